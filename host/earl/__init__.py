@@ -1,0 +1,1 @@
+"""EARL, a cross-development system for Arduino."""

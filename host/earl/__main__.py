@@ -1,0 +1,3 @@
+from earl.cli.main import main
+
+main(prog_name="earl")

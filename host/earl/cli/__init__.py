@@ -1,0 +1,1 @@
+"""The `earl` command. Each module parses options and calls the library."""

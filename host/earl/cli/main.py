@@ -1,0 +1,49 @@
+"""The command group. Commands load on demand, so that `earl run` starts quickly."""
+
+import importlib
+import os
+import sys
+
+import click
+
+from earl.source.messages import EarlError
+
+# Each is the attribute `command` of the module of that name in this package.
+COMMANDS = (
+    "run", "build", "flash", "repl", "monitor", "emulate", "test", "check", "dis", "boards",
+)  # fmt: skip
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"earl.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except EarlError as error:
+            click.echo(str(error), err=True)
+            ctx.exit(error.exit_status)
+        except KeyboardInterrupt:
+            ctx.exit(_INTERRUPTED)
+        except BrokenPipeError:
+            # The reader has gone; keep Python from complaining when it flushes on exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            click.echo(f"earl: error: {place}{error.strerror or error}", err=True)
+            ctx.exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="earl-arduino")
+def main() -> None:
+    """EARL: write tiny programs, test them on the PC and run them on an Arduino."""

@@ -1,0 +1,1 @@
+"""Source text: reading files, positions in them, and messages that point at them."""

@@ -1,0 +1,65 @@
+"""Errors and warnings as users see them: place, cause, source line, caret and mend."""
+
+from dataclasses import dataclass
+
+from earl.source.position import Position
+
+_WIDEST_EXCERPT = 120
+
+
+@dataclass(frozen=True)
+class Message:
+    text: str
+    position: Position | None = None
+    mend: str = ""
+    severity: str = "error"
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        lines = [f"{self.position or 'earl'}: {self.severity}: {self.text}"]
+        if self.position:
+            lines += _excerpt(self.position)
+        lines += [f"  {note}" for note in self.notes]
+        if self.mend:
+            lines.append(f"  hint: {self.mend}")
+        return "\n".join(lines)
+
+
+def warning(text: str, position: Position | None, mend: str = "") -> Message:
+    return Message(text, position, mend, "warning")
+
+
+class EarlError(Exception):
+    """Something wrong in a program or its input."""
+
+    exit_status = 1
+
+    def __init__(
+        self,
+        text: str,
+        position: Position | None = None,
+        mend: str = "",
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        self.message = Message(text, position, mend, notes=notes)
+        super().__init__(str(self.message))
+
+
+class BoardError(EarlError):
+    """Trouble with a port, a board or the toolchain."""
+
+    exit_status = 3
+
+    def __init__(self, text: str, mend: str = "", notes: tuple[str, ...] = ()) -> None:
+        super().__init__(text, None, mend, notes)
+
+
+def _excerpt(position: Position) -> list[str]:
+    line = position.source.line(position.line)
+    if not line.strip():
+        return []
+    start = max(0, position.column - 1 - _WIDEST_EXCERPT // 2) if len(line) > _WIDEST_EXCERPT else 0
+    shown = "".join(c if c.isprintable() else " " for c in line[start : start + _WIDEST_EXCERPT])
+    indent = position.column - 1 - start
+    width = max(1, min(len(position.word), len(shown) - indent))
+    return [f"    {shown}", f"    {' ' * indent}{'^' * width}"]

@@ -1,0 +1,174 @@
+"""The instruction table: every name, encoding, stack effect and description stands here once.
+
+An instruction is one opcode byte, then its operands, little-endian. Each `Op` has one or more
+forms, and the packer takes the shortest that fits. A form lists one kind for each operand:
+
+    u8 u16 i8 i16 i32   an unsigned or signed integer of that many bits
+    h16                 the top half of 32 bits whose low half is zero
+    r8 r16              a signed distance from the end of the instruction to its target
+    0..7                held in the opcode itself, which takes one opcode for each value
+    +1..4               a forward distance held in the opcode
+    u11                 three high bits in the opcode, then the low byte
+
+A fused instruction has `parts`, and means exactly those parts run in order: the same results
+and the same faults. In a part, `$0` is the fused instruction's first operand.
+
+Opcodes are numbered in the order of this table. Stored images depend on the numbers, so new
+forms go at the end. docs/machine.md has the semantics that a line cannot hold.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Part:
+    op: str
+    # Each is a fixed number, or "$n" for an operand of the fused instruction.
+    operands: tuple[int | str, ...]
+
+
+@dataclass(frozen=True)
+class Op:
+    name: str
+    # "inputs -- outputs". Letters give types: n integer, r number, p pointer, s string, v verb;
+    # anything else is any value.
+    effect: str
+    description: str
+    forms: tuple[str, ...] = ("",)
+    # The name under which programs can mention it.
+    verb: str = ""
+    parts: tuple[Part, ...] = ()
+
+    @property
+    def takes(self) -> int:
+        return len(self.effect.partition("--")[0].split())
+
+    @property
+    def gives(self) -> int:
+        return len(self.effect.partition("--")[2].split())
+
+
+def _verb(name: str, verb: str, effect: str, description: str) -> Op:
+    return Op(name, effect, description, verb=verb)
+
+
+def _inner(name: str, effect: str, description: str, *forms: str) -> Op:
+    return Op(name, effect, description, forms or ("",))
+
+
+def _fused(name: str, effect: str, parts: str, *forms: str) -> Op:
+    parsed = tuple(
+        Part(op, tuple(word if word.startswith("$") else int(word) for word in operands))
+        for op, *operands in (part.split() for part in parts.split(","))
+    )
+    return Op(name, effect, f"Fused: {parts}.", forms or ("",), parts=parsed)
+
+
+_COMPARISONS = ("equal", "unequal", "less", "greater", "at_most", "at_least")
+
+_TABLE = (
+    _verb("dup", "dup", "a -- a a", "Copy the top value."),
+    _verb("drop", "drop", "a --", "Discard the top value."),
+    _verb("swap", "swap", "a b -- b a", "Exchange the top two values."),
+    _verb("over", "over", "a b -- a b a", "Copy the second value."),
+    _verb("rot", "rot", "a b c -- b c a", "Bring the third value to the top."),
+    _verb("add", "+", "a b -- c", "Add two numbers, or move a pointer on by elements."),
+    _verb("subtract", "-", "a b -- c", "Subtract; two pointers give the elements between them."),
+    _verb("multiply", "*", "r1 r2 -- r3", "Multiply."),
+    _verb("divide", "/", "r1 r2 -- r3", "Divide; integers truncate toward zero."),
+    _verb("modulo", "mod", "r1 r2 -- r3", "The remainder, with the sign of the dividend."),
+    _verb("negate", "negate", "r1 -- r2", "Change the sign."),
+    _verb("absolute", "abs", "r1 -- r2", "Drop the sign."),
+    _verb("minimum", "min", "r1 r2 -- r3", "The smaller of two numbers."),
+    _verb("maximum", "max", "r1 r2 -- r3", "The larger of two numbers."),
+    _verb("root", "sqrt", "r1 -- r2", "The square root, as a float."),
+    _verb("to_int", "int", "r -- n", "Convert to an integer, toward zero."),
+    _verb("to_float", "float", "r1 -- r2", "Convert to a float."),
+    _verb("bit_and", "and", "n1 n2 -- n3", "Bitwise and."),
+    _verb("bit_or", "or", "n1 n2 -- n3", "Bitwise or."),
+    _verb("bit_xor", "xor", "n1 n2 -- n3", "Bitwise exclusive or."),
+    _verb("invert", "invert", "n1 -- n2", "Flip every bit."),
+    _verb("shift_left", "lshift", "n1 n2 -- n3", "Shift n1 left by n2 bits."),
+    _verb("shift_right", "rshift", "n1 n2 -- n3", "Shift n1 right by n2 bits, filling with zeros."),
+    _verb("equal", "=", "a b -- n", "1 if the values are equal, else 0."),
+    _verb("unequal", "<>", "a b -- n", "1 if the values differ, else 0."),
+    _verb("less", "<", "a b -- n", "1 if a is less than b, else 0."),
+    _verb("greater", ">", "a b -- n", "1 if a is greater than b, else 0."),
+    _verb("at_most", "<=", "a b -- n", "1 if a is at most b, else 0."),
+    _verb("at_least", ">=", "a b -- n", "1 if a is at least b, else 0."),
+    _verb("is_zero", "not", "a -- n", "1 if the value is zero, else 0."),
+    _verb("fetch", "@", "p -- a", "Read what a pointer points at."),
+    _verb("store", "!", "a p --", "Store a value, and with it its type."),
+    _verb("add_to", "+!", "a p --", "Add to what a pointer points at."),
+    _verb("length", "length", "s -- n", "The bytes from here to the end of a string."),
+    _verb("pick", "pick", "n -- a", "Copy the value n below the top: `0 pick` is `dup`."),
+    _verb("depth", "depth", "-- n", "How many values the stack holds."),
+    _verb("type_of", "typeOf", "a -- n", "The type: 0 integer, 1 float, above that a pointer."),
+    _verb("execute", "execute", "v --", "Run the verb that `'` pointed at."),
+    _verb("print", "print", "a --", "Print a number or a string."),
+    _verb("emit", "emit", "n --", "Send the low 8 bits as one byte."),
+    _verb("key", "key", "-- n", "Wait for a byte of input; -1 once the input has ended."),
+    _verb("delay", "delay", "n --", "Wait n milliseconds, while other tasks run."),
+    _verb("yield_turn", "yield", "--", "Let the other tasks run."),
+    _verb("pin_write", "digitalWrite", "n1 n2 --", "Set pin n1 HIGH or LOW."),
+    _verb("pin_read", "digitalRead", "n1 -- n2", "The level of a pin: 1 or 0."),
+    _inner("element", "n p1 -- p2", "Index a string or a table, checking against its length."),
+    _inner("ret", "--", "Return to the caller."),
+    _inner("next", "--", "Add 1 to the loop index; go round again while it is below the limit."),
+    _inner("step", "n --", "Add n to the index; go round again while it is below the limit."),
+    _inner("step_down", "n --", "Add n to the index; go round again while it is above the limit."),
+    _inner("wide", "--", "Prefix, on `pc` only: each operand of the next instruction is 32 bits."),
+    _inner("native", "--", "Run the verb with this number in the table of natives.", "u8"),
+    _inner("lit", "-- n", "Push an integer.", "-1..13", "u8", "i16", "i32"),
+    _inner("float_lit", "-- r", "Push the float with these bits.", "h16", "i32"),
+    _inner("string_lit", "-- s", "Push the string at this address.", "u8", "u16"),
+    _inner("cell_lit", "-- p", "Push a pointer to the cell with this number.", "u8"),
+    _inner("tagged_lit", "-- a", "Push any value, given its tag and its bits.", "u8 u16", "u8 i32"),
+    _inner("get", "-- a", "Read the cell with this number.", "0..9", "u8", "u16"),
+    _inner("set", "a --", "Store into the cell with this number.", "0..7", "u8", "u16"),
+    _inner("array", "n -- p", "Index the array with this number.", "u8"),
+    _inner("flatten", "n1 n2 -- n3", "Check two indexes against two limits.", "u8 u8", "u16 u16"),
+    _inner("bind", "--", "Move this many values to new slots; the top goes to slot 0.", "1..3"),
+    _inner("local", "-- a", "Read the slot with this number.", "0..9", "u8"),
+    _inner("set_local", "a --", "Store into the slot with this number.", "0..5", "u8"),
+    _inner("unbind", "--", "Discard this many slots.", "u8"),
+    _inner("index", "-- n", "The index of the loop at this slot.", "0..0", "2..2", "u8"),
+    _inner("loop_up", "n1 n2 --", "Open a loop, or jump unless n1 < n2.", "r8", "r16"),
+    _inner("loop_down", "n1 n2 --", "Open a loop, or jump unless n1 > n2.", "r8", "r16"),
+    _inner("loop_times", "n --", "Open a loop from 0, or jump unless 0 < n.", "r8", "r16"),
+    _inner("jump", "--", "Go on at the target.", "+1..4", "r8", "r16"),
+    _inner("unless", "a --", "Jump if the value is zero.", "+1..6", "r8", "r16"),
+    _inner("call", "--", "Call the verb at this address.", "u11", "u16"),
+    _inner("call_listed", "--", "Call the verb in this place of the call table.", "0..15"),
+    _inner("guard", "--", "Fault unless the stacks have this many bytes of room.", "u8", "u16"),
+    _fused("nip", "a b -- b", "swap, drop"),
+    _fused("tuck", "a b -- b a b", "swap, over"),
+    _fused("dup_two", "a b -- a b a b", "over, over"),
+    _fused("drop_two", "a b --", "drop, drop"),
+    _fused("newline", "--", "lit 10, emit"),
+    _fused("print_line", "a --", "print, lit 10, emit"),
+    _fused("add_lit", "a -- b", "lit $0, add", "-1..-1", "1..1", "i8"),
+    _fused("multiply_lit", "r1 -- r2", "lit $0, multiply", "u8"),
+    _fused("and_lit", "n1 -- n2", "lit $0, bit_and", "1..1", "u8", "u16"),
+    _fused("shift_left_lit", "n1 -- n2", "lit $0, shift_left", "u8"),
+    _fused("shift_right_lit", "n1 -- n2", "lit $0, shift_right", "1..1", "u8"),
+    _fused("increase", "a --", "cell_lit $0, add_to", "u8"),
+    _fused("array_get", "n -- a", "array $0, fetch", "0..3", "u8"),
+    _fused("array_set", "a n --", "array $0, store", "0..3", "u8"),
+    _fused("index_get", "-- a", "index 0, array $0, fetch", "0..1"),
+    _fused("index_set", "a --", "index 0, array $0, store", "0..1"),
+    _fused("string_get", "n1 -- n2", "string_lit $0, element, fetch", "u16"),
+    _fused("unbind_ret", "--", "unbind $0, ret", "1..4", "u8"),
+    _fused("step_lit", "--", "lit $0, step", "u8"),
+    _fused("previous", "--", "lit -1, step_down"),
+    _fused("when", "a --", "is_zero, unless $0", "r8"),
+    *(_fused(f"unless_{test}", "a b --", f"{test}, unless $0", "r8") for test in _COMPARISONS),
+    *(
+        _fused(f"unless_{test}_lit", "a --", f"lit $0, {test}, unless $1", "u8 r8")
+        for test in _COMPARISONS
+    ),
+    _fused("pin_high", "--", "lit $0, lit 1, pin_write", "u8"),
+    _fused("pin_low", "--", "lit $0, lit 0, pin_write", "u8"),
+)
+
+OPS = {op.name: op for op in _TABLE}
