@@ -11,6 +11,13 @@ FORMAT_VERSION = 1
 # Rises when instructions or natives are added. Firmware runs images of its level and below.
 MACHINE_LEVEL = 1
 
+CELL_BYTES = 5
+CALL_BYTES = 2
+# What each task's region holds beside its stacks: its record, a floor cell and an end mark.
+REGION_OVERHEAD = 16
+# Only `pc` has more RAM than this. The cap makes endless recursion fault promptly there.
+MOST_STACK_BYTES = 1 << 20
+
 # Magic, format version, CRC of all that follows.
 _LEAD = struct.Struct("<BBH")
 # Machine level, board family, call table entries, then length, cells, bytes and entry address.
@@ -38,6 +45,10 @@ def word_size(board: Board) -> int:
 def byte_array_flag(board: Board) -> int:
     """Set in the first word of an array's table entry when its elements are bytes."""
     return 1 << (8 * word_size(board) - 1)
+
+
+def stack_room(board: Board, variable_bytes: int) -> int:
+    return min(board.ram - variable_bytes - REGION_OVERHEAD, MOST_STACK_BYTES)
 
 
 def _fields(board: Board) -> struct.Struct:
@@ -100,10 +111,4 @@ class Image:
 
     @property
     def stack_room(self) -> int:
-        return self.board.ram - self.variable_bytes - REGION_OVERHEAD
-
-
-CELL_BYTES = 5
-CALL_BYTES = 2
-# What each task's region holds beside its stacks: its record, a floor cell and an end mark.
-REGION_OVERHEAD = 16
+        return stack_room(self.board, self.variable_bytes)

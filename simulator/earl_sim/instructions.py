@@ -17,7 +17,11 @@ Opcodes are numbered in the order of this table. Stored images depend on the num
 forms go at the end. docs/machine.md has the semantics that a line cannot hold.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,10 @@ class Part:
     op: str
     # Each is a fixed number, or "$n" for an operand of the fused instruction.
     operands: tuple[int | str, ...]
+
+    def bind(self, given: Sequence[_T]) -> tuple[_T | int, ...]:
+        """This part's operands, given those of the fused instruction."""
+        return tuple(given[int(own[1:])] if isinstance(own, str) else own for own in self.operands)
 
 
 @dataclass(frozen=True)

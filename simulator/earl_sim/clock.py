@@ -1,0 +1,21 @@
+"""Virtual time, counted in cycles of the board's 16 MHz crystal."""
+
+from dataclasses import dataclass
+
+from earl_sim.boards import CYCLES_PER_SECOND
+
+CYCLES_PER_MILLISECOND = CYCLES_PER_SECOND // 1000
+CYCLES_PER_MICROSECOND = CYCLES_PER_SECOND // 1_000_000
+NEVER = 1 << 62
+
+
+@dataclass(slots=True)
+class Clock:
+    cycles: int = 0
+    # The share of `cycles` in which every task was waiting.
+    idle: int = 0
+
+    def idle_until(self, cycle: int) -> None:
+        if cycle > self.cycles:
+            self.idle += cycle - self.cycles
+            self.cycles = cycle
