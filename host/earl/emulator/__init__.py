@@ -1,0 +1,1 @@
+"""The emulated board: the real firmware and the stock bootloader on libsimavr."""

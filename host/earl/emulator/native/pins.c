@@ -1,0 +1,170 @@
+// Arduino pins: what the program does to them, and what the world outside applies.
+#include <stdlib.h>
+#include <string.h>
+
+#include <avr_adc.h>
+#include <avr_ioport.h>
+
+#include "chip.h"
+
+enum { MOST_PINS = 70, MOST_PORTS = 11, ANALOG_CHANNELS = 16, NO_PIN = -1 };
+// On a Mega this bit of the multiplexer selects channels 8 to 15.
+enum { UPPER_BANK = 5 };
+
+typedef struct Port {
+  Pins *pins;
+  avr_ioport_t *io;
+  int pin_of_bit[8];
+  uint8_t levels, outputs;        // PORTx and DDRx
+  uint8_t driven, driven_levels;  // From outside
+} Port;
+
+typedef struct Listener {
+  PinListener call;
+  void *state;
+} Listener;
+
+struct Pins {
+  avr_t *avr;
+  avr_adc_t *adc;
+  Port ports[MOST_PORTS];
+  int port_count;
+  struct { Port *port; int bit; } places[MOST_PINS];
+  uint16_t millivolts[ANALOG_CHANNELS];
+  Listener *listeners;
+  int listener_count;
+  Queue log;
+};
+
+static int state_of_bit(const Port *port, int bit) {
+  return (port->levels >> bit & 1 ? PIN_HIGH : 0) | (port->outputs >> bit & 1 ? PIN_OUTPUT : 0);
+}
+
+// An input reads what drives it, else its pull-up. Left floating, it reads low.
+static void settle_inputs(Port *port) {
+  const uint8_t inputs = ~port->outputs;
+  const uint8_t levels = port->driven_levels | (port->levels & ~port->driven);
+  port->io->external.pull_mask = inputs;
+  port->io->external.pull_value = levels & inputs;
+}
+
+static void set_registers(Port *port, uint8_t levels, uint8_t outputs) {
+  const uint8_t changed = (port->levels ^ levels) | (port->outputs ^ outputs);
+  port->levels = levels;
+  port->outputs = outputs;
+  settle_inputs(port);
+  const Pins *pins = port->pins;
+  for (int bit = 0; changed >> bit; ++bit) {
+    if (!(changed >> bit & 1) || port->pin_of_bit[bit] == NO_PIN) continue;
+    for (int i = 0; i < pins->listener_count; ++i) {
+      const Listener listener = pins->listeners[i];
+      listener.call(listener.state, port->pin_of_bit[bit], state_of_bit(port, bit));
+    }
+  }
+}
+
+static void levels_written(avr_irq_t *irq, uint32_t value, void *state) {
+  Port *port = state;
+  set_registers(port, value, port->outputs);
+}
+
+static void outputs_written(avr_irq_t *irq, uint32_t value, void *state) {
+  Port *port = state;
+  set_registers(port, port->levels, value);
+}
+
+static void apply_input(Port *port, int bit) {
+  if (!(port->outputs >> bit & 1))
+    avr_raise_irq(port->io->io.irq + bit, port->io->external.pull_value >> bit & 1);
+}
+
+// simavr keeps eight analog values, so both of a Mega's banks pass through those.
+static void conversion_started(avr_irq_t *irq, uint32_t value, void *state) {
+  Pins *pins = state;
+  const bool upper = avr_regbit_get(pins->avr, pins->adc->mux[UPPER_BANK]);
+  memcpy(pins->adc->adc_values, pins->millivolts + (upper ? 8 : 0), 8 * sizeof(uint16_t));
+}
+
+static void reset(void *state) {
+  Pins *pins = state;
+  for (Port *port = pins->ports; port < pins->ports + pins->port_count; ++port) {
+    set_registers(port, 0, 0);
+    for (int bit = 0; bit < 8; ++bit) {
+      // The reset cleared PINx; make simavr's filter pass a level that it has seen before.
+      port->io->io.irq[bit].flags |= IRQ_FLAG_INIT;
+      apply_input(port, bit);
+    }
+  }
+}
+
+static void release(void *state) {
+  Pins *pins = state;
+  free(pins->listeners);
+  free(pins->log.bytes);
+}
+
+static void watch(Port *port, int index, avr_irq_notify_t notify) {
+  avr_irq_t *irq = port->io->io.irq + index;
+  irq->flags &= ~IRQ_FLAG_FILTERED;
+  avr_irq_register_notify(irq, notify, port);
+}
+
+// `names` gives each pin's port and bit in turn, as in "D0D1D2".
+void pins_attach(Chip *chip, const char *names) {
+  Pins *pins = chip->pins = chip_add_part(chip, sizeof(Pins), reset, release);
+  pins->avr = chip->avr;
+  for (avr_io_t *io = NULL; (io = chip_module(chip, "port", io));) {
+    Port *port = &pins->ports[pins->port_count++];
+    port->pins = pins;
+    port->io = (avr_ioport_t *)io;
+    for (int bit = 0; bit < 8; ++bit) port->pin_of_bit[bit] = NO_PIN;
+    for (int pin = 0; names[2 * pin]; ++pin) {
+      if (names[2 * pin] != port->io->name) continue;
+      pins->places[pin].port = port;
+      pins->places[pin].bit = names[2 * pin + 1] - '0';
+      port->pin_of_bit[pins->places[pin].bit] = pin;
+    }
+    watch(port, IOPORT_IRQ_REG_PORT, levels_written);
+    watch(port, IOPORT_IRQ_DIRECTION_ALL, outputs_written);
+  }
+  pins->adc = (avr_adc_t *)chip_module(chip, "adc", NULL);
+  if (pins->adc->mux[UPPER_BANK].reg)
+    for (int i = 0; i < 8; ++i) pins->adc->muxmode[(1 << UPPER_BANK) + i] = pins->adc->muxmode[i];
+  avr_irq_register_notify(pins->adc->io.irq + ADC_IRQ_OUT_TRIGGER, conversion_started, pins);
+}
+
+void pins_drive(Chip *chip, int pin, int level) {
+  Port *port = chip->pins->places[pin].port;
+  const int bit = chip->pins->places[pin].bit;
+  port->driven = (port->driven & ~(1 << bit)) | (level != PIN_RELEASED) << bit;
+  port->driven_levels = (port->driven_levels & ~(1 << bit)) | (level > 0) << bit;
+  settle_inputs(port);
+  apply_input(port, bit);
+}
+
+void pins_set_analog(Chip *chip, int channel, int millivolts) {
+  chip->pins->millivolts[channel] = millivolts;
+}
+
+int pins_state(Chip *chip, int pin) {
+  return state_of_bit(chip->pins->places[pin].port, chip->pins->places[pin].bit);
+}
+
+void pins_listen(Chip *chip, PinListener listener, void *state) {
+  Pins *pins = chip->pins;
+  pins->listeners = realloc(pins->listeners, (pins->listener_count + 1) * sizeof(Listener));
+  pins->listeners[pins->listener_count++] = (Listener){listener, state};
+}
+
+static void log_change(void *state, int pin, int pin_state) {
+  Pins *pins = state;
+  const uint64_t entry = pins->avr->cycle << 16 | pin << 8 | pin_state;
+  queue_put(&pins->log, &entry, sizeof entry);
+}
+
+void pins_start_log(Chip *chip) { pins_listen(chip, log_change, chip->pins); }
+void pins_clear(Chip *chip) { queue_clear(&chip->pins->log); }
+
+size_t pins_take_log(Chip *chip, uint8_t *bytes, size_t most) {
+  return queue_take(&chip->pins->log, bytes, most);
+}

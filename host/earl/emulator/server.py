@@ -1,0 +1,122 @@
+"""An emulated board behind a pseudo-terminal, running at the pace of the wall clock."""
+
+import contextlib
+import os
+import re
+import termios
+import threading
+import time
+import tty
+from collections.abc import Iterator
+from pathlib import Path
+
+from earl.emulator.chip import Chip
+from earl.emulator.openings import Openings
+from earl.source.messages import BoardError
+from earl_sim.boards import CYCLES_PER_SECOND, Board
+
+_TICK = 0.001
+# A busy PC makes the board run late. Catching up on more than this would hurry its time-outs.
+_LONGEST_CATCH_UP = 0.02
+# Beyond this the host's writes wait in the terminal, as they would in a real driver.
+_MOST_UNSENT = 1024
+_OUTPUT_SPEED = 5
+_BAUDS = {getattr(termios, n): int(n[1:]) for n in dir(termios) if re.fullmatch(r"B[1-9]\d*", n)}
+
+
+class EmulatedBoard:
+    """Open `port` as a serial port. As a context manager, it is served by a thread."""
+
+    def __init__(self, board: Board, link: Path | None = None, resets: bool = True) -> None:
+        self._chip = Chip(board)
+        self._resets = resets
+        self._lock = threading.Lock()
+        self._stopping = False
+        self._thread = threading.Thread(target=self.serve, daemon=True)
+        self._master, self._device = _open_terminal()
+        self._openings = Openings(self._master, self._device)
+        self._link: Path | None = None
+        if link:
+            self._make_link(link)
+        self.port = str(link or self._device)
+
+    def __enter__(self) -> "EmulatedBoard":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+        self._thread.join()
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[Chip]:
+        """Hold the chip still, to look at it or change it."""
+        with self._lock:
+            yield self._chip
+
+    def stop(self) -> None:
+        """Make `serve` return, which unplugs the board. Safe in a signal handler."""
+        self._stopping = True
+
+    def serve(self) -> None:
+        try:
+            last = time.monotonic()
+            while not self._stopping:
+                now = time.monotonic()
+                with self._lock:
+                    self._advance(min(now - last, _LONGEST_CATCH_UP))
+                last = now
+                time.sleep(max(0, now + _TICK - time.monotonic()))
+        finally:
+            self._close()
+
+    def _advance(self, seconds: float) -> None:
+        chip = self._chip
+        # Input is read before looking for an opening, so that the reset never swallows it.
+        data = b""
+        if chip.unsent < _MOST_UNSENT:
+            with contextlib.suppress(OSError):
+                data = os.read(self._master, _MOST_UNSENT)
+        if self._openings.opened_anew() and self._resets:
+            chip.reset()
+        if baud := _BAUDS.get(termios.tcgetattr(self._master)[_OUTPUT_SPEED]):
+            chip.set_baud(baud)
+        chip.send(data)
+        chip.run(round(seconds * CYCLES_PER_SECOND))
+        if (output := chip.receive()) and self._openings.still_open():
+            # What a host does not read in time is lost, as with a real adapter.
+            with contextlib.suppress(OSError):
+                os.write(self._master, output)
+
+    def _make_link(self, link: Path) -> None:
+        try:
+            # A killed emulator leaves a link to nothing, or to the terminal that is now ours.
+            if link.is_symlink() and (not link.exists() or os.readlink(link) == self._device):
+                link.unlink()
+            link.symlink_to(self._device)
+        except OSError as error:
+            self._close()
+            raise BoardError(
+                f"cannot make the link {link}: {error.strerror}",
+                "give --link a new name in a folder that you can write to",
+            ) from error
+        self._link = link
+
+    def _close(self) -> None:
+        with contextlib.suppress(OSError):
+            if self._link and os.readlink(self._link) == self._device:
+                self._link.unlink()
+        self._openings.close()
+        os.close(self._master)
+
+
+def _open_terminal() -> tuple[int, str]:
+    master, slave = os.openpty()
+    tty.setraw(slave)
+    settings = termios.tcgetattr(slave)
+    settings[_OUTPUT_SPEED - 1] = settings[_OUTPUT_SPEED] = termios.B115200
+    termios.tcsetattr(slave, termios.TCSANOW, settings)
+    device = os.ttyname(slave)
+    os.close(slave)
+    os.set_blocking(master, False)
+    return master, device

@@ -1,0 +1,1 @@
+"""Building the firmware and other native code on first need."""

@@ -1,0 +1,120 @@
+"""The firmware, or any sketch, built for a board and kept in the cache."""
+
+import hashlib
+import io
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from earl.source.messages import BoardError
+from earl.toolchain.cache import Files, cached, read_files
+from earl.toolchain.system import system_toolchain
+from earl_sim.boards import Board, board_of_family
+
+# The bytes just below the image say which firmware this is: a mark, the family and a hash.
+STAMP_BYTES = 8
+STAMP_MARK = 0xE5
+ERASED = b"\xff"
+
+_SOURCE_FOLDERS = ("core", "avr", "ports/arduino")
+_PLATFORM_FILES = ("firmware/platform/platform.json", "firmware/platform/builder/*.py")
+# In an AVR's ELF file, RAM and EEPROM follow flash at these addresses.
+_RAM_SPACE = range(0x80_0000, 0x81_0000)
+
+
+@dataclass(frozen=True)
+class Firmware:
+    board: Board
+    flash: bytes
+    elf: Path
+    static_ram: int
+
+    @property
+    def stamped(self) -> bytes:
+        """All of flash below the image: the code, erased bytes, and the stamp."""
+        stamp = bytes([STAMP_MARK, self.board.family]) + hashlib.sha256(self.flash).digest()
+        return self.flash.ljust(self.board.image_base - STAMP_BYTES, ERASED) + stamp[:STAMP_BYTES]
+
+    def symbols(self) -> dict[str, int]:
+        """Byte addresses in flash or in RAM, by (mangled) name."""
+        from elftools.elf.elffile import ELFFile
+        from elftools.elf.sections import SymbolTableSection
+
+        table = ELFFile(io.BytesIO(self.elf.read_bytes())).get_section_by_name(".symtab")
+        assert isinstance(table, SymbolTableSection)
+        return {s.name: s["st_value"] % _RAM_SPACE.start for s in table.iter_symbols() if s.name}
+
+
+def project_folder() -> Path:
+    """Where platformio.ini and firmware/ are: inside the installed package, or the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "_project" if (package / "_project").is_dir() else package.parents[1]
+
+
+def build_firmware(board: Board) -> Firmware:
+    sources = (f"firmware/{folder}/**/*" for folder in _SOURCE_FOLDERS)
+    project = read_files(project_folder(), "platformio.ini", "firmware/*.h", *sources)
+    firmware = _build("firmware", project, board)
+    check_fit(firmware)
+    return firmware
+
+
+def check_fit(firmware: Firmware) -> None:
+    room = firmware.board.image_base - STAMP_BYTES
+    if len(firmware.flash) > room:
+        raise BoardError(
+            f"the firmware takes {len(firmware.flash):,} bytes, "
+            f"but the {firmware.board.name} has {room:,} below the image",
+            "make the firmware smaller, or raise the board's image_base",
+        )
+
+
+def build_sketch(folder: Path, board: Board, flags: str = "") -> Firmware:
+    """Build a folder of C, C++ and assembly against the Arduino core, at plain -Os and `flags`."""
+    import configparser
+
+    settings = configparser.ConfigParser(interpolation=None)
+    settings.read(project_folder() / "platformio.ini", encoding="utf-8")
+    settings["platformio"]["src_dir"] = "sketch"
+    settings["env"] = {"build_flags": f"-Os {flags}"}
+    text = io.StringIO()
+    settings.write(text)
+    project = {f"sketch/{name}": data for name, data in read_files(folder, "**/*").items()}
+    return _build("sketch", {**project, "platformio.ini": text.getvalue().encode()}, board)
+
+
+def _build(kind: str, sources: Files, board: Board) -> Firmware:
+    family = board_of_family(board.family)
+    if family is None or board.wide:
+        raise BoardError(f"the {board.name} board exists only in the simulator", "try --board uno")
+    project = {**sources, **read_files(project_folder(), *_PLATFORM_FILES)}
+    toolchain = system_toolchain()
+    environment = f"{family.name}-system" if toolchain else family.name
+
+    def make(folder: Path) -> None:
+        from earl.toolchain.pio import build_elf
+
+        if sys.stderr.isatty():
+            print(f"Building the {kind} for the {family.name}, once ...", file=sys.stderr)
+        _unpack(build_elf(project, environment, offline=toolchain is not None), folder)
+
+    folder = cached(f"{kind}-{family.name}", project, f"{environment} {toolchain}", make)
+    static_ram = int((folder / "static-ram.txt").read_text())
+    return Firmware(board, (folder / "flash.bin").read_bytes(), folder / "firmware.elf", static_ram)
+
+
+def _unpack(elf: bytes, folder: Path) -> None:
+    from elftools.elf.elffile import ELFFile
+
+    flash = bytearray()
+    static_ram = 0
+    for segment in ELFFile(io.BytesIO(elf)).iter_segments("PT_LOAD"):
+        address, data = segment["p_paddr"], segment.data()
+        if data and address < _RAM_SPACE.start:
+            flash = flash.ljust(address, ERASED)
+            flash[address : address + len(data)] = data
+        if segment["p_vaddr"] in _RAM_SPACE:
+            static_ram += segment["p_memsz"]
+    (folder / "firmware.elf").write_bytes(elf)
+    (folder / "flash.bin").write_bytes(flash)
+    (folder / "static-ram.txt").write_text(str(static_ram))

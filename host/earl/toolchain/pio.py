@@ -1,0 +1,65 @@
+"""Runs PlatformIO on a copy of a project, offline when the toolchain is the system's."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from earl.source.messages import BoardError
+from earl.toolchain.cache import Files, write_files
+from earl.toolchain.system import INSTALL_TOOLCHAIN
+
+_SHOWN_LINES = 40
+
+
+def build_elf(project: Files, environment: str, offline: bool) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="earl-", ignore_cleanup_errors=True) as scratch:
+        root = Path(scratch)
+        write_files(root, project)
+        # Settings meant for the user's own projects would change our flags and folders.
+        variables = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith("PLATFORMIO_") or name == "PLATFORMIO_CORE_DIR"
+        }
+        variables["PLATFORMIO_SETTING_ENABLE_TELEMETRY"] = "no"
+        variables["PLATFORMIO_DISABLE_UPGRADE_CHECK"] = "true"
+        if offline:
+            variables["PLATFORMIO_CORE_DIR"] = str(root / "core")
+            write_files(root / "core" / "packages" / "tool-scons", _scons_package())
+        result = subprocess.run(
+            [sys.executable, "-m", "platformio", "run", "--silent", "-e", environment],
+            cwd=root,
+            env=variables,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        if result.returncode != 0:
+            raise _failure(environment, result.stdout.decode(errors="replace"), offline)
+        return (root / ".pio" / "build" / environment / "firmware.elf").read_bytes()
+
+
+def _scons_package() -> Files:
+    """Offers PlatformIO the SCons that pip installed, in place of the one it would download."""
+    from platformio.dependencies import get_core_dependencies
+
+    package = {"name": "tool-scons", "version": get_core_dependencies()["tool-scons"].lstrip("~^")}
+    origin = {"owner": "platformio", "id": None, "name": "tool-scons", "requirements": None}
+    return {
+        "package.json": json.dumps(package).encode(),
+        ".piopm": json.dumps({"type": "tool", **package, "spec": origin}).encode(),
+        "scons.py": b"import SCons.Script\nSCons.Script.main()\n",
+    }
+
+
+def _failure(environment: str, log: str, offline: bool) -> BoardError:
+    mend = ""
+    if not offline:
+        mend = f"PlatformIO needs the network once, to fetch its compiler; or, {INSTALL_TOOLCHAIN}"
+    elif "avr/pgmspace.h: No such file" in log:
+        mend = INSTALL_TOOLCHAIN
+    lines = [line for line in log.splitlines() if line.strip()]
+    return BoardError(f"PlatformIO could not build {environment}", mend, (*lines[:_SHOWN_LINES],))
