@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include <avr_adc.h>
+#include <avr_extint.h>
 #include <avr_ioport.h>
 
 #include "chip.h"
@@ -87,6 +88,8 @@ static void conversion_started(avr_irq_t *irq, uint32_t value, void *state) {
 
 static void reset(void *state) {
   Pins *pins = state;
+  // Or simavr would poll a low INTn pin on every cycle, enabled or not, at a tenth of the speed.
+  for (int i = 0; i < EXTINT_COUNT; ++i) avr_extint_set_strict_lvl_trig(pins->avr, i, 0);
   for (Port *port = pins->ports; port < pins->ports + pins->port_count; ++port) {
     set_registers(port, 0, 0);
     for (int bit = 0; bit < 8; ++bit) {
