@@ -16,7 +16,7 @@ STAMP_BYTES = 8
 STAMP_MARK = 0xE5
 ERASED = b"\xff"
 
-_SOURCE_FOLDERS = ("core", "avr", "ports/arduino")
+_SOURCE_FOLDERS = ("core", "generated", "avr", "ports/arduino")
 _PLATFORM_FILES = ("firmware/platform/platform.json", "firmware/platform/builder/*.py")
 # In an AVR's ELF file, RAM and EEPROM follow flash at these addresses.
 _RAM_SPACE = range(0x80_0000, 0x81_0000)
@@ -53,7 +53,7 @@ def project_folder() -> Path:
 
 def build_firmware(board: Board) -> Firmware:
     sources = (f"firmware/{folder}/**/*" for folder in _SOURCE_FOLDERS)
-    project = read_files(project_folder(), "platformio.ini", "firmware/*.h", *sources)
+    project = read_files(project_folder(), "platformio.ini", *sources)
     firmware = _build("firmware", project, board)
     check_fit(firmware)
     return firmware

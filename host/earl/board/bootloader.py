@@ -1,0 +1,84 @@
+"""What the two bootloader protocols have in common."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from earl.board.wire import Wire
+from earl_sim.boards import BAUD
+
+# The longest answer takes 25 ms. The rest is for slow adapters and busy PCs.
+REPLY_TIMEOUT = 1.0
+
+
+class LineFault(Exception):
+    """An answer is missing or wrong. The bootloader's state is unknown until the next reset."""
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    protocol: type["Bootloader"]
+    baud: int
+    # How long it may blink before it answers, and wait before it starts the firmware.
+    wakes_within: float
+    leaves_within: float
+
+
+class Bootloader(ABC):
+    page_size: int
+    # Whether single pages can be written. If not, every write runs from address 0 without gaps.
+    writes_anywhere: bool
+
+    def __init__(self, wire: Wire, dialect: Dialect) -> None:
+        self.wire = wire
+        self.dialect = dialect
+        self.last_heard = wire.now()
+        self._inbox = bytearray()
+
+    @abstractmethod
+    def greet(self, timeout: float) -> None:
+        """Get its attention, past whatever a running program has printed."""
+
+    @abstractmethod
+    def signature(self) -> bytes: ...
+
+    @abstractmethod
+    def read(self, address: int, count: int) -> bytes:
+        """Up to a page of flash; the address and the count are even."""
+
+    @abstractmethod
+    def write_page(self, address: int, data: bytes) -> None: ...
+
+    @abstractmethod
+    def _say_goodbye(self) -> None: ...
+
+    def leave(self) -> bytes:
+        """Start the firmware, and return what has been read of its output already."""
+        try:
+            self._say_goodbye()
+        except LineFault:
+            # It leaves by itself after a second of silence.
+            self._inbox.clear()
+        self.wire.set_baud(BAUD)
+        self.wire.sleep(self.dialect.leaves_within)
+        return bytes(self._inbox)
+
+    def _take(self, count: int, deadline: float) -> bytes:
+        while len(self._inbox) < count:
+            self._receive(deadline)
+        data = bytes(self._inbox[:count])
+        del self._inbox[:count]
+        return data
+
+    def _skip_to(self, mark: bytes, deadline: float) -> None:
+        while (start := self._inbox.find(mark)) < 0:
+            del self._inbox[: -len(mark)]
+            self._receive(deadline)
+        del self._inbox[:start]
+
+    def _receive(self, deadline: float) -> None:
+        left = deadline - self.wire.now()
+        if left <= 0 or not (data := self.wire.read(left)):
+            raise LineFault("the bootloader did not answer in time")
+        self._inbox += data
+        self.last_heard = self.wire.now()

@@ -1,0 +1,40 @@
+"""How long a changed program of 1 KB takes to reach a board, in the board's own time."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from earl.board.programmer import Programmer
+from earl.emulator.wire import ChipWire
+from earl.toolchain.firmware import build_firmware
+from earl_sim.boards import MEGA, NANO, NANO_OLD, UNO, Board
+from support.bootloading import chip_with, filler_image
+
+TARGET_SECONDS = 1.5
+PROGRAM_BYTES = 1024
+
+
+def measure(board: Board = UNO, firmware_in_place: bool = True) -> float:
+    """Seconds from opening the port until every page is written and verified.
+
+    The board is found by asking its bootloader, and every page of the program differs.
+    """
+    firmware = build_firmware(board)
+    chip = chip_with(firmware, filler_image(board, PROGRAM_BYTES, seed=1))
+    if not firmware_in_place:
+        chip.load(b"\xff" * board.image_base)
+    image = filler_image(board, PROGRAM_BYTES, seed=2)
+    wire = ChipWire(chip)
+    times = []
+    flashed = Programmer(wire).flash(image, lambda *_: times.append(wire.now()))
+    stored = chip.flash[: board.image_base + PROGRAM_BYTES]
+    if stored != firmware.stamped + image.data or flashed.firmware_written == firmware_in_place:
+        raise AssertionError(f"the {board.name} was not updated as it should be")
+    return times[-1]
+
+
+if __name__ == "__main__":
+    for each in (UNO, NANO, NANO_OLD, MEGA):
+        print(f"{each.name:9} {measure(each):5.2f} s; with firmware {measure(each, False):5.2f} s")
+    sys.exit(measure() > TARGET_SECONDS)

@@ -1,0 +1,151 @@
+"""Cut uploads and dropped, repeated and flipped bytes never leave a wrong program."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from earl.board.programmer import Programmer
+from earl.emulator.chip import Chip
+from earl.emulator.wire import ChipWire
+from earl.source.messages import BoardError
+from earl_sim.boards import MEGA, NANO_OLD, UNO
+from earl_sim.image import MAGIC
+from support.bootloading import TamperedWire, chip_with, filler_image, probe
+
+IMAGE_BASE = 0x300
+FAULTS = {
+    "drop": lambda byte, bit: [],
+    "repeat": lambda byte, bit: [byte, byte],
+    "flip": lambda byte, bit: [byte ^ 1 << bit],
+}
+
+
+def tiny_firmware(board, seed=0):
+    """Three pages that only idle, to keep hundreds of uploads short."""
+    code = b"\0\0\xff\xcf" + random.Random(seed).randbytes(300)
+    # The image follows closely, since a Mega is rewritten all the way up to it.
+    return replace(probe(board), board=replace(board, image_base=IMAGE_BASE), flash=code)
+
+
+def application(chip):
+    return bytes(chip.flash[: 0x8000 - 0x800])
+
+
+def whole(flash, firmware, image):
+    pages = range(0, len(firmware.flash), 128), [len(firmware.stamped) - 128]
+    return flash.startswith(image.data, len(firmware.stamped)) and all(
+        flash[a : a + 128] == firmware.stamped[a : a + 128] for each in pages for a in each
+    )
+
+
+def states_during_upload(chip, image, firmware):
+    """What flash holds after each page, which is what a cut there leaves."""
+    states = {}
+    Programmer(ChipWire(chip), chip.board).flash(
+        image, lambda *_: states.setdefault(application(chip)), firmware
+    )
+    return list(states)
+
+
+@pytest.mark.parametrize("board", [UNO, NANO_OLD, MEGA], ids=lambda b: b.name)
+@pytest.mark.parametrize("new_firmware", [False, True], ids=["program", "firmware"])
+def test_a_cut_after_any_page_leaves_a_whole_program_or_none(board, new_firmware):
+    old = tiny_firmware(board), filler_image(board, 600, seed=1)
+    new = tiny_firmware(board, seed=new_firmware), filler_image(board, 700, seed=2)
+    chip = Chip(board)
+    chip.load(old[0].stamped + old[1].data)
+    states = states_during_upload(chip, new[1], new[0])
+    assert len(states) >= 5
+    assert whole(states.pop(), *new)
+    for state in states:
+        idles = state.startswith(b"\xff\xcf")
+        firmware_is_whole = state.startswith((old[0].stamped, new[0].stamped))
+        assert idles or (firmware_is_whole and state[IMAGE_BASE] != MAGIC)
+        chip.load(state)
+        Programmer(ChipWire(chip), board).flash(new[1], firmware=new[0])
+        assert whole(application(chip), *new)
+
+
+def positions(traffic, count, seed):
+    """Spread over commands and addresses as well as over the page data, which is most of it."""
+    chance = random.Random(seed)
+    marks = [i for i, byte in enumerate(traffic) if byte in b"\x14\x1bUdt"]
+    near_marks = [min(i + chance.randrange(6), len(traffic) - 1) for i in marks]
+    return [*chance.sample(near_marks, count), *chance.sample(range(len(traffic)), count // 3)]
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("direction", ["outward", "inward"])
+@pytest.mark.parametrize(
+    ("board", "count"), [(UNO, 6), (NANO_OLD, 2), (MEGA, 3)], ids=["uno", "nano-old", "mega"]
+)
+def test_one_bad_byte_is_mended(board, count, direction, fault):
+    firmware = tiny_firmware(board)
+    old, new = filler_image(board, 300, seed=1), filler_image(board, 300, seed=2)
+
+    def upload(**tampering):
+        chip = Chip(board)
+        chip.load(firmware.stamped + old.data)
+        wire = TamperedWire(chip, **tampering)
+        Programmer(wire, board).flash(new, firmware=firmware)
+        assert application(chip).startswith(firmware.stamped + new.data)
+        return wire
+
+    for position in positions(upload().passed[direction], count, seed=fault):
+
+        def tamper(number, byte, position=position):
+            return FAULTS[fault](byte, position % 8) if number == position else [byte]
+
+        upload(**{direction: tamper})
+
+
+class AstrayWire(ChipWire):
+    """Flips the address bit that turns the image's second page into the firmware's."""
+
+    address = b"U" + ((UNO.image_base + 128) // 2).to_bytes(2, "little") + b" "
+    loads = 0
+
+    def write(self, data):
+        self.loads += data == self.address
+        # The first load is for comparing, the second for writing.
+        super().write(b"U\x40\x00 " if data == self.address and self.loads == 2 else data)
+
+
+class Cut(Exception):
+    pass
+
+
+@pytest.mark.parametrize("cut", [False, True])
+def test_a_page_sent_astray_into_the_firmware_is_mended(cut):
+    firmware, image = probe(UNO), filler_image(UNO, 300, seed=2)
+    chip = chip_with(firmware, filler_image(UNO, 300, seed=1))
+
+    def cut_after_the_damage(*_):
+        if chip.flash[128:256] != firmware.flash[128:256]:
+            raise Cut
+
+    wire = AstrayWire(chip)
+    if cut:
+        with pytest.raises(Cut):
+            Programmer(wire).flash(image, cut_after_the_damage, firmware)
+    assert Programmer(wire).flash(image, firmware=firmware).firmware_written
+    assert whole(application(chip), firmware, image)
+
+
+@pytest.mark.parametrize("board", [UNO, NANO_OLD, MEGA], ids=lambda b: b.name)
+@pytest.mark.parametrize("trouble", ["dead", "noisy"])
+def test_a_line_that_stays_bad_fails_clearly_and_soon(board, trouble):
+    def tamper(number, byte):
+        if number < 400:
+            return [byte]
+        return [] if trouble == "dead" else [byte ^ (number % 100 == 0)]
+
+    chip, image = Chip(board), filler_image(board, 300)
+    firmware = tiny_firmware(board)
+    wire = TamperedWire(chip, outward=tamper)
+    with pytest.raises(BoardError, match=r"(?s)is unreliable.*another cable"):
+        Programmer(wire, board).flash(image, firmware=firmware)
+    assert wire.now() < 10
+    Programmer(ChipWire(chip), board).flash(image, firmware=firmware)
+    assert whole(application(chip), firmware, image)

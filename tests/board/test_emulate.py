@@ -1,0 +1,76 @@
+"""The emulated board on its pseudo-terminal."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from earl.board.wire import SerialWire
+from earl.emulator.server import EmulatedBoard
+from earl.source.messages import BoardError
+from earl_sim.boards import CYCLES_PER_SECOND, UNO
+from support.bootloading import probe, read_until
+
+
+@pytest.fixture
+def board():
+    with EmulatedBoard(UNO) as board:
+        with board.paused() as chip:
+            chip.load(probe(UNO).flash)
+        yield board
+
+
+def test_even_the_quickest_reopening_resets_and_loses_early_bytes(board):
+    with SerialWire(board.port) as wire:
+        wire.write(b"eA")
+        assert read_until(wire, b"ready", 20) == b"ready"
+        with board.paused():
+            wire.reset()
+        assert read_until(wire, b"ready", 20) == b"ready"
+        wire.write(b"eB")
+        assert read_until(wire, b"B", 20) == b"B"
+
+
+def test_a_second_opening_does_not_reset(board):
+    with SerialWire(board.port) as wire:
+        wire.write(b"eA")
+        read_until(wire, b"ready", 20)
+        for _ in range(2):
+            os.close(os.open(board.port, os.O_RDWR | os.O_NOCTTY))
+        wire.write(b"eB")
+        assert read_until(wire, b"B", 20) == b"B"
+
+
+def test_the_chip_never_runs_ahead_of_the_wall_clock():
+    began = time.monotonic()
+    with EmulatedBoard(UNO) as board:
+        time.sleep(0.3)
+        with board.paused() as chip:
+            assert 0 < chip.cycles / CYCLES_PER_SECOND <= time.monotonic() - began
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_the_command_stops_cleanly(tmp_path, stop):
+    link = tmp_path / "uno"
+    link.symlink_to(tmp_path / "left by a killed emulator")
+    command = [sys.executable, "-m", "earl", "emulate", "--link", link]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            assert b"An emulated uno is on" in process.stderr.readline()
+            assert link.is_char_device()
+        finally:
+            process.send_signal(stop)
+        assert process.communicate(timeout=20) == (b"", b"")
+    assert process.returncode == 0
+    assert not link.is_symlink()
+
+
+def test_a_file_in_the_links_place_is_kept(tmp_path):
+    link = tmp_path / "notes"
+    link.write_text("kept")
+    with pytest.raises(BoardError, match=r"cannot make the link .*exists"):
+        EmulatedBoard(UNO, link)
+    assert link.read_text() == "kept"

@@ -1,0 +1,103 @@
+"""Building with PlatformIO, and the cache."""
+
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+from earl.source.messages import BoardError
+from earl.toolchain.cache import cached
+from earl.toolchain.firmware import STAMP_BYTES, build_firmware, build_sketch, check_fit
+from earl_sim.boards import NANO, NANO_OLD, UNO
+from support.bootloading import probe
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("EARL_CACHE", str(tmp_path / "cache é"))
+    return tmp_path / "cache é"
+
+
+def run_python(code, **variables):
+    return subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | variables, capture_output=True, text=True
+    )
+
+
+def test_a_cached_firmware_needs_no_platformio():
+    build_firmware(UNO)
+    result = run_python(
+        "import sys; from earl.toolchain.firmware import *; from earl_sim.boards import UNO\n"
+        "print(len(build_firmware(UNO).flash), 'platformio' in sys.modules)"
+    )
+    assert result.stdout == f"{len(build_firmware(UNO).flash)} False\n"
+
+
+def test_both_nanos_share_one_firmware():
+    assert build_firmware(NANO).elf == build_firmware(NANO_OLD).elf != build_firmware(UNO).elf
+
+
+def test_sizes_agree_with_avr_size():
+    sketch = probe(UNO)
+    row = subprocess.check_output(["avr-size", sketch.elf], text=True).splitlines()[1]
+    text, data, bss = map(int, row.split()[:3])
+    assert (len(sketch.flash), sketch.static_ram) == (text + data, data + bss)
+
+
+def test_firmware_must_end_below_the_stamp():
+    room = UNO.image_base - STAMP_BYTES
+    check_fit(replace(probe(UNO), flash=bytes(room)))
+    with pytest.raises(BoardError, match="takes 16,377 bytes, but the uno has 16,376"):
+        check_fit(replace(probe(UNO), flash=bytes(room + 1)))
+
+
+def test_a_compile_error_is_shown_and_not_cached(tmp_path, cache):
+    (tmp_path / "broken.cpp").write_text("void setup() { nonsense(); }\n")
+    with pytest.raises(BoardError, match=r"broken.cpp:1:.*nonsense"):
+        build_sketch(tmp_path, UNO)
+    assert [path for path in cache.iterdir() if path.is_dir()] == []
+
+
+def test_callers_at_once_share_one_build_and_a_change_makes_another(cache):
+    builds = []
+
+    def make(folder):
+        builds.append(folder)
+        time.sleep(0.05)
+        (folder / "product").write_text("whole")
+
+    def product(source):
+        return (cached("thing", {"a.c": source}, "", make) / "product").read_text()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(product, [b"one"] * 4)) == ["whole"] * 4
+    assert len(builds) == 1
+    product(b"two")
+    assert len(builds) == 2
+
+
+def test_an_unusable_cache_names_the_way_out(cache):
+    cache.write_text("a file")
+    with pytest.raises(BoardError, match="set EARL_CACHE"):
+        cached("thing", {}, "", print)
+
+
+def test_a_missing_core_names_the_command_that_installs_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("EARL_TOOLCHAIN", "system")
+    monkeypatch.setenv("EARL_ARDUINO", str(tmp_path))
+    with pytest.raises(BoardError, match=r"sudo apt install .*arduino-core-avr"):
+        build_firmware(UNO)
+
+
+@pytest.mark.parametrize("missing", ["CC", "EARL_ARDUINO"])
+def test_the_emulator_names_the_command_that_installs_what_it_lacks(tmp_path, missing):
+    arguments = ["emulate", "--link", str(tmp_path / "uno")]
+    result = run_python(
+        f"from earl.cli.main import main; main({arguments})", **{missing: str(tmp_path / "none")}
+    )
+    assert result.returncode == 3
+    assert "sudo apt install gcc libsimavr-dev" in result.stderr
