@@ -1,0 +1,108 @@
+"""Build, flash and monitor a program: once, or again on each save."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from earl.board.ports import Port
+from earl.board.programmer import Flashed, Programmer
+from earl.board.progress import progress_bar
+from earl.board.saves import Saves
+from earl.board.wire import SerialWire, Wire
+from earl.building import Build, build, is_image, load_image
+from earl.engines.terminal import write_output
+from earl.source.messages import BoardError, EarlError
+from earl_sim.boards import NANO, Board
+
+
+@dataclass(frozen=True)
+class Deployment:
+    path: Path | None
+    lang: str | None
+    libraries: tuple[str, ...]
+    board: Board | None
+    force: bool
+    monitor: bool
+    notify: Callable[[str], None]
+
+    def once(self, find_port: Callable[[], Port]) -> None:
+        # With the board known, a mistake in the program is reported without disturbing it.
+        built = self._build(self.board) if self.board else None
+        port = find_port()
+        with SerialWire(port.device) as wire:
+            programmer = self._connect(wire, port)
+            built = built or self._build(programmer.identify())
+            output = self._flash(programmer, built, self.force)
+            if self.monitor:
+                _console(wire, built, output, stop=lambda: False)
+
+    def on_each_save(self, find_port: Callable[[], Port]) -> None:
+        """Ends with Ctrl-C or with trouble on the board's side."""
+        port = find_port()
+        saves = Saves()
+        saves.watch(Path(name) for name in (self.path, *self.libraries) if name)
+        running: Build | None = None
+        with SerialWire(port.device) as wire:
+            programmer = self._connect(wire, port)
+            while True:
+                try:
+                    built = self._build(programmer.identify())
+                    saves.watch(built.files)
+                    output = self._flash(programmer, built, self.force and running is None)
+                    running = built
+                except BoardError:
+                    raise
+                except EarlError as error:
+                    place = error.message.position
+                    saves.watch([place.source.path] if place and place.source.path else [])
+                    self.notify(str(error))
+                    output = programmer.leave()
+                self.notify("Waiting for a save. Ctrl-C stops.")
+                if self.monitor:
+                    _console(wire, running, output, stop=saves.happened)
+                else:
+                    _discard_output(wire, stop=saves.happened)
+                saves.wait()
+
+    def _connect(self, wire: Wire, port: Port) -> Programmer:
+        programmer = Programmer(wire, self.board, port.likely_board, self.notify)
+        # Where nothing else tells a Nano from a Uno, an image built for a Nano does.
+        stored = self.path and is_image(self.path) and load_image(self.path)
+        if stored and stored.image.board == NANO and programmer.is_guess:
+            return Programmer(wire, NANO, notify=self.notify)
+        return programmer
+
+    def _build(self, board: Board) -> Build:
+        built = build(self.path, board, self.lang, self.libraries, keep_libraries=True)
+        for warning in built.warnings:
+            self.notify(str(warning))
+        return built
+
+    def _flash(self, programmer: Programmer, built: Build, force: bool) -> bytes:
+        with progress_bar() as progress:
+            flashed = programmer.flash(built.image, progress, force=force)
+        self.notify(self._summary(flashed, built, programmer.wire.name))
+        if flashed.firmware_written and programmer.is_guess:
+            self.notify("A Nano answers like a Uno; if this is one, flash once with --board nano.")
+        return flashed.output
+
+    def _summary(self, flashed: Flashed, built: Build, port: str) -> str:
+        program = f"{self.path or 'the program'} ({len(built.image.data):,} bytes)"
+        board = f"{flashed.board.name} on {port}"
+        if not flashed.pages_written:
+            return f"The {board} has {program} already, and was restarted."
+        firmware = "the firmware and " if flashed.firmware_written else ""
+        retried = " The line dropped or garbled bytes on the way." if flashed.retries else ""
+        return f"Flashed {firmware}{program} to the {board}.{retried}"
+
+
+def _console(wire: Wire, built: Build | None, output: bytes, stop: Callable[[], bool]) -> None:
+    write_output(output)
+    while not stop():
+        write_output(wire.read(0.05))
+
+
+def _discard_output(wire: Wire, stop: Callable[[], bool]) -> None:
+    """Reading also notices when the board is unplugged."""
+    while not stop():
+        wire.read(0.05)
