@@ -1,0 +1,396 @@
+; Tests, jumps, counted loops and calls.
+
+; A test is a mask in T of the outcomes that make it true, as in core/arithmetic.h.
+#define LESS 1
+#define EQUAL 2
+#define GREATER 4
+#define GREATER_BIT 2
+
+.macro TEST name, mask
+op_\name:
+  ldi T, \mask
+  rjmp test
+op_unless_\name\()_r8:
+  ldi T, \mask
+  rjmp unless_test
+op_unless_\name\()_lit_u8_r8:
+  ldi T, \mask
+  rjmp unless_test_literal
+.endm
+
+  TEST equal, EQUAL
+  TEST unequal, LESS | GREATER
+  TEST less, LESS
+  TEST greater, GREATER
+  TEST at_most, LESS | EQUAL
+  TEST at_least, GREATER | EQUAL
+
+; Given the flags of a signed comparison, bring the test's answer to bit 0 of T.
+.macro ANSWER
+  brlt .Lless\@
+  breq .Lequal\@
+  lsr T
+.Lequal\@:
+  lsr T
+.Lless\@:
+.endm
+
+; Subroutine: as `order_of`, into the flags. It takes the second value, and may spoil the top.
+compare:
+  ld r0, -Y
+  mov B0, r0
+  or B0, TAG
+  cpi B0, EARL_TAG_FLOAT
+  breq 3f
+  cpi B0, EARL_TAG_VERB
+  brsh 2f
+  cpse r0, TAG
+2:
+  rjmp refuse_1
+  POP_B
+  cpi TAG, EARL_TAG_STRING
+  brlo 1f
+  cp B2, V2
+  cpc B3, V3
+  UNLESS eq, refuse_5
+1:
+  B_WITH_V cp, cpc
+  ret
+3:
+  rcall two_floats
+  ; With a NaN one routine says greater and the other less: take the one that fails the test.
+  sbrs T, GREATER_BIT
+  rjmp 4f
+  call __gesf2
+  rjmp 5f
+4:
+  call __lesf2
+5:
+  movw XL, KEEP
+  tst r24
+  ret
+
+op_is_zero:
+  NEED_INTEGER
+  ldi T, EQUAL
+  sbiw V2, 0
+  cpc V0, ZERO
+  cpc V1, ZERO
+  rjmp 1f
+test:
+  rcall compare
+1:
+  ANSWER
+  ldi V0, 1
+  and V0, T
+  rjmp byte_result
+
+unless_test:
+  ld r0, -Y
+  or r0, TAG
+  brne 1f
+  POP_B
+  B_WITH_V cp, cpc
+  movw ZL, IP
+  rjmp 3f
+1:
+  adiw YL, 1
+  rcall compare
+  movw ZL, IP
+  rjmp 3f
+2:
+  rcall push_byte_beside_float
+  rjmp unless_test
+unless_test_literal:
+  OPERAND B0
+  cpse TAG, ZERO
+  rjmp 2b
+  cp V0, B0
+  cpc V1, ZERO
+  cpc V2, ZERO
+  cpc V3, ZERO
+3:
+  ANSWER
+  POP_TOP
+  lpm B0, Z+
+  sbrs T, 0
+  rjmp branch
+  DISPATCH
+
+; Take an integer, leaving the zero flag set if it was 0.
+.macro POP_CONDITION
+  NEED_INTEGER
+  or V0, V1
+  or V0, V2
+  or V0, V3
+  POP_TOP
+.endm
+
+op_unless_short:
+  mov B0, ZL
+  subi B0, BIAS_unless_short
+  movw ZL, IP
+  rjmp 1f
+op_unless_r8:
+  OPERAND B0
+1:
+  POP_CONDITION
+  breq branch
+2:
+  DISPATCH
+
+op_when_r8:
+  OPERAND B0
+  POP_CONDITION
+  brne branch
+  rjmp 2b
+
+op_jump_r8:
+  OPERAND B0
+; Jump by the signed byte in B0 from Z.
+branch:
+  sbrc B0, 7
+  dec ZH
+  add ZL, B0
+  adc ZH, ZERO
+landed:
+  ON_ATTENTION leave
+  DISPATCH
+
+op_jump_short:
+  mov B0, ZL
+  subi B0, BIAS_jump_short
+  movw ZL, IP
+  add ZL, B0
+  adc ZH, ZERO
+  DISPATCH
+
+op_jump_r16:
+  sez
+  rjmp 1f
+op_unless_r16:
+  POP_CONDITION
+1:
+  OPERAND B0
+  lpm B1, Z+
+  brne 2b
+  add ZL, B0
+  adc ZH, B1
+  rjmp landed
+
+; Opening a loop, as `open_loop`. The status register's T bit says that the distance has 16 bits.
+op_loop_down_r16:
+  set
+  rjmp 1f
+op_loop_down_r8:
+  clt
+1:
+  rcall two_integers
+  V_WITH_B cp, cpc
+  rjmp 3f
+op_loop_times_r16:
+  set
+  rjmp 1f
+op_loop_times_r8:
+  clt
+1:
+  NEED_INTEGER
+  clr B0
+  clr B1
+  movw B2, B0
+  rjmp 2f
+op_loop_up_r16:
+  set
+  rjmp 1f
+op_loop_up_r8:
+  clt
+1:
+  rcall two_integers
+2:
+  B_WITH_V cp, cpc
+3:
+  OPERAND r0
+  brtc 4f
+  lpm r1, Z+
+4:
+  brge 5f
+  movw IP, ZL
+  subi ZH, IMAGE_PAGE
+  .irp register, ZH, ZL, V3, V2, V1, V0, B3, B2, B1, B0
+  st -X, \register
+  .endr
+  rjmp pop_next
+5:
+  brts 6f
+  mov r1, r0
+  lsl r1
+  sbc r1, r1
+6:
+  add ZL, r0
+  adc ZH, r1
+  movw IP, ZL
+  rjmp pop_next
+
+; Closing a loop, as `close_loop`. Under `next` the index is below the limit, so the loop can only
+; end when their low bytes become equal.
+op_next:
+  ON_ATTENTION slow
+  movw ZL, XL
+  ld B0, Z
+  ldd r0, Z + 4
+  inc B0
+  breq 1f
+  cp B0, r0
+  breq 1f
+  st Z, B0
+go_round:
+  ldd r0, Z + 8
+  ldd ZH, Z + 9
+  mov ZL, r0
+  subi ZH, -IMAGE_PAGE
+  DISPATCH
+1:
+  ldi B0, 1
+  rjmp 2f
+op_step_lit_u8:
+  ON_ATTENTION slow
+  OPERAND B0
+  movw IP, ZL
+2:
+  clt
+  clr B1
+3:
+  mov B2, B1
+  mov B3, B1
+; Add B to the index. The T bit says that the loop runs downward.
+step_by_b:
+  movw ZL, XL
+  ld r0, X+
+  add B0, r0
+  .irp register, B1, B2, B3
+  ld r0, X+
+  adc \register, r0
+  .endr
+  brvs 6f
+  ld r0, X+
+  cp B0, r0
+  .irp register, B1, B2, B3
+  ld r0, X+
+  cpc \register, r0
+  .endr
+  brts 5f
+  brge 6f
+4:
+  st Z, B0
+  std Z + 1, B1
+  std Z + 2, B2
+  std Z + 3, B3
+  movw XL, ZL
+  rjmp go_round
+5:
+  breq 6f
+  brge 4b
+6:
+  movw XL, ZL
+  adiw XL, 10
+  rjmp next
+
+op_previous:
+  ON_ATTENTION slow
+  set
+  ldi B0, -1
+  ldi B1, -1
+  rjmp 3b
+
+op_step_down:
+  set
+  rjmp 1f
+op_step:
+  clt
+1:
+  ON_ATTENTION slow
+  NEED_INTEGER
+  movw B0, V0
+  movw B2, V2
+  POP_TOP
+  rjmp step_by_b
+
+op_execute:
+  cpi TAG, EARL_TAG_VERB
+  brne 1f
+  movw B0, V0
+  subi B1, -IMAGE_PAGE
+  ; No carry means that the verb is in RAM.
+  brcc 1f
+  POP_TOP
+  rjmp 2f
+1:
+  rjmp slow
+op_call_u16:
+  OPERAND B0
+  lpm B1, Z+
+  subi B1, -IMAGE_PAGE
+  rjmp call_b
+op_call_u11:
+  mov B1, ZL
+  subi B1, lo8(BIAS_call_u11 - IMAGE_PAGE)
+  OPERAND B0
+  rjmp call_b
+op_call_listed_short:
+  lsl ZL
+  subi ZL, lo8(2 * BIAS_call_listed_short - EARL_HEADER_SIZE)
+  ldi ZH, IMAGE_PAGE
+  lpm B0, Z+
+  lpm B1, Z
+  subi B1, -IMAGE_PAGE
+2:
+  movw ZL, IP
+; Call the flash address in B0:B1, to return to Z.
+call_b:
+  subi ZH, IMAGE_PAGE
+  st -X, ZH
+  st -X, ZL
+  movw ZL, B0
+  DISPATCH
+
+op_unbind_ret_u8:
+  OPERAND B0
+  mov ZL, B0
+  rjmp 1f
+op_unbind_ret_short:
+  subi ZL, BIAS_unbind_ret_short
+1:
+  mul ZL, FIVE
+  add XL, r0
+  adc XH, r1
+op_ret:
+  ld ZL, X+
+  ld ZH, X+
+  subi ZH, -IMAGE_PAGE
+  ; No carry means code in RAM, or the end of the task.
+  brcc 2f
+  DISPATCH
+2:
+  rjmp leave
+
+; The top value is not in RAM, but its five bytes are taken all the same.
+op_guard_u16:
+  OPERAND B0
+  lpm B1, Z+
+  rjmp 1f
+op_guard_u8:
+  OPERAND B0
+  clr B1
+1:
+  movw B2, XL
+  sub B2, YL
+  sbc B3, YH
+  subi B2, 5
+  sbci B3, 0
+  cp B2, B0
+  cpc B3, B1
+  brlo 2f
+  ON_ATTENTION leave
+  DISPATCH
+2:
+  rjmp slow

@@ -1,0 +1,137 @@
+; Pushing what the instruction holds, and copies of values on the stack.
+
+op_lit_short:
+  PUSH_TOP
+  mov V0, ZL
+  subi V0, BIAS_lit_short
+  sbc V1, V1
+  sbc V2, V2
+  sbc V3, V3
+  clr TAG
+  NEXT
+
+op_cell_lit_u8:
+  ldi T, EARL_TAG_CELL
+  rjmp 1f
+op_lit_u8:
+  clr T
+1:
+  PUSH_TOP
+  OPERAND V0
+  clr V1
+; V0:V1 and the tag in T make the top value; Z is the next instruction.
+short_literal:
+  clr V2
+  clr V3
+  mov TAG, T
+  DISPATCH
+
+op_tagged_lit_u8_u16:
+  PUSH_TOP
+  OPERAND T
+  lpm V0, Z+
+  lpm V1, Z+
+  rjmp short_literal
+
+op_lit_i16:
+  PUSH_TOP
+  OPERAND V0
+  lpm V1, Z+
+  clr TAG
+  mov V2, V1
+  lsl V2
+  sbc V2, V2
+  mov V3, V2
+  rjmp dispatch
+
+op_tagged_lit_u8_i32:
+  OPERAND T
+  rjmp 2f
+op_float_lit_i32:
+  ldi T, EARL_TAG_FLOAT
+  rjmp 1f
+op_lit_i32:
+  clr T
+1:
+  movw ZL, IP
+2:
+  PUSH_TOP
+  lpm V0, Z+
+  lpm V1, Z+
+high_half:
+  lpm V2, Z+
+  lpm V3, Z+
+  mov TAG, T
+dispatch:
+  DISPATCH
+
+op_string_lit_u16:
+  ldi T, EARL_TAG_STRING
+  rjmp 1f
+op_float_lit_h16:
+  ldi T, EARL_TAG_FLOAT
+1:
+  PUSH_TOP
+  movw ZL, IP
+  clr V0
+  clr V1
+  rjmp high_half
+
+op_string_lit_u8:
+  PUSH_TOP
+  OPERAND V2
+  clr V0
+  clr V1
+  clr V3
+  ldi TAG, EARL_TAG_STRING
+  rjmp dispatch
+
+op_dup_two:
+  ldi ZL, 5
+  rjmp 1f
+op_tuck:
+  clr ZL
+1:
+  NEED_TWO_VALUES
+  POP_B
+  add YL, ZL
+  adc YH, ZERO
+  PUSH_TOP
+  .irp register, B0, B1, B2, B3, T
+  st Y+, \register
+  .endr
+  rjmp next
+
+; Walks down, so as to meet the floor cell if the stack is too shallow.
+op_pick:
+  rcall small_top
+  movw ZL, YL
+1:
+  sbiw ZL, 5
+  ldd T, Z + 4
+  sbrc T, FLOOR_BIT
+  rjmp slow
+  subi B0, 1
+  brcc 1b
+  rjmp load_next
+
+op_type_of:
+  NEED_VALUE
+  mov V0, TAG
+; V0 alone, or V0:V1, is the new top value.
+byte_result:
+  clr V1
+word_result:
+  clr T
+  movw ZL, IP
+  rjmp short_literal
+
+; Subroutine: the top value, an integer from 0 to 255, into B0.
+small_top:
+  mov B0, TAG
+  or B0, V1
+  or B0, V2
+  or B0, V3
+  UNLESS eq, refuse
+  mov B0, V0
+  ret

@@ -1,0 +1,283 @@
+; Arrays, pointers and constants. These must equal `fetch` and `store` in core/memory.cpp.
+;
+; The subroutines that find an element leave its address in Z and its number in B0:B1, and set the
+; status register's T bit if it is a byte.
+
+; The element of array number T that the innermost loop's index names,
+element_by_index:
+  movw ZL, XL
+  .irp register, B0, B1, B2, B3
+  ld \register, Z+
+  .endr
+  or B2, B3
+  rjmp 1f
+; or that the top value names.
+element_by_top:
+  movw B0, V0
+  mov B2, V2
+  or B2, V3
+  or B2, TAG
+1:
+  brne no_element
+  ldi B2, 4
+  mul T, B2
+  movw ZL, ARRAYS
+  add ZL, r0
+  adc ZH, r1
+  .irp register, B2, B3, r0, r1
+  lpm \register, Z+
+  .endr
+  cp B0, r0
+  cpc B1, r1
+  brsh no_element
+  add B0, B2
+  adc B1, B3
+  brmi byte_element
+cell_element:
+  clt
+  CELL_ADDRESS B0
+  mul B1, FIVE
+  add ZH, r0
+  ret
+no_element:
+  rjmp refuse
+
+; The element that the top value points at. It sets AFTER too.
+element_by_pointer:
+  movw AFTER, IP
+  movw B0, V0
+  sbiw V2, 0
+  brne no_element
+  cpi TAG, EARL_TAG_CELL
+  brne 1f
+  lds r0, MACHINE(CELL_COUNT)
+  lds r1, MACHINE(CELL_COUNT) + 1
+  cp B0, r0
+  cpc B1, r1
+  brlo cell_element
+1:
+  cpi TAG, EARL_TAG_BYTE
+  brne no_element
+  lds r0, MACHINE(BYTE_COUNT)
+  lds r1, MACHINE(BYTE_COUNT) + 1
+  cp B0, r0
+  cpc B1, r1
+  brsh no_element
+byte_element:
+  set
+  andi B1, 0x7F
+  lds ZL, MACHINE(BYTES_AT)
+  lds ZH, MACHINE(BYTES_AT) + 1
+  add ZL, B0
+  adc ZH, B1
+  subi ZL, lo8(-(RAM))
+  sbci ZH, hi8(-(RAM))
+  ret
+
+; The constant at the code address in Z, which must be in flash and have an element B0:B1.
+; Z becomes the flash address of its first element, plus that index.
+constant:
+  subi ZH, -IMAGE_PAGE
+  brcc no_element
+  lpm B2, Z+
+  ldi B3, 0x80
+  cp B2, B3
+  brlo 1f
+  mov B3, B2
+  lpm B2, Z+
+1:
+  andi B3, 0x7F
+  cp B0, B2
+  cpc B1, B3
+  brsh no_element
+  add ZL, B0
+  adc ZH, B1
+  ret
+
+; The array's number into T, and the next instruction into AFTER.
+.macro ARRAY_IN_OPCODE bias
+  mov T, ZL
+  subi T, \bias
+  movw AFTER, IP
+.endm
+
+.macro ARRAY_IN_OPERAND
+  OPERAND T
+  movw AFTER, ZL
+.endm
+
+op_array_u8:
+  ARRAY_IN_OPERAND
+  rcall element_by_top
+  movw V0, B0
+  ldi TAG, EARL_TAG_CELL
+  bld TAG, 0
+  rjmp go_after
+
+op_index_get_short:
+  ARRAY_IN_OPCODE BIAS_index_get_short
+  rcall element_by_index
+  PUSH_TOP
+  rjmp load_element
+op_fetch:
+  cpi TAG, EARL_TAG_STRING
+  brsh fetch_constant
+  rcall element_by_pointer
+  rjmp load_element
+op_array_get_u8:
+  ARRAY_IN_OPERAND
+  rjmp 1f
+op_array_get_short:
+  ARRAY_IN_OPCODE BIAS_array_get_short
+1:
+  rcall element_by_top
+load_element:
+  ld V0, Z+
+  brts byte_loaded
+  .irp register, V1, V2, V3, TAG
+  ld \register, Z+
+  .endr
+go_after:
+  movw ZL, AFTER
+  DISPATCH
+
+op_string_get_u16:
+  OPERAND B2
+  lpm B3, Z+
+  movw AFTER, ZL
+  sbiw V2, 0
+  cpc TAG, ZERO
+  brne 2f
+  movw B0, V0
+  movw ZL, B2
+  rcall constant
+1:
+  lpm V0, Z
+byte_loaded:
+  clr V1
+  clr T
+  movw ZL, AFTER
+  rjmp short_literal
+
+fetch_constant:
+  cpi TAG, EARL_TAG_VERB
+  brsh 2f
+  movw AFTER, IP
+  movw B0, V0
+  movw ZL, V2
+  rcall constant
+  cpi TAG, EARL_TAG_STRING
+  breq 1b
+  .rept 2
+  lsl B0
+  rol B1
+  .endr
+  add ZL, B0
+  adc ZH, B1
+  .irp register, V0, V1, V2, V3, TAG
+  lpm \register, Z+
+  .endr
+  rjmp go_after
+2:
+  rjmp slow
+
+op_element:
+  mov T, TAG
+  andi T, lo8(~1)
+  cpi T, EARL_TAG_STRING
+  brne 2b
+  ld T, -Y
+  POP_B
+  adiw YL, 5
+  or T, B2
+  or T, B3
+  brne 2b
+  movw ZL, V2
+  rcall constant
+  movw V0, B0
+  sbiw YL, 5
+  rjmp next
+
+op_length:
+  cpi TAG, EARL_TAG_STRING
+  brne 2b
+  movw B0, V0
+  movw ZL, V2
+  rcall constant
+  movw V0, B2
+  sub V0, B0
+  sbc V1, B1
+  rjmp word_result
+
+op_flatten_u8_u8:
+  rcall small_top
+  OPERAND KEEP
+  lpm KEEP_HIGH, Z+
+  cp V0, KEEP_HIGH
+  brsh 2b
+  rcall two_integers
+  cp B0, KEEP
+  .irp register, B1, B2, B3
+  cpc \register, ZERO
+  .endr
+  UNLESS lo, slow_5
+  mul B0, KEEP_HIGH
+  add V0, r0
+  adc V1, r1
+  rjmp dispatch
+
+op_index_set_short:
+  ARRAY_IN_OPCODE BIAS_index_set_short
+  rcall element_by_index
+  NEED_VALUE
+  UNLESS ts, store_top
+  NEED_INTEGER
+  st Z, V0
+  rjmp pop_next
+
+op_store:
+  rcall element_by_pointer
+  rjmp 2f
+op_array_set_u8:
+  ARRAY_IN_OPERAND
+  rjmp 1f
+op_array_set_short:
+  ARRAY_IN_OPCODE BIAS_array_set_short
+1:
+  rcall element_by_top
+2:
+  ld T, -Y
+  brts 3f
+  sbrc T, FLOOR_BIT
+  rjmp slow_1
+  movw IP, AFTER
+  mov TAG, T
+  .irp register, V3, V2, V1, V0
+  ld \register, -Y
+  .endr
+  rjmp store_top
+3:
+  clr B0
+; Store B0 plus the second value, whose tag is in T, into the byte at Z.
+store_byte:
+  cpse T, ZERO
+  rjmp slow_1
+  movw IP, AFTER
+  sbiw YL, 4
+  ld r0, Y
+  add r0, B0
+  st Z, r0
+  rjmp pop_next
+
+op_add_to:
+  rcall element_by_pointer
+  ld T, -Y
+  ld B0, Z
+  brts store_byte
+  ldd r0, Z + 4
+  or T, r0
+  UNLESS eq, slow_1
+  .irp register, V3, V2, V1, V0
+  ld \register, -Y
+  .endr
+  rjmp add_into

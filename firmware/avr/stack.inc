@@ -1,0 +1,56 @@
+; Shuffling the data stack.
+
+op_dup:
+  NEED_VALUE
+  PUSH_TOP
+  NEXT
+
+op_drop_two:
+  NEED_TWO_VALUES
+  sbiw YL, 4
+  rjmp pop_next
+op_drop:
+  NEED_VALUE
+pop_next:
+  POP_TOP
+next:
+  NEXT
+
+op_nip:
+  NEED_TWO_VALUES
+  sbiw YL, 4
+  rjmp next
+
+op_over:
+  NEED_TWO_VALUES
+  POP_B
+  adiw YL, 5
+  rjmp push_b
+op_swap:
+  NEED_TWO_VALUES
+  POP_B
+; Push the value in B and T.
+push_b:
+  PUSH_TOP
+  mov TAG, T
+  movw V0, B0
+  movw V2, B2
+  NEXT
+
+op_rot:
+  NEED_TWO_VALUES
+  sbiw YL, 5
+  ld T, Y
+  sbrc T, FLOOR_BIT
+  rjmp 2f
+  POP_B
+  ldi ZL, 5
+1:
+  ldd r0, Y + 5
+  st Y+, r0
+  dec ZL
+  brne 1b
+  rjmp push_b
+2:
+  adiw YL, 1
+  rjmp slow_5

@@ -1,0 +1,149 @@
+; Variables, locals and loop indexes. The linker's cell and slot numbers are trusted.
+
+; Z becomes the address of the cell whose number, plus the bias, is in the register.
+.macro CELL_ADDRESS number, bias=0
+  mul \number, FIVE
+  movw ZL, r0
+  subi ZL, lo8(-(RAM - 5 * \bias))
+  sbci ZH, hi8(-(RAM - 5 * \bias))
+.endm
+
+.macro SLOT_ADDRESS number
+  mul \number, FIVE
+  movw ZL, XL
+  add ZL, r0
+  adc ZH, r1
+.endm
+
+; Subroutines: read the operand, move IP past it, and point Z at that cell or slot.
+cell_operand:
+  OPERAND B0
+  movw IP, ZL
+  CELL_ADDRESS B0
+  ret
+
+slot_operand:
+  OPERAND B0
+  movw IP, ZL
+  SLOT_ADDRESS B0
+  ret
+
+op_get_u8:
+  rcall cell_operand
+  rjmp push_cell
+op_local_u8:
+  rcall slot_operand
+  rjmp push_cell
+op_get_short:
+  CELL_ADDRESS ZL, BIAS_get_short
+  rjmp push_cell
+op_local_short:
+  subi ZL, BIAS_local_short
+  SLOT_ADDRESS ZL
+; Push the cell at Z.
+push_cell:
+  PUSH_TOP
+load_next:
+  .irp register, V0, V1, V2, V3, TAG
+  ld \register, Z+
+  .endr
+  NEXT
+
+op_set_u8:
+  NEED_VALUE
+  rcall cell_operand
+  rjmp store_top
+op_set_local_u8:
+  NEED_VALUE
+  rcall slot_operand
+  rjmp store_top
+op_set_short:
+  NEED_VALUE
+  CELL_ADDRESS ZL, BIAS_set_short
+  rjmp store_top
+op_set_local_short:
+  NEED_VALUE
+  subi ZL, BIAS_set_local_short
+  SLOT_ADDRESS ZL
+; Move the top value to the cell at Z.
+store_top:
+  .irp register, V0, V1, V2, V3, TAG
+  st Z+, \register
+  .endr
+  POP_TOP
+  NEXT
+
+op_index_u8:
+  rcall slot_operand
+  rjmp 1f
+op_index_2:
+  movw ZL, XL
+  adiw ZL, 10
+  rjmp 1f
+op_index_0:
+  movw ZL, XL
+1:
+  PUSH_TOP
+  .irp register, V0, V1, V2, V3
+  ld \register, Z+
+  .endr
+  clr TAG
+  NEXT
+
+op_unbind_u8:
+  rcall slot_operand
+  movw XL, ZL
+  rjmp next
+
+; With no room between the stacks the copies overlap. Deepest first is safe for up to three.
+op_bind_short:
+  NEED_VALUE
+  mov T, ZL
+  subi T, BIAS_bind_short + 1
+  breq 3f
+  cpi T, 3
+  brsh 4f
+  mov B0, T
+  movw ZL, YL
+1:
+  sbiw ZL, 5
+  ldd r0, Z + 4
+  sbrc r0, FLOOR_BIT
+4:
+  rjmp slow
+  dec B0
+  brne 1b
+  movw YL, ZL
+2:
+  .irp place, 4, 3, 2, 1, 0
+  ldd r0, Z + \place
+  st -X, r0
+  .endr
+  adiw ZL, 5
+  dec T
+  brne 2b
+3:
+  .irp register, TAG, V3, V2, V1, V0
+  st -X, \register
+  .endr
+  rjmp pop_next
+
+op_increase_u8:
+  OPERAND B0
+  movw AFTER, ZL
+  CELL_ADDRESS B0
+  ldd T, Z + 4
+  or T, TAG
+  brne 4b
+  movw IP, AFTER
+; Add V to the integer at Z, and drop it.
+add_into:
+  ld r0, Z
+  add r0, V0
+  st Z+, r0
+  .irp register, V1, V2, V3
+  ld r0, Z
+  adc r0, \register
+  st Z+, r0
+  .endr
+  rjmp pop_next

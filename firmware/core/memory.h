@@ -1,0 +1,107 @@
+// Cells, the two stacks and whatever pointers point at. Every access to memory is checked here.
+#pragma once
+
+#include "core/port.h"
+
+namespace earl {
+
+enum Tag : uint8_t {
+  INTEGER = EARL_TAG_INT,
+  FLOAT = EARL_TAG_FLOAT,
+  CELL_POINTER = EARL_TAG_CELL,
+  BYTE_POINTER = EARL_TAG_BYTE,
+  STRING_POINTER = EARL_TAG_STRING,
+  TABLE_POINTER = EARL_TAG_TABLE,
+  VERB_POINTER = EARL_TAG_VERB,
+  WAITING,      // The hidden cell of a `delay`.
+  FLOOR = 0x80  // Lies under every data stack, so that the fast path meets it instead of counting.
+};
+
+// For what is laid over the bytes of `machine.ram`.
+#define EARL_OVERLAY __attribute__((packed, may_alias))
+
+struct EARL_OVERLAY Cell {
+  union EARL_OVERLAY {
+    uint32_t bits;
+    int32_t integer;
+    float real;
+    struct EARL_OVERLAY {
+      uint16_t low, high;
+    } half;
+  };
+  uint8_t tag;
+};
+
+struct EARL_OVERLAY ReturnAddress {
+  uint16_t address;
+};
+
+struct EARL_OVERLAY Loop {
+  int32_t index;
+  int32_t limit;
+  uint16_t body;
+};
+
+constexpr uint8_t CELL_SIZE = sizeof(Cell);
+constexpr uint8_t STACK_START = EARL_REGION_OVERHEAD - sizeof(ReturnAddress);
+constexpr uint32_t SIGN_BIT = 0x80000000;
+static_assert(CELL_SIZE == 5 && sizeof(Loop) == 2 * CELL_SIZE, "a loop fills two slots");
+
+template <typename T>
+inline T* in_ram(uint16_t offset) {
+  return reinterpret_cast<T*>(&machine.ram[offset]);
+}
+
+inline bool is_constant(uint8_t tag) { return tag == STRING_POINTER || tag == TABLE_POINTER; }
+
+void copy(Cell* to, const Cell* from);
+void set_integer(Cell* cell, int32_t value);
+void set_float(Cell* cell, float value);
+void set_small(Cell* cell, uint8_t tag, uint16_t value);
+void require_tag(const Cell* cell, uint8_t tag);
+
+// An effect holds the number of outputs in its low two bits. Above them, from the top value down,
+// come two of these for each input.
+enum Input : uint8_t { ANY_INPUT = 1, NUMBER_INPUT = 2, INTEGER_INPUT = 3 };
+
+// Check the inputs, and make the stack as deep as it will be afterwards. Gives the first input,
+// which is also where the first result belongs.
+Cell* apply_effect(uint16_t effect);
+
+inline Cell* top() { return in_ram<Cell>(machine.sp - CELL_SIZE); }
+uint16_t depth();
+
+// The value that an integer cell names by its distance below the cell just under that one.
+Cell* value_below(Cell* distance);
+
+// Move a value up to the top of the stack.
+void raise_to_top(Cell* value);
+
+// Where the region that starts here ends.
+uint16_t region_end(uint16_t region);
+
+// Make room for this many bytes on the return stack.
+void* push_frame(uint8_t size);
+
+// The bytes at a slot of the return stack.
+void* frame_at(uint16_t slot, uint16_t size);
+
+// A byte of the image or, from EARL_RAM_CODE up, of RAM.
+uint8_t code_byte(uint16_t address);
+uint16_t code_word(uint16_t address);
+
+Cell* variable(uint16_t number);
+uint16_t checked_index(const Cell* index, uint16_t limit);
+
+// The first element and the element count of the constant that a pointer points into.
+Span elements_of(const Cell* pointer);
+
+Span span_of(const Cell* pointer);
+
+// As `span_of`, but bytes in RAM end at a zero.
+Span text_of(const Cell* pointer);
+
+void fetch(Cell* result, const Cell* pointer);
+void store(const Cell* value, const Cell* pointer);
+
+}  // namespace earl

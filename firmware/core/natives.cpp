@@ -1,0 +1,66 @@
+// The natives that work on the machine itself, and the checks that the ports' natives share.
+#include "core/arithmetic.h"
+#include "core/console.h"
+#include "core/decimal.h"
+#include "core/interpreter.h"
+#include "core/tasks.h"
+
+namespace earl {
+namespace native {
+
+static void halt(Cell* status) {
+  machine.detail = uint8_t(status->bits);
+  stop(Status::HALTED);
+}
+
+static void fail(Cell* inputs) {
+  require_tag(inputs + 1, STRING_POINTER);
+  const Span text = text_of(inputs + 1);
+  machine.text_at = text.address;
+  machine.text_size = text.size;
+  fault(Fault::FAILED, inputs->integer);
+}
+
+static void key_ready(Cell* result) { set_small(result, INTEGER, console::ready()); }
+
+static void roll(Cell* distance) { raise_to_top(value_below(distance)); }
+
+static void float_bits(Cell* number) {
+  constexpr uint32_t INFINITE = 0x7F800000, QUIET_NAN = 0x7FC00000;
+  to_float(number);
+  set_integer(number, (number->bits & ~SIGN_BIT) > INFINITE ? QUIET_NAN : number->bits);
+}
+
+static void bits_float(Cell* bits) { bits->tag = FLOAT; }
+
+static void digits(Cell* number) {
+  Cell* count = number + 1;
+  if (count->bits - 1 >= MOST_DIGITS) fault(Fault::OUT_OF_RANGE, count->integer);
+  to_float(number);
+  if (!is_finite(number)) fault(Fault::OUT_OF_RANGE);
+  set_integer(count, round_to_digits(number, count->bits));
+}
+
+}  // namespace native
+
+#include "generated/natives.h"
+
+EARL_OUTLINE void run_native(uint8_t number) {
+  if (number >= NATIVE_COUNT) fault(Fault::BAD_CODE);
+  call_native(number, apply_effect(from_flash(&NATIVE_EFFECT[number])));
+}
+
+EARL_OUTLINE uint8_t checked_pin(int32_t pin) {
+  if (uint32_t(pin) >= EARL_DIGITAL_PINS) fault(Fault::NO_SUCH_PIN, pin);
+  if (uint8_t(pin) < 2) fault(Fault::SERIAL_PIN, pin);
+  return pin;
+}
+
+uint8_t checked_channel(int32_t pin) {
+  uint8_t channel = pin;
+  if (channel >= EARL_FIRST_ANALOG_PIN) channel -= EARL_FIRST_ANALOG_PIN;
+  if (uint32_t(pin) > 0xFF || channel >= EARL_ANALOG_PINS) fault(Fault::NO_SUCH_PIN, pin);
+  return channel;
+}
+
+}  // namespace earl

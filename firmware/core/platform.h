@@ -1,0 +1,30 @@
+// The little that differs between compiling for an AVR and for a PC.
+#pragma once
+
+#include <stdint.h>
+
+#ifdef __AVR__
+#include <avr/pgmspace.h>
+#define EARL_FLASH PROGMEM
+#define EARL_TEXT(literal) PSTR(literal)
+#else
+#define EARL_FLASH
+#define EARL_TEXT(literal) (literal)
+#endif
+
+// One shared copy is smaller, and keeps the function's locals out of its caller's frame.
+#define EARL_OUTLINE __attribute__((noinline, noclone))
+
+namespace earl {
+
+// Read an entry of a table that is marked EARL_FLASH.
+#ifdef __AVR__
+inline char from_flash(const char* entry) { return pgm_read_byte(entry); }
+inline uint8_t from_flash(const uint8_t* entry) { return pgm_read_byte(entry); }
+inline uint16_t from_flash(const uint16_t* entry) { return pgm_read_word(entry); }
+#else
+template <typename T>
+inline T from_flash(const T* entry) { return *entry; }
+#endif
+
+}  // namespace earl
