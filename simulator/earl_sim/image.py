@@ -23,6 +23,8 @@ _LEAD = struct.Struct("<BBH")
 # Machine level, board family, call table entries, then length, cells, bytes and entry address.
 _FIELDS = struct.Struct("<BBBHHHH")
 _WIDE_FIELDS = struct.Struct("<BBBIIII")
+# In the count of call table entries: a table of names ends the image.
+_HAS_NAMES = 0x80
 
 
 class ImageError(Exception):
@@ -65,17 +67,33 @@ class Image:
     cells: int
     byte_count: int
     entry: int
+    has_names: bool = False
 
     @classmethod
     def seal(
-        cls, board: Board, body: bytes, listed_calls: int, cells: int, byte_count: int, entry: int
+        cls,
+        board: Board,
+        body: bytes,
+        listed_calls: int,
+        cells: int,
+        byte_count: int,
+        entry: int,
+        has_names: bool = False,
     ) -> "Image":
         """Put a header in front of the tables, constants and code."""
         length = header_size(board) + len(body)
-        fields = (MACHINE_LEVEL, board.family, listed_calls, length, cells, byte_count, entry)
+        fields = (
+            MACHINE_LEVEL,
+            board.family,
+            listed_calls | _HAS_NAMES * has_names,
+            length,
+            cells,
+            byte_count,
+            entry,
+        )
         checked = _fields(board).pack(*fields) + body
         data = _LEAD.pack(MAGIC, FORMAT_VERSION, crc16(checked)) + checked
-        return cls(data, board, listed_calls, cells, byte_count, entry)
+        return cls(data, board, listed_calls, cells, byte_count, entry, has_names)
 
     @classmethod
     def parse(cls, data: bytes) -> "Image":
@@ -96,7 +114,15 @@ class Image:
             raise ImageError(
                 f"the image needs firmware level {level}; this EARL has level {MACHINE_LEVEL}"
             )
-        image = cls(data[:length], board, listed, cells, byte_count, entry)
+        image = cls(
+            data[:length],
+            board,
+            listed & ~_HAS_NAMES,
+            cells,
+            byte_count,
+            entry,
+            listed >= _HAS_NAMES,
+        )
         if not header_size(board) <= entry < length <= board.image_limit or image.stack_room < 0:
             raise ImageError(f"the image does not fit the {board.name}")
         return image

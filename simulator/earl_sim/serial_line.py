@@ -18,7 +18,7 @@ class SerialLine:
         self._arrivals: deque[tuple[int, int]] = deque()
         self.input_ended = False
         # Called when the program looks for input and none is queued.
-        self.on_empty: Callable[[], None] = lambda: None
+        self.on_empty: Callable[[], object] = lambda: None
 
     def send(self, data: bytes) -> None:
         clock = self._clock

@@ -103,8 +103,23 @@ def as_float(value: Value) -> float:
     return value if isinstance(value, float) else single(value)
 
 
+def round_to_digits(number: float, count: int) -> tuple[int, int]:
+    """The leading digits of a finite number, and the power of ten of the first."""
+    digits, exponent = f"{abs(number):.{count - 1}e}".split("e")
+    return int(digits.replace(".", "")), int(exponent)
+
+
+def _digits_to_print(number: float) -> int:
+    """Seven, unless the seventh is noise that would print 9e9 as 8.999999e+09."""
+    if not math.isfinite(number):
+        return 7
+    nine = round_to_digits(number, 9)[0]
+    coarser_than_seventh = nine > 100 * (float_bits(number) & 0x7FFFFF | 0x800000)
+    return 6 if coarser_than_seventh and (nine + 60) % 1000 <= 120 else 7
+
+
 def format_number(number: int | float) -> str:
     if isinstance(number, int):
         return str(number)
-    text = f"{number:.7g}"
+    text = f"{number:.{_digits_to_print(number)}g}"
     return f"{text}.0" if text.lstrip("-").isdigit() else text

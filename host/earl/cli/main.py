@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from earl.source.messages import EarlError
+from earl.source.messages import EarlError, Halted
 
 # Each is the attribute `command` of the module of that name in this package.
 COMMANDS = (
@@ -31,6 +31,8 @@ class _Commands(click.Group):
         except EarlError as error:
             click.echo(str(error), err=True)
             ctx.exit(error.exit_status)
+        except Halted as halt:
+            ctx.exit(halt.status)
         except KeyboardInterrupt:
             ctx.exit(_INTERRUPTED)
         except BrokenPipeError:

@@ -54,6 +54,14 @@ class BoardError(EarlError):
         super().__init__(text, None, mend, notes)
 
 
+class Halted(Exception):
+    """Code outside a definition ran `halt`."""
+
+    def __init__(self, status: int) -> None:
+        super().__init__(status)
+        self.status = status
+
+
 def _excerpt(position: Position) -> list[str]:
     line = position.source.line(position.line)
     if not line.strip():

@@ -22,6 +22,7 @@ from earl_sim.values import (
     bits_float,
     float_bits,
     format_number,
+    round_to_digits,
     tag_of,
 )
 
@@ -131,8 +132,7 @@ def _digits(site: Site, value: Value, wanted: Value) -> None:
         raise Fault(FaultCode.OUT_OF_RANGE, count)
     if not math.isfinite(number):
         raise Fault(FaultCode.OUT_OF_RANGE)
-    digits, exponent = f"{abs(number):.{count - 1}e}".split("e")
-    site.stack.extend((int(digits.replace(".", "")), int(exponent)))
+    site.stack.extend(round_to_digits(number, count))
 
 
 # Each takes its inputs as arguments. It gives the next address, or None to go straight on.

@@ -1,0 +1,84 @@
+"""`earl build`."""
+
+from pathlib import Path
+
+import click
+
+from earl.building import IMAGE_SUFFIX, Build, build, is_image, load_image, save_image
+from earl.cli.options import (
+    FILE,
+    OUTPUT_FILE,
+    board_option,
+    lang_option,
+    library_option,
+    optimise_option,
+    show_messages,
+)
+from earl.compiler.program_map import MAP_SUFFIX
+from earl_sim.boards import UNO, Board
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@board_option("uno")
+@click.option("-o", "--output", type=OUTPUT_FILE, help="The image. Default: FILE as .eimg.")
+@click.option(
+    "--hex", "hex_path", type=OUTPUT_FILE, help="Also write firmware and image as Intel HEX."
+)
+@lang_option
+@library_option
+@click.option("--sizes", is_flag=True, help="List the bytes of code for each verb.")
+@optimise_option
+def command(
+    file: Path,
+    board: Board | None,
+    output: Path | None,
+    hex_path: Path | None,
+    lang: str | None,
+    libraries: tuple[str, ...],
+    sizes: bool,
+    optimise: bool,
+) -> None:
+    """Write a program's image and its map, and report its use of flash and RAM."""
+    board = board or (load_image(file).image.board if is_image(file) else UNO)
+    if hex_path and board.wide:
+        raise click.UsageError("--hex needs a real board; `pc` exists only in the simulator")
+    output = output or file.with_suffix(IMAGE_SUFFIX)
+    built = build(file, board, lang, libraries, optimise=optimise)
+    show_messages(built.warnings)
+    sources = [path.resolve() for path in built.files if not is_image(path)]
+    outputs = [
+        path.resolve() for path in (output, output.with_suffix(MAP_SUFFIX), hex_path) if path
+    ]
+    if len({*sources, *outputs}) < len(set(sources)) + len(outputs):
+        raise click.UsageError("an output would overwrite a source file or another output")
+    if hex_path:
+        from earl.board.hex_file import write_hex
+
+        write_hex(built.image, hex_path)
+    save_image(built, output)
+    click.echo(f"{output}: {_usage(built)}")
+    if sizes:
+        _show_sizes(built)
+
+
+def _usage(built: Build) -> str:
+    image, linked, board = built.image, built.linked, built.image.board
+    ram = [f"{image.variable_bytes} for variables"]
+    if linked and linked.task_room:
+        ram.append(f"{linked.task_bytes} for {linked.task_room.tasks} tasks")
+    if linked and linked.stack_bytes is not None:
+        ram.append(f"at most {linked.stack_bytes} for the stack")
+    else:
+        ram.append(f"{image.stack_room - (linked.task_bytes if linked else 0)} left for the stack")
+    return (
+        f"{len(image.data)} bytes of flash, of {board.image_limit} on the {board.name}\n"
+        f"RAM, of {board.ram} bytes: {', '.join(ram)}"
+    )
+
+
+def _show_sizes(built: Build) -> None:
+    sizes = built.map.bytes_per_verb()
+    rest = len(built.image.data) - sizes.total()
+    for verb, size in [*sizes.most_common(), ("(header, tables and strings)", rest)]:
+        click.echo(f"{size:7}  {verb or '(main)'}")

@@ -1,0 +1,33 @@
+"""`earl dis`."""
+
+from pathlib import Path
+
+import click
+
+from earl.building import build, is_image, load_image
+from earl.cli.options import FILE, board_option, lang_option, library_option, optimise_option
+from earl.compiler.disassembler import disassemble
+from earl.source.messages import EarlError
+from earl_sim.boards import UNO, Board
+from earl_sim.image import ImageError
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@board_option("uno")
+@lang_option
+@library_option
+@optimise_option
+def command(
+    file: Path, board: Board | None, lang: str | None, libraries: tuple[str, ...], optimise: bool
+) -> None:
+    """List the instructions of a program or an image."""
+    if is_image(file):
+        built = load_image(file, board)
+    else:
+        built = build(file, board or UNO, lang, libraries, optimise=optimise)
+    try:
+        for line in disassemble(built.image, built.map):
+            click.echo(line)
+    except ImageError as error:
+        raise EarlError(f"{file}: {error}") from None

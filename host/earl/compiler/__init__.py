@@ -1,0 +1,1 @@
+"""From verbs to an image: link, place guards, optimise, pack."""

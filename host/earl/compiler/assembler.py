@@ -1,0 +1,133 @@
+"""Turn one routine's instructions into bytes, each in the shortest form that fits."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import accumulate
+from typing import Any
+
+from earl.compiler.ir import ENDS_FLOW, Instr, Label
+from earl.compiler.program_map import Spot
+from earl.compiler.routine import label_places, parts_of, slot_change
+from earl.source.messages import EarlError
+from earl_sim.encoding import FORMS, WIDE_FORMS, Form
+from earl_sim.natives import NATIVE_NUMBERS
+from earl_sim.values import Tag
+
+# Gives the number that a symbolic operand stands for.
+Numbering = Callable[[Any], int]
+_BRANCHES = {name for name, forms in FORMS.items() if any(f.relative for f in forms[0].fields)}
+
+
+@lru_cache(maxsize=4096)
+def _shortest(op: str, numbers: tuple[int, ...], wide: bool, at_least: int = 0) -> Form | None:
+    for form in FORMS[op]:
+        if form.size >= at_least and form.holds(numbers):
+            return form
+    return WIDE_FORMS.get(op) if wide else None
+
+
+def rough_size(instr: Instr) -> int:
+    """Its size before anything has an address, for the optimiser's decisions."""
+    if instr.op in ("label", "never"):
+        return 0
+    if instr.op not in FORMS:
+        return FORMS["native"][0].size
+    numbers = tuple(operand if isinstance(operand, int) else 0 for operand in instr.operands)
+    return (_shortest(instr.op, numbers, True) or FORMS[instr.op][0]).size
+
+
+class Assembly:
+    """Sizes are settled first, from operands that may be stand-ins; bytes come after."""
+
+    def __init__(self, code: list[Instr], stand_in: Numbering, wide: bool) -> None:
+        self._stand_in, self._wide = stand_in, wide
+        self._code: list[Instr] = []
+        self._forms: list[Form | None] = []
+        for instr in code:
+            self._add(instr)
+        while not self._settle_branches():
+            pass
+
+    @property
+    def size(self) -> int:
+        return self._offsets[-1]
+
+    def encode(self, number: Numbering) -> bytes:
+        data = bytearray()
+        for place, (instr, form) in enumerate(zip(self._code, self._forms, strict=True)):
+            if form:
+                data += form.encode(self._numbers(instr, number, place))
+        return bytes(data)
+
+    def spots(self, address: int) -> Iterator[Spot]:
+        slots = 0
+        at_labels: dict[Label | None, int] = {}
+        for instr, form, offset in zip(self._code, self._forms, self._offsets, strict=False):
+            if instr.op == "label":
+                slots = at_labels.get(instr.target, slots)
+            elif form:
+                yield Spot(address + offset, form.size, instr.trail, slots)
+                if instr.target:
+                    at_labels.setdefault(instr.target, slots)
+                last = parts_of(instr)[-1]
+                slots = 0 if last.op in ENDS_FLOW else slots + slot_change(last)
+
+    def _add(self, instr: Instr) -> None:
+        if instr.op in NATIVE_NUMBERS:
+            instr = instr.becomes("native", NATIVE_NUMBERS[instr.op])
+        form = None
+        if instr.op not in ("label", "never"):
+            numbers = self._numbers(instr, self._stand_in)
+            form = _shortest(instr.op, numbers, False)
+            if form is None and instr.op == "cell_lit":
+                return self._add(instr.becomes("tagged_lit", int(Tag.CELL), *instr.operands))
+            if form is None and len(parts := parts_of(instr)) > 1:
+                for part in parts:
+                    self._add(part)
+                return None
+            form = form or _shortest(instr.op, numbers, self._wide) or _too_large(instr)
+        self._code.append(instr)
+        self._forms.append(form)
+        return None
+
+    def _numbers(
+        self, instr: Instr, number: Numbering, place: int | None = None
+    ) -> tuple[int, ...]:
+        numbers = tuple(each if isinstance(each, int) else number(each) for each in instr.operands)
+        if place is None or instr.op not in _BRANCHES:
+            return numbers
+        return (*numbers, self._offsets[self._labels[instr.target]] - self._offsets[place + 1])
+
+    def _settle_branches(self) -> bool:
+        """Lengthen the branches that do not reach. Forms only ever grow, so this ends."""
+        self._labels = label_places(self._code)
+        self._offsets = [0, *accumulate(form.size if form else 0 for form in self._forms)]
+        settled, split = True, []
+        for place, (instr, form) in enumerate(zip(self._code, self._forms, strict=True)):
+            if form is None or instr.op not in _BRANCHES:
+                continue
+            numbers = self._numbers(instr, self._stand_in, place)
+            if form.holds(numbers):
+                continue
+            settled = False
+            is_fused = bool(form.op.parts)
+            longer = _shortest(instr.op, numbers, not is_fused, form.size + 1)
+            if longer:
+                self._forms[place] = longer
+            else:
+                split.append(place)
+        for place in reversed(split):
+            parts = parts_of(self._code[place])
+            self._code[place : place + 1] = parts
+            self._forms[place : place + 1] = [
+                _shortest(part.op, self._numbers(part, self._stand_in), True) for part in parts
+            ]
+        return settled
+
+
+def _too_large(instr: Instr) -> Form:
+    raise EarlError(
+        "this is more than the board's instructions can address",
+        instr.position,
+        "use fewer locals, or smaller arrays",
+    )

@@ -1,0 +1,101 @@
+"""Turn a fault's code and addresses into a message with its line and a backtrace."""
+
+import re
+from itertools import groupby
+
+from earl.compiler.ir import Frame
+from earl.compiler.program_map import ProgramMap
+from earl.source.messages import EarlError
+from earl_sim.faults import FaultCode
+from earl_sim.outcome import Faulted
+
+_LONGEST_BACKTRACE = 10
+
+# What happened, with {} for the detail, and the mend.
+_WORDING = {
+    FaultCode.STACK_UNDERFLOW: ("stack underflow", "it needs more values than the stack holds"),
+    FaultCode.STACK_OVERFLOW: (
+        "stack overflow",
+        "look for recursion that never ends, or a loop that leaves a value behind on each pass",
+    ),
+    FaultCode.WRONG_TYPE: (
+        "wrong type",
+        "`int` makes a float an integer, and `@` reads what a variable's pointer points at",
+    ),
+    FaultCode.DIVISION_BY_ZERO: ("division by zero", ""),
+    FaultCode.BAD_INDEX: (
+        "bad index: {} is out of range",
+        "indexes run from 0 to the limit less 1",
+    ),
+    FaultCode.BAD_POINTER: ("bad pointer: it points outside the program's data", ""),
+    FaultCode.NOT_A_POINTER: (
+        "bad pointer: a number is used as a pointer",
+        "the pointer goes on top, as in `21 age !`",
+    ),
+    FaultCode.READ_ONLY: (
+        "bad pointer: strings and tables in flash are read-only",
+        "copy it into a `bytes.` array to change it",
+    ),
+    FaultCode.OUT_OF_RANGE: ("value out of range", ""),
+    FaultCode.TOO_MANY_TASKS: (
+        "too many tasks",
+        "end some with `stopTask`, or ask for more: `12 100 taskRoom` outside a definition",
+    ),
+    FaultCode.BAD_CODE: ("the image holds damaged code", "build it again from its source"),
+    FaultCode.NO_SUCH_PIN: ("no such pin: the board has no pin {} for this", ""),
+    FaultCode.SERIAL_PIN: ("pin {} is the serial line", "use a pin from 2 up"),
+    FaultCode.TIMER_CLASH: (
+        "timer clash on pin {}",
+        "PWM, `tone` and servos cannot share a timer; move one of them to another pin",
+    ),
+    FaultCode.NO_DEVICE: (
+        "no I2C device answers at address 0x{:02X}",
+        "check its address, its power and the SDA and SCL wires",
+    ),
+    FaultCode.BUS_STUCK: ("the I2C bus is stuck", "look for a short or a missing pull-up"),
+}
+
+
+class ProgramFault(EarlError):
+    def __init__(self, fault: Faulted, program_map: ProgramMap) -> None:
+        self.fault = fault
+        frames = program_map.backtrace(fault.address, fault.returns)
+        # EARL's own libraries are not where the user can mend anything.
+        own = [frame for frame in frames if not frame.position.source.standard]
+        text, mend = _wording(fault)
+        if not own:
+            super().__init__(f"{text} (at address {fault.address})", None, mend)
+            return
+        first = own[0]
+        if first.position.word:
+            text += f", at `{first.position.word}`"
+        if first.verb:
+            text += f" in {first.verb}"
+        super().__init__(text, first.position, mend, _callers(own[1:]))
+
+
+def _wording(fault: Faulted) -> tuple[str, str]:
+    if fault.code is FaultCode.FAILED:
+        shown = {"%d": str(fault.detail), "%c": _character(fault.detail)}
+        text = fault.text.decode(errors="replace")
+        return re.sub("%[dc]", lambda mark: shown[mark[0]], text), ""
+    if fault.code is FaultCode.OUT_OF_RANGE and fault.detail:
+        return f"value out of range: {fault.detail}", ""
+    text, mend = _WORDING[fault.code]
+    return text.format(fault.detail), mend
+
+
+def _character(code: int) -> str:
+    return chr(code) if 32 <= code < 127 else f"\\x{code & 0xFF:02x}"
+
+
+def _callers(frames: list[Frame]) -> tuple[str, ...]:
+    lines = []
+    for frame, repeats in groupby(frames):
+        count = sum(1 for _ in repeats)
+        caller = f"{frame.verb} at " if frame.verb else ""
+        lines.append(f"called from {caller}{frame.position}" + (f" ({count} times)" * (count > 1)))
+    if len(lines) > _LONGEST_BACKTRACE:
+        half = _LONGEST_BACKTRACE // 2
+        lines[half:-half] = [f"... {len(lines) - _LONGEST_BACKTRACE} more"]
+    return tuple(lines)

@@ -1,0 +1,120 @@
+"""Names and lines, which stay on the PC: from an address back to the source."""
+
+import json
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from earl.compiler.ir import Frame
+from earl.source.position import Position, Source
+
+MAP_SUFFIX = ".emap"
+_MAP_VERSION = 1
+
+
+class Spot(NamedTuple):
+    address: int
+    size: int
+    trail: tuple[Frame, ...]
+    # The slots that lie on the return stack above the routine's own return address.
+    slots: int
+
+
+@dataclass(frozen=True)
+class ProgramMap:
+    # In the order of their addresses.
+    spots: list[Spot] = field(default_factory=list)
+    routines: dict[int, str] = field(default_factory=dict)
+    cells: dict[int, str] = field(default_factory=dict)
+    has_loop: bool = True
+
+    def spot(self, address: int) -> Spot | None:
+        place = bisect_right(self.spots, address, key=lambda spot: spot.address) - 1
+        spot = self.spots[place] if place >= 0 else None
+        return spot if spot and address < spot.address + spot.size else None
+
+    def backtrace(self, address: int, returns: Iterable[int]) -> list[Frame]:
+        """Innermost first."""
+        addresses = [address, *(after_call - 1 for after_call in returns)]
+        spots = {address: self.spot(address) for address in set(addresses)}
+        return [frame for at in addresses if (spot := spots[at]) for frame in spot.trail]
+
+    def bytes_per_verb(self) -> Counter[str]:
+        sizes: Counter[str] = Counter()
+        for spot in self.spots:
+            sizes[spot.trail[0].verb] += spot.size
+        return sizes
+
+    def cycles_per_verb(self, profile: Counter[int]) -> Counter[str]:
+        cycles: Counter[str] = Counter()
+        for address, count in profile.items():
+            spot = self.spot(address)
+            cycles[spot.trail[0].verb if spot else "(unnamed)"] += count
+        return cycles
+
+    def to_json(self, crc: int) -> str:
+        """The sources go in too, so that a report is right even after they were edited."""
+        sources: dict[Source, int] = {}
+        spots = [
+            [
+                spot.address,
+                spot.size,
+                [
+                    [verb, sources.setdefault(at.source, len(sources)), *at[1:]]
+                    for verb, at in spot.trail
+                ],
+                spot.slots,
+            ]
+            for spot in self.spots
+        ]
+        return json.dumps(
+            {
+                "version": _MAP_VERSION,
+                "crc": crc,
+                "has_loop": self.has_loop,
+                "routines": self.routines,
+                "cells": self.cells,
+                "sources": [
+                    [each.name, "" if each.standard else each.text, each.standard]
+                    for each in sources
+                ],
+                "spots": spots,
+            },
+            separators=(",", ":"),
+        )
+
+    @classmethod
+    def from_json(cls, text: str | bytes, crc: int) -> "ProgramMap | None":
+        """None if the text is no map, or the map of another image."""
+        try:
+            stored = json.loads(text)
+            if (stored["version"], stored["crc"]) != (_MAP_VERSION, crc):
+                return None
+            sources = [
+                Source(str(name), str(body), None, bool(std))
+                for name, body, std in stored["sources"]
+            ]
+            spots = [
+                Spot(
+                    int(address),
+                    int(size),
+                    tuple(
+                        Frame(
+                            str(verb), Position(sources[source], int(line), int(column), str(word))
+                        )
+                        for verb, source, line, column, word in trail
+                    ),
+                    int(slots),
+                )
+                for address, size, trail, slots in stored["spots"]
+                if trail
+            ]
+            routines, cells = (
+                {int(number): str(name) for number, name in stored[key].items()}
+                for key in ("routines", "cells")
+            )
+            return cls(spots, routines, cells, bool(stored["has_loop"]))
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
+            return None

@@ -1,0 +1,211 @@
+"""Local rewrites: constant folding, cheaper spellings and tidier jumps.
+
+No rewrite may change the output, the fault or the line that reports it. So `swap swap` stays: on
+an empty stack it must still underflow.
+"""
+
+from collections.abc import Callable
+
+from earl.compiler.ir import OPERATIONS, Instr, Label, push
+from earl.compiler.routine import Storage, label_places, reachable_code
+from earl_sim.arithmetic import BINARY, UNARY
+from earl_sim.faults import Fault
+from earl_sim.values import Tag, bits_float
+
+# These only push, and cannot fault.
+PUSHES = frozenset(
+    {"lit", "float_lit", "string_lit", "cell_lit", "tagged_lit", "get", "local", "index"}
+)
+_WITH_SWAPPED_OPERANDS = {
+    **{op: op for op in ("add", "multiply", "bit_and", "bit_or", "bit_xor", "equal", "unequal")},
+    **{"less": "greater", "greater": "less", "at_most": "at_least", "at_least": "at_most"},
+}
+_LONGEST_LIMIT = 8
+
+
+def simplify(code: list[Instr]) -> list[Instr]:
+    while True:
+        result: list[Instr] = []
+        for instr in code:
+            result.append(instr)
+            while result and result[-1].op in _RULES and _RULES[result[-1].op](result):
+                pass
+        if any(instr.op == "label" for instr in result):
+            result = reachable_code(_tidy_jumps(result))
+        else:
+            return result
+        if len(result) >= len(code):
+            return result
+        code = result
+
+
+def same_line(first: Instr, second: Instr) -> bool:
+    """Whether a fault in either would be reported alike, but for the column."""
+    return first.position[:2] == second.position[:2] and first.trail[1:] == second.trail[1:]
+
+
+def _number(code: list[Instr], place: int) -> int | float | None:
+    if len(code) < -place or code[place].op not in ("lit", "float_lit"):
+        return None
+    operand: int = code[place].operands[0]
+    return operand if code[place].op == "lit" else bits_float(operand)
+
+
+def _is(code: list[Instr], place: int, op: str, *operands: int) -> bool:
+    return (
+        len(code) >= -place
+        and code[place].op == op
+        and code[place].operands[: len(operands)] == operands
+    )
+
+
+def _fold(code: list[Instr], count: int, compute: Callable[..., object]) -> bool:
+    numbers = [_number(code, place) for place in range(-1 - count, -1)]
+    if None in numbers:
+        return False
+    try:
+        result = compute(*numbers)
+    except Fault:
+        return False
+    assert isinstance(result, int | float)
+    code[-1 - count :] = [push(result, code[-1].trail)]
+    return True
+
+
+def _unary(code: list[Instr]) -> bool:
+    return _fold(code, 1, UNARY[code[-1].op])
+
+
+def _binary(code: list[Instr]) -> bool:
+    last = code[-1]
+    if _fold(code, 2, BINARY[last.op]):
+        return True
+    right = _number(code, -2)
+    if last.op == "subtract" and isinstance(right, int) and 0 < right <= 128:
+        code[-2:] = [code[-2].becomes("lit", -right), last.becomes("add")]
+    elif last.op == "equal" and _is(code, -2, "lit", 0):
+        code[-2:] = [last.becomes("is_zero")]
+    elif last.op in _WITH_SWAPPED_OPERANDS and _is(code, -2, "swap") and same_line(code[-2], last):
+        code[-2:] = [last.becomes(_WITH_SWAPPED_OPERANDS[last.op])]
+    elif (
+        last.op in _WITH_SWAPPED_OPERANDS
+        and _is(code, -3, "lit")
+        and code[-2].op in PUSHES - {"lit"}
+    ):
+        # With the literal on the right, the two can fuse.
+        code[-3:] = [code[-2], code[-3], last.becomes(_WITH_SWAPPED_OPERANDS[last.op])]
+    else:
+        return False
+    return True
+
+
+def _drop(code: list[Instr]) -> bool:
+    if len(code) < 2 or code[-2].op not in PUSHES:
+        return False
+    del code[-2:]
+    return True
+
+
+def _swap(code: list[Instr]) -> bool:
+    if len(code) < 3 or not {code[-3].op, code[-2].op} <= PUSHES:
+        return False
+    code[-3:] = [code[-2], code[-3]]
+    return True
+
+
+def _access(code: list[Instr]) -> bool:
+    if not _is(code, -2, "cell_lit"):
+        return False
+    direct = "get" if code[-1].op == "fetch" else "set"
+    code[-2:] = [code[-1].becomes(direct, code[-2].operands[0])]
+    return True
+
+
+def _array(code: list[Instr]) -> bool:
+    storage: Storage = code[-1].operands[0]
+    index = _number(code, -2)
+    if storage.tag is not Tag.CELL or not isinstance(index, int) or not 0 <= index < storage.length:
+        return False
+    code[-2:] = [code[-1].becomes("cell_lit", storage.first + index)]
+    return True
+
+
+def _unless(code: list[Instr]) -> bool:
+    last, flag = code[-1], _number(code, -2)
+    if flag is not None:
+        code[-2:] = [] if flag else [last.becomes("jump", target=last.target)]
+    elif _is(code, -3, "lit", 0) and _is(code, -2, "unequal"):
+        code[-3:] = [code[-2].becomes("unless", target=last.target)]
+    elif _is(code, -3, "is_zero") and _is(code, -2, "is_zero"):
+        code[-3:] = [code[-3].becomes("unless", target=last.target)]
+    else:
+        return False
+    return True
+
+
+def _loop_up(code: list[Instr]) -> bool:
+    """`0 n for` is `n times`, when n is worked out without looking beneath it."""
+    wanted, place = 1, -2
+    while wanted and len(code) > -place and place >= -_LONGEST_LIMIT:
+        op = code[place].op
+        if op not in PUSHES and op not in BINARY and op not in UNARY and op != "length":
+            return False
+        wanted += OPERATIONS[op].takes - 1
+        place -= 1
+    if wanted or not _is(code, place, "lit", 0):
+        return False
+    del code[place]
+    code[-1] = code[-1]._replace(op="loop_times")
+    return True
+
+
+def _unbind(code: list[Instr]) -> bool:
+    if not _is(code, -2, "unbind"):
+        return False
+    code[-2:] = [code[-1].becomes("unbind", code[-2].operands[0] + code[-1].operands[0])]
+    return True
+
+
+_RULES: dict[str, Callable[[list[Instr]], bool]] = {
+    **dict.fromkeys(UNARY, _unary),
+    **dict.fromkeys(BINARY, _binary),
+    "drop": _drop,
+    "swap": _swap,
+    "fetch": _access,
+    "store": _access,
+    "array": _array,
+    "unless": _unless,
+    "loop_up": _loop_up,
+    "unbind": _unbind,
+}
+
+
+def _tidy_jumps(code: list[Instr]) -> list[Instr]:
+    places = label_places(code)
+
+    def landing(place: int) -> int:
+        while place < len(code) - 1 and code[place].op == "label":
+            place += 1
+        return place
+
+    def final(target: Label | None) -> Label | None:
+        onward = code[landing(places[target])]
+        return onward.target if onward.op == "jump" else target
+
+    result: list[Instr] = []
+    for place, instr in enumerate(code):
+        if instr.op == "jump":
+            lands = landing(places[instr.target])
+            if place < lands == landing(place + 1):
+                continue
+            before = result[-1] if result else instr
+            if code[lands].op == "ret":
+                instr = code[lands]
+            elif before.op == "unless" and place < places[before.target] < landing(place + 1):
+                # A branch around a jump is the opposite branch.
+                result[-1] = before.becomes("is_zero")
+                instr = before.becomes("unless", target=instr.target)
+        if instr.op in ("jump", "unless"):
+            instr = instr._replace(target=final(instr.target))
+        result.append(instr)
+    return result

@@ -1,0 +1,99 @@
+"""Drive the Python simulator: stream its output, feed its input and keep its pace."""
+
+import os
+import time
+from collections.abc import Callable
+from enum import Enum, auto
+
+from earl.engines.terminal import LedDisplay, TerminalInput, write_output
+from earl.source.messages import EarlError
+from earl_sim.boards import CYCLES_PER_SECOND
+from earl_sim.clock import NEVER
+from earl_sim.machine import SLICE_STEPS, Machine
+from earl_sim.outcome import Ended, Outcome
+from earl_sim.serial_line import SerialLine
+
+BUILD_STEPS = 10_000_000
+_TICK_SECONDS = 0.02
+_TICK = int(_TICK_SECONDS * CYCLES_PER_SECOND)
+# How long a pipe may take to deliver before the program is told that nothing is there yet.
+_PIPE_GRACE_SECONDS = 0.25
+
+
+class Pace(Enum):
+    FLAT_OUT = auto()
+    # Only `delay` takes real time.
+    WAITS = auto()
+    WALL_CLOCK = auto()
+
+
+class InputFeed:
+    """Hands standard input to a serial line as the program asks for it."""
+
+    def __init__(self, terminal: TerminalInput, serial: SerialLine) -> None:
+        self._terminal, self._serial = terminal, serial
+        self._patient = not terminal.interactive
+        serial.on_empty = lambda: self.wait(_PIPE_GRACE_SECONDS if self._patient else 0)
+
+    def wait(self, seconds: float) -> bool:
+        chunk = self._terminal.read(seconds)
+        self._patient = chunk is not None and not self._terminal.interactive
+        if chunk:
+            self._serial.feed(chunk)
+        self._serial.input_ended = chunk == b""
+        return chunk is not None
+
+
+def run_machine(
+    machine: Machine,
+    pace: Pace,
+    terminal: TerminalInput | None = None,
+    until: int = NEVER,
+    most_steps: int | None = None,
+    write: Callable[[bytes], None] = write_output,
+    led: LedDisplay | None = None,
+) -> Outcome | None:
+    """Reaching the cycle `until` is a normal end. None means that `most_steps` ran out."""
+    clock, serial = machine.hardware.clock, machine.hardware.serial
+    feed = InputFeed(terminal, serial) if terminal else None
+    due = time.monotonic()
+    while clock.cycles < until:
+        if most_steps is not None and machine.steps_run >= most_steps:
+            return None
+        cycles, idle = clock.cycles, clock.idle
+        sliced = pace is not Pace.FLAT_OUT or (feed and not serial.input_ended)
+        try:
+            outcome = machine.run(min(until, cycles + _TICK) if sliced else until, SLICE_STEPS)
+        finally:
+            write(serial.take_output())
+        if led:
+            led.show()
+        if outcome:
+            return outcome
+        if pace is not Pace.FLAT_OUT:
+            passed = clock.cycles - cycles if pace is Pace.WALL_CLOCK else clock.idle - idle
+            # Time lost to a slow PC is not made up for in a burst.
+            due = max(due + passed / CYCLES_PER_SECOND, time.monotonic() - _TICK_SECONDS)
+            time.sleep(max(0, due - time.monotonic()))
+        elif feed and machine.tasks.waits_for_input():
+            feed.wait(_TICK_SECONDS)
+    return Ended()
+
+
+class BuildTimeDriver:
+    """Runs code outside definitions flat out, within the limit on steps for one build."""
+
+    def __init__(
+        self, terminal: TerminalInput | None = None, write: Callable[[bytes], None] = write_output
+    ) -> None:
+        self._terminal, self._write = terminal, write
+        setting = os.environ.get("EARL_BUILD_STEPS", str(BUILD_STEPS))
+        if not setting.isdecimal():
+            raise EarlError(f"EARL_BUILD_STEPS is `{setting}`; it must be a whole number")
+        self._most_steps = int(setting)
+
+    def __call__(self, machine: Machine) -> Outcome | None:
+        machine.hardware.serial.input_ended |= self._terminal is None
+        return run_machine(
+            machine, Pace.FLAT_OUT, self._terminal, NEVER, self._most_steps, self._write
+        )

@@ -1,0 +1,76 @@
+"""Standard input and output as the two directions of a serial line."""
+
+import os
+import queue
+import sys
+import threading
+
+_CHUNK = 4096
+
+
+class TerminalInput:
+    """Reads on a thread, since Windows cannot poll a pipe. It starts when first asked."""
+
+    def __init__(self) -> None:
+        # Short, so that a long pipe is read no faster than the program takes it.
+        self._chunks: queue.Queue[bytes] = queue.Queue(maxsize=4)
+        self._reader: threading.Thread | None = None
+        self._ended = False
+
+    @property
+    def interactive(self) -> bool:
+        return sys.stdin is not None and sys.stdin.isatty()
+
+    def read(self, timeout: float) -> bytes | None:
+        """Some bytes, b"" once the input has ended, or None if nothing came in time."""
+        if self._ended:
+            return b""
+        if self._reader is None:
+            self._reader = threading.Thread(target=self._pump, daemon=True)
+            self._reader.start()
+        try:
+            chunk = self._chunks.get(timeout=timeout)
+        except queue.Empty:
+            return None
+        self._ended = not chunk
+        return chunk
+
+    def _pump(self) -> None:
+        try:
+            # Unbuffered: a thread stuck in a buffered read would block Python's shutdown.
+            while chunk := os.read(sys.stdin.fileno(), _CHUNK):
+                self._chunks.put(chunk)
+        except (OSError, ValueError, AttributeError):
+            pass  # A closed or missing standard input has ended.
+        self._chunks.put(b"")
+
+
+def write_output(data: bytes) -> None:
+    if data:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+
+
+class LedDisplay:
+    """Shows the board's own LED on standard error, when that is a terminal."""
+
+    def __init__(self, pin: int) -> None:
+        self._pin = pin
+        self._changes: list[tuple[int, int]] = []
+
+    @staticmethod
+    def wanted() -> bool:
+        return sys.stderr is not None and sys.stderr.isatty()
+
+    def note(self, cycle: int, pin: int, level: int) -> None:
+        if pin == self._pin:
+            self._changes = [(cycle, level)]
+
+    def show(self) -> None:
+        """At the right edge of the cursor's line, so that the program's output flows past it."""
+        if not self._changes:
+            return
+        _, level = self._changes.pop()
+        text = "\x1b[1;33m[LED on ]\x1b[0m" if level else "\x1b[2m[LED off]\x1b[0m"
+        sys.stderr.write(f"\x1b7\x1b[999C\x1b[9D{text}\x1b8")
+        sys.stderr.flush()

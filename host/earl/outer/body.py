@@ -1,0 +1,199 @@
+"""Build one verb's code: its control structures, and the slots of its locals and loops."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from earl.compiler.ir import LOOP_SLOTS, Frame, Instr, Label, Literal, push
+from earl.outer.lexer import Unfinished
+from earl.source.messages import EarlError
+from earl.source.position import Position
+from earl_sim.encoding import FORMS
+
+_MOST_BOUND_AT_ONCE = FORMS["bind"][0].fields[0].high
+_CLOSERS = {
+    "if": "`then`",
+    "else": "`then`",
+    "for": "`next`",
+    "begin": "`until`, `again` or `while … repeat`",
+    "while": "`repeat`",
+}
+# Stands in the list of slots for a loop's index; no local can have this name.
+_INDEX = " index"
+
+
+@dataclass
+class _Open:
+    kind: str
+    position: Position
+    # How many slots were in use, and how long the code was, before it.
+    slots: int
+    place: int
+    start: Label = field(default_factory=Label)
+    end: Label = field(default_factory=Label)
+    # For a `while`: the slots in use as it leaves the loop.
+    slots_at_test: int = 0
+
+
+class Body:
+    """A local lives until the end of the branch, the loop or the verb that declares it."""
+
+    def __init__(self, name: str | None) -> None:
+        self.name = name or ""
+        self.outside_definitions = name is None
+        self.code: list[Instr] = []
+        self._open: list[_Open] = []
+        # The newest is last.
+        self._slots: list[str] = []
+
+    @property
+    def nesting(self) -> int:
+        return len(self._open)
+
+    def emit(self, op: str, at: Position, *operands: Any, target: Label | None = None) -> None:
+        self.code.append(Instr(op, operands, (Frame(self.name, at),), target))
+
+    def push(self, literal: Literal, at: Position) -> None:
+        self.code.append(push(literal, (Frame(self.name, at),)))
+
+    def finish(self, at: Position) -> list[Instr]:
+        self.check_closed()
+        self._exit(at)
+        return self.code
+
+    def check_closed(self) -> None:
+        if self._open:
+            last = self._open[-1]
+            error = Unfinished if self.outside_definitions else EarlError
+            raise error(
+                f"this `{last.position.word}` is never closed",
+                last.position,
+                f"end it with {_CLOSERS[last.kind]}",
+            )
+
+    def declare_locals(self, keys: list[str], at: Position) -> None:
+        while keys:
+            keys, top = keys[:-_MOST_BOUND_AT_ONCE], keys[-_MOST_BOUND_AT_ONCE:]
+            self.emit("bind", at, len(top))
+            self._slots += top
+
+    def local_slot(self, key: str) -> int | None:
+        return self._slots[::-1].index(key) if key in self._slots else None
+
+    def control(self, word: str, at: Position) -> None:
+        getattr(self, "_step" if word == "+next" else f"_{word}")(at)
+
+    def _if(self, at: Position) -> None:
+        self.emit("unless", at, target=self._begin_structure("if", at).end)
+
+    def _else(self, at: Position) -> None:
+        first = self._end_structure(at, "if")
+        self._drop_slots(first.slots, at)
+        self.emit("jump", at, target=self._begin_structure("else", first.position).end)
+        self.emit("label", at, target=first.end)
+
+    def _then(self, at: Position) -> None:
+        branch = self._end_structure(at, "if", "else")
+        self._drop_slots(branch.slots, at)
+        self.emit("label", at, target=branch.end)
+
+    def _for(self, at: Position, op: str = "loop_up") -> None:
+        loop = self._begin_structure("for", at)
+        self.emit(op, at, target=loop.end)
+        self.emit("label", at, target=loop.start)
+        self._slots += ["", _INDEX]
+
+    def _times(self, at: Position) -> None:
+        self._for(at, "loop_times")
+
+    def _next(self, at: Position, op: str = "next") -> None:
+        loop = self._end_structure(at, "for")
+        self._drop_slots(loop.slots + LOOP_SLOTS, at)
+        del self._slots[loop.slots :]
+        self.emit(op, at, target=loop.start)
+        self.emit("label", at, target=loop.end)
+        if op == "step_down":
+            opener = self.code[loop.place]
+            from_zero = [opener.becomes("lit", 0), opener.becomes("swap")]
+            self.code[loop.place : loop.place + 1] = [
+                *(from_zero if opener.op == "loop_times" else []),
+                opener._replace(op="loop_down"),
+            ]
+
+    def _step(self, at: Position) -> None:
+        counts_down = (
+            bool(self.code) and self.code[-1].op == "lit" and self.code[-1].operands[0] < 0
+        )
+        self._next(at, "step_down" if counts_down else "step")
+
+    def _i(self, at: Position, outward: int = 0) -> None:
+        indexes = [slot for slot, key in enumerate(reversed(self._slots)) if key == _INDEX]
+        if len(indexes) <= outward:
+            loops = "two counted loops" if outward else "a counted loop"
+            raise EarlError(
+                f"`{at.word}` must stand inside {loops}",
+                at,
+                "a verb cannot see its caller's loops; pass the index on the stack",
+            )
+        self.emit("index", at, indexes[outward])
+
+    def _j(self, at: Position) -> None:
+        self._i(at, 1)
+
+    def _leave(self, at: Position) -> None:
+        loop = next((each for each in reversed(self._open) if each.kind == "for"), None)
+        if loop is None:
+            raise EarlError(
+                f"`{at.word}` must stand inside a counted loop", at, "`exit` leaves the verb"
+            )
+        self._unbind(len(self._slots) - loop.slots, at)
+        self.emit("jump", at, target=loop.end)
+
+    def _begin(self, at: Position) -> None:
+        self.emit("label", at, target=self._begin_structure("begin", at).start)
+
+    def _until(self, at: Position, op: str = "unless") -> None:
+        loop = self._end_structure(at, "begin")
+        self._drop_slots(loop.slots, at)
+        self.emit(op, at, target=loop.start)
+
+    def _again(self, at: Position) -> None:
+        self._until(at, "jump")
+
+    def _while(self, at: Position) -> None:
+        loop = self._end_structure(at, "begin")
+        loop.kind, loop.slots_at_test = "while", len(self._slots)
+        self._open.append(loop)
+        self.emit("unless", at, target=loop.end)
+
+    def _repeat(self, at: Position) -> None:
+        loop = self._end_structure(at, "while")
+        self._drop_slots(loop.slots, at)
+        self.emit("jump", at, target=loop.start)
+        self.emit("label", at, target=loop.end)
+        self._unbind(loop.slots_at_test - loop.slots, at)
+
+    def _exit(self, at: Position) -> None:
+        self._unbind(len(self._slots), at)
+        self.emit("ret", at)
+
+    def _begin_structure(self, kind: str, at: Position) -> _Open:
+        self._open.append(_Open(kind, at, len(self._slots), len(self.code)))
+        return self._open[-1]
+
+    def _end_structure(self, at: Position, *kinds: str) -> _Open:
+        if self._open and self._open[-1].kind in kinds:
+            return self._open.pop()
+        mend = ""
+        if self._open:
+            last = self._open[-1]
+            word, line = last.position.word, last.position.line
+            mend = f"the `{word}` on line {line} needs {_CLOSERS[last.kind]} first"
+        raise EarlError(f"this `{at.word}` has no `{kinds[0]}` to match", at, mend)
+
+    def _drop_slots(self, keep: int, at: Position) -> None:
+        self._unbind(len(self._slots) - keep, at)
+        del self._slots[keep:]
+
+    def _unbind(self, count: int, at: Position) -> None:
+        if count:
+            self.emit("unbind", at, count)

@@ -1,0 +1,67 @@
+"""Find the files that a program mentions and the libraries that it adds."""
+
+import os
+from pathlib import Path
+
+from earl.source.messages import EarlError
+from earl.source.position import Position, Source
+from earl.source.reading import STANDARD_FOLDER, read_source
+
+
+class Files:
+    def __init__(self) -> None:
+        # Every file of the user's that was read, for watching.
+        self.read: list[Path] = []
+        self._exists: dict[tuple[Source, str], Path | None] = {}
+        self._sources: dict[Path, Source] = {}
+
+    def source(self, path: Path, mention: Position | None = None) -> Source:
+        if path not in self._sources:
+            self._sources[path] = read_source(path, mention)
+            if not self._sources[path].standard:
+                self.read.append(path)
+        return self._sources[path]
+
+    def forget(self) -> None:
+        """At the prompt, files come and change between one line and the next."""
+        self._exists.clear()
+        self._sources.clear()
+
+    def mentioned(self, at: Position) -> Path | None:
+        """The regular file that this word names, if there is one."""
+        if at.source.standard:
+            return None
+        if (at.source, at.word) not in self._exists:
+            path = os.path.join(_folder(at), at.word)
+            self._exists[at.source, at.word] = Path(path) if os.path.isfile(path) else None
+        return self._exists[at.source, at.word]
+
+    def library(self, name: str, at: Position | None) -> Path:
+        search = [Path(each) for each in os.environ.get("EARL_PATH", "").split(os.pathsep) if each]
+        folders = (
+            [STANDARD_FOLDER]
+            if at and at.source.standard
+            else [_folder(at), *search, STANDARD_FOLDER]
+        )
+        # An example called `servo.earl` must be able to add the standard `servo`.
+        own = at.source.path if at else None
+        for folder in folders:
+            for path in (folder / name, folder / f"{name}.earl", folder / f"{name}.EARL"):
+                if os.path.isfile(path) and not (
+                    own and os.path.realpath(own) == os.path.realpath(path)
+                ):
+                    return path
+        raise EarlError(
+            f"cannot find the library `{name}`",
+            at,
+            "the standard libraries are " + ", ".join(standard_libraries()),
+            ("looked in " + ", ".join(map(str, folders[:-1])) + ", and among the standard ones",),
+        )
+
+
+def standard_libraries() -> list[str]:
+    return sorted(path.stem for path in STANDARD_FOLDER.glob("*.earl") if path.stem != "core")
+
+
+def _folder(at: Position | None) -> Path:
+    return at.source.path.parent if at and at.source.path else Path()

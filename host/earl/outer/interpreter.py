@@ -1,0 +1,131 @@
+"""One program's outer interpreter: its names, its libraries, its guests and its workbench."""
+
+from pathlib import Path
+
+from earl.compiler.ir import Definition, Frame, Instr, Program, TaskRoom, Verb, resolve_verb
+from earl.frontends import front_end_for
+from earl.frontends.interface import FrontEnd, Unit
+from earl.outer.builtins import Builtin
+from earl.outer.files import Files
+from earl.outer.scope import Dictionary, Scope
+from earl.outer.top_level import Bench, TopLevel
+from earl.outer.workbench import Driver, Workbench
+from earl.source.messages import EarlError, Message
+from earl.source.position import Position, Source
+from earl.source.reading import STANDARD_FOLDER
+from earl_sim.boards import Board
+
+
+class Interpreter:
+    def __init__(self, board: Board, driver: Driver) -> None:
+        self.board = board
+        self.dictionary = Dictionary(board)
+        self.workbench = Workbench(board, driver)
+        self.files = Files()
+        self.warnings: list[Message] = []
+        self.task_room: TaskRoom | None = None
+        # The code that ran outside definitions, for the checker.
+        self.runs: list[list[Instr]] = []
+        self._main: Source = Source("(no file)", "")
+        self._guests: dict[Source, Unit] = {}
+        self._builtin_verbs: dict[str, Verb] = {}
+        self.interpret(self.files.source(STANDARD_FOLDER / "core.earl"), self.dictionary.core)
+
+    def load(self, path: Path, language: str | None = None) -> None:
+        """Read the program's own file, in whichever language it is."""
+        self._main = self.files.source(path)
+        front_end = front_end_for(path, language)
+        if front_end is None:
+            self.interpret(self._main)
+        else:
+            main = self._translate(front_end, self._main).main.verb
+            self.dictionary.program.words["setup"] = main
+
+    def interpret(
+        self, source: Source, scope: Scope | None = None, bench: Bench | None = None
+    ) -> None:
+        TopLevel(self, scope or self.dictionary.program, bench or self.workbench).interpret(source)
+
+    def program(self, exports: tuple[Definition, ...] = (), show_stack: bool = False) -> Program:
+        setup, loop = (self._entry_verb(name) for name in ("setup", "loop"))
+        finish = self._stack_printer() if show_stack else None
+        position = Position(self._main, 1, 1)
+        return Program(
+            position, setup, loop, self.workbench.contents, exports, self.task_room, finish
+        )
+
+    def add_library(self, name: str, at: Position | None, scope: Scope) -> Scope:
+        path = self.files.library(name, at)
+        libraries = self.dictionary.libraries
+        library = libraries.get(path.resolve())
+        if library is None:
+            source = self.files.source(path, at)
+            library = libraries[path.resolve()] = Scope(self.dictionary, source.standard)
+            library.shared = not source.standard or path.parent == STANDARD_FOLDER
+            try:
+                self._read_library(source, library, at)
+            except BaseException:
+                # At the prompt, the mended file can then be added again.
+                del libraries[path.resolve()]
+                raise
+        scope.add_library(library)
+        return library
+
+    def guest_verb(self, path: Path, at: Position) -> Verb | None:
+        front_end = front_end_for(path)
+        if front_end is None:
+            return None
+        return self._translate(front_end, self.files.source(path, at)).main.verb
+
+    def builtin_verb(self, builtin: Builtin, at: Position) -> Verb:
+        if builtin.name not in self._builtin_verbs:
+            # Marked as EARL's own, so that a fault in it is reported where it was executed.
+            own = Position(Source("built-in verb", "", standard=True), 1, 1, builtin.name)
+            use = Instr(builtin.op, builtin.operands, (Frame(builtin.name, own),))
+            self._builtin_verbs[builtin.name] = Verb(
+                builtin.name, own, lambda: [use, use.becomes("ret")]
+            )
+        return self._builtin_verbs[builtin.name]
+
+    def warn(self, message: Message) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def note_run(self, code: list[Instr]) -> None:
+        self.runs.append(code)
+
+    def _read_library(self, source: Source, library: Scope, at: Position | None) -> None:
+        front_end = front_end_for(source.path) if source.path else None
+        if front_end is None:
+            self.interpret(source, library)
+        elif front_end.makes_libraries:
+            unit = Unit(self, source, exports=library)
+            front_end.translate(unit)
+            use = Instr("mention", (unit.main.verb,), (Frame("", unit.main.verb.position),))
+            self.workbench.run([use, use.becomes("ret")])
+        else:
+            raise EarlError(
+                f"a {front_end.title} file has no verbs, so it cannot be a library",
+                at,
+                "mention the file's name inside a definition to run it",
+            )
+
+    def _translate(self, front_end: FrontEnd, source: Source) -> Unit:
+        if source not in self._guests:
+            unit = Unit(self, source)
+            front_end.translate(unit)
+            self._guests[source] = unit
+        return self._guests[source]
+
+    def _stack_printer(self) -> Verb:
+        guest = self._guests.get(self._main)
+        own = guest.show_stack if guest else None
+        return own or resolve_verb(self.dictionary.core.words["showstack"])
+
+    def _entry_verb(self, name: str) -> Verb | None:
+        definition = self.dictionary.program.words.get(name)
+        if definition is None or isinstance(definition, Verb):
+            return definition
+        raise EarlError(
+            f"`{name}` must be a verb", definition.position, "give the variable another name"
+        )

@@ -1,0 +1,158 @@
+"""Cut source text into items: comments, numbers, strings and words."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from earl.compiler.ir import Text
+from earl.source.messages import EarlError
+from earl.source.position import Position, Source
+from earl_sim.memory import LONGEST_CONSTANT
+from earl_sim.values import INT_MAX, INT_MIN, single, wrap
+
+DECLARERS = ("varies.", "bytes.")
+
+_ITEM = re.compile(
+    r"""(?P<comment>\()
+      | (?P<string>"(?:[^"\\\n]|\\.)*+")
+      | (?P<character>'(?:\\x[0-9a-fA-F]{2}|\\.|[^\n])'(?=\.?(?!\S)))
+      | (?P<word>\S+)""",
+    re.VERBOSE,
+)
+_BRACKET = re.compile(r"[()]")
+_REST_OF_ITEM = re.compile(r"\S*")
+_NUMBER = re.compile(
+    r"""[-+]?(?: (?P<decimal>[0-9]+)
+               | (?P<bits>0x[0-9a-f]+|0b[01]+)
+               | (?P<float>(?:[0-9]*\.)?[0-9]+(?:e[-+]?[0-9]+)?) )""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_ESCAPE = re.compile(r"(\\x[0-9a-fA-F]{2}|\\.)")
+_ESCAPES = {"\\n": b"\n", "\\t": b"\t", "\\r": b"\r", '\\"': b'"', "\\\\": b"\\", "\\'": b"'"}
+
+
+class Unfinished(EarlError):
+    """The text ends inside something that more text could close."""
+
+
+class Comment(NamedTuple):
+    text: str
+
+
+class Item(NamedTuple):
+    position: Position
+    # None for a word, whose spelling is the position's.
+    value: int | float | Text | Comment | None = None
+
+    @property
+    def key(self) -> str:
+        return name_key(self.position.word)
+
+
+def name_key(name: str) -> str:
+    """Verb names ignore letter case."""
+    return name.casefold()
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(word) is not None
+
+
+def items_of(source: Source) -> Iterator[Item]:
+    text = source.text
+    line, line_start, counted, at = 1, 0, 0, 0
+    while match := _ITEM.search(text, at):
+        start, at = match.span()
+        if newlines := text.count("\n", counted, start):
+            line, line_start = line + newlines, text.rindex("\n", counted, start) + 1
+        counted = start
+        position = Position(source, line, start - line_start + 1, match[0])
+        if match.lastgroup == "word":
+            yield _word(position)
+        elif match.lastgroup == "comment":
+            at = _comment_end(text, start, position)
+            yield Item(position, Comment(text[start + 1 : at - 1].strip()))
+        else:
+            glued = _REST_OF_ITEM.match(text, at)
+            if glued and glued[0] and not glued[0].startswith("("):
+                raise _needs_space(position._replace(word=match[0] + glued[0]), match[0])
+            yield Item(position, _quoted(position))
+
+
+def _comment_end(text: str, start: int, position: Position) -> int:
+    depth = 0
+    for bracket in _BRACKET.finditer(text, start):
+        depth += 1 if bracket[0] == "(" else -1
+        if not depth:
+            return bracket.end()
+    raise Unfinished(
+        "this comment is never closed", position, "add `)`; comments nest, so each `(` needs one"
+    )
+
+
+def _needs_space(position: Position, first: str) -> EarlError:
+    rest = position.word[len(first) :]
+    what = "the period" if rest == "." else f"`{rest}`"
+    return EarlError(
+        f"`{position.word}` needs a space before {what}", position, f"write `{first} {rest}`"
+    )
+
+
+def _word(position: Position) -> Item:
+    word = position.word
+    if number := _NUMBER.fullmatch(word):
+        return Item(position, _number(position, number.lastgroup))
+    if word.startswith('"'):
+        raise EarlError(
+            "this string is never closed",
+            position,
+            'end it with " on the same line; \\n is a new line',
+        )
+    if word.endswith(".") and word != "." and name_key(word) not in DECLARERS:
+        raise _needs_space(position, word[:-1])
+    return Item(position)
+
+
+def _number(position: Position, kind: str | None) -> int | float:
+    word = position.word
+    if kind == "float":
+        real = single(float(word))
+        if math.isinf(real):
+            raise EarlError(f"{word} is too large for a float", position, "the most is 3.4e38")
+        return real
+    if kind == "bits":
+        if abs(int(word, 0)) >> 32:
+            raise EarlError(f"{word} does not fit in 32 bits", position)
+        return wrap(int(word, 0))
+    digits = word.lstrip("+-").lstrip("0")[:11] or "0"
+    whole = -int(digits) if word.startswith("-") else int(digits)
+    if not INT_MIN <= whole <= INT_MAX:
+        raise EarlError(
+            f"{word} does not fit in a 32-bit integer",
+            position,
+            f"integers run from {INT_MIN} to {INT_MAX}; add `.0` for a float",
+        )
+    return whole
+
+
+def _quoted(position: Position) -> int | Text:
+    inside = position.word[1:-1]
+    is_character = position.word[0] == "'"
+    if is_character and len(inside) == 1:
+        return ord(inside)
+    data = bytearray()
+    for place, piece in enumerate(_ESCAPE.split(inside)):
+        if place % 2 == 0:
+            data += piece.encode(errors="replace")
+        elif piece in _ESCAPES or len(piece) == len("\\xNN"):
+            data += _ESCAPES.get(piece) or bytes.fromhex(piece[2:])
+        else:
+            raise EarlError(
+                f"unknown escape `{piece}`",
+                position,
+                'the escapes are \\n \\t \\r \\" \\\\ and \\xNN',
+            )
+    if len(data) > LONGEST_CONSTANT:
+        raise EarlError(f"a string holds at most {LONGEST_CONSTANT} bytes", position)
+    return data[0] if is_character else Text(bytes(data))

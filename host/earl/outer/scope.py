@@ -1,0 +1,88 @@
+"""Names: what a word means in the program, and in each library."""
+
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+
+from earl.compiler.ir import Definition, Mention
+from earl.outer.builtins import builtins_of
+from earl.outer.lexer import name_key
+from earl.outer.suggestions import unknown_name
+from earl_sim.boards import Board
+
+
+class Dictionary:
+    """Every scope of one program."""
+
+    def __init__(self, board: Board) -> None:
+        self.builtins = builtins_of(board)
+        self.program = Scope(self)
+        # The built-in verbs that are written in EARL.
+        self.core = Scope(self, standard=True)
+        self.libraries: dict[Path, Scope] = {}
+        self._moments = count()
+
+    def now(self) -> int:
+        """A number that orders definitions and mentions as they were read."""
+        return next(self._moments)
+
+    def is_builtin(self, key: str) -> bool:
+        return key in self.builtins or self.core.offers(key)
+
+
+class Scope:
+    def __init__(self, dictionary: Dictionary, standard: bool = False) -> None:
+        self.dictionary = dictionary
+        self.standard = standard
+        # False for a guest's run-time library, which only that guest's code can see.
+        self.shared = True
+        self.words: dict[str, Definition] = {}
+        self._first_defined: dict[str, int] = {}
+        self._added: dict[Scope, int] = {}
+
+    def define(self, definition: Definition) -> None:
+        key = name_key(definition.name)
+        self.words[key] = definition
+        self._first_defined.setdefault(key, self.dictionary.now())
+
+    def add_library(self, library: "Scope") -> None:
+        self._added.setdefault(library, self.dictionary.now())
+
+    def offers(self, key: str) -> bool:
+        """In EARL's own libraries, a name that starts with `_` is private."""
+        return key in self.words and not (self.standard and key.startswith("_"))
+
+    def had(self, key: str, moment: int) -> bool:
+        """Whether the name was a user verb by then, so that it hides a file or a built-in."""
+        return self._first_defined.get(key, moment) < moment or any(
+            added < moment and library.offers(key) for library, added in self._added.items()
+        )
+
+    def find(self, name: str) -> Definition | None:
+        key = name_key(name)
+        if key in self.words:
+            return self.words[key]
+        for scope in self._others():
+            if scope.offers(key) or (self.standard and scope in self._added and key in scope.words):
+                return scope.words[key]
+        return None
+
+    def resolve(self, mention: Mention) -> Definition:
+        definition = self.find(mention.name)
+        if definition is None:
+            raise unknown_name(mention, self.visible_names())
+        return definition
+
+    def visible_names(self) -> list[str]:
+        names = [definition.name for definition in self.words.values()]
+        for scope in (*self._others(), self.dictionary.core):
+            names += [each.name for key, each in scope.words.items() if scope.offers(key)]
+        return list(
+            dict.fromkeys(names + [each.name for each in self.dictionary.builtins.values()])
+        )
+
+    def _others(self) -> Iterator["Scope"]:
+        """The program comes last, so that it can fill a library's gaps but never change it."""
+        yield from reversed(self._added)
+        yield from (each for each in reversed(self.dictionary.libraries.values()) if each.shared)
+        yield self.dictionary.program

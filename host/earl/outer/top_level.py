@@ -1,0 +1,197 @@
+"""Code outside definitions: gathered into runs and executed, and the directives among it."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Protocol
+
+from earl.compiler.ir import Instr, Literal, TaskRoom, Text, Variable, Verb
+from earl.outer.body import Body
+from earl.outer.lexer import Comment, Item, is_number, name_key
+from earl.outer.scope import Scope
+from earl.outer.words import Surroundings, WordCompiler, definition_items
+from earl.source.messages import EarlError
+from earl.source.position import Position, Source
+from earl_sim.memory import LONGEST_CONSTANT
+
+_LONGEST_NAME = 100
+_MOST_DIMENSIONS = 8
+_MOST_TASKS = 100
+
+
+class Bench(Protocol):
+    """Where code outside definitions runs: the simulator, or a live board."""
+
+    def run(self, code: list[Instr]) -> None: ...
+
+    def pop(self) -> Literal | None:
+        """None if the stack is empty."""
+
+    def declare(self, variable: Variable) -> None: ...
+
+
+class Owner(Surroundings, Protocol):
+    task_room: TaskRoom | None
+
+    def add_library(self, name: str, at: Position | None, scope: Scope) -> Scope: ...
+
+    def note_run(self, code: list[Instr]) -> None: ...
+
+
+class TopLevel:
+    def __init__(self, owner: Owner, scope: Scope, bench: Bench) -> None:
+        self._owner, self._scope, self._bench = owner, scope, bench
+        self._words = WordCompiler(owner, scope, Body(None))
+        self._words.on_directive = self._directive
+        self._name_position: Position | None = None
+
+    def interpret(self, source: Source) -> None:
+        try:
+            self._words.compile_file(source)
+            self._words.body.check_closed()
+        except EarlError:
+            # Items execute as they are read, so those before a mistake still have their effect.
+            if not self._words.body.nesting:
+                self._flush()
+            raise
+        self._flush()
+
+    def _flush(self) -> None:
+        body, self._words.body = self._words.body, Body(None)
+        if body.code:
+            code = body.finish(body.code[-1].position)
+            self._owner.note_run(code)
+            self._bench.run(code)
+
+    def _directive(self, item: Item, rest: Iterator[Item]) -> None:
+        at = item.position
+        action: Callable[[], None]
+        if item.key == ".":
+            raise EarlError("this period ends no definition", at, "`%` prints the top value")
+        if item.key == "means":
+            action = partial(
+                self._define, at, *definition_items(item, rest), self._words.open_files
+            )
+        else:
+            action = {
+                "varies.": partial(self._declare, at, holds_bytes=False),
+                "bytes.": partial(self._declare, at, holds_bytes=True),
+                "inflash": partial(self._keep_in_flash, at),
+                "library": partial(self._add_library, at),
+                "taskroom": partial(self._set_task_room, at),
+            }[item.key]
+        if self._words.body.nesting:
+            self._words.body.emit("directive", at, action)
+        else:
+            action()
+
+    def _argument(self) -> Literal | None:
+        """A literal written just before the directive is taken as it is, without a run."""
+        code = self._words.body.code
+        if code and (
+            code[-1].op == "lit"
+            or (code[-1].op == "pointer" and isinstance(code[-1].operands[0], Text))
+        ):
+            self._name_position = code[-1].position
+            literal: Literal = code.pop().operands[0]
+            return literal
+        self._flush()
+        self._name_position = None
+        return self._bench.pop()
+
+    def _text(self, at: Position, argument: Literal | None, usage: str) -> tuple[str, Position]:
+        """The last argument that a directive takes, and where it was written."""
+        position = self._name_position or at
+        self._flush()
+        if not isinstance(argument, Text):
+            raise EarlError(f"`{at.word}` needs a name in quotes before it", at, f"write `{usage}`")
+        return argument.data[argument.offset :].decode(errors="replace"), position
+
+    def _new_name(self, at: Position, argument: Literal | None, usage: str) -> tuple[str, Position]:
+        name, position = self._text(at, argument, usage)
+        unreadable = name.split() != [name] or name[0] in '("' or name[-1] == "."
+        if unreadable or is_number(name) or len(name.encode()) > _LONGEST_NAME:
+            raise EarlError(
+                f'"{name}" cannot be a name',
+                position,
+                f"a name is one word of up to {_LONGEST_NAME} bytes; it is no number, "
+                'does not start with ( or ", and does not end with a period',
+            )
+        return name, position._replace(word=name) if position is at else position
+
+    def _define(
+        self, at: Position, items: list[Item], period: Position, open_files: tuple[Path, ...]
+    ) -> None:
+        name, position = self._new_name(at, self._argument(), '"name" means … .')
+        owner, scope, moment = self._owner, self._scope, self._scope.dictionary.now()
+
+        def compile_verb() -> list[Instr]:
+            words = WordCompiler(owner, scope, Body(name), open_files, moment)
+            words.compile(iter(items))
+            return words.body.finish(period)
+
+        verb = Verb(name, position, compile_verb, _opening_comments(items))
+        if scope is scope.dictionary.program:
+            verb.code = compile_verb()
+        scope.define(verb)
+
+    def _declare(self, at: Position, holds_bytes: bool) -> None:
+        usage = (
+            f'"name" {at.word}` or, with limits and how many there are, `"name" 50 60 2 {at.word}'
+        )
+        argument = self._argument()
+        limits: list[int] = []
+        if isinstance(argument, int):
+            for _ in range(argument if 1 <= argument <= _MOST_DIMENSIONS else 1):
+                limit = self._argument()
+                if not isinstance(limit, int) or limit < 1 or not 1 <= argument <= _MOST_DIMENSIONS:
+                    raise EarlError(
+                        f"an array has 1 to {_MOST_DIMENSIONS} limits, each an integer from 1 up, "
+                        "and then their count",
+                        at,
+                        f'for 10 elements, write `"name" 10 1 {at.word}`',
+                    )
+                limits.insert(0, limit)
+            argument = self._argument()
+        variable = Variable(*self._new_name(at, argument, usage), tuple(limits), holds_bytes)
+        self._bench.declare(variable)
+        self._scope.define(variable)
+
+    def _keep_in_flash(self, at: Position) -> None:
+        name, position = self._text(at, self._argument(), '"name" inFlash')
+        variable = self._scope.words.get(name_key(name))
+        if not isinstance(variable, Variable):
+            raise EarlError(
+                f"`{name}` is not a variable defined here", position, "declare it first"
+            )
+        if variable.length > LONGEST_CONSTANT:
+            raise EarlError(f"a table in flash has at most {LONGEST_CONSTANT} elements", position)
+        variable.in_flash = True
+
+    def _add_library(self, at: Position) -> None:
+        self._owner.add_library(*self._text(at, self._argument(), '"name" library'), self._scope)
+
+    def _set_task_room(self, at: Position) -> None:
+        stack_bytes, tasks = self._argument(), self._argument()
+        self._flush()
+        if not (
+            isinstance(tasks, int)
+            and isinstance(stack_bytes, int)
+            and 1 <= tasks <= _MOST_TASKS
+            and stack_bytes >= 0
+        ):
+            raise EarlError(
+                f"`{at.word}` needs a number of tasks, 1 to {_MOST_TASKS}, and their stack size",
+                at,
+                "write `12 100 taskRoom`",
+            )
+        self._owner.task_room = TaskRoom(tasks, stack_bytes)
+
+
+def _opening_comments(items: list[Item]) -> tuple[str, ...]:
+    comments = []
+    for item in items:
+        if not isinstance(item.value, Comment):
+            break
+        comments.append(item.value.text)
+    return tuple(comments)

@@ -1,0 +1,195 @@
+"""Compile items into a body, giving each word its meaning in the lexical order."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Protocol
+
+from earl.compiler.ir import Mention, Reference, Verb, VerbPointer
+from earl.outer.body import Body
+from earl.outer.builtins import CONTROL_WORDS, Builtin
+from earl.outer.files import Files
+from earl.outer.lexer import Comment, Item, Unfinished, items_of
+from earl.outer.scope import Scope
+from earl.source.messages import EarlError, Message, warning
+from earl.source.position import Position, Source
+
+_CONTROL = {word.name for word in CONTROL_WORDS}
+
+
+class Surroundings(Protocol):
+    files: Files
+
+    def warn(self, message: Message) -> None: ...
+
+    def guest_verb(self, path: Path, at: Position) -> Verb | None:
+        """The verb that runs this file, if it is in a guest language."""
+
+    def builtin_verb(self, builtin: Builtin, at: Position) -> Verb:
+        """A verb that does what the built-in does, so that it can be pointed at."""
+
+
+class WordCompiler:
+    def __init__(
+        self,
+        surroundings: Surroundings,
+        scope: Scope,
+        body: Body,
+        open_files: tuple[Path, ...] = (),
+        moment: int | None = None,
+    ) -> None:
+        """`moment` is when the definition was read; without one, names count as they stand."""
+        self.body = body
+        self.open_files = open_files
+        self.on_directive: Callable[[Item, Iterator[Item]], None] = self._refuse_directive
+        self._surroundings = surroundings
+        self._scope = scope
+        self._moment = moment
+
+    def compile(self, items: Iterator[Item]) -> None:
+        for item in items:
+            if item.value is None:
+                self._word(item, items)
+            elif not isinstance(item.value, Comment):
+                self.body.push(item.value, item.position)
+
+    def compile_file(self, source: Source, mention: Position | None = None) -> None:
+        outer_files = self.open_files
+        if source.path:
+            path = source.path.resolve()
+            if path in outer_files:
+                chain = " -> ".join(
+                    each.name for each in (*outer_files[outer_files.index(path) :], path)
+                )
+                raise EarlError(
+                    f"these files mention each other in a cycle: {chain}",
+                    mention,
+                    "take one mention out; libraries may add each other freely",
+                )
+            self.open_files += (path,)
+        try:
+            self.compile(items_of(source))
+        finally:
+            self.open_files = outer_files
+
+    def _word(self, item: Item, rest: Iterator[Item]) -> None:
+        at, key = item.position, item.key
+        slot = self.body.local_slot(key)
+        if slot is not None:
+            self.body.emit("local", at, slot)
+            return
+        meaning = self._meaning(item)
+        if isinstance(meaning, Path):
+            self._file(meaning, item)
+        elif not isinstance(meaning, Builtin):
+            self.body.emit("mention", at, meaning)
+        elif meaning.op:
+            self.body.emit(meaning.op, at, *meaning.operands)
+        elif key == "{":
+            self._locals(item, rest)
+        elif key == "to":
+            self._store_local(self._name_after(item, rest))
+        elif key == "'":
+            self.body.push(VerbPointer(self._pointed_at(self._name_after(item, rest))), at)
+        elif key in _CONTROL:
+            self.body.control(key, at)
+        else:
+            self.on_directive(item, rest)
+
+    def _meaning(self, item: Item) -> Reference | Path | Builtin:
+        scope, dictionary, key = self._scope, self._scope.dictionary, item.key
+        mention = Mention(item.position.word, item.position, scope)
+        if scope.had(key, dictionary.now() if self._moment is None else self._moment):
+            return mention
+        is_builtin = dictionary.is_builtin(key)
+        path = self._surroundings.files.mentioned(item.position)
+        if path and (is_builtin or not scope.find(key)):
+            return path
+        return (
+            (dictionary.builtins.get(key) or dictionary.core.words[key]) if is_builtin else mention
+        )
+
+    def _file(self, path: Path, item: Item) -> None:
+        at = item.position
+        if self._scope.dictionary.is_builtin(item.key):
+            text = f"the file `{at.word}` hides the built-in verb of that name"
+            self._surroundings.warn(warning(text, at, "rename the file if you meant the verb"))
+        guest = self._surroundings.guest_verb(path, at)
+        if guest:
+            self.body.emit("mention", at, guest)
+        else:
+            self.compile_file(self._surroundings.files.source(path, at), at)
+
+    def _locals(self, opening: Item, rest: Iterator[Item]) -> None:
+        if self.body.outside_definitions and not self.body.nesting:
+            raise EarlError(
+                "locals belong inside a definition",
+                opening.position,
+                'use a variable: `"name" varies.`',
+            )
+        keys: list[str] = []
+        for item in rest:
+            if isinstance(item.value, Comment):
+                continue
+            if item.key == "}":
+                self.body.declare_locals(keys, opening.position)
+                return
+            if item.value is not None or item.key in (*keys, "{", "--") or item.key.endswith("}"):
+                raise EarlError(
+                    f"`{item.position.word}` cannot name a local here",
+                    item.position,
+                    "list different names, with spaces around the braces: `{ a b }`",
+                )
+            keys.append(item.key)
+        raise EarlError("this `{` is never closed", opening.position, "end the locals with `}`")
+
+    def _store_local(self, name: Item) -> None:
+        slot = self.body.local_slot(name.key)
+        if slot is None:
+            word = name.position.word
+            raise EarlError(
+                f"`{word}` is not a local here",
+                name.position,
+                f"declare it with `{{ {word} }}`; for a variable, write `{word} !`",
+            )
+        self.body.emit("set_local", name.position, slot)
+
+    def _pointed_at(self, name: Item) -> Reference:
+        meaning = self._meaning(name)
+        if isinstance(meaning, Builtin) and meaning.op:
+            return self._surroundings.builtin_verb(meaning, name.position)
+        if isinstance(meaning, Builtin | Path) or self.body.local_slot(name.key) is not None:
+            raise EarlError(
+                f"`{name.position.word}` is not a verb that `'` can point at", name.position
+            )
+        return meaning
+
+    def _name_after(self, word: Item, rest: Iterator[Item]) -> Item:
+        name = next((item for item in rest if not isinstance(item.value, Comment)), None)
+        if name is None or name.value is not None:
+            raise EarlError(f"`{word.position.word}` needs a name after it", word.position)
+        return name
+
+    def _refuse_directive(self, item: Item, rest: Iterator[Item]) -> None:
+        raise EarlError(
+            f"`{item.position.word}` cannot stand inside a definition",
+            item.position,
+            f"is the period that ends `{self.body.name}` missing?",
+        )
+
+
+def definition_items(opening: Item, rest: Iterator[Item]) -> tuple[list[Item], Position]:
+    """The items from `means` to its period, and where that period is."""
+    items: list[Item] = []
+    for item in rest:
+        if item.position.word == ".":
+            return items, item.position
+        if item.key == "means" and items and items[-1].position.word.startswith('"'):
+            raise EarlError(
+                "this definition is still open where the next one begins",
+                opening.position,
+                f"end it with a period before line {item.position.line}",
+            )
+        items.append(item)
+    raise Unfinished(
+        "this definition is never closed", opening.position, "end it with a space and a period"
+    )

@@ -1,0 +1,206 @@
+"""The simulator on which code outside definitions runs at once.
+
+Verbs are assembled one by one as they are first run. A name is a call to a hook, which looks it
+up each time, so nothing needs relinking when a name gets a new meaning.
+"""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from math import prod
+
+from earl.compiler.assembler import Assembly
+from earl.compiler.fault_report import ProgramFault
+from earl.compiler.ir import (
+    Address,
+    Instr,
+    Literal,
+    Mention,
+    Reference,
+    Text,
+    Variable,
+    Verb,
+    VerbPointer,
+    resolve,
+)
+from earl.compiler.program_map import ProgramMap
+from earl.compiler.task_room import USUAL_TASKS
+from earl.source.messages import EarlError, Halted
+from earl.source.position import Position
+from earl_sim.arithmetic import checked_index
+from earl_sim.boards import PC, Board
+from earl_sim.hardware import Hardware
+from earl_sim.image import CELL_BYTES, Image
+from earl_sim.machine import Machine
+from earl_sim.memory import constant_prefix
+from earl_sim.outcome import Ended, Faulted, Outcome, Stop
+from earl_sim.values import Pointer, Tag, Value, as_int
+
+# Runs the machine until it stops, and sends its output on. None: it gave up.
+Driver = Callable[[Machine], Outcome | None]
+_FIRST_HOOK = 1 << 30
+_TASK_BYTES = 20_000
+
+
+class Workbench:
+    def __init__(self, board: Board, driver: Driver) -> None:
+        # The board's own pins, with the RAM of `pc`: whether a program fits is the linker's matter.
+        self.machine = Machine(Image.seal(PC, b"", 0, 0, 0, 0), Hardware(board))
+        self.machine.tasks.set_aside(USUAL_TASKS, _TASK_BYTES)
+        self._driver = driver
+        self._map = ProgramMap()
+        self._hooks: dict[Hashable, int] = {}
+        self._pointed_at: dict[int, Reference] = {}
+        self._addresses: dict[Verb | bytes, int] = {}
+        # A pointer to a variable carries the variable's place in this list as its base.
+        self._variables: list[Variable] = []
+        self._starts: dict[Variable, Pointer] = {}
+
+    def run(self, code: list[Instr]) -> None:
+        machine, stacks = self.machine, self.machine.tasks.stacks
+        # A directive inside a loop comes back here, to load a library, with that loop still open.
+        outer = (machine.address, stacks.calls[:], stacks.slots[:])
+        machine.address = self._assemble([self._end_as_hook(instr) for instr in code])
+        machine.tasks.restart_main(machine.address)
+        try:
+            outcome = self._driver(machine)
+            if outcome is None:
+                raise self._gave_up(code[0].position)
+            if isinstance(outcome, Faulted):
+                raise ProgramFault(outcome, self._map)
+        except BaseException:
+            machine.tasks.restart_main(0)
+            stacks.data.clear()
+            raise
+        if outcome.halted:
+            raise Halted(outcome.status)
+        machine.address, stacks.calls[:], stacks.slots[:] = outer
+
+    def pop(self) -> Literal | None:
+        stack = self.machine.tasks.stacks.data
+        return self._literal(stack.pop()) if stack else None
+
+    def peek(self) -> Literal | None:
+        stack = self.machine.tasks.stacks.data
+        return self._literal(stack[-1]) if stack else None
+
+    def declare(self, variable: Variable) -> None:
+        memory = self.machine.memory
+        wanted = variable.length * (1 if variable.holds_bytes else CELL_BYTES)
+        if CELL_BYTES * len(memory.cells) + len(memory.bytes) + wanted > PC.ram:
+            raise EarlError(
+                f"`{variable.name}` takes the variables past the limit of {PC.ram >> 20} MB",
+                variable.position,
+            )
+        tag, elements = (
+            (Tag.BYTE, memory.bytes) if variable.holds_bytes else (Tag.CELL, memory.cells)
+        )
+        self._starts[variable] = Pointer(tag, len(elements), len(self._variables))
+        self._variables.append(variable)
+        elements.extend(bytes(variable.length))
+
+    def contents(self, variable: Variable) -> dict[int, Literal]:
+        memory, first = self.machine.memory, self._starts[variable].offset
+        elements = memory.bytes if variable.holds_bytes else memory.cells
+        return {
+            offset: self._literal(value)
+            for offset, value in enumerate(elements[first : first + variable.length])
+            if value or isinstance(value, float)
+        }
+
+    def _literal(self, value: Value) -> Literal:
+        if not isinstance(value, Pointer):
+            return value
+        if value.tag is Tag.VERB:
+            return VerbPointer(self._pointed_at[value.offset])
+        if value.tag is Tag.STRING:
+            return Text(self.machine.memory.text(value._replace(offset=0)), value.offset)
+        variable = self._variables[value.base]
+        return Address(variable, value.offset - self._starts[variable].offset)
+
+    def _gave_up(self, start: Position) -> EarlError:
+        frames = self._map.backtrace(self.machine.address, self.machine.tasks.stacks.calls[::-1])
+        own = [frame.position for frame in frames if not frame.position.source.standard]
+        return EarlError(
+            "code outside a definition runs at build time, and this has run too many steps",
+            own[-1] if own else start,
+            'put an endless loop in `"loop" means … .`; EARL_BUILD_STEPS raises the limit',
+        )
+
+    def _end_as_hook(self, instr: Instr) -> Instr:
+        """Stop without ending the main task, whose stack the next line goes on with."""
+        return instr.becomes("directive", _stop) if instr.op == "ret" else instr
+
+    def _assemble(self, code: list[Instr]) -> int:
+        lowered = [part for instr in code for part in self._lowered(instr)]
+        assembly = Assembly(lowered, int, wide=True)
+        address = len(self.machine.memory.code)
+        self.machine.memory.code += assembly.encode(int)
+        self._map.spots.extend(assembly.spots(address))
+        return address
+
+    def _lowered(self, instr: Instr) -> list[Instr]:
+        if instr.op == "mention":
+            return [instr.becomes("call", self._name_hook(instr.operands[0]))]
+        if instr.op == "directive":
+            action = instr.operands[0]
+            return [instr.becomes("call", self._hook(action, partial(self._act, action)))]
+        if instr.op != "pointer":
+            return [instr]
+        literal = instr.operands[0]
+        if isinstance(literal, Text):
+            return [instr.becomes("string_lit", self._string(literal.data))]
+        reference = literal.reference
+        # All pointers to one name are equal, wherever they were taken.
+        key = (
+            (reference.name.casefold(), reference.namespace)
+            if isinstance(reference, Mention)
+            else reference
+        )
+        address = self._hook(key, partial(self._enter, reference))
+        self._pointed_at[address] = reference
+        return [instr.becomes("tagged_lit", int(Tag.VERB), address)]
+
+    def _string(self, data: bytes) -> int:
+        if data not in self._addresses:
+            self._addresses[data] = len(self.machine.memory.code)
+            self.machine.memory.code += constant_prefix(len(data)) + data
+        return self._addresses[data]
+
+    def _name_hook(self, reference: Reference) -> int:
+        return self._hook(reference, partial(self._enter, reference))
+
+    def _hook(self, key: Hashable, step: Callable[[], int]) -> int:
+        if key not in self._hooks:
+            self._hooks[key] = _FIRST_HOOK + len(self._hooks)
+            self.machine.steps[self._hooks[key]] = step, 1
+        return self._hooks[key]
+
+    def _act(self, action: Callable[[], None]) -> int:
+        action()
+        return self._return()
+
+    def _return(self) -> int:
+        calls = self.machine.tasks.stacks.calls
+        return calls.pop() if calls else self.machine.tasks.end_current()
+
+    def _enter(self, reference: Reference) -> int:
+        definition = resolve(reference)
+        if isinstance(definition, Variable):
+            self._point_into(definition)
+            return self._return()
+        if definition not in self._addresses:
+            self._addresses[definition] = self._assemble(definition.code)
+        return self._addresses[definition]
+
+    def _point_into(self, variable: Variable) -> None:
+        stack, limits = self.machine.tasks.stacks.data, variable.limits
+        tag, offset, base = self._starts[variable]
+        if limits:
+            indexes = [stack.pop(-count) for count in range(len(limits), 0, -1)]
+            for axis, index in enumerate([as_int(index) for index in indexes]):
+                offset += checked_index(index, limits[axis]) * prod(limits[axis + 1 :])
+        stack.append(Pointer(tag, offset, base))
+
+
+def _stop() -> None:
+    raise Stop(Ended())

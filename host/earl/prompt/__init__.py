@@ -1,0 +1,1 @@
+"""The prompt: lines typed one at a time, on the simulator or on a live board."""
