@@ -6,10 +6,12 @@ from dataclasses import replace
 import pytest
 
 from earl.board.programmer import Programmer
+from earl.building import build
 from earl.emulator.chip import Chip
 from earl.emulator.wire import ChipWire
 from earl.source.messages import BoardError
-from earl_sim.boards import MEGA, NANO_OLD, UNO
+from earl.toolchain.firmware import build_firmware
+from earl_sim.boards import CYCLES_PER_SECOND, MEGA, NANO_OLD, UNO
 from earl_sim.image import MAGIC
 from support.bootloading import TamperedWire, chip_with, filler_image, probe
 
@@ -65,6 +67,28 @@ def test_a_cut_after_any_page_leaves_a_whole_program_or_none(board, new_firmware
         chip.load(state)
         Programmer(ChipWire(chip), board).flash(new[1], firmware=new[0])
         assert whole(application(chip), *new)
+
+
+@pytest.mark.parametrize("new_firmware", [False, True], ids=["program", "firmware"])
+def test_after_a_cut_the_real_firmware_prints_all_or_nothing(tmp_path, new_firmware):
+    def printing(text):
+        (tmp_path / "say.earl").write_text(f'"setup" means "{text}" print .')
+        return build(tmp_path / "say.earl", UNO).image
+
+    firmware = build_firmware(UNO)
+    chip = chip_with(firmware, printing("old " * 100))
+    if new_firmware:
+        chip.load(bytes(len(firmware.flash) - 256), 128)
+        chip.load(b"\0", UNO.image_base - 1)
+    printed = []
+    for state in states_during_upload(chip, printing("new " * 100), firmware):
+        chip.load(state)
+        chip.start()
+        chip.run(CYCLES_PER_SECOND // (20 if state.startswith(firmware.flash) else 200))
+        output = chip.receive()
+        printed.append(output if b"old " in output or b"new " in output else b"")
+    assert len(printed) > (100 if new_firmware else 4)
+    assert printed == [b""] * (len(printed) - 1) + [b"new " * 100]
 
 
 def positions(traffic, count, seed):

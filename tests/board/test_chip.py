@@ -86,6 +86,26 @@ def test_each_pin_has_its_arduino_number(board):
         assert chip.pin(pin).high
 
 
+@pytest.mark.parametrize(
+    ("board", "pin"),
+    [(board, pin) for board in (UNO, MEGA) for pin in sorted(board.pwm_pins)],
+    ids=lambda each: getattr(each, "name", each),
+)
+def test_pwm_has_the_datasheets_period_and_duty(board, pin):
+    chip = started(board)
+    ask(chip, b"w", pin, milliseconds=8)
+    changes = chip.pin_changes()
+    assert {change.pin for change in changes} == {pin}
+    rise, fall, again = (change.cycle / 64 for change in changes[1:4])
+    on_timer_0 = pin in ((5, 6) if board == UNO else (4, 13))
+    expected = (65, 256) if on_timer_0 else (128, 510)
+    assert (fall - rise, again - rise) == pytest.approx(expected, abs=0.1)
+    ask(chip, b"h", pin)
+    chip.pin_changes()
+    chip.run(5 * MILLISECOND)
+    assert chip.pin(pin).high and not chip.pin_changes()
+
+
 def test_inputs_follow_what_drives_them_even_across_a_restart():
     chip = started()
     assert ask(chip, b"d", 2) == b"0"

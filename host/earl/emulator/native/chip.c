@@ -90,6 +90,7 @@ Chip *chip_new(const char *mcu, uint32_t frequency, uint32_t boot_start, const c
   chip_claim(chip, R_SPH, NULL, write_sp, chip);
   serial_attach(chip);
   pins_attach(chip, pin_names);
+  pwm_attach(chip);
   memory_attach(chip);
   return chip;
 }

@@ -46,6 +46,8 @@ enum { PIN_RELEASED = -1 };
 enum { PIN_HIGH = 1, PIN_OUTPUT = 2 };  // High without output is the pull-up.
 typedef void (*PinListener)(void *state, int pin, int pin_state);
 void pins_drive(Chip *chip, int pin, int level);
+// Lets a timer stand in for one bit of a PORTx register, until the level is PIN_RELEASED.
+void pins_override(Chip *chip, avr_io_addr_t port_register, int bit, int level);
 int pins_state(Chip *chip, int pin);
 // Calls back whenever the program changes a pin's state.
 void pins_listen(Chip *chip, PinListener listener, void *state);
@@ -64,4 +66,5 @@ void serial_attach(Chip *chip);
 void serial_clear(Chip *chip);
 void pins_attach(Chip *chip, const char *names);
 void pins_clear(Chip *chip);
+void pwm_attach(Chip *chip);
 void memory_attach(Chip *chip);

@@ -16,7 +16,9 @@ typedef struct Port {
   Pins *pins;
   avr_ioport_t *io;
   int pin_of_bit[8];
-  uint8_t levels, outputs;        // PORTx and DDRx
+  uint8_t written, outputs;       // PORTx and DDRx
+  uint8_t timed, timed_levels;    // Taken over by a timer
+  uint8_t levels;                 // What comes of those
   uint8_t driven, driven_levels;  // From outside
 } Port;
 
@@ -49,8 +51,11 @@ static void settle_inputs(Port *port) {
   port->io->external.pull_value = levels & inputs;
 }
 
-static void set_registers(Port *port, uint8_t levels, uint8_t outputs) {
+static void set_registers(Port *port, uint8_t written, uint8_t outputs) {
+  const uint8_t timed = port->timed & outputs;
+  const uint8_t levels = (written & ~timed) | (port->timed_levels & timed);
   const uint8_t changed = (port->levels ^ levels) | (port->outputs ^ outputs);
+  port->written = written;
   port->levels = levels;
   port->outputs = outputs;
   settle_inputs(port);
@@ -71,7 +76,7 @@ static void levels_written(avr_irq_t *irq, uint32_t value, void *state) {
 
 static void outputs_written(avr_irq_t *irq, uint32_t value, void *state) {
   Port *port = state;
-  set_registers(port, port->levels, value);
+  set_registers(port, port->written, value);
 }
 
 static void apply_input(Port *port, int bit) {
@@ -91,6 +96,7 @@ static void reset(void *state) {
   // Or simavr would poll a low INTn pin on every cycle, enabled or not, at a tenth of the speed.
   for (int i = 0; i < EXTINT_COUNT; ++i) avr_extint_set_strict_lvl_trig(pins->avr, i, 0);
   for (Port *port = pins->ports; port < pins->ports + pins->port_count; ++port) {
+    port->timed = 0;
     set_registers(port, 0, 0);
     for (int bit = 0; bit < 8; ++bit) {
       // The reset cleared PINx; make simavr's filter pass a level that it has seen before.
@@ -136,11 +142,25 @@ void pins_attach(Chip *chip, const char *names) {
   avr_irq_register_notify(pins->adc->io.irq + ADC_IRQ_OUT_TRIGGER, conversion_started, pins);
 }
 
+static uint8_t with_bit(uint8_t bits, int bit, bool set) {
+  return (bits & ~(1 << bit)) | set << bit;
+}
+
+void pins_override(Chip *chip, avr_io_addr_t port_register, int bit, int level) {
+  Pins *pins = chip->pins;
+  for (Port *port = pins->ports; port < pins->ports + pins->port_count; ++port) {
+    if (port->io->r_port != port_register) continue;
+    port->timed = with_bit(port->timed, bit, level != PIN_RELEASED);
+    port->timed_levels = with_bit(port->timed_levels, bit, level > 0);
+    set_registers(port, port->written, port->outputs);
+  }
+}
+
 void pins_drive(Chip *chip, int pin, int level) {
   Port *port = chip->pins->places[pin].port;
   const int bit = chip->pins->places[pin].bit;
-  port->driven = (port->driven & ~(1 << bit)) | (level != PIN_RELEASED) << bit;
-  port->driven_levels = (port->driven_levels & ~(1 << bit)) | (level > 0) << bit;
+  port->driven = with_bit(port->driven, bit, level != PIN_RELEASED);
+  port->driven_levels = with_bit(port->driven_levels, bit, level > 0);
   settle_inputs(port);
   apply_input(port, bit);
 }
