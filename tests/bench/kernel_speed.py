@@ -1,0 +1,108 @@
+"""Each kernel in C and in EARL on the emulated Uno, and in EARL on the Python simulator."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from earl.compiler.linker import link
+from earl.emulator.chip import Chip
+from earl.engines.simulated import BuildTimeDriver
+from earl.outer.interpreter import Interpreter
+from earl.source.position import Source
+from earl.toolchain.firmware import build_sketch
+from earl_sim.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.machine import Machine
+from support.avr import AvrCore
+
+HERE = Path(__file__).parent
+MARKER_PIN = 8
+HARNESS = f"""
+"setup" means
+    {MARKER_PIN} OUTPUT pinMode
+    {MARKER_PIN} HIGH digitalWrite  kernel  {MARKER_PIN} LOW digitalWrite  % .
+"""
+
+
+@dataclass(frozen=True)
+class Result:
+    c_cycles: int
+    cycles: int
+    size: int
+    simulated_cycles: int
+    simulator_seconds: float
+
+    @property
+    def ratio(self):
+        return self.cycles / self.c_cycles
+
+    @property
+    def clock_error(self):
+        return self.simulated_cycles / self.cycles - 1
+
+    @property
+    def simulator_speed(self):
+        """How many times faster than a real Uno."""
+        return self.cycles / CYCLES_PER_SECOND / self.simulator_seconds
+
+
+def kernel_source(name):
+    return (HERE / "kernels" / f"{name}.earl").read_text(encoding="utf-8")
+
+
+def link_kernel(text):
+    interpreter = Interpreter(UNO, BuildTimeDriver())
+    interpreter.interpret(Source("kernel", text + HARNESS))
+    return link(interpreter.program(), UNO)
+
+
+def high_times(changes):
+    """The lengths of the marker pin's pulses, from (cycle, pin, level)."""
+    edges = [(cycle, level) for cycle, pin, level in changes if pin == MARKER_PIN]
+    rises = [place for place, (_, level) in enumerate(edges) if level]
+    return [edges[place + 1][0] - edges[place][0] for place in rises]
+
+
+def chip_changes(chip):
+    return [(change.cycle, change.pin, change.high) for change in chip.pin_changes()]
+
+
+def run_c():
+    """The answer and the cycles of each kernel."""
+    chip = Chip(UNO, log_pins=True)
+    chip.load(build_sketch(HERE / "c", UNO).flash)
+    chip.start()
+    chip.run(2 * CYCLES_PER_SECOND)
+    *lines, last = chip.receive().decode().splitlines()
+    assert last == "end", "the C kernels did not finish"
+    pulses = high_times(chip_changes(chip))
+    rows = zip(map(str.split, lines), pulses, strict=True)
+    return {name: (answer, cycles) for (name, answer), cycles in rows}
+
+
+def run_on_chip(core, image):
+    output = core.run(image.data).output.decode().strip()
+    return output, high_times(chip_changes(core.chip))[0]
+
+
+def run_on_simulator(image):
+    machine, changes = Machine(image), []
+    machine.hardware.pin_watchers.append(lambda *change: changes.append(change))
+    started = time.process_time()
+    while machine.run() is None:
+        pass
+    seconds = time.process_time() - started
+    return machine.hardware.serial.take_output().decode().strip(), high_times(changes)[0], seconds
+
+
+def measure():
+    core = AvrCore(UNO, log_pins=True)
+    empty = len(link_kernel('"kernel" means .').image.data)
+    results = {}
+    for name, (answer, c_cycles) in run_c().items():
+        image = link_kernel(kernel_source(name)).image
+        on_chip, cycles = run_on_chip(core, image)
+        on_simulator, simulated_cycles, seconds = run_on_simulator(image)
+        if not answer == on_chip == on_simulator:
+            raise AssertionError(f"{name}: C {answer}, AVR {on_chip}, simulator {on_simulator}")
+        results[name] = Result(c_cycles, cycles, len(image.data) - empty, simulated_cycles, seconds)
+    return results

@@ -1,0 +1,89 @@
+"""File names as items, and libraries."""
+
+import pytest
+
+from earl.building import build
+from earl.source.messages import EarlError
+from earl_sim.boards import UNO
+from support.engines import on_every_engine
+
+
+@pytest.fixture
+def project(tmp_path):
+    def write_and_build(main, **files):
+        for name, text in {"main_earl": main, **files}.items():
+            path = tmp_path / name.replace("__", "/").replace("_", ".")
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(text)
+        return build(tmp_path / "main.earl", UNO)
+
+    return write_and_build
+
+
+def printed(built):
+    return on_every_engine(built.linked).output.decode().split()
+
+
+def test_a_file_is_read_where_it_is_mentioned_relative_to_its_mentioner(project):
+    built = project(
+        'sub/one.earl "setup" means 1 piece.txt two % .',
+        sub__one_earl="two.earl",
+        sub__two_earl='"two" means 2 .',
+        piece_txt="10 + %",
+    )
+    assert printed(built) == ["11", "2"]
+
+
+def test_a_user_verb_hides_a_file_and_a_file_hides_a_built_in(project):
+    built = project('"verb" means 1 . "setup" means verb % -5 abs % .', verb="2", abs="drop 3")
+    assert printed(built) == ["1", "3"]
+    assert "the file `abs` hides the built-in" in str(built.warnings[0])
+
+
+def test_a_cycle_of_files_is_refused(project):
+    with pytest.raises(EarlError, match=r"b\.earl:1:1: .* cycle: a\.earl -> b\.earl -> a\.earl"):
+        project("a.earl", a_earl="b.earl", b_earl="a.earl")
+
+
+def test_a_comment_ends_within_its_file(project):
+    with pytest.raises(EarlError, match=r"a\.earl:1:1: .* never closed"):
+        project("a.earl )", a_earl="( open")
+
+
+def test_library_verbs_compile_only_when_mentioned_and_in_any_order(project):
+    built = project(
+        '"setup" means first % . "one" library "two.earl" library',
+        one_earl='"broken" means if nonsense . "first" means second 1 + . "third" means 10 .',
+        two_earl='"second" means third 2 * . "unused" means "a long text that stays out" % .',
+    )
+    assert printed(built) == ["21"]
+    assert b"long text" not in built.image.data
+
+
+def test_a_program_cannot_change_what_a_library_means(project):
+    built = project(
+        '"dup" means 0 . "lib" library "base" means 1000 . "hook" means 5 .'
+        ' "setup" means total % base % .',
+        lib_earl='"base" means 1 . "total" means base dup + hook + .',
+    )
+    assert printed(built) == ["7", "1000"]
+
+
+def test_libraries_may_add_each_other_and_load_once(project):
+    built = project(
+        '"a" library "b" library "a" library "setup" means loads @ % .',
+        a_earl='"loads" varies. "b" library 1 loads +!',
+        b_earl='"a" library 10 loads +!',
+    )
+    assert printed(built) == ["11"]
+
+
+def test_a_library_beside_the_file_comes_before_earl_path(project, tmp_path, monkeypatch):
+    monkeypatch.setenv("EARL_PATH", str(tmp_path / "far"))
+    built = project(
+        '"both" library "only" library "setup" means where % found % .',
+        both_earl='"where" means "beside" .',
+        far__both_earl='"where" means "far" .',
+        far__only_earl='"found" means "path" .',
+    )
+    assert printed(built) == ["beside", "path"]

@@ -1,0 +1,65 @@
+"""Takes one program through the simulator, the native core and the AVR build."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from earl.compiler.fault_report import ProgramFault
+from earl.compiler.linker import link
+from earl.engines.simulated import BuildTimeDriver
+from earl.outer.interpreter import Interpreter
+from earl.source.position import Source
+from earl.toolchain.native import NativeCore
+from earl_sim.boards import UNO
+from earl_sim.machine import Machine
+from earl_sim.outcome import Faulted
+from support.avr import AvrCore
+
+
+@dataclass(frozen=True)
+class Result:
+    output: bytes
+    # None if the program was still running at the limit.
+    outcome: object
+
+
+def interpret(text, board=UNO, write=lambda data: None):
+    interpreter = Interpreter(board, BuildTimeDriver(write=write))
+    interpreter.interpret(Source("test.earl", text))
+    return interpreter
+
+
+def link_text(text, board=UNO, optimise=True):
+    return link(interpret(text, board).program(), board, optimise)
+
+
+def on_simulator(linked, steps=5_000_000):
+    machine = Machine(linked.image)
+    machine.hardware.serial.input_ended = True
+    outcome = machine.run(steps=steps)
+    return Result(machine.hardware.serial.take_output(), outcome)
+
+
+@cache
+def _cores():
+    return {"native": NativeCore(), "avr": AvrCore(UNO)}
+
+
+def on_every_engine(linked, simulated=None):
+    """The result, once all three engines are seen to give the same bytes and the same fault."""
+    expected = simulated or on_simulator(linked)
+    for name, core in _cores().items():
+        run = core.run(linked.image.data)
+        result = Result(run.output, run.outcome(lambda address: slots_at(linked.map, address)))
+        assert result == expected, f"{name} differs from the simulator"
+    return expected
+
+
+def slots_at(program_map, address):
+    spot = program_map.spot(address)
+    return spot.slots if spot else 0
+
+
+def fault_message(linked, result):
+    if not isinstance(result.outcome, Faulted):
+        return None
+    return ProgramFault(result.outcome, linked.map).message
