@@ -1,0 +1,35 @@
+# Each target first installs what it needs: Debian's AVR tools, and EARL itself in .venv.
+
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: demo test lint bench generated setup
+
+demo: setup
+	@PATH="$(CURDIR)/$(BIN):$$PATH" bash examples/demo.sh
+
+# The tests build the firmware, with warnings as errors.
+test: lint
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: setup
+	PYTHONPATH=tests $(BIN)/python -m bench.report
+
+# Everything that is made from the instruction table and the standard library.
+generated: setup
+	$(BIN)/python -m earl.toolchain.header
+	$(BIN)/python -m earl.outer.reference > docs/verbs.md
+
+setup: $(INSTALLED)
+	@bash .ci/install-packages
+
+$(INSTALLED): pyproject.toml
+	@bash .ci/install-packages
+	python3 -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[test]'
+	@touch $@
