@@ -216,7 +216,7 @@ op_loop_up_r8:
   brge 5f
   movw IP, ZL
   subi ZH, IMAGE_PAGE
-  .irp register, ZH, ZL, V3, V2, V1, V0, B3, B2, B1, B0
+  .irp register, ZH, V3, V2, V1, V0, ZL, B3, B2, B1, B0
   st -X, \register
   .endr
   rjmp pop_next
@@ -237,14 +237,14 @@ op_next:
   ON_ATTENTION slow
   movw ZL, XL
   ld B0, Z
-  ldd r0, Z + 4
+  ldd r0, Z + 5
   inc B0
   breq 1f
   cp B0, r0
   breq 1f
   st Z, B0
 go_round:
-  ldd r0, Z + 8
+  ldd r0, Z + 4
   ldd ZH, Z + 9
   mov ZL, r0
   subi ZH, -IMAGE_PAGE
@@ -272,6 +272,7 @@ step_by_b:
   adc \register, r0
   .endr
   brvs 6f
+  ld r0, X+
   ld r0, X+
   cp B0, r0
   .irp register, B1, B2, B3

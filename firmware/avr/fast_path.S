@@ -1,6 +1,6 @@
 ; The AVR fast path: the common cases of the common instructions. Each handler must equal
 ; `execute` in core/instructions.cpp, or its parts if it is fused. On anything else it goes to
-; `slow` with the machine as it found it, and the portable `step` runs that one instruction.
+; `slow` with the machine as it found it, and the portable `earl_step` runs that one instruction.
 ;
 ; Register plan
 ;
@@ -156,33 +156,32 @@
   .section .vectors, "ax", @progbits
   .subsection 0
 
-  .global earl_fast_path
-earl_fast_path:
-  .irp register, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16, 17, 28, 29
-  push r\register
-  .endr
+; Run the machine until `earl_leave` is called. libgcc's routines save and restore C's registers.
+  .global earl_interpret
+earl_interpret:
+  clr XL
+  clr XH
+  ldi ZL, lo8(gs(1f))
+  ldi ZH, hi8(gs(1f))
+  jmp __prologue_saves__
+1:
+  sts saved_stack, YL
+  sts saved_stack + 1, YH
   clr ZERO
   ldi T, 5
   mov FIVE, T
   ldi T, pm_hi8(dispatch_table)
   mov PAGE, T
-  lds YL, MACHINE(SP)
-  lds YH, MACHINE(SP) + 1
-  subi YL, lo8(-(RAM))
-  sbci YH, hi8(-(RAM))
-  lds XL, MACHINE(RP)
-  lds XH, MACHINE(RP) + 1
-  subi XL, lo8(-(RAM))
-  sbci XH, hi8(-(RAM))
-  lds ZL, MACHINE(ARRAYS_AT)
-  lds ZH, MACHINE(ARRAYS_AT) + 1
-  subi ZH, -IMAGE_PAGE
-  movw ARRAYS, ZL
-  lds ZL, MACHINE(IP)
-  lds ZH, MACHINE(IP) + 1
-  subi ZH, -IMAGE_PAGE
-  movw IP, ZL
-  rjmp pop_next
+  rjmp resume
+
+  .global earl_leave
+earl_leave:
+  lds YL, saved_stack
+  lds YH, saved_stack + 1
+  ldi ZL, 18
+  jmp __epilogue_restores__
+
+  .lcomm saved_stack, 2
 
 ; The ways out. A number is the bytes to give back to the data stack; `refuse` is for subroutines.
 refuse_5:
@@ -206,23 +205,51 @@ slow:
 ; The machine is to go on at the flash address in Z.
 leave:
   subi ZH, IMAGE_PAGE
-  sts MACHINE(IP), ZL
-  sts MACHINE(IP) + 1, ZH
   PUSH_TOP
-  subi YL, lo8(RAM)
-  sbci YH, hi8(RAM)
-  sts MACHINE(SP), YL
-  sts MACHINE(SP) + 1, YH
+  movw B0, YL
+  ldi YL, lo8(earl_machine)
+  ldi YH, hi8(earl_machine)
+  std Y + EARL_OFFSET_IP, ZL
+  std Y + EARL_OFFSET_IP + 1, ZH
+  subi B0, lo8(RAM)
+  sbci B1, hi8(RAM)
+  std Y + EARL_OFFSET_SP, B0
+  std Y + EARL_OFFSET_SP + 1, B1
   subi XL, lo8(RAM)
   sbci XH, hi8(RAM)
-  sts MACHINE(RP), XL
-  sts MACHINE(RP) + 1, XH
+  std Y + EARL_OFFSET_RP, XL
+  std Y + EARL_OFFSET_RP + 1, XH
   clr r1
-  .irp register, 29, 28, 17, 16, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2
-  pop r\register
-  .endr
-  ret
+1:
+  call earl_step
+resume:
+  ldi ZL, lo8(earl_machine)
+  ldi ZH, hi8(earl_machine)
+  ldd B0, Z + EARL_OFFSET_IP
+  ldd B1, Z + EARL_OFFSET_IP + 1
+  subi B1, -IMAGE_PAGE
+  ; No carry means code in RAM, or the end of the task.
+  brcc 1b
+  movw IP, B0
+  ldd B0, Z + EARL_OFFSET_ARRAYS_AT
+  ldd B1, Z + EARL_OFFSET_ARRAYS_AT + 1
+  subi B1, -IMAGE_PAGE
+  movw ARRAYS, B0
+  ldd YL, Z + EARL_OFFSET_SP
+  ldd YH, Z + EARL_OFFSET_SP + 1
+  ldd XL, Z + EARL_OFFSET_RP
+  ldd XH, Z + EARL_OFFSET_RP + 1
+  adiw ZL, EARL_OFFSET_RAM
+  add YL, ZL
+  adc YH, ZH
+  add XL, ZL
+  adc XH, ZH
+  rjmp pop_next
 
+; The Mega's vectors leave no room for more.
+  .if _VECTORS_SIZE > 128
+  .subsection 2
+  .endif
 #include "avr/stack.inc"
 
   .subsection 2
@@ -246,10 +273,6 @@ leave:
 .endm
 
   .subsection 1
-  .if _VECTORS_SIZE <= 128
   .org 512 - _VECTORS_SIZE
-  .else
-  .org 1024 - _VECTORS_SIZE
-  .endif
 dispatch_table:
   DISPATCH_TABLE

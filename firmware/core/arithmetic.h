@@ -1,4 +1,5 @@
-// Computing with cells. Each function leaves its result in its first cell.
+// Computing with cells. Each function leaves its result in the cell that it is given, and one that
+// takes a pair finds the second operand in the cell after that.
 #pragma once
 
 #include "core/memory.h"
@@ -11,16 +12,23 @@ float to_float(Cell* number);
 void to_integer(Cell* number);
 void negate(Cell* number);
 bool is_zero(const Cell* value);
+inline bool is_negative(const Cell* number) { return number->bytes[3] & 0x80; }
+
+// These two take a float.
+bool is_nan(const Cell* number);
+inline bool is_finite(const Cell* number) { return (number->half.high & 0x7F80) != 0x7F80; }
 
 // Add, subtract, multiply, divide, take a remainder, or combine or shift bits.
-void calculate(Op op, Cell* a, Cell* b);
+void calculate(Cell* pair, Op op);
 
 // The outcomes of a comparison are bits, so that each test is a mask.
-enum Order : uint8_t { LESS = 1, EQUAL = 2, GREATER = 4, UNORDERED = 8 };
+enum Order : uint8_t { LESS = 1, EQUAL = 2, GREATER = 4 };
 
-// Compare numbers or kindred pointers. An integer beside a float becomes a float.
-uint8_t order_of(Cell* a, Cell* b);
+// Compare the bits as signed integers, whatever the tags.
+uint8_t integer_order(const Cell* pair);
 
-bool are_equal(Cell* a, Cell* b);
+// The outcome, if it is in the mask. An integer beside a float becomes a float. Only numbers and
+// kindred pointers have an order, but anything can be tested with EQUAL alone.
+uint8_t test(Cell* pair, uint8_t mask);
 
 }  // namespace earl

@@ -18,72 +18,89 @@ struct EARL_OVERLAY Fixed {
   uint8_t excess[13];
 };
 
-EARL_OUTLINE void multiply(Fixed* number, uint8_t factor) {
-  uint8_t* byte = reinterpret_cast<uint8_t*>(number);
+EARL_OUTLINE void multiply(void* number, uint8_t size, uint8_t factor) {
+  uint8_t* byte = static_cast<uint8_t*>(number);
   uint8_t carry = 0;
-  for (uint8_t left = sizeof(Fixed); left; left--) {
+  do {
     const uint16_t product = uint16_t(*byte) * factor + carry;
     *byte++ = product;
     carry = product >> 8;
+  } while (--size);
+}
+
+void load(Fixed* fixed, const Cell* number) {
+  uint8_t exponent = number->half.high >> 7, leading = number->bytes[2] | 0x80;
+  if (exponent == 0) {
+    exponent = 1;
+    leading &= 0x7F;
   }
-}
-
-EARL_OUTLINE void divide_by_ten(Fixed* number) {
-  uint8_t* byte = reinterpret_cast<uint8_t*>(number + 1);
-  uint8_t remainder = 0;
-  for (uint8_t left = sizeof(Fixed); left; left--) {
-    const uint16_t dividend = remainder << 8 | *--byte;
-    *byte = dividend / 10;
-    remainder = dividend - *byte * 10;
-  }
-}
-
-EARL_OUTLINE bool any_set(const uint8_t* bytes, uint8_t count) {
-  uint8_t seen = 0;
-  while (count--) seen |= *bytes++;
-  return seen;
-}
-
-// Gives false for zero.
-EARL_OUTLINE bool load(Fixed* fixed, const Cell* number) {
-  const uint8_t exponent = number->half.high >> 7;
-  // The mantissa's lowest bit is worth 2^(exponent - 150), or 2^-149 in a subnormal.
-  const uint16_t position = (exponent ? exponent : 1) + 8 * FRACTION_BYTES - 150;
-  uint8_t* mantissa = reinterpret_cast<uint8_t*>(fixed) + position / 8;
+  // The mantissa's lowest bit is worth 2^(exponent - 150), and the fraction has 152 bits.
+  uint8_t* const mantissa = reinterpret_cast<uint8_t*>(fixed) + exponent / 8;
   memset(fixed, 0, sizeof(Fixed));
-  memcpy(mantissa, number, 2);
-  mantissa[2] = (number->half.high & 0x7F) | (exponent ? 0x80 : 0);
-  multiply(fixed, 1 << position % 8);
-  return any_set(mantissa, 4);
+  mantissa[0] = number->bytes[0];
+  mantissa[1] = number->bytes[1];
+  mantissa[2] = leading;
+  for (uint8_t left = exponent % 8 + 2; left; left--) multiply(fixed, sizeof(Fixed), 2);
+}
+
+// How many digits the whole part has, up to one more than can be wanted.
+EARL_OUTLINE uint8_t digit_count(const Fixed* fixed) {
+  if (any_set(fixed->excess, sizeof fixed->excess)) return MOST_DIGITS + 1;
+  const uint32_t whole = fixed->whole;
+  uint8_t count = 0;
+  for (uint32_t least = 1; count <= MOST_DIGITS && least <= whole; least *= 10) count++;
+  return count;
 }
 
 }  // namespace
 
+EARL_OUTLINE uint8_t divide_by_ten(void* number, uint8_t size) {
+  uint8_t* byte = static_cast<uint8_t*>(number) + size;
+  uint8_t remainder = 0;
+  do {
+    uint8_t bits = *--byte;
+    for (uint8_t left = 8; left; left--) {
+      remainder <<= 1;
+      if (bits & 0x80) remainder++;
+      bits <<= 1;
+      if (remainder >= 10) {
+        remainder -= 10;
+        bits++;
+      }
+    }
+    *byte = bits;
+  } while (--size);
+  return remainder;
+}
+
+EARL_OUTLINE bool any_set(const void* bytes, uint8_t count) {
+  for (const uint8_t* byte = static_cast<const uint8_t*>(bytes); count; count--) {
+    if (*byte++) return true;
+  }
+  return false;
+}
+
 EARL_OUTLINE int8_t round_to_digits(Cell* number, uint8_t count) {
   Fixed fixed;
-  int8_t power = 0;
-  if (load(&fixed, number)) {
-    uint32_t least = 1;
-    while (--count) {
-      least *= 10;
-      power++;
-    }
-    const uint32_t too_much = least * 10;
-    while (any_set(fixed.excess, sizeof fixed.excess) || fixed.whole >= too_much) {
-      divide_by_ten(&fixed);
-      power++;
-    }
-    while (fixed.whole < least) {
-      multiply(&fixed, 10);
-      power--;
-    }
+  load(&fixed, number);
+  int8_t power = count - 1;
+  if (!any_set(&fixed, sizeof fixed)) power = count = 0;
+  // Rounding up can add a digit, and then the loop takes one more turn.
+  for (;;) {
+    const uint8_t held = digit_count(&fixed);
     uint8_t& leading = fixed.fraction[FRACTION_BYTES - 1];
-    if (leading & 0x80) {
+    if (held > count) {
+      divide_by_ten(&fixed, sizeof fixed);
+      power++;
+    } else if (held < count) {
+      multiply(&fixed, sizeof fixed, 10);
+      power--;
+    } else if (leading & 0x80) {
       leading = (leading & 0x7F) | (fixed.whole & 1);
-      if (any_set(fixed.fraction, FRACTION_BYTES) && ++fixed.whole == too_much) {
-        divide_by_ten(&fixed);
-        power++;
-      }
+      fixed.whole += any_set(fixed.fraction, FRACTION_BYTES);
+      leading = 0;
+    } else {
+      break;
     }
   }
   set_integer(number, fixed.whole);

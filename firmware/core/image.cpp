@@ -6,58 +6,48 @@
 namespace earl {
 namespace {
 
-// Where each field of the header lies.
-enum Header : uint8_t {
-  MAGIC = 0,
-  FORMAT = 1,
-  CRC = 2,
-  LEVEL = 4,
-  FAMILY = 5,
-  LISTED_CALLS = 6,
-  LENGTH = 7,
-  CELLS = 9,
-  BYTES = 11,
-  ENTRY = 13,
+struct EARL_OVERLAY Header {
+  uint8_t magic, format;
+  uint16_t crc;
+  uint8_t level, family, listed_calls;
+  // In the same order as in the machine.
+  uint16_t length, cells, bytes, entry;
 };
-static_assert(ENTRY + 2 == EARL_HEADER_SIZE, "the header has changed");
+static_assert(sizeof(Header) == EARL_HEADER_SIZE, "the header has changed");
+static_assert(EARL_OFFSET_IP == EARL_OFFSET_IMAGE_LENGTH + 6, "four words are copied as one");
 
-constexpr uint8_t ERASED = 0xFF;
+constexpr uint8_t ERASED = 0xFF, CHECKED_FROM = 4;
+// The bit above this count concerns only the host.
+constexpr uint8_t MOST_LISTED_CALLS = 0x7F;
 constexpr uint16_t VARIABLE_ROOM = EARL_RAM - EARL_REGION_OVERHEAD;
 
-EARL_OUTLINE uint16_t header_word(Header field) {
-  return port::image_byte(field) | uint16_t(port::image_byte(field + 1)) << 8;
+EARL_OUTLINE uint16_t image_crc(uint16_t length) {
+  uint16_t crc = 0xFFFF;
+  for (uint16_t at = CHECKED_FROM; at < length; at++) crc = crc16(crc, port::image_byte(at));
+  return crc;
 }
 
-ImageCheck check_and_lay_out() {
-  const uint8_t magic = port::image_byte(MAGIC);
-  if (magic != EARL_MAGIC) return magic == ERASED ? ImageCheck::BLANK : ImageCheck::NOT_AN_IMAGE;
-  if (port::image_byte(FORMAT) != EARL_FORMAT_VERSION) return ImageCheck::OTHER_FORMAT;
+EARL_OUTLINE ImageCheck check_and_lay_out(const Header* header) {
+  if (header->magic == ERASED) return ImageCheck::BLANK;
+  if (header->magic != EARL_MAGIC) return ImageCheck::NOT_AN_IMAGE;
+  if (header->format != EARL_FORMAT_VERSION) return ImageCheck::OTHER_FORMAT;
   // Before the CRC, since another board's image may be too long to check here.
-  const uint8_t family = port::image_byte(FAMILY);
-  if (family != EARL_FAMILY) {
-    machine.detail = family;
-    return ImageCheck::OTHER_BOARD;
-  }
-  const uint16_t length = header_word(LENGTH);
-  if (length > EARL_IMAGE_LIMIT) return ImageCheck::TOO_LARGE;
-  uint16_t crc = 0xFFFF;
-  for (uint16_t at = LEVEL; at < length; at++) crc = crc16(crc, port::image_byte(at));
-  const uint16_t entry = header_word(ENTRY);
-  if (crc != header_word(CRC) || entry < EARL_HEADER_SIZE || entry >= length) {
+  if (header->family != EARL_FAMILY) return ImageCheck::OTHER_BOARD;
+  if (header->length > EARL_IMAGE_LIMIT) return ImageCheck::TOO_LARGE;
+  if (image_crc(header->length) != header->crc || header->entry < EARL_HEADER_SIZE ||
+      header->entry >= header->length) {
     return ImageCheck::DAMAGED;
   }
-  if (port::image_byte(LEVEL) > EARL_MACHINE_LEVEL) return ImageCheck::TOO_NEW;
-  const uint16_t cells = header_word(CELLS), bytes = header_word(BYTES);
-  if (cells > VARIABLE_ROOM / CELL_SIZE || bytes > VARIABLE_ROOM - cells * CELL_SIZE) {
+  if (header->level > EARL_MACHINE_LEVEL) return ImageCheck::TOO_NEW;
+  const uint16_t cell_bytes = header->cells * CELL_SIZE;
+  if (header->cells > VARIABLE_ROOM / CELL_SIZE || header->bytes > VARIABLE_ROOM - cell_bytes) {
     return ImageCheck::TOO_LARGE;
   }
-  machine.image_length = length;
-  machine.arrays_at = EARL_HEADER_SIZE + 2 * port::image_byte(LISTED_CALLS);
-  machine.cell_count = cells;
-  machine.bytes_at = cells * CELL_SIZE;
-  machine.byte_count = bytes;
-  machine.main_at = machine.bytes_at + bytes;
-  machine.ip = entry;
+  Machine* const state = by_offsets(&machine);
+  state->bytes_at = cell_bytes;
+  state->main_at = cell_bytes + header->bytes;
+  state->arrays_at = EARL_HEADER_SIZE + uint8_t((header->listed_calls & MOST_LISTED_CALLS) * 2);
+  copy_bytes(&machine.image_length, &header->length, 4 * sizeof(uint16_t));
   return ImageCheck::GOOD;
 }
 
@@ -70,13 +60,17 @@ EARL_OUTLINE uint16_t crc16(uint16_t crc, uint8_t byte) {
 }
 
 EARL_OUTLINE ImageCheck load_image() {
-  memset(&machine, 0, sizeof machine);
-  machine.ip = EARL_END_OF_TASK;
-  machine.tasks_at = machine.tasks_end = EARL_RAM;
-  machine.image_check = check_and_lay_out();
-  prepare_region(machine.main_at, machine.ip);
-  resume(machine.main_at);
-  return machine.image_check;
+  Machine* const state = by_offsets(&machine);
+  memset(state, 0, sizeof machine);
+  state->ip = EARL_END_OF_TASK;
+  state->tasks_at = state->tasks_end = EARL_RAM;
+  // The header is read into the far end of RAM, which is to be the stack's free room.
+  constexpr uint16_t HEADER_AT = EARL_RAM - sizeof(Header);
+  for (uint8_t at = 0; at < sizeof(Header); at++) machine.ram[HEADER_AT + at] = port::image_byte(at);
+  state->image_check = check_and_lay_out(in_ram<Header>(HEADER_AT));
+  prepare_region(state->main_at, state->ip);
+  resume(state->main_at);
+  return state->image_check;
 }
 
 }  // namespace earl

@@ -11,16 +11,20 @@
 namespace earl {
 namespace {
 
-constexpr uint16_t BYTE_ARRAY = 0x8000;
+// A loop's first slot holds its index and the second its limit. Where their tags would be lies the
+// address of its body.
+constexpr uint8_t LOOP_SIZE = 2 * CELL_SIZE;
 
-EARL_OUTLINE Cell* slot(uint16_t number) { return static_cast<Cell*>(frame_at(number, CELL_SIZE)); }
+EARL_OUTLINE Cell* slot() { return static_cast<Cell*>(frame_at(operands[0].bytes[0], CELL_SIZE)); }
+
+EARL_OUTLINE void jump() { by_offsets(&machine)->ip += operands[0].low; }
 
 EARL_OUTLINE void call(uint16_t verb) {
   static_cast<ReturnAddress*>(push_frame(sizeof(ReturnAddress)))->address = machine.ip;
   machine.ip = verb;
 }
 
-void call_listed(uint16_t place) {
+void call_listed(uint8_t place) {
   const uint16_t entry = EARL_HEADER_SIZE + 2 * place;
   if (entry >= machine.arrays_at) fault(Fault::BAD_CODE);
   call(code_word(entry));
@@ -28,113 +32,121 @@ void call_listed(uint16_t place) {
 
 void return_to_caller() {
   machine.ip = static_cast<ReturnAddress*>(frame_at(0, sizeof(ReturnAddress)))->address;
-  machine.rp += sizeof(ReturnAddress);
+  drop_frame(sizeof(ReturnAddress));
 }
 
-EARL_OUTLINE void bind(uint8_t count) {
+// One at a time, deepest first, needs no room between the stacks.
+void bind(uint8_t count) {
   while (count--) {
-    if (depth() <= count) fault(Fault::STACK_UNDERFLOW);
-    // One at a time, deepest first, needs no room between the stacks.
-    Cell* value = top();
-    raise_to_top(value - count);
-    machine.sp -= CELL_SIZE;
+    raise_to_top(value_below(count));
+    const Cell* value = apply_effect(ANY_INPUT << 2);
     copy(static_cast<Cell*>(push_frame(CELL_SIZE)), value);
   }
 }
 
-// Gives whether the loop runs at all.
-EARL_OUTLINE bool open_loop(Op op, const Cell* bounds) {
-  const int32_t first = op == Op::loop_times ? 0 : bounds++->integer;
-  const int32_t limit = bounds->integer;
-  if (first == limit || (first < limit) == (op == Op::loop_down)) return false;
-  Loop* loop = static_cast<Loop*>(push_frame(sizeof(Loop)));
-  loop->index = first;
-  loop->limit = limit;
-  loop->body = machine.ip;
-  return true;
+// `going` is how the index compares with the limit while the loop runs.
+void open_loop(const Cell* bounds, bool from_zero, uint8_t going) {
+  Cell* const loop = static_cast<Cell*>(push_frame(LOOP_SIZE));
+  copy_bytes(loop, bounds - from_zero, LOOP_SIZE);
+  if (from_zero) set_small(loop, 0);
+  loop[0].tag = machine.ip;
+  loop[1].tag = machine.ip >> 8;
+  if (integer_order(loop) == going) return;
+  drop_frame(LOOP_SIZE);
+  jump();
 }
 
-EARL_OUTLINE void close_loop(Op op, const Cell* step) {
-  Loop* loop = static_cast<Loop*>(frame_at(0, sizeof(Loop)));
-  const int32_t change = op == Op::next ? 1 : step->integer;
-  const int32_t index = uint32_t(loop->index) + uint32_t(change);
-  const bool wrapped = (index < loop->index) != (change < 0);
-  if (wrapped || index == loop->limit || (index < loop->limit) == (op == Op::step_down)) {
-    machine.rp += sizeof(Loop);
-  } else {
-    loop->index = index;
-    machine.ip = loop->body;
-  }
+void close_loop(const Cell* step, uint8_t going) {
+  Cell* const loop = static_cast<Cell*>(frame_at(0, LOOP_SIZE));
+  const uint8_t old_sign = loop->bytes[3];
+  loop->bits += step->bits;
+  const uint8_t wrapped = (loop->bytes[3] ^ old_sign) & (loop->bytes[3] ^ step->bytes[3]) & 0x80;
+  if (wrapped || integer_order(loop) != going) return drop_frame(LOOP_SIZE);
+  machine.ip = uint16_t(loop[1].tag) << 8 | loop[0].tag;
 }
 
-EARL_OUTLINE void index_array(Cell* index, uint16_t number) {
+void index_array(Cell* index, uint8_t number) {
+  constexpr uint8_t BYTE_ARRAY = 0x80;
   const uint16_t entry = machine.arrays_at + 4 * number;
-  const uint16_t element = code_word(entry) + checked_index(index, code_word(entry + 2));
-  set_small(index, element & BYTE_ARRAY ? BYTE_POINTER : CELL_POINTER, element & ~BYTE_ARRAY);
+  checked_index(index, code_word(entry + 2));
+  index->half.low += code_word(entry);
+  index->tag = index->bytes[1] & BYTE_ARRAY ? BYTE_POINTER : CELL_POINTER;
+  index->bytes[1] &= ~BYTE_ARRAY;
 }
 
-EARL_OUTLINE void index_constant(Cell* index, const Cell* pointer) {
-  require_tag(pointer, pointer->tag == TABLE_POINTER ? TABLE_POINTER : STRING_POINTER);
+void index_constant(Cell* index) {
+  const Cell* const pointer = index + 1;
+  if (!is_constant(pointer->tag)) fault(Fault::WRONG_TYPE);
   checked_index(index, elements_of(pointer).size);
   index->half.high = pointer->half.high;
   index->tag = pointer->tag;
 }
 
-EARL_OUTLINE void flatten(Cell* indexes, uint16_t rows, uint16_t columns) {
-  const uint16_t row = checked_index(indexes, rows);
-  const uint16_t column = checked_index(indexes + 1, columns);
-  indexes->bits = uint32_t(row) * columns + column;
+void flatten(Cell* indexes) {
+  checked_index(indexes, operands[0].low);
+  const uint16_t column = checked_index(indexes + 1, operands[1].low);
+  set_integer(indexes, uint32_t(indexes->half.low) * operands[1].low + column);
 }
 
-EARL_OUTLINE void add_to(Cell* amount, const Cell* pointer) {
-  Cell held;
-  fetch(&held, pointer);
-  calculate(Op::add, amount, &held);
-  store(amount, pointer);
+void add_to(Cell* amount) {
+  Cell* const pointer = amount + 1;
+  Cell* const kept = scratch_cell();
+  copy(kept, pointer);
+  fetch(pointer);
+  calculate(amount, Op::add);
+  copy(pointer, kept);
+  store(amount);
 }
 
 void read_key(Cell* result) {
   if (console::ready()) return set_integer(result, console::get());
-  machine.sp -= CELL_SIZE;
+  apply_effect(ANY_INPUT << 2);
   wait_and_retry();
 }
 
-void begin_delay() {
-  constexpr uint8_t PUSH_TWO = 2;
-  Cell* hidden = apply_effect(PUSH_TWO) + 1;
-  hidden->integer = port::micros();
-  hidden->tag = WAITING;
+constexpr uint8_t GIVE_TWO = 2, TAKE_TWO = ANY_INPUT << 4 | ANY_INPUT << 2;
+
+void begin_delay(Cell* left) {
+  apply_effect(GIVE_TWO);
+  left[1].tag = WAITING;
+  left[1].integer = port::micros();
   wait_and_retry();
 }
 
 }  // namespace
 
 EARL_OUTLINE void continue_delay() {
-  constexpr uint8_t TAKE_TWO = ANY_INPUT << 4 | ANY_INPUT << 2;
-  Cell* left = apply_effect(TAKE_TWO);
-  Cell* since = left + 1;
-  for (; left->integer > 0; left->integer--) {
+  Cell* const left = apply_effect(TAKE_TWO);
+  Cell* const since = left + 1;
+  while (!is_negative(left) && !is_zero(left)) {
     if (uint32_t(port::micros()) - since->bits < 1000) {
-      machine.sp += 2 * CELL_SIZE;
+      apply_effect(GIVE_TWO);
       return wait_and_retry();
     }
     since->bits += 1000;
+    left->bits--;
   }
 }
 
-EARL_OUTLINE void execute(Op op, Cell* a, const int32_t* operands) {
-  Cell* const b = a + 1;
-  // Not every instruction has one, so it is read only where it is used.
-  const auto operand = [operands]() -> uint16_t { return operands[0]; };
+EARL_OUTLINE void execute(Op op, Cell* a) {
+  const Operand& operand = operands[0];
   uint8_t flag;
   switch (op) {
     case Op::drop: return;
-    case Op::dup: return copy(b, a);
+    case Op::dup: return copy(a + 1, a);
     case Op::over: return copy(a + 2, a);
     case Op::swap:
     case Op::rot: return raise_to_top(a);
-    case Op::pick: return copy(a, value_below(a));
-    case Op::depth: return set_small(a, INTEGER, depth() - 1);
+    case Op::pick: {
+      const Cell* const picked = value_below(narrowed(a));
+      if (picked == in_ram<Cell>(machine.region + STACK_START)) fault(Fault::STACK_UNDERFLOW);
+      return copy(a, picked - 1);
+    }
+    case Op::depth: {
+      uint16_t count = 0;
+      for (uint16_t left = stack_bytes(); left != CELL_SIZE; left -= CELL_SIZE) count++;
+      return set_small(a, count);
+    }
 
     case Op::add:
     case Op::subtract:
@@ -145,95 +157,93 @@ EARL_OUTLINE void execute(Op op, Cell* a, const int32_t* operands) {
     case Op::bit_or:
     case Op::bit_xor:
     case Op::shift_left:
-    case Op::shift_right: return calculate(op, a, b);
+    case Op::shift_right: return calculate(a, op);
     case Op::negate: return negate(a);
-    case Op::absolute: return a->integer < 0 ? negate(a) : void();
-    case Op::minimum: return order_of(a, b) == GREATER ? copy(a, b) : void();
-    case Op::maximum: return order_of(a, b) == LESS ? copy(a, b) : void();
-    case Op::root: return set_float(a, sqrt(to_float(a)));
+    case Op::absolute: return is_negative(a) ? negate(a) : void();
+    case Op::minimum:
+    case Op::maximum: return test(a, op == Op::minimum ? GREATER : LESS) ? copy(a, a + 1) : void();
+    case Op::root: a->real = sqrt(to_float(a)); return;
     case Op::to_int: return to_integer(a);
     case Op::to_float: return void(to_float(a));
     case Op::invert: return set_integer(a, ~a->integer);
 
-    case Op::equal: flag = are_equal(a, b); break;
-    case Op::unequal: flag = !are_equal(a, b); break;
-    case Op::less: flag = order_of(a, b) & LESS; break;
-    case Op::greater: flag = order_of(a, b) & GREATER; break;
-    case Op::at_most: flag = order_of(a, b) & (LESS | EQUAL); break;
-    case Op::at_least: flag = order_of(a, b) & (GREATER | EQUAL); break;
+    case Op::equal: flag = test(a, EQUAL); break;
+    case Op::unequal: flag = !test(a, EQUAL); break;
+    case Op::less: flag = test(a, LESS); break;
+    case Op::greater: flag = test(a, GREATER); break;
+    case Op::at_most: flag = test(a, LESS | EQUAL); break;
+    case Op::at_least: flag = test(a, GREATER | EQUAL); break;
     case Op::is_zero: flag = is_zero(a); break;
-    case Op::type_of: return set_small(a, INTEGER, a->tag);
+    case Op::type_of: return set_small(a, a->tag);
 
-    case Op::lit: return set_integer(a, operands[0]);
+    case Op::lit:
     case Op::float_lit:
-      set_integer(a, operands[0]);
-      a->tag = FLOAT;
+    case Op::cell_lit:
+      set_integer(a, operand.whole);
+      if (op != Op::lit) a->tag = op == Op::float_lit ? FLOAT : CELL_POINTER;
       return;
     case Op::string_lit:
-      set_small(a, STRING_POINTER, 0);
-      a->half.high = operand();
+      a->half.low = 0;
+      a->half.high = operand.low;
+      a->tag = STRING_POINTER;
       return;
-    case Op::cell_lit: return set_small(a, CELL_POINTER, operand());
     case Op::tagged_lit:
-      if (operand() > VERB_POINTER) fault(Fault::BAD_CODE);
-      set_integer(a, operands[1]);
-      a->tag = operand();
+      copy_bytes(a, &operands[1], sizeof(Operand));
+      return set_tag(a, operand.bytes[0]);
+
+    case Op::fetch: return fetch(a);
+    case Op::store: return store(a);
+    case Op::add_to: return add_to(a);
+    case Op::length: return set_small(a, text_of(a).size);
+    case Op::get: return copy(a, variable(operand.low));
+    case Op::set: return copy(variable(operand.low), a);
+    case Op::array: return index_array(a, operand.bytes[0]);
+    case Op::element: return index_constant(a);
+    case Op::flatten: return flatten(a);
+
+    case Op::bind: return bind(operand.bytes[0]);
+    case Op::set_local: return copy(slot(), a);
+    case Op::local:
+    case Op::index:
+      copy(a, slot());
+      if (op == Op::index) a->tag = INTEGER;
       return;
-
-    case Op::fetch: return fetch(a, a);
-    case Op::store: return store(a, b);
-    case Op::add_to: return add_to(a, b);
-    case Op::length: return set_small(a, INTEGER, text_of(a).size);
-    case Op::get: return copy(a, variable(operand()));
-    case Op::set: return copy(variable(operand()), a);
-    case Op::array: return index_array(a, operand());
-    case Op::element: return index_constant(a, b);
-    case Op::flatten: return flatten(a, operand(), operands[1]);
-
-    case Op::bind: return bind(operand());
-    case Op::local: return copy(a, slot(operand()));
-    case Op::set_local: return copy(slot(operand()), a);
-    case Op::index: return set_integer(a, slot(operand())->integer);
     case Op::unbind:
-      frame_at(operand(), sizeof(ReturnAddress));
-      machine.rp += operand() * CELL_SIZE;
-      return;
+      frame_at(operand.bytes[0], sizeof(ReturnAddress));
+      return drop_frame(operand.bytes[0] * CELL_SIZE);
 
     case Op::loop_up:
     case Op::loop_down:
     case Op::loop_times:
-      if (!open_loop(op, a)) machine.ip += operand();
-      return;
+      return open_loop(a, op == Op::loop_times, op == Op::loop_down ? GREATER : LESS);
     case Op::next:
     case Op::step:
-    case Op::step_down: return close_loop(op, a);
-    case Op::unless:
-    case Op::jump:
-      if (op == Op::jump || is_zero(a)) machine.ip += operand();
-      return;
-    case Op::call: return call(operand());
-    case Op::call_listed: return call_listed(operand());
-    case Op::execute:
-      require_tag(a, VERB_POINTER);
-      return call(a->half.low);
+    case Op::step_down:
+      if (op == Op::next) set_small(a = scratch_cell(), 1);
+      return close_loop(a, op == Op::step_down ? GREATER : LESS);
+    case Op::jump: return jump();
+    case Op::unless: return is_zero(a) ? jump() : void();
+    case Op::call: return call(operand.low);
+    case Op::call_listed: return call_listed(operand.bytes[0]);
+    case Op::execute: return call(verb_of(a));
     case Op::ret: return return_to_caller();
     case Op::guard:
-      if (uint16_t(machine.rp - machine.sp) < operand()) fault(Fault::STACK_OVERFLOW);
+      if (uint16_t(machine.rp - machine.sp) < operand.low) fault(Fault::STACK_OVERFLOW);
       return;
 
     case Op::print: return print(a);
-    case Op::emit: return console::put(a->bits);
+    case Op::emit: return console::put(a->bytes[0]);
     case Op::key: return read_key(a);
-    case Op::delay: return begin_delay();
+    case Op::delay: return begin_delay(a);
     case Op::yield_turn: return yield_turn();
-    case Op::pin_write: return port::pin_write(a->integer, b->integer);
+    case Op::pin_write: return port::pin_write(a[0].integer, a[1].integer);
     case Op::pin_read: return set_integer(a, port::pin_read(a->integer));
-    case Op::native: return run_native(operand());
+    case Op::native: return run_native(operand.bytes[0]);
 
     case Op::wide:
     default: fault(Fault::BAD_CODE);
   }
-  set_small(a, INTEGER, flag != 0);
+  set_small(a, flag != 0);
 }
 
 }  // namespace earl

@@ -5,6 +5,17 @@
 
 namespace earl {
 
+// The operands of the instruction that is running.
+union Operand {
+  uint32_t whole;
+  uint16_t low;
+  uint8_t bytes[4];
+};
+extern Operand operands[2];
+
+// An instruction without operands can borrow their room. A local cell would cost a stack frame.
+inline Cell* scratch_cell() { return reinterpret_cast<Cell*>(operands); }
+
 // Make `run` return.
 [[noreturn]] void stop(Status status);
 
@@ -12,7 +23,7 @@ namespace earl {
 void wait_and_retry();
 
 // Run an instruction that is not fused. Its effect has been applied, and gave `inputs`.
-void execute(Op op, Cell* inputs, const int32_t* operands);
+void execute(Op op, Cell* inputs);
 
 // Go on with a `delay` whose hidden cell is on top of the stack.
 void continue_delay();

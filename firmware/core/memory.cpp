@@ -1,24 +1,26 @@
 #include "core/memory.h"
 
-#include <string.h>
-
 namespace earl {
 
-EARL_OUTLINE void copy(Cell* to, const Cell* from) { memmove(to, from, CELL_SIZE); }
+EARL_OUTLINE void copy_bytes(void* to, const void* from, uint8_t count) {
+  uint8_t* target = static_cast<uint8_t*>(to) + count;
+  const uint8_t* source = static_cast<const uint8_t*>(from) + count;
+  do {
+    *--target = *--source;
+  } while (--count);
+}
+
+EARL_OUTLINE void copy(Cell* to, const Cell* from) { copy_bytes(to, from, CELL_SIZE); }
 
 EARL_OUTLINE void set_integer(Cell* cell, int32_t value) {
   cell->integer = value;
   cell->tag = INTEGER;
 }
 
-EARL_OUTLINE void set_float(Cell* cell, float value) {
-  cell->real = value;
-  cell->tag = FLOAT;
-}
+EARL_OUTLINE void set_small(Cell* cell, uint16_t value) { set_integer(cell, value); }
 
-EARL_OUTLINE void set_small(Cell* cell, uint8_t tag, uint16_t value) {
-  cell->half.low = value;
-  cell->half.high = 0;
+EARL_OUTLINE void set_tag(Cell* cell, uint8_t tag) {
+  if (tag > VERB_POINTER) fault(Fault::BAD_CODE);
   cell->tag = tag;
 }
 
@@ -26,58 +28,74 @@ EARL_OUTLINE void require_tag(const Cell* cell, uint8_t tag) {
   if (cell->tag != tag) fault(Fault::WRONG_TYPE);
 }
 
+EARL_OUTLINE uint16_t verb_of(const Cell* pointer) {
+  if (pointer->tag != VERB_POINTER) fault(Fault::WRONG_TYPE);
+  return pointer->half.low;
+}
+
 EARL_OUTLINE Cell* apply_effect(uint16_t effect) {
-  const uint8_t output_bytes = (effect & 3) * CELL_SIZE;
-  const uint16_t bottom = machine.region + STACK_START;
-  uint16_t first = machine.sp;
-  bool mistyped = false;
+  Machine* const state = by_offsets(&machine);
+  const uint8_t output_bytes = uint8_t(effect & 3) * CELL_SIZE;
+  const uint16_t bottom = state->region + STACK_START;
+  uint16_t first = state->sp;
+  uint8_t wrong_bits = 0;
   while (effect >>= 2) {
     if (first == bottom) fault(Fault::STACK_UNDERFLOW);
     first -= CELL_SIZE;
-    const uint8_t wanted = effect & 3, tag = in_ram<Cell>(first)->tag;
-    if (wanted != ANY_INPUT && tag > (wanted == NUMBER_INPUT ? FLOAT : INTEGER)) mistyped = true;
+    const uint8_t wanted = effect & 3;
+    uint8_t tag = in_ram<Cell>(first)->tag;
+    if (wanted == NUMBER_INPUT) tag &= ~FLOAT;
+    if (wanted != ANY_INPUT) wrong_bits |= tag;
   }
-  if (mistyped) fault(Fault::WRONG_TYPE);
-  if (first + output_bytes > machine.rp) fault(Fault::BAD_CODE);
-  machine.sp = first + output_bytes;
+  if (wrong_bits) fault(Fault::WRONG_TYPE);
+  if (first + output_bytes > state->rp) fault(Fault::BAD_CODE);
+  state->sp = first + output_bytes;
   return in_ram<Cell>(first);
 }
 
-EARL_OUTLINE uint16_t depth() { return (machine.sp - machine.region - STACK_START) / CELL_SIZE; }
+EARL_OUTLINE uint16_t narrowed(const Cell* integer) {
+  return integer->half.high ? 0xFFFF : integer->half.low;
+}
 
-EARL_OUTLINE Cell* value_below(Cell* distance) {
-  const uint16_t count = distance->half.low;
-  const uint16_t held = distance - in_ram<Cell>(machine.region + STACK_START);
-  if (distance->half.high || count >= held) fault(Fault::STACK_UNDERFLOW);
-  return distance - count - 1;
+EARL_OUTLINE Cell* value_below(uint16_t distance) {
+  const Machine* const state = by_offsets(&machine);
+  uint16_t offset = state->sp;
+  do {
+    if (offset == state->region + STACK_START) fault(Fault::STACK_UNDERFLOW);
+    offset -= CELL_SIZE;
+  } while (distance--);
+  return in_ram<Cell>(offset);
 }
 
 EARL_OUTLINE void raise_to_top(Cell* value) {
-  for (const Cell* last = top(); value != last; value++) {
-    uint8_t* lower = reinterpret_cast<uint8_t*>(value);
-    for (uint8_t left = CELL_SIZE; left; left--, lower++) {
-      const uint8_t byte = lower[0];
-      lower[0] = lower[CELL_SIZE];
-      lower[CELL_SIZE] = byte;
-    }
+  const uint8_t* const last = reinterpret_cast<uint8_t*>(top());
+  for (uint8_t* lower = reinterpret_cast<uint8_t*>(value); lower != last; lower++) {
+    const uint8_t byte = lower[0];
+    lower[0] = lower[CELL_SIZE];
+    lower[CELL_SIZE] = byte;
   }
 }
 
 EARL_OUTLINE uint16_t region_end(uint16_t region) {
-  return region == machine.main_at ? machine.tasks_at : region + machine.task_size;
+  const Machine* const state = by_offsets(&machine);
+  return region == state->main_at ? state->tasks_at : region + state->task_size;
 }
 
 EARL_OUTLINE void* push_frame(uint8_t size) {
-  if (machine.sp + size > machine.rp) fault(Fault::BAD_CODE);
-  machine.rp -= size;
-  return &machine.ram[machine.rp];
+  Machine* const state = by_offsets(&machine);
+  const uint16_t offset = state->rp - size;
+  if (offset < state->sp) fault(Fault::BAD_CODE);
+  state->rp = offset;
+  return &machine.ram[offset];
 }
 
-EARL_OUTLINE void* frame_at(uint16_t slot, uint16_t size) {
+EARL_OUTLINE void* frame_at(uint8_t slot, uint8_t size) {
   const uint16_t offset = machine.rp + slot * CELL_SIZE;
-  if (slot > EARL_RAM || offset + size > region_end(machine.region)) fault(Fault::BAD_CODE);
-  return machine.ram + offset;
+  if (offset + size > region_end(machine.region)) fault(Fault::BAD_CODE);
+  return &machine.ram[offset];
 }
+
+EARL_OUTLINE void drop_frame(uint16_t size) { by_offsets(&machine)->rp += size; }
 
 EARL_OUTLINE uint8_t code_byte(uint16_t address) {
   if (address < machine.image_length) return port::image_byte(address);
@@ -97,8 +115,9 @@ EARL_OUTLINE Cell* variable(uint16_t number) {
 }
 
 EARL_OUTLINE uint16_t checked_index(const Cell* index, uint16_t limit) {
-  if (index->half.high || index->half.low >= limit) fault(Fault::BAD_INDEX, index->integer);
-  return index->half.low;
+  const uint32_t value = index->bits;
+  if (value >= limit) fault(Fault::BAD_INDEX, value);
+  return value;
 }
 
 EARL_OUTLINE Span elements_of(const Cell* pointer) {
@@ -110,60 +129,63 @@ EARL_OUTLINE Span elements_of(const Cell* pointer) {
 
 // Where in RAM a pointer points, unless it points into a constant.
 EARL_OUTLINE static uint16_t offset_of(const Cell* pointer) {
+  const uint8_t tag = pointer->tag;
   const uint16_t number = pointer->half.low;
-  if (pointer->tag <= FLOAT) fault(Fault::NOT_A_POINTER);
+  if (tag <= FLOAT) fault(Fault::NOT_A_POINTER);
   if (pointer->half.high == 0) {
-    if (pointer->tag == CELL_POINTER && number < machine.cell_count) return number * CELL_SIZE;
-    if (pointer->tag == BYTE_POINTER && number < machine.byte_count) {
-      return machine.bytes_at + number;
-    }
+    const Machine* const state = by_offsets(&machine);
+    if (tag == CELL_POINTER && number < state->cell_count) return number * CELL_SIZE;
+    if (tag == BYTE_POINTER && number < state->byte_count) return state->bytes_at + number;
   }
   fault(Fault::BAD_POINTER);
 }
 
 EARL_OUTLINE Span span_of(const Cell* pointer) {
-  const uint16_t index = pointer->half.low;
+  Span whole;
   if (pointer->tag == BYTE_POINTER) {
-    return {uint16_t(EARL_RAM_CODE + offset_of(pointer)), uint16_t(machine.byte_count - index)};
+    offset_of(pointer);
+    whole = {uint16_t(EARL_RAM_CODE + machine.bytes_at), machine.byte_count};
+  } else {
+    require_tag(pointer, STRING_POINTER);
+    whole = elements_of(pointer);
   }
-  require_tag(pointer, STRING_POINTER);
-  const Span string = elements_of(pointer);
-  if (index > string.size) fault(Fault::BAD_POINTER);
-  return {uint16_t(string.address + index), uint16_t(string.size - index)};
+  const uint16_t index = pointer->half.low;
+  if (index > whole.size) fault(Fault::BAD_POINTER);
+  return {uint16_t(whole.address + index), uint16_t(whole.size - index)};
 }
 
 EARL_OUTLINE Span text_of(const Cell* pointer) {
+  const uint8_t is_string = pointer->tag - BYTE_POINTER;
   const Span span = span_of(pointer);
   // Reading a string through too proves that it exists, so printing it later cannot fault.
   uint16_t size = 0;
-  while (size < span.size && (code_byte(span.address + size) || pointer->tag != BYTE_POINTER)) {
-    size++;
-  }
+  while (size != span.size && (code_byte(span.address + size) | is_string)) size++;
   return {span.address, size};
 }
 
-EARL_OUTLINE void fetch(Cell* result, const Cell* pointer) {
-  if (pointer->tag == TABLE_POINTER) {
-    const Span table = elements_of(pointer);
-    if (pointer->half.low >= table.size) fault(Fault::BAD_POINTER);
-    const uint16_t address = table.address + pointer->half.low * CELL_SIZE;
-    uint8_t* bytes = reinterpret_cast<uint8_t*>(result);
-    for (uint8_t done = 0; done < CELL_SIZE; done++) bytes[done] = code_byte(address + done);
-    if (result->tag > VERB_POINTER) fault(Fault::BAD_CODE);
-  } else if (pointer->tag == STRING_POINTER || pointer->tag == BYTE_POINTER) {
-    const Span span = span_of(pointer);
-    set_small(result, INTEGER, span.size ? code_byte(span.address) : 0);
+EARL_OUTLINE void fetch(Cell* cell) {
+  if (cell->tag == TABLE_POINTER) {
+    const Span table = elements_of(cell);
+    if (cell->half.low >= table.size) fault(Fault::BAD_POINTER);
+    const uint16_t address = table.address + cell->half.low * CELL_SIZE;
+    cell->half.low = code_word(address);
+    cell->half.high = code_word(address + 2);
+    set_tag(cell, code_byte(address + 4));
+  } else if (cell->tag == STRING_POINTER || cell->tag == BYTE_POINTER) {
+    const Span span = span_of(cell);
+    set_small(cell, span.size ? code_byte(span.address) : 0);
   } else {
-    copy(result, in_ram<Cell>(offset_of(pointer)));
+    copy(cell, in_ram<Cell>(offset_of(cell)));
   }
 }
 
-EARL_OUTLINE void store(const Cell* value, const Cell* pointer) {
+EARL_OUTLINE void store(const Cell* value) {
+  const Cell* const pointer = value + 1;
   if (is_constant(pointer->tag)) fault(Fault::READ_ONLY);
-  const uint16_t offset = offset_of(pointer);
-  if (pointer->tag == CELL_POINTER) return copy(in_ram<Cell>(offset), value);
-  require_tag(value, INTEGER);
-  machine.ram[offset] = value->bits;
+  uint8_t* const target = &machine.ram[offset_of(pointer)];
+  if (pointer->tag == CELL_POINTER) return copy_bytes(target, value, CELL_SIZE);
+  if (value->tag != INTEGER) fault(Fault::WRONG_TYPE);
+  *target = value->bytes[0];
 }
 
 uint8_t Span::at(uint16_t index) const {

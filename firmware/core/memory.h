@@ -25,6 +25,7 @@ struct EARL_OVERLAY Cell {
     uint32_t bits;
     int32_t integer;
     float real;
+    uint8_t bytes[4];
     struct EARL_OVERLAY {
       uint16_t low, high;
     } half;
@@ -36,16 +37,9 @@ struct EARL_OVERLAY ReturnAddress {
   uint16_t address;
 };
 
-struct EARL_OVERLAY Loop {
-  int32_t index;
-  int32_t limit;
-  uint16_t body;
-};
-
 constexpr uint8_t CELL_SIZE = sizeof(Cell);
 constexpr uint8_t STACK_START = EARL_REGION_OVERHEAD - sizeof(ReturnAddress);
-constexpr uint32_t SIGN_BIT = 0x80000000;
-static_assert(CELL_SIZE == 5 && sizeof(Loop) == 2 * CELL_SIZE, "a loop fills two slots");
+static_assert(CELL_SIZE == 5, "a cell must have no padding");
 
 template <typename T>
 inline T* in_ram(uint16_t offset) {
@@ -54,11 +48,14 @@ inline T* in_ram(uint16_t offset) {
 
 inline bool is_constant(uint8_t tag) { return tag == STRING_POINTER || tag == TABLE_POINTER; }
 
+// The bytes may overlap, if `to` is the higher.
+void copy_bytes(void* to, const void* from, uint8_t count);
 void copy(Cell* to, const Cell* from);
 void set_integer(Cell* cell, int32_t value);
-void set_float(Cell* cell, float value);
-void set_small(Cell* cell, uint8_t tag, uint16_t value);
+void set_small(Cell* cell, uint16_t value);
+void set_tag(Cell* cell, uint8_t tag);
 void require_tag(const Cell* cell, uint8_t tag);
+uint16_t verb_of(const Cell* pointer);
 
 // An effect holds the number of outputs in its low two bits. Above them, from the top value down,
 // come two of these for each input.
@@ -69,10 +66,13 @@ enum Input : uint8_t { ANY_INPUT = 1, NUMBER_INPUT = 2, INTEGER_INPUT = 3 };
 Cell* apply_effect(uint16_t effect);
 
 inline Cell* top() { return in_ram<Cell>(machine.sp - CELL_SIZE); }
-uint16_t depth();
+inline uint16_t stack_bytes() { return machine.sp - machine.region - STACK_START; }
 
-// The value that an integer cell names by its distance below the cell just under that one.
-Cell* value_below(Cell* distance);
+// The value this many places below the top.
+Cell* value_below(uint16_t distance);
+
+// An integer's value, or the largest value here if it is negative or larger.
+uint16_t narrowed(const Cell* integer);
 
 // Move a value up to the top of the stack.
 void raise_to_top(Cell* value);
@@ -84,7 +84,10 @@ uint16_t region_end(uint16_t region);
 void* push_frame(uint8_t size);
 
 // The bytes at a slot of the return stack.
-void* frame_at(uint16_t slot, uint16_t size);
+void* frame_at(uint8_t slot, uint8_t size);
+
+// Take bytes off the return stack, which `frame_at` has found there.
+void drop_frame(uint16_t size);
 
 // A byte of the image or, from EARL_RAM_CODE up, of RAM.
 uint8_t code_byte(uint16_t address);
@@ -101,7 +104,10 @@ Span span_of(const Cell* pointer);
 // As `span_of`, but bytes in RAM end at a zero.
 Span text_of(const Cell* pointer);
 
-void fetch(Cell* result, const Cell* pointer);
-void store(const Cell* value, const Cell* pointer);
+// Replace a pointer by what it points at.
+void fetch(Cell* pointer);
+
+// Store a value through the pointer in the cell after it.
+void store(const Cell* value);
 
 }  // namespace earl

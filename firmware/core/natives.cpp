@@ -9,7 +9,7 @@ namespace earl {
 namespace native {
 
 static void halt(Cell* status) {
-  machine.detail = uint8_t(status->bits);
+  by_offsets(&machine)->detail = status->bytes[0];
   stop(Status::HALTED);
 }
 
@@ -21,24 +21,25 @@ static void fail(Cell* inputs) {
   fault(Fault::FAILED, inputs->integer);
 }
 
-static void key_ready(Cell* result) { set_small(result, INTEGER, console::ready()); }
+static void key_ready(Cell* result) { set_small(result, console::ready()); }
 
-static void roll(Cell* distance) { raise_to_top(value_below(distance)); }
+static void roll(Cell* distance) { raise_to_top(value_below(narrowed(distance))); }
 
 static void float_bits(Cell* number) {
-  constexpr uint32_t INFINITE = 0x7F800000, QUIET_NAN = 0x7FC00000;
+  constexpr uint32_t QUIET_NAN = 0x7FC00000;
   to_float(number);
-  set_integer(number, (number->bits & ~SIGN_BIT) > INFINITE ? QUIET_NAN : number->bits);
+  number->tag = INTEGER;
+  if (is_nan(number)) set_integer(number, QUIET_NAN);
 }
 
 static void bits_float(Cell* bits) { bits->tag = FLOAT; }
 
 static void digits(Cell* number) {
   Cell* count = number + 1;
-  if (count->bits - 1 >= MOST_DIGITS) fault(Fault::OUT_OF_RANGE, count->integer);
+  if (uint16_t(narrowed(count) - 1) >= MOST_DIGITS) fault(Fault::OUT_OF_RANGE, count->integer);
   to_float(number);
   if (!is_finite(number)) fault(Fault::OUT_OF_RANGE);
-  set_integer(count, round_to_digits(number, count->bits));
+  set_integer(count, round_to_digits(number, count->bytes[0]));
 }
 
 }  // namespace native

@@ -17,6 +17,16 @@
 
 namespace earl {
 
+// The same pointer, hidden from avr-gcc. It then reaches members by offsets, at two bytes an access,
+// instead of by their addresses, at four.
+template <typename T>
+inline T* by_offsets(T* object) {
+#ifdef __AVR__
+  asm("" : "+b"(object));
+#endif
+  return object;
+}
+
 // Read an entry of a table that is marked EARL_FLASH.
 #ifdef __AVR__
 inline char from_flash(const char* entry) { return pgm_read_byte(entry); }

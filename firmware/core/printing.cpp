@@ -1,8 +1,10 @@
 // Everything that the core sends: values, and the lines for faults and for refused images.
 #include "core/printing.h"
 
+#include "core/arithmetic.h"
 #include "core/console.h"
 #include "core/decimal.h"
+#include "core/interpreter.h"
 
 namespace earl {
 namespace {
@@ -10,91 +12,98 @@ namespace {
 #include "generated/names.h"
 
 constexpr uint8_t FLOAT_DIGITS = 7;
+constexpr uint8_t FAMILY_AT = 5;
+
+EARL_OUTLINE void print_text(const char* text) {
+  while (const char letter = from_flash(text++)) console::put(letter);
+}
 
 // Print the text at this place in a list of texts in flash.
 EARL_OUTLINE void print_listed(const char* list, uint8_t place) {
-  for (;; list++) {
-    const char letter = from_flash(list);
-    if (letter == 0 && place-- == 0) return;
-    if (letter != 0 && place == 0) console::put(letter);
+  while (place) {
+    if (from_flash(list++) == 0) place--;
   }
+  print_text(list);
 }
-
-EARL_OUTLINE void print_text(const char* text) { print_listed(text, 0); }
 
 // Print digits with a point before the last `decimals`, dropping zeros from the end of those until
-// `kept` are left.
-EARL_OUTLINE void print_decimal(uint32_t value, uint8_t decimals, uint8_t kept) {
-  uint8_t digits[11];
-  uint8_t count = 0;
+// `kept` are left. The number is used up.
+EARL_OUTLINE void print_decimal(Cell* number, uint8_t decimals, uint8_t kept) {
+  char text[13];
+  char* const end = text + sizeof text;
+  char* letter = end;
+  int8_t place = decimals;
   do {
-    const uint8_t digit = value % 10;
-    value /= 10;
-    if (digit == 0 && count == 0 && decimals > kept) {
-      decimals--;
-    } else {
-      digits[count++] = digit;
-    }
-  } while (value || count <= decimals);
-  while (count) {
-    if (count == decimals) console::put('.');
-    console::put('0' + digits[--count]);
-  }
+    const uint8_t digit = divide_by_ten(number, sizeof number->bits);
+    if (digit || letter != end || place <= kept) *--letter = '0' + digit;
+    if (--place == 0 && letter != end) *--letter = '.';
+  } while (place >= 0 || !is_zero(number));
+  while (letter != end) console::put(*letter++);
 }
 
-EARL_OUTLINE void print_integer(int32_t value) {
-  uint32_t size = value;
-  if (value < 0) {
-    console::put('-');
-    size = -size;
-  }
-  print_decimal(size, 0, 0);
+EARL_OUTLINE void print_sign(Cell* number) {
+  if (!is_negative(number)) return;
+  console::put('-');
+  negate(number);
+}
+
+// Seven digits are a shade more than some floats hold, and then a literal of six would print back
+// with a stray last digit. `_digits_to_print` in simulator/earl_sim/values.py has the same rule.
+uint8_t digits_to_print(const Cell* number) {
+  Cell* const trial = scratch_cell();
+  copy(trial, number);
+  round_to_digits(trial, MOST_DIGITS);
+  const uint32_t nine_digits = trial->bits;
+  const uint32_t mantissa = (number->bits & 0x7FFFFF) | 0x800000;
+  const bool coarse = nine_digits > 100 * mantissa && uint16_t((nine_digits + 60) % 1000) <= 120;
+  return coarse ? FLOAT_DIGITS - 1 : FLOAT_DIGITS;
 }
 
 // As C's %.7g, with ".0" added where that would look like an integer.
 void print_float(Cell* number) {
-  const bool finite = is_finite(number);
-  if (!finite && ((number->half.high & 0x7F) | number->half.low)) {
-    return print_text(EARL_TEXT("nan"));
-  }
-  if (number->integer < 0) console::put('-');
-  if (!finite) return print_text(EARL_TEXT("inf"));
-  const int8_t power = round_to_digits(number, FLOAT_DIGITS);
-  if (power >= -4 && power < FLOAT_DIGITS) {
-    const uint8_t decimals = FLOAT_DIGITS - 1 - power;
-    print_decimal(number->bits, decimals, 1);
+  if (is_nan(number)) return print_text(EARL_TEXT("nan"));
+  print_sign(number);
+  if (!is_finite(number)) return print_text(EARL_TEXT("inf"));
+  const uint8_t digits = digits_to_print(number);
+  int8_t power = round_to_digits(number, digits);
+  if (power >= -4 && power < digits) {
+    const uint8_t decimals = digits - 1 - power;
+    print_decimal(number, decimals, 1);
     if (decimals == 0) print_text(EARL_TEXT(".0"));
     return;
   }
-  print_decimal(number->bits, FLOAT_DIGITS - 1, 0);
-  const uint8_t size = power < 0 ? -power : power;
-  console::put('e');
-  console::put(power < 0 ? '-' : '+');
-  if (size < 10) console::put('0');
-  print_integer(size);
+  print_decimal(number, digits - 1, 0);
+  print_text(power < 0 ? EARL_TEXT("e-") : EARL_TEXT("e+"));
+  if (power < 0) power = -power;
+  if (power < 10) console::put('0');
+  number->bytes[0] = power;
+  print_decimal(number, 0, 0);
 }
+
+EARL_OUTLINE void print_integer(int32_t value) {
+  set_integer(scratch_cell(), value);
+  print(scratch_cell());
+}
+
+EARL_OUTLINE void print_detail() { print_integer(by_offsets(&machine)->detail); }
 
 void print_message() {
   uint16_t address = machine.text_at;
   for (const uint16_t end = address + machine.text_size; address != end;) {
-    uint8_t letter = code_byte(address++);
-    if (letter == '%' && address != end) {
-      const uint8_t kind = code_byte(address);
-      if (kind == 'd' || kind == 'c') address++;
-      if (kind == 'c') letter = machine.detail;
-      if (kind == 'd') {
-        print_integer(machine.detail);
-        continue;
-      }
-    }
-    console::put(letter);
+    const uint8_t letter = code_byte(address++);
+    const uint8_t kind = letter == '%' && address != end ? code_byte(address) : 0;
+    if (kind == 'd' || kind == 'c') address++;
+    kind == 'd' ? print_detail() : console::put(kind == 'c' ? machine.detail : letter);
   }
 }
 
 }  // namespace
 
 EARL_OUTLINE void print(Cell* value) {
-  if (value->tag == INTEGER) return print_integer(value->integer);
+  if (value->tag == INTEGER) {
+    print_sign(value);
+    return print_decimal(value, 0, 0);
+  }
   if (value->tag == FLOAT) return print_float(value);
   if (value->tag != STRING_POINTER && value->tag != BYTE_POINTER) {
     return print_text(EARL_TEXT("<pointer>"));
@@ -107,9 +116,10 @@ EARL_OUTLINE void report_fault() {
   print_listed(FAULT_NAMES, uint8_t(machine.fault) - 1);
   print_text(EARL_TEXT(" at "));
   print_integer(machine.ip);
-  if (machine.text_size || machine.detail || machine.fault == Fault::SERIAL_PIN) {
+  if (machine.text_size || any_set(&machine.detail, sizeof machine.detail) ||
+      machine.fault == Fault::SERIAL_PIN) {
     print_text(EARL_TEXT(": "));
-    machine.text_size ? print_message() : print_integer(machine.detail);
+    machine.text_size ? print_message() : print_detail();
   }
   console::put('\n');
 }
@@ -122,8 +132,8 @@ EARL_OUTLINE void report_image() {
                          "too large"),
                cause);
   if (machine.image_check == ImageCheck::OTHER_BOARD) {
-    const uint8_t place = machine.detail - 1;
-    place < FAMILY_COUNT ? print_listed(BOARD_NAMES, place) : print_text(EARL_TEXT("another board"));
+    const uint8_t place = port::image_byte(FAMILY_AT) - 1;
+    print_listed(BOARD_NAMES, place < FAMILY_COUNT ? place : FAMILY_COUNT);
   }
   console::put('\n');
 }

@@ -23,5 +23,6 @@ const char FAULT_NAMES[] EARL_FLASH =
 const char BOARD_NAMES[] EARL_FLASH =
     "uno\0"
     "nano\0"
-    "mega";
+    "mega\0"
+    "another board";
 constexpr uint8_t FAMILY_COUNT = 3;

@@ -126,18 +126,18 @@ struct Machine {
   Fault fault;             // Valid when the status is FAULTED.
   uint16_t text_at;        // The code address of the message of `failWith`,
   uint16_t text_size;      // and its length.
+  uint16_t image_length;   // 0 unless the image passed its checks.
+  uint16_t cell_count;     // The cells start at offset 0.
+  uint16_t byte_count;     // How many bytes the byte arrays hold.
   uint16_t ip;             // The next instruction; after a fault, the faulting one.
   uint16_t sp;             // Offset in `ram` just past the top value.
   uint16_t rp;             // Offset in `ram` of the newest byte of the return stack.
   uint16_t region;         // Where the running task's region starts.
-  uint16_t cell_count;     // The cells start at offset 0.
-  uint16_t bytes_at;       // Where the byte arrays start,
-  uint16_t byte_count;     // and how many bytes they hold.
+  uint16_t bytes_at;       // Where the byte arrays start.
   uint16_t main_at;        // The main task's region starts here, and ends at `tasks_at`.
   uint16_t tasks_at;       // The other tasks' regions start here,
   uint16_t tasks_end;      // and end here.
   uint16_t task_size;      // The size of each of those.
-  uint16_t image_length;   // 0 unless the image passed its checks.
   uint16_t arrays_at;      // The address of the array table.
   ImageCheck image_check;  // What `load_image` found.
   uint8_t ram[EARL_RAM];

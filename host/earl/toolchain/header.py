@@ -6,34 +6,15 @@ from enum import IntEnum
 from pathlib import Path
 
 from earl.toolchain import state
+from earl.toolchain.programs import PRIMITIVES, Token, program_table
 from earl_sim import image
 from earl_sim.boards import BAUD, BOARDS, Board, board_of_family
 from earl_sim.encoding import BY_OPCODE, FORMS, Form
 from earl_sim.faults import FaultCode
-from earl_sim.instructions import OPS, Op, Part
+from earl_sim.instructions import OPS, Op
 from earl_sim.natives import CORE_NATIVES, HARDWARE_NATIVES, NATIVES
 from earl_sim.values import Tag
 
-_PRIMITIVES = [name for name, op in OPS.items() if not op.parts]
-_FUSED = [name for name, op in OPS.items() if op.parts]
-# A fused instruction can end with one of these, but cannot go on after it.
-_JUMPING = {"execute", "ret", "next", "step", "step_down", "jump", "unless", "call", "call_listed"}
-_JUMPING |= {"loop_up", "loop_down", "loop_times", "yield_turn", "native"}
-# These are run again while they wait, and so would be any parts before them.
-_WAITING = {"key", "delay"}
-_TOKENS = {
-    "READ_U8": 0x01,
-    "READ_I8": 0x02,
-    "READ_U16": 0x03,
-    "READ_I16": 0x04,
-    "READ_I32": 0x05,
-    "READ_H16": 0x06,
-    "LOW_BYTE": 0x07,
-    "END": 0x7F,
-    "OPERAND": 0x80,
-    "CONSTANT_ZERO": 0xA0,
-}
-_MOST_OPERANDS = 3
 _INPUT_CODES = {"r": 2, "n": 3}
 
 
@@ -87,7 +68,7 @@ def _state() -> Iterator[str]:
     yield from _int_enum("Status", state.Status)
     yield from _int_enum("ImageCheck", state.ImageCheck)
     yield from _int_enum("Fault", FaultCode)
-    yield from _enum("Op", ((name, number) for number, name in enumerate(_PRIMITIVES)))
+    yield from _enum("Op", ((name, number) for number, name in enumerate(PRIMITIVES)))
     yield from ("", "struct Machine {")
     for member in state.DECLARED:
         declaration = f"{member.metadata['c_type']} {member.name};"
@@ -99,7 +80,7 @@ def _names() -> Iterator[str]:
     yield "// Each list holds the names for the numbers from 1 up, with a zero byte after each."
     lists = {
         "FAULT_NAMES": [code.name.lower().replace("_", " ") for code in FaultCode],
-        "BOARD_NAMES": [board.name for board in _family_boards()],
+        "BOARD_NAMES": [*(board.name for board in _family_boards()), "another board"],
     }
     for title, names in lists.items():
         yield f"const char {title}[] EARL_FLASH ="
@@ -121,70 +102,21 @@ def _effect(op: Op, bits: int) -> int:
     return packed << 2 | op.gives
 
 
-def _constant_token(value: int) -> int:
-    token = _TOKENS["CONSTANT_ZERO"] + value
-    assert _TOKENS["OPERAND"] + _MOST_OPERANDS <= token <= 0xFF, f"no token can hold {value}"
-    return token
-
-
-def _layout(form: Form, opcode: int) -> bytes:
-    assert len(form.fields) <= _MOST_OPERANDS, f"{form.op.name} has too many operands"
-    tokens = []
-    for field in form.fields:
-        if field.size == 0:
-            tokens.append(_constant_token(field.low + opcode - form.opcode))
-        elif field.opcodes > 1:
-            tokens += [_constant_token(opcode - form.opcode), _TOKENS["LOW_BYTE"]]
-        else:
-            tokens.append(_TOKENS["READ_" + field.kind.replace("r", "i").upper()])
-    return bytes([*tokens, _TOKENS["END"]])
-
-
-def _primitive_parts(part: Part) -> Iterator[Part]:
-    if not OPS[part.op].parts:
-        yield part
-    for inner in OPS[part.op].parts:
-        yield from _primitive_parts(Part(inner.op, inner.bind(part.operands)))
-
-
-def _recipe(name: str) -> bytes:
-    parts = [primitive for part in OPS[name].parts for primitive in _primitive_parts(part)]
-    assert not {part.op for part in parts[:-1]} & _JUMPING, f"{name} goes on after a jump"
-    assert not {part.op for part in parts} & _WAITING, f"{name} has a part that waits"
-    tokens = []
-    for part in parts:
-        for own in part.operands:
-            given = isinstance(own, str)
-            number = int(str(own).lstrip("$"))
-            tokens.append(_TOKENS["OPERAND"] + number if given else _constant_token(number))
-        tokens.append(_PRIMITIVES.index(part.op))
-    return bytes([*tokens, _TOKENS["END"]])
-
-
-def _pooled(sequences: list[bytes]) -> tuple[bytes, list[int]]:
-    """All the sequences in one run, where a short one can be the end of a longer one."""
-    pool = b""
-    for sequence in sorted(sequences, key=len, reverse=True):
-        if sequence not in pool:
-            pool += sequence
-    return pool, [pool.index(sequence) for sequence in sequences]
-
-
 def _decoding() -> Iterator[str]:
     yield "// core/interpreter.cpp says how these tables are read."
-    yield from (f"constexpr uint8_t {name} = {value:#04x};" for name, value in _TOKENS.items())
-    yield f"constexpr uint8_t MOST_OPERANDS = {_MOST_OPERANDS};"
+    yield from (f"constexpr uint8_t {token.name} = {token.value:#04x};" for token in Token)
+    code, starts = program_table()
+    # The first opcodes are the primitives of the same numbers, and need no programs.
+    plain = len(BY_OPCODE) - len(starts)
+    assert len(code) <= 3 * 256, "the programs have outgrown their three pages"
+    for name, page in (("SECOND_PAGE_OPCODE", 256), ("THIRD_PAGE_OPCODE", 512)):
+        first = plain + sum(start < page for start in starts)
+        yield f"constexpr uint8_t {name} = {first};"
+    yield f"constexpr uint8_t PLAIN_OPCODES = {plain};"
     yield f"constexpr uint8_t OPCODE_COUNT = {len(BY_OPCODE)};"
-    yield f"constexpr uint8_t PRIMITIVE_COUNT = {len(_PRIMITIVES)};"
-    layouts, layout_at = _pooled([_layout(form, code) for code, form in enumerate(BY_OPCODE)])
-    recipes, recipe_at = _pooled([_recipe(name) for name in _FUSED])
-    actions = _PRIMITIVES + _FUSED
-    yield from _array("uint8_t", "ACTION", (actions.index(form.op.name) for form in BY_OPCODE))
-    yield from _array("uint8_t", "LAYOUT_AT", layout_at)
-    yield from _array("uint8_t", "LAYOUTS", layouts)
-    yield from _array("uint8_t" if max(recipe_at) < 256 else "uint16_t", "RECIPE_AT", recipe_at)
-    yield from _array("uint8_t", "RECIPES", recipes)
-    yield from _array("uint8_t", "EFFECT", (_effect(OPS[name], 8) for name in _PRIMITIVES))
+    yield from _array("uint8_t", "PROGRAM_AT", (start % 256 for start in starts))
+    yield from _array("uint8_t", "PROGRAMS", code)
+    yield from _array("uint8_t", "EFFECT", (_effect(OPS[name], 8) for name in PRIMITIVES))
 
 
 def _hardware() -> Iterator[str]:
