@@ -1,15 +1,13 @@
-// Runs the stored image once after each reset.
+// Runs the stored image once after each reset, and serves a host whenever one asks.
 #include "core/port.h"
+#include "ports/arduino/link.h"
 #include "ports/arduino/serial.h"
 
 int main() {
+  earl::serial::begin();
+  earl::load_image();
+  earl::report_image();
+  // Last, so that `millis` counts from the program's start however long its image took to check.
   earl::port::begin();
-  earl::console::begin();
-  if (earl::load_image() != earl::ImageCheck::GOOD) {
-    earl::report_image();
-  } else if (earl::run() == earl::Status::FAULTED) {
-    earl::report_fault();
-  }
-  for (;;) {
-  }
+  for (;;) earl::link::take_turn();
 }

@@ -1,10 +1,21 @@
-// The UART, as the core's console.
+// The UART, and the little else that link.cpp needs from the chip.
 #pragma once
 
-namespace earl {
-namespace console {
+#include <stdint.h>
 
+namespace earl {
+namespace serial {
+
+// From now on `link::receive` is given each byte as it arrives.
 void begin();
 
-}  // namespace console
+void send(uint8_t byte);
+
+// Set what `console::attention` answers.
+void set_attention(bool wanted);
+
+// Let 20 microseconds pass.
+void tick();
+
+}  // namespace serial
 }  // namespace earl

@@ -67,7 +67,10 @@ def command(
     driver = BuildTimeDriver(terminal)
     built = build(file, board, lang, libraries, optimise=optimise, show_stack=stack, driver=driver)
     show_messages(built.warnings)
-    outcome = _simulate(built, terminal, cycles, profile)
+    if engine == "avr":
+        outcome = _emulate(built, board, terminal, cycles)
+    else:
+        outcome = _simulate(built, terminal, cycles, profile)
     if isinstance(outcome, Faulted):
         raise ProgramFault(outcome, built.map)
     raise click.exceptions.Exit(outcome.status)
@@ -79,13 +82,28 @@ def _simulate(built: Build, terminal: TerminalInput, cycles: int | None, profile
     led = LedDisplay(built.image.board.led_pin) if LedDisplay.wanted() else None
     if led:
         machine.hardware.pin_watchers.append(led.note)
-    paced = Pace.WALL_CLOCK if built.map.has_loop else Pace.WAITS
-    pace, until = (paced, NEVER) if cycles is None else (Pace.FLAT_OUT, cycles)
+    pace, until = _pace(built, cycles)
     try:
         return run_machine(machine, pace, terminal, until, led=led) or Ended()
     finally:
         if machine.profile is not None:
             _show_profile(built.map.cycles_per_verb(machine.profile))
+
+
+def _emulate(built: Build, board: Board, terminal: TerminalInput, cycles: int | None) -> Outcome:
+    from earl.emulator.chip import Chip
+    from earl.engines.emulated import EmulatedRun, run_chip
+
+    led = LedDisplay(board.led_pin) if LedDisplay.wanted() else None
+    run = EmulatedRun(built.image, built.map, Chip(board, log_pins=led is not None))
+    pace, until = _pace(built, cycles)
+    return run_chip(run, pace, terminal, until, led=led)
+
+
+def _pace(built: Build, cycles: int | None) -> tuple[Pace, int]:
+    if cycles is not None:
+        return Pace.FLAT_OUT, cycles
+    return Pace.WALL_CLOCK if built.map.has_loop else Pace.WAITS, NEVER
 
 
 def _show_profile(cycles: Counter[str]) -> None:

@@ -35,6 +35,10 @@ class ProgramMap:
         spot = self.spots[place] if place >= 0 else None
         return spot if spot and address < spot.address + spot.size else None
 
+    def slots_at(self, address: int) -> int:
+        spot = self.spot(address)
+        return spot.slots if spot else 0
+
     def backtrace(self, address: int, returns: Iterable[int]) -> list[Frame]:
         """Innermost first."""
         addresses = [address, *(after_call - 1 for after_call in returns)]

@@ -97,7 +97,8 @@ class MachineState:
         at = CELL_BYTES * slots_at(self.ip)
         while at + CALL_BYTES <= len(frames):
             found.append(int.from_bytes(frames[at : at + CALL_BYTES], "little"))
-            at += CALL_BYTES + CELL_BYTES * slots_at(found[-1])
+            # The call's own address, since nothing need follow a call that never returns.
+            at += CALL_BYTES + CELL_BYTES * slots_at(found[-1] - 1)
         return tuple(found)
 
     def outcome(self, image: bytes, slots_at: Callable[[int], int] | None = None) -> Outcome | None:
