@@ -37,6 +37,8 @@ class Unit:
         self.board = host.board
         self.host = host
         self.scope = Scope(host.dictionary, standard=True)
+        # False when an EARL program mentions the file, and so has a stack of its own to keep.
+        self.is_program = source is host.main
         # Where to offer verbs when the file is added as a library.
         self.exports = exports
         # Runs the file, and returns when the guest program is over.
@@ -83,6 +85,10 @@ class Writer:
 
     def push(self, literal: Literal, at: Position) -> None:
         self._body.push(literal, at)
+
+    def loop_index(self, outward: int, at: Position) -> None:
+        """As `i` and `j`, for the counted loop any number of levels out."""
+        self._body._i(at, outward)
 
     def use(self, reference: Reference, at: Position) -> None:
         self._body.emit("mention", at, reference)
