@@ -4,24 +4,29 @@ tests/bench/calibrate.py measures costs.json on the emulated chip.
 """
 
 import json
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 from earl_sim.encoding import FORMS, Form
 
 PATH = Path(__file__).with_name("costs.json")
-_MEASURED: dict[str, int] = json.loads(PATH.read_text(encoding="utf-8"))
+_MEASURED = json.loads(PATH.read_text(encoding="utf-8"))
+# For a form that has not been measured yet, and has no sibling that has.
+_TYPICAL = 40
 
 
 def form_key(form: Form) -> str:
-    # A wide form runs on no board, so it costs what the longest ordinary form does.
-    fields = (FORMS[form.op.name][-1] if form.wide else form).fields
-    return " ".join([form.op.name, *(field.kind for field in fields)])
+    return " ".join([form.op.name, *(field.kind for field in form.fields)])
 
 
 def form_cost(form: Form) -> int:
-    return _MEASURED.get(form_key(form), 25)
+    keys = map(form_key, [form, *reversed(FORMS[form.op.name])])
+    return int(next(filter(None, map(_MEASURED["forms"].get, keys)), _TYPICAL))
 
 
-def extra_cost(name: str, case: str) -> int:
-    """Cycles on top of the form's own for a slower case, such as a float or a jump taken."""
-    return _MEASURED.get(f"{name}/{case}", 0)
+@cache
+def case_costs(name: str) -> Mapping[str, int]:
+    """Cycles to add to the instruction's own in a case such as "float" or "taken"."""
+    return defaultdict(int, _MEASURED["cases"].get(name, {}))

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from earl_sim.clock import NEVER
-from earl_sim.costs import form_cost
+from earl_sim.costs import case_costs, form_cost
 from earl_sim.encoding import decode
 from earl_sim.faults import Fault, FaultCode
 from earl_sim.hardware import Hardware
@@ -27,7 +27,8 @@ class _Steps(dict[int, tuple[Step, int]]):
     def __missing__(self, address: int) -> tuple[Step, int]:
         machine = self._machine
         form, operands = decode(machine.memory.code, address, machine.image.board.wide)
-        site = Site(machine.memory, machine.tasks, machine.hardware, address, address + form.size)
+        following, cases = address + form.size, case_costs(form.op.name)
+        site = Site(machine.memory, machine.tasks, machine.hardware, address, following, cases)
         self[address] = make_step(site, form.op.name, operands), form_cost(form)
         return self[address]
 

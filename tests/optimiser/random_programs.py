@@ -23,14 +23,16 @@ DECLARATIONS = """
 """
 
 
-def random_program(seed):
-    return _Writer(random.Random(seed)).program()
+def random_program(seed, everyday=False):
+    """An everyday program has no floats of extreme size, and makes no mistakes on purpose."""
+    return _Writer(random.Random(seed), everyday).program()
 
 
 class _Writer:
-    def __init__(self, rng):
+    def __init__(self, rng, everyday):
         self.rng = rng
-        self.mistakes = rng.choice([0, 0, 0.005, 0.02, 0.1])
+        self.everyday = everyday
+        self.mistakes = 0 if everyday else rng.choice([0, 0, 0.005, 0.02, 0.1])
         self.float_share = rng.choice([0, 0.15, 0.6])
         # Each verb so far, with the number of values that it takes. Each gives one.
         self.verbs = []
@@ -60,7 +62,7 @@ class _Writer:
             # With the wrong test, this recursion overflows the stack.
             test = rng.choice(["a0 0 > a0 9 < and", "a0 0 > a0 9 < and", "1"])
             again = " ".join(["a0 1 -", *self.locals[1:], name])
-            opening += f" {test} if {self.statement(1)} {again} {self.value(1)} + exit then"
+            opening += f" {test} if {self.block(1)} {again} {self.value(1)} + exit then"
         elif takes == 1 and rng.random() < 0.4:
             self.locals, opening = [], ""
         body = " ".join(self.statement(2) for _ in range(rng.randint(0, 2)))
@@ -72,12 +74,16 @@ class _Writer:
 
     def integer(self):
         rng = self.rng
+        if self.everyday:
+            return rng.choice([rng.randint(-1, 12), rng.randint(0, 300), rng.randint(-9999, 99999)])
         return rng.choice([rng.choice(INTS), rng.randint(-3, 12), rng.randint(-(2**31), 2**31 - 1)])
 
     def number(self):
         rng = self.rng
         if rng.random() >= self.float_share:
             return str(self.integer())
+        if self.everyday:
+            return f"{rng.uniform(-10, 10):.4f}"
         return rng.choice([rng.choice(FLOATS), f"0x{rng.getrandbits(32):08X} bitsFloat"])
 
     def whole(self, depth):

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 from earl_sim.arithmetic import BINARY, UNARY
-from earl_sim.costs import extra_cost
 from earl_sim.steps.site import Makers, Site, Step
 from earl_sim.values import INT_MAX, INT_MIN, Value
 
@@ -25,19 +24,17 @@ _QUICK: dict[str, Callable[[int, int], int]] = {
 }
 
 
-def _binary(name: str, site: Site) -> Step:
-    stack, clock, following = site.stack, site.hardware.clock, site.following
-    general, quick = BINARY[name], _QUICK.get(name)
-    on_floats, on_mixed = extra_cost(name, "float"), extra_cost(name, "mixed")
-    on_pointers, per_bit = extra_cost(name, "pointer"), extra_cost(name, "bit")
-    per_byte = extra_cost(name, "byte")
+def _case(name: str, a: Value, b: Value) -> str:
+    if isinstance(a, int) and isinstance(b, int):
+        return f"by {min(b & 0xFF, 32)}" if name.startswith("shift") else "integer"
+    if isinstance(a, float) and isinstance(b, float):
+        return "float"
+    return "mixed" if isinstance(a, float) or isinstance(b, float) else "pointer"
 
-    def surcharge(a: Value, b: Value) -> int:
-        if isinstance(a, int) and isinstance(b, int):
-            return per_bit * (b & 7) + per_byte * (b >> 3 & 3)
-        if isinstance(a, float) and isinstance(b, float):
-            return on_floats
-        return on_mixed if isinstance(a, float) or isinstance(b, float) else on_pointers
+
+def _binary(name: str, site: Site) -> Step:
+    stack, following = site.stack, site.following
+    general, quick = BINARY[name], _QUICK.get(name)
 
     def step() -> int:
         b = stack.pop()
@@ -48,21 +45,20 @@ def _binary(name: str, site: Site) -> Step:
                 stack[-1] = result
                 return following
         stack[-1] = general(a, b)
-        clock.cycles += surcharge(a, b)
+        site.charge(_case(name, a, b))
         return following
 
     return step
 
 
 def _unary(name: str, site: Site) -> Step:
-    stack, clock, following = site.stack, site.hardware.clock, site.following
-    compute, on_floats = UNARY[name], extra_cost(name, "float")
+    stack, following, compute = site.stack, site.following, UNARY[name]
 
     def step() -> int:
         a = stack[-1]
         stack[-1] = compute(a)
         if type(a) is float:
-            clock.cycles += on_floats
+            site.charge("float")
         return following
 
     return step

@@ -4,7 +4,6 @@ import operator
 from collections.abc import Callable
 from functools import partial
 
-from earl_sim.costs import extra_cost
 from earl_sim.faults import Fault, FaultCode
 from earl_sim.steps.site import Makers, Site, Step
 from earl_sim.values import INT_MAX, INT_MIN, Pointer, Tag, Value, as_int
@@ -27,12 +26,15 @@ def _jump(site: Site, target: int) -> Step:
 @MAKERS.add
 def _unless(site: Site, target: int) -> Step:
     pop, clock, following = site.stack.pop, site.hardware.clock, site.following
-    taken = extra_cost("unless", "taken")
+    cases = site.cases
 
     def step() -> int:
-        if pop():
+        flag = pop()
+        if type(flag) is not int:
+            site.charge("no integer")
+        if flag:
             return following
-        clock.cycles += taken
+        clock.cycles += cases["taken"]
         return target
 
     return step
@@ -45,6 +47,7 @@ def _open_loop(site: Site, target: int, runs: _Order, from_zero: bool = False) -
         limit = pop()
         first = 0 if from_zero else pop()
         if not runs(as_int(first), as_int(limit)):
+            site.charge("skipped")
             return target
         slots.extend(((limit, body), first))
         return body
@@ -62,6 +65,7 @@ def _close_loop(site: Site, runs: _Order, by_one: bool = False) -> Step:
             slots[-1] = index
             return int(body)
         del slots[-2:]
+        site.charge("last")
         return following
 
     return step

@@ -3,12 +3,12 @@
 from functools import partial
 
 from earl_sim.arithmetic import add, checked_index
-from earl_sim.costs import extra_cost
 from earl_sim.faults import Fault, FaultCode
 from earl_sim.steps.site import Makers, Site, Step
 from earl_sim.values import CONSTANT_TAGS, Pointer, Tag, Value, as_int, bits_float, from_bits
 
 MAKERS = Makers()
+_TAG_NAMES = [tag.name.lower() for tag in Tag]
 
 
 def _push(site: Site, value: Value) -> Step:
@@ -89,12 +89,14 @@ def _pick(site: Site) -> Step:
 @MAKERS.add
 def _bind(site: Site, count: int) -> Step:
     stack, slots, following = site.stack, site.tasks.stacks.slots, site.following
+    case = f"of {count}"
 
     def step() -> int:
         if len(stack) < count:
             raise Fault(FaultCode.STACK_UNDERFLOW)
         slots.extend(stack[-count:])
         del stack[-count:]
+        site.charge(case)
         return following
 
     return step
@@ -116,12 +118,11 @@ def _unbind(site: Site, count: int) -> Step:
 @MAKERS.add
 def _fetch(site: Site) -> Step:
     stack, fetch, following = site.stack, site.memory.fetch, site.following
-    clock, surcharges = site.hardware.clock, [extra_cost("fetch", tag.name.lower()) for tag in Tag]
 
     def step() -> int:
         pointer = stack[-1]
         stack[-1] = fetch(pointer)
-        clock.cycles += surcharges[pointer.tag]
+        site.charge(_TAG_NAMES[pointer.tag])
         return following
 
     return step
@@ -130,7 +131,13 @@ def _fetch(site: Site) -> Step:
 @MAKERS.add
 def _store(site: Site) -> Step:
     pop, store = site.stack.pop, site.memory.store
-    return site.plain(lambda: store(pop(-2), pop()))
+
+    def put() -> None:
+        value, pointer = pop(-2), pop()
+        store(value, pointer)
+        site.charge(_TAG_NAMES[pointer.tag])
+
+    return site.plain(put)
 
 
 @MAKERS.add
@@ -139,7 +146,10 @@ def _add_to(site: Site) -> Step:
 
     def increase() -> None:
         amount, pointer = pop(-2), pop()
-        memory.store(add(memory.fetch(pointer), amount), pointer)
+        total = add(memory.fetch(pointer), amount)
+        memory.store(total, pointer)
+        if not isinstance(total, int):
+            site.charge("float")
 
     return site.plain(increase)
 
@@ -193,6 +203,7 @@ def _array_get(site: Site, number: int) -> Step:
 
     def step() -> int:
         stack[-1] = elements[first + checked_index(stack[-1], length)]
+        site.charge(_TAG_NAMES[tag])
         return following
 
     return step

@@ -1,6 +1,6 @@
 """What a step is made from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from earl_sim.hardware import Hardware
@@ -19,10 +19,15 @@ class Site(NamedTuple):
     hardware: Hardware
     address: int
     following: int
+    cases: Mapping[str, int]
 
     @property
     def stack(self) -> list[Any]:
         return self.tasks.stacks.data
+
+    def charge(self, case: str) -> None:
+        """Add the cycles that this case of the instruction takes beyond its usual ones."""
+        self.hardware.clock.cycles += self.cases[case]
 
     def plain(self, action: Callable[[], object]) -> Step:
         """A step that acts and then goes straight on."""

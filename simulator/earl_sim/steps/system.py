@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 from earl_sim.clock import CYCLES_PER_MILLISECOND
-from earl_sim.costs import extra_cost
 from earl_sim.faults import Fault, FaultCode
 from earl_sim.instructions import OPS, Op
 from earl_sim.natives import NATIVES
@@ -32,15 +31,13 @@ _MOST_DIGITS = 9
 
 @MAKERS.add
 def _print(site: Site) -> Step:
-    pop, serial, clock = site.stack.pop, site.hardware.serial, site.hardware.clock
+    pop, serial = site.stack.pop, site.hardware.serial
 
     def show() -> None:
         value = pop()
         if not isinstance(value, Pointer):
             text = format_number(value).encode()
-            if isinstance(value, float):
-                clock.cycles += extra_cost("print", "float")
-            clock.cycles += extra_cost("print", "digit") * len(text)
+            site.charge("float" if isinstance(value, float) else f"{len(text)} digits")
         elif value.tag in (Tag.STRING, Tag.BYTE):
             text = site.memory.text(value)
         else:
@@ -154,8 +151,8 @@ _CORE_NATIVES: dict[str, Callable[..., int | None]] = {
 def _native(site: Site, number: int) -> Step:
     if not 0 <= number < len(NATIVES):
         raise Fault(FaultCode.BAD_CODE)
-    op, stack, clock = NATIVES[number], site.stack, site.hardware.clock
-    takes, surcharge = op.takes, extra_cost("native", op.name)
+    op, stack = NATIVES[number], site.stack
+    takes = op.takes
 
     def core() -> int:
         values = [stack.pop(-count) for count in range(takes, 0, -1)]
@@ -165,7 +162,7 @@ def _native(site: Site, number: int) -> Step:
     run = core if op.name in _CORE_NATIVES else _hardware_verb(op, site)
 
     def step() -> int:
-        clock.cycles += surcharge
+        site.charge(op.name)
         return run()
 
     return step

@@ -1,0 +1,123 @@
+"""Measure each instruction's cycles on the emulated Uno, and write the simulator's costs.json.
+
+The simulator and the chip run the same programs in step. The programs are random ones and a few
+that reach what those do not; none is a benchmark kernel, so the kernels test the result fairly.
+"""
+
+import json
+import re
+from collections import defaultdict
+from statistics import fmean
+from unittest import mock
+
+from optimiser.random_programs import random_program
+
+from earl_sim import costs, machine
+from earl_sim.boards import UNO
+from earl_sim.encoding import decode
+from support.avr import AvrCore
+from support.engines import link_text
+
+RANDOM_PROGRAMS = 250
+STEPS_EACH = 400
+DISPATCH_TABLE_BYTES = 512
+SHIFTS = " ".join(f"x {n} lshift x {n} rshift 2drop" for n in range(33))
+TARGETED = [
+    f'"setup" means 77 {{ x }} {SHIFTS} 33 times x i lshift x i rshift 2drop next .',
+    """"setup" means 13 OUTPUT pinMode 9 times
+        13 HIGH digitalWrite 13 LOW digitalWrite 13 i 1 and digitalWrite 12 digitalRead drop
+        millis micros key? A0 analogRead 2drop 2drop 5 i 20 * analogWrite 20 delayMicroseconds
+        i 1.7 * 5 floatDigits 2drop  i typeOf drop  i sqrt int drop
+    next .""",
+    '"idle" means 30 times yield next . "setup" means \' idle spawn 30 times yield next .',
+    """"setup" means 1 10 times
+        dup print 3000 delayMicroseconds dup % 3000 delayMicroseconds 10 *
+    next .""",
+    """"a" 40 1 varies. "b" 40 1 bytes. "v" varies. "setup" means 40 times
+        i i a ! i i b ! i a @ i b @ + v +! i 1 and a @ i 1 and b @ 2dup 0 a i + ! 0 b i + !
+        2drop 0 b i + @ drop "some text" i 7 and + @ drop
+    next 200 times next 200 0 for -1 +next 0 99 for 3 +next 0 99 for v @ 0 > +next .""",
+]
+
+
+class Recorder(dict):
+    """Stands in for an instruction's case costs, and notes which cases it meets."""
+
+    def __init__(self, name, met):
+        self.name, self.met = name, met
+
+    def __missing__(self, case):
+        self.met.append((self.name, case))
+        return 0
+
+
+def samples(core, image):
+    """(form, cases, cycles) for each instruction, less the waits that the simulator models."""
+    met = []
+    with (
+        mock.patch.object(machine, "form_cost", lambda form: 0),
+        mock.patch.object(machine, "case_costs", lambda name: Recorder(name, met)),
+    ):
+        simulated = machine.Machine(image)
+        clock = simulated.hardware.clock
+        core.start(image.data)
+        clock.cycles = next_dispatch(core)
+        for _ in range(STEPS_EACH):
+            form = decode(image.data, simulated.address).form
+            met.clear()
+            if simulated.run(steps=1):
+                return
+            waited_until, clock.cycles = clock.cycles, next_dispatch(core)
+            yield costs.form_key(form), tuple(met), clock.cycles - waited_until
+
+
+def next_dispatch(core):
+    chip, table = core.chip, core.symbols["dispatch_table"]
+    for _ in range(1_000_000):
+        chip.run(1)
+        if table <= chip.pc < table + DISPATCH_TABLE_BYTES:
+            return chip.cycles
+    raise AssertionError("the chip has stopped, but the simulator goes on")
+
+
+def fit(measured):
+    """Least squares by turns: a cost for each form, plus one for each case that it meets."""
+    forms, cases = {}, defaultdict(float)
+    for turn in range(60):
+        by_form, by_case = defaultdict(list), defaultdict(list)
+        for (form, met), cycles in measured.items():
+            by_form[form].append((cycles, sum(cases[case] for case in met)))
+        for form, rows in by_form.items():
+            # Starting from the cheapest case makes that the form's own cost.
+            means = [fmean(cycles) - extra for cycles, extra in rows]
+            forms[form] = fmean(means, [len(cycles) for cycles, _ in rows]) if turn else min(means)
+        for (form, met), cycles in measured.items():
+            for case in met:
+                by_case[case].append((form, met, fmean(cycles), len(cycles)))
+        for case, rows in by_case.items():
+            errors = [
+                mean - forms[form] - sum(cases[c] for c in met) for form, met, mean, _ in rows
+            ]
+            cases[case] += fmean(errors, [row[-1] for row in rows])
+    by_name = defaultdict(dict)
+    for (name, case), cycles in cases.items():
+        if round(cycles):
+            by_name[name][case] = round(cycles)
+    return {"forms": {form: round(cycles) for form, cycles in forms.items()}, "cases": by_name}
+
+
+def main():
+    core, measured = AvrCore(UNO), defaultdict(list)
+    randoms = [random_program(seed, everyday=True) for seed in range(RANDOM_PROGRAMS)]
+    # Printing is slow to follow one instruction at a time, so most programs do without.
+    quiet = [re.sub(r"(?<=\s)(%|print|emit)(?=\s)", "drop", text) for text in randoms[20:]]
+    texts = TARGETED + randoms[:20] + [text.replace("showStack", "") for text in quiet]
+    for number, text in enumerate(texts):
+        for optimise in (True, False)[: 2 if number < len(TARGETED) or number % 4 == 0 else 1]:
+            for form, met, cycles in samples(core, link_text(text, optimise=optimise).image):
+                measured[form, met].append(cycles)
+    costs.PATH.write_text(json.dumps(fit(measured), indent=1, sort_keys=True) + "\n")
+
+
+if __name__ == "__main__":
+    main()
