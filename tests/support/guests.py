@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from earl.building import build
 from earl.compiler.fault_report import ProgramFault
+from earl.emulator.chip import Chip
+from earl.engines.emulated import run_image
 from earl.frontends import GUESTS
 from earl.source.messages import EarlError
 from earl_sim.boards import CYCLES_PER_SECOND, UNO
 from earl_sim.machine import Machine
 from earl_sim.outcome import Faulted
-from support.avr import AvrCore
 
 ENGINES = ("sim", "avr")
 
@@ -77,12 +78,11 @@ def _on_simulator(built, input, cycles):
     return serial.take_output(), outcome
 
 
-_core = cache(AvrCore)
+_chip = cache(Chip)
 
 
 def _on_chip(built, input, cycles):
-    run = _core(built.image.board).run(built.image.data, input, cycles)
-    return run.output, run.outcome(lambda address: built.map.spot(address).slots)
+    return run_image(built.image, input, cycles, built.map, _chip(built.image.board))
 
 
 _RUNNERS = {"sim": _on_simulator, "avr": _on_chip}
