@@ -8,6 +8,7 @@ from earl_sim.clock import NEVER, Clock
 # Ten bits at the rate nearest to 115200 baud that the UART can make.
 CYCLES_PER_BYTE = 1360
 END_OF_INPUT = -1
+_MUCH_OUTPUT = 1 << 20
 
 
 class SerialLine:
@@ -19,6 +20,8 @@ class SerialLine:
         self.input_ended = False
         # Called when the program looks for input and none is queued.
         self.on_empty: Callable[[], object] = lambda: None
+        # Called when much output waits to be taken, since one step can send a long text.
+        self.on_full: Callable[[], object] = lambda: None
 
     def send(self, data: bytes) -> None:
         clock = self._clock
@@ -26,6 +29,8 @@ class SerialLine:
         self._sent_by = max(self._sent_by, clock.cycles) + len(data) * CYCLES_PER_BYTE
         # The UART holds two bytes, so the program goes on before the last two have left.
         clock.cycles = max(clock.cycles, self._sent_by - 2 * CYCLES_PER_BYTE)
+        if len(self._sent) > _MUCH_OUTPUT:
+            self.on_full()
 
     def take_output(self) -> bytes:
         output = bytes(self._sent)
@@ -35,6 +40,11 @@ class SerialLine:
     def feed(self, data: bytes, cycle: int = 0) -> None:
         """Queue input, which the program sees from `cycle` on, in the order fed."""
         self._arrivals.extend((cycle, byte) for byte in data)
+
+    def take_unread(self) -> bytes:
+        unread = bytes(byte for _, byte in self._arrivals)
+        self._arrivals.clear()
+        return unread
 
     def next_arrival(self) -> int:
         """The cycle from which `receive` has an answer."""

@@ -16,6 +16,7 @@ class TerminalInput:
         self._chunks: queue.Queue[bytes] = queue.Queue(maxsize=4)
         self._reader: threading.Thread | None = None
         self._ended = False
+        self._put_back = b""
 
     @property
     def interactive(self) -> bool:
@@ -23,8 +24,9 @@ class TerminalInput:
 
     def read(self, timeout: float) -> bytes | None:
         """Some bytes, b"" once the input has ended, or None if nothing came in time."""
-        if self._ended:
-            return b""
+        if self._put_back or self._ended:
+            chunk, self._put_back = self._put_back, b""
+            return chunk
         if self._reader is None:
             self._reader = threading.Thread(target=self._pump, daemon=True)
             self._reader.start()
@@ -34,6 +36,9 @@ class TerminalInput:
             return None
         self._ended = not chunk
         return chunk
+
+    def put_back(self, data: bytes) -> None:
+        self._put_back = data + self._put_back
 
     def _pump(self) -> None:
         try:

@@ -1,0 +1,52 @@
+import pytest
+
+from support.commands import earl
+
+SOURCE = '"total" varies.\n"share" means 12 swap / .\n"setup" means 4 share %\n  total @ share .\n'
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "cake.earl").write_text(SOURCE)
+    return tmp_path
+
+
+def test_build_reports_its_use_and_the_image_runs_with_its_map(folder):
+    report = earl("build", "cake.earl", "--sizes", cwd=folder).stdout.decode()
+    assert f"cake.eimg: {(folder / 'cake.eimg').stat().st_size} bytes of flash" in report
+    assert "5 for variables" in report
+    assert "share" in report
+    (folder / "cake.earl").unlink()
+    done = earl("run", "cake.eimg", cwd=folder)
+    assert (done.returncode, done.stdout) == (1, b"3\n")
+    assert b"cake.earl:2:23: error: division by zero" in done.stderr
+    assert b"called from setup at cake.earl:4:11" in done.stderr
+
+
+def test_an_image_without_its_own_map_still_runs_and_disassembles(folder):
+    earl("build", "cake.earl", cwd=folder)
+    (folder / "cake.earl").write_text('"setup" means 1 % .')
+    earl("build", "cake.earl", "-o", "other.eimg", cwd=folder)
+    (folder / "other.emap").replace(folder / "cake.emap")
+    assert b"division by zero (at address" in earl("run", "cake.eimg", cwd=folder).stderr
+    assert b"divide" in earl("dis", "cake.eimg", cwd=folder).stdout
+
+
+def test_dis_names_lines_verbs_and_variables(folder):
+    listing = earl("dis", "cake.earl", "--no-optimise", cwd=folder).stdout.decode()
+    for expected in ("\nshare:\n", "call share", "cell_lit total", "; cake.earl:2:"):
+        assert expected in listing
+
+
+def test_a_damaged_image_or_one_for_another_board_is_refused(folder):
+    earl("build", "cake.earl", "--board", "mega", cwd=folder)
+    done = earl("run", "cake.eimg", "--board", "uno", cwd=folder)
+    assert (done.returncode, b"built for the mega, not the uno" in done.stderr) == (1, True)
+    data = (folder / "cake.eimg").read_bytes()
+    (folder / "cake.eimg").write_bytes(data[:-1] + bytes([data[-1] ^ 1]))
+    assert b"CRC does not match" in earl("run", "cake.eimg", cwd=folder).stderr
+
+
+def test_build_never_overwrites_its_source(folder):
+    assert earl("build", "cake.earl", "-o", "cake.earl", cwd=folder).returncode == 2
+    assert (folder / "cake.earl").read_text() == SOURCE
