@@ -26,13 +26,11 @@ two_floats:
   .endr
   cpse TAG, ZERO
   ret
-  .irp register, B0, B1, B2, B3
-  push \register
-  .endr
+  movw AFTER, B0
+  movw SPARE, B2
   call __floatsisf
-  .irp register, B3, B2, B1, B0
-  pop \register
-  .endr
+  movw B0, AFTER
+  movw B2, SPARE
   ret
 
 ; Subroutine for a fused instruction whose literal, in B, has met a float: push the literal, and
@@ -41,7 +39,7 @@ push_beside_float:
   cpi TAG, EARL_TAG_FLOAT
   UNLESS eq, refuse
   movw IP, ZL
-  PUSH_TOP
+  rcall push_top
   clr TAG
   movw V0, B0
   movw V2, B2
@@ -63,7 +61,7 @@ float_result:
   ldi TAG, EARL_TAG_FLOAT
 library_result:
   movw XL, KEEP
-  NEXT
+  rjmp next
 2:
   ; One must be an integer; then T is the other's tag.
   cpi T, EARL_TAG_VERB
@@ -96,7 +94,7 @@ op_subtract:
 take_b:
   movw V0, B0
   movw V2, B2
-  NEXT
+  rjmp next
 1:
   cpi T, EARL_TAG_FLOAT
   brne 4b

@@ -163,7 +163,7 @@ op_jump_short:
   movw ZL, IP
   add ZL, B0
   adc ZH, ZERO
-  DISPATCH
+  rjmp 2b
 
 op_jump_r16:
   sez
@@ -178,56 +178,35 @@ op_unless_r16:
   adc ZH, B1
   rjmp landed
 
-; Opening a loop, as `open_loop`. The status register's T bit says that the distance has 16 bits.
-op_loop_down_r16:
-  set
-  rjmp 1f
+; Opening a loop, as `open_loop`. A long body hides the cost of the slow way, so r16 has no handlers.
 op_loop_down_r8:
-  clt
-1:
   rcall two_integers
   V_WITH_B cp, cpc
-  rjmp 3f
-op_loop_times_r16:
-  set
-  rjmp 1f
+  rjmp 2f
 op_loop_times_r8:
-  clt
-1:
   NEED_INTEGER
   clr B0
   clr B1
   movw B2, B0
-  rjmp 2f
-op_loop_up_r16:
-  set
   rjmp 1f
 op_loop_up_r8:
-  clt
-1:
   rcall two_integers
-2:
+1:
   B_WITH_V cp, cpc
-3:
-  OPERAND r0
-  brtc 4f
-  lpm r1, Z+
-4:
-  brge 5f
+2:
+  OPERAND T
+  brge 3f
   movw IP, ZL
   subi ZH, IMAGE_PAGE
   .irp register, ZH, V3, V2, V1, V0, ZL, B3, B2, B1, B0
   st -X, \register
   .endr
   rjmp pop_next
-5:
-  brts 6f
-  mov r1, r0
-  lsl r1
-  sbc r1, r1
-6:
-  add ZL, r0
-  adc ZH, r1
+3:
+  sbrc T, 7
+  dec ZH
+  add ZL, T
+  adc ZH, ZERO
   movw IP, ZL
   rjmp pop_next
 

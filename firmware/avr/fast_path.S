@@ -13,7 +13,7 @@
 ;   Z                 scratch; a handler finds its opcode in ZL
 ;   r2:r3     IP      the flash address just past the opcode; moved on only when nothing can fail
 ;   r8:r9     AFTER   the next instruction, while Z is busy and IP must not move yet
-;   r10:r11   KEEP    scratch that survives library calls
+;   r10:r11   KEEP    scratch that survives library calls, as does SPARE in r14:r15
 ;   r6:r7     ARRAYS  the flash address of the array table
 ;   r12:r13   OP      the opcode and the dispatch table's page, together the address of its entry
 ;   r4, r5            0 and 5
@@ -37,6 +37,7 @@
 #define KEEP_HIGH r11
 #define OP r12
 #define PAGE r13
+#define SPARE r14
 #define TAG r16
 #define T r17
 #define B0 r18
@@ -205,7 +206,7 @@ slow:
 ; The machine is to go on at the flash address in Z.
 leave:
   subi ZH, IMAGE_PAGE
-  PUSH_TOP
+  rcall push_top
   movw B0, YL
   ldi YL, lo8(earl_machine)
   ldi YH, hi8(earl_machine)

@@ -1,4 +1,4 @@
-; Pushing what the instruction holds, and copies of values on the stack.
+; Pushing what the instruction holds.
 
 op_lit_short:
   PUSH_TOP
@@ -27,14 +27,14 @@ short_literal:
   DISPATCH
 
 op_tagged_lit_u8_u16:
-  PUSH_TOP
+  rcall push_top
   OPERAND T
   lpm V0, Z+
   lpm V1, Z+
   rjmp short_literal
 
 op_lit_i16:
-  PUSH_TOP
+  rcall push_top
   OPERAND V0
   lpm V1, Z+
   clr TAG
@@ -71,49 +71,20 @@ op_string_lit_u16:
 op_float_lit_h16:
   ldi T, EARL_TAG_FLOAT
 1:
-  PUSH_TOP
+  rcall push_top
   movw ZL, IP
   clr V0
   clr V1
   rjmp high_half
 
 op_string_lit_u8:
-  PUSH_TOP
+  rcall push_top
   OPERAND V2
   clr V0
   clr V1
   clr V3
   ldi TAG, EARL_TAG_STRING
   rjmp dispatch
-
-op_dup_two:
-  ldi ZL, 5
-  rjmp 1f
-op_tuck:
-  clr ZL
-1:
-  NEED_TWO_VALUES
-  POP_B
-  add YL, ZL
-  adc YH, ZERO
-  PUSH_TOP
-  .irp register, B0, B1, B2, B3, T
-  st Y+, \register
-  .endr
-  rjmp next
-
-; Walks down, so as to meet the floor cell if the stack is too shallow.
-op_pick:
-  rcall small_top
-  movw ZL, YL
-1:
-  sbiw ZL, 5
-  ldd T, Z + 4
-  sbrc T, FLOOR_BIT
-  rjmp slow
-  subi B0, 1
-  brcc 1b
-  rjmp load_next
 
 op_type_of:
   NEED_VALUE

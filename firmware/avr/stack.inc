@@ -54,3 +54,37 @@ op_rot:
 2:
   adiw YL, 1
   rjmp slow_5
+
+op_dup_two:
+  ldi ZL, 5
+  rjmp 1f
+op_tuck:
+  clr ZL
+1:
+  NEED_TWO_VALUES
+  POP_B
+  add YL, ZL
+  adc YH, ZERO
+  rcall push_top
+  .irp register, B0, B1, B2, B3, T
+  st Y+, \register
+  .endr
+  rjmp next
+
+; Walks down, so as to meet the floor cell if the stack is too shallow.
+op_pick:
+  rcall small_top
+  movw ZL, YL
+1:
+  sbiw ZL, 5
+  ldd T, Z + 4
+  sbrc T, FLOOR_BIT
+  rjmp slow
+  subi B0, 1
+  brcc 1b
+  rjmp load_next
+
+; Subroutine: as PUSH_TOP, for where size matters more than seven cycles.
+push_top:
+  PUSH_TOP
+  ret

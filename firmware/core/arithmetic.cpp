@@ -26,7 +26,7 @@ uint32_t on_integers(Op op, uint32_t x, uint32_t y) {
   return op == Op::divide ? quotient : remainder;
 }
 
-float on_floats(Op op, float x, float y) {
+EARL_OUTLINE float on_floats(Op op, float x, float y) {
   if (op == Op::add) return x + y;
   if (op == Op::subtract) return x - y;
   if (op == Op::multiply) return x * y;
@@ -35,7 +35,7 @@ float on_floats(Op op, float x, float y) {
 }
 
 // Whether the cells hold numbers and a float is among them. If so, both are floats afterwards.
-EARL_OUTLINE bool become_floats(Cell* pair) {
+bool become_floats(Cell* pair) {
   if ((pair[0].tag | pair[1].tag) != FLOAT) return false;
   to_float(pair);
   to_float(pair + 1);
@@ -43,7 +43,7 @@ EARL_OUTLINE bool become_floats(Cell* pair) {
 }
 
 // Two integers count as kindred too.
-EARL_OUTLINE void require_kindred(const Cell* pair) {
+void require_kindred(const Cell* pair) {
   const uint8_t tag = pair[0].tag;
   if (tag != pair[1].tag || tag >= VERB_POINTER ||
       (tag >= STRING_POINTER && pair[0].half.high != pair[1].half.high)) {
@@ -51,11 +51,11 @@ EARL_OUTLINE void require_kindred(const Cell* pair) {
   }
 }
 
-EARL_OUTLINE void combine_floats(Cell* pair, Op op) {
+void combine_floats(Cell* pair, Op op) {
   pair[0].real = on_floats(op, pair[0].real, pair[1].real);
 }
 
-EARL_OUTLINE void combine_integers(Cell* pair, Op op) {
+void combine_integers(Cell* pair, Op op) {
   pair[0].bits = on_integers(op, pair[0].bits, pair[1].bits);
 }
 
@@ -70,7 +70,7 @@ uint8_t float_order(const Cell* pair) {
 
 }  // namespace
 
-EARL_OUTLINE float to_float(Cell* number) {
+float to_float(Cell* number) {
   if (number->tag == INTEGER) {
     number->tag = FLOAT;
     number->real = number->integer;
@@ -86,7 +86,7 @@ void to_integer(Cell* number) {
   set_integer(number, number->real);
 }
 
-EARL_OUTLINE void negate(Cell* number) {
+void negate(Cell* number) {
   if (number->tag == FLOAT) {
     number->bytes[3] ^= 0x80;
   } else {
@@ -94,19 +94,21 @@ EARL_OUTLINE void negate(Cell* number) {
   }
 }
 
+EARL_OUTLINE void add_bits(Cell* cell, uint32_t amount) { cell->bits += amount; }
+
 EARL_OUTLINE bool is_nan(const Cell* number) {
   constexpr uint32_t INFINITE = 0x7F800000;
   return (number->bits & 0x7FFFFFFF) > INFINITE;
 }
 
-EARL_OUTLINE bool is_zero(const Cell* value) {
+bool is_zero(const Cell* value) {
   uint8_t highest = value->bytes[3];
   if (value->tag == FLOAT) highest <<= 1;
   const uint8_t is_pointer = value->tag >> 1;
   return !uint8_t(is_pointer | highest | value->bytes[2] | value->bytes[1] | value->bytes[0]);
 }
 
-EARL_OUTLINE void calculate(Cell* pair, Op op) {
+void calculate(Cell* pair, Op op) {
   if (become_floats(pair)) return combine_floats(pair, op);
   // Only `+` and `-` let pointers in.
   uint16_t constant = pair[0].half.high;
@@ -126,12 +128,12 @@ EARL_OUTLINE void calculate(Cell* pair, Op op) {
   if (pair[0].tag >= STRING_POINTER && pair[0].half.high != constant) fault(Fault::BAD_POINTER);
 }
 
-EARL_OUTLINE uint8_t integer_order(const Cell* pair) {
+uint8_t integer_order(const Cell* pair) {
   const int32_t x = pair[0].integer, y = pair[1].integer;
   return x < y ? LESS : x == y ? EQUAL : GREATER;
 }
 
-EARL_OUTLINE uint8_t test(Cell* pair, uint8_t mask) {
+uint8_t test(Cell* pair, uint8_t mask) {
   if (become_floats(pair)) return float_order(pair) & mask;
   if (mask != EQUAL) require_kindred(pair);
   return pair[0].tag == pair[1].tag ? integer_order(pair) & mask : 0;

@@ -11,6 +11,7 @@ float to_float(Cell* number);
 
 void to_integer(Cell* number);
 void negate(Cell* number);
+void add_bits(Cell* cell, uint32_t amount);
 bool is_zero(const Cell* value);
 inline bool is_negative(const Cell* number) { return number->bytes[3] & 0x80; }
 

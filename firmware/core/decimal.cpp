@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+#include "core/arithmetic.h"
+
 namespace earl {
 namespace {
 
@@ -14,8 +16,11 @@ constexpr uint8_t FRACTION_BYTES = 19;
 // Least significant byte first.
 struct EARL_OVERLAY Fixed {
   uint8_t fraction[FRACTION_BYTES];
-  uint32_t whole;
+  uint8_t whole[4];
   uint8_t excess[13];
+
+  // An integer, once the excess is zero.
+  Cell* as_cell() { return reinterpret_cast<Cell*>(whole); }
 };
 
 EARL_OUTLINE void multiply(void* number, uint8_t size, uint8_t factor) {
@@ -29,7 +34,9 @@ EARL_OUTLINE void multiply(void* number, uint8_t size, uint8_t factor) {
 }
 
 void load(Fixed* fixed, const Cell* number) {
-  uint8_t exponent = number->half.high >> 7, leading = number->bytes[2] | 0x80;
+  uint8_t exponent = number->bytes[3] << 1, leading = number->bytes[2];
+  if (leading & 0x80) exponent++;
+  leading |= 0x80;
   if (exponent == 0) {
     exponent = 1;
     leading &= 0x7F;
@@ -44,9 +51,9 @@ void load(Fixed* fixed, const Cell* number) {
 }
 
 // How many digits the whole part has, up to one more than can be wanted.
-EARL_OUTLINE uint8_t digit_count(const Fixed* fixed) {
+uint8_t digit_count(Fixed* fixed) {
   if (any_set(fixed->excess, sizeof fixed->excess)) return MOST_DIGITS + 1;
-  const uint32_t whole = fixed->whole;
+  const uint32_t whole = fixed->as_cell()->bits;
   uint8_t count = 0;
   for (uint32_t least = 1; count <= MOST_DIGITS && least <= whole; least *= 10) count++;
   return count;
@@ -54,7 +61,7 @@ EARL_OUTLINE uint8_t digit_count(const Fixed* fixed) {
 
 }  // namespace
 
-EARL_OUTLINE uint8_t divide_by_ten(void* number, uint8_t size) {
+uint8_t divide_by_ten(void* number, uint8_t size) {
   uint8_t* byte = static_cast<uint8_t*>(number) + size;
   uint8_t remainder = 0;
   do {
@@ -73,14 +80,14 @@ EARL_OUTLINE uint8_t divide_by_ten(void* number, uint8_t size) {
   return remainder;
 }
 
-EARL_OUTLINE bool any_set(const void* bytes, uint8_t count) {
+bool any_set(const void* bytes, uint8_t count) {
   for (const uint8_t* byte = static_cast<const uint8_t*>(bytes); count; count--) {
     if (*byte++) return true;
   }
   return false;
 }
 
-EARL_OUTLINE int8_t round_to_digits(Cell* number, uint8_t count) {
+int8_t round_to_digits(Cell* number, uint8_t count) {
   Fixed fixed;
   load(&fixed, number);
   int8_t power = count - 1;
@@ -96,14 +103,14 @@ EARL_OUTLINE int8_t round_to_digits(Cell* number, uint8_t count) {
       multiply(&fixed, sizeof fixed, 10);
       power--;
     } else if (leading & 0x80) {
-      leading = (leading & 0x7F) | (fixed.whole & 1);
-      fixed.whole += any_set(fixed.fraction, FRACTION_BYTES);
+      leading = (leading & 0x7F) | (fixed.whole[0] & 1);
+      if (any_set(fixed.fraction, FRACTION_BYTES)) add_bits(fixed.as_cell(), 1);
       leading = 0;
     } else {
       break;
     }
   }
-  set_integer(number, fixed.whole);
+  copy(number, fixed.as_cell());
   return power;
 }
 

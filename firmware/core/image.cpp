@@ -21,7 +21,7 @@ constexpr uint8_t ERASED = 0xFF, CHECKED_FROM = 4;
 constexpr uint8_t MOST_LISTED_CALLS = 0x7F;
 constexpr uint16_t VARIABLE_ROOM = EARL_RAM - EARL_REGION_OVERHEAD;
 
-EARL_OUTLINE uint16_t image_crc(uint16_t length) {
+uint16_t image_crc(uint16_t length) {
   uint16_t crc = 0xFFFF;
   for (uint16_t at = CHECKED_FROM; at < length; at++) crc = crc16(crc, port::image_byte(at));
   return crc;

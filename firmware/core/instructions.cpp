@@ -11,15 +11,19 @@
 namespace earl {
 namespace {
 
+// Effects, for instructions that use the stack in ways that the table cannot say.
+constexpr uint8_t GIVE_ONE = 1, GIVE_TWO = 2;
+constexpr uint8_t TAKE_ONE = ANY_INPUT << 2, TAKE_TWO = TAKE_ONE << 2 | TAKE_ONE;
+
 // A loop's first slot holds its index and the second its limit. Where their tags would be lies the
 // address of its body.
 constexpr uint8_t LOOP_SIZE = 2 * CELL_SIZE;
 
 EARL_OUTLINE Cell* slot() { return static_cast<Cell*>(frame_at(operands[0].bytes[0], CELL_SIZE)); }
 
-EARL_OUTLINE void jump() { by_offsets(&machine)->ip += operands[0].low; }
+void jump() { by_offsets(&machine)->ip += operands[0].low; }
 
-EARL_OUTLINE void call(uint16_t verb) {
+void call(uint16_t verb) {
   static_cast<ReturnAddress*>(push_frame(sizeof(ReturnAddress)))->address = machine.ip;
   machine.ip = verb;
 }
@@ -39,16 +43,15 @@ void return_to_caller() {
 void bind(uint8_t count) {
   while (count--) {
     raise_to_top(value_below(count));
-    const Cell* value = apply_effect(ANY_INPUT << 2);
+    const Cell* value = apply_effect(TAKE_ONE);
     copy(static_cast<Cell*>(push_frame(CELL_SIZE)), value);
   }
 }
 
 // `going` is how the index compares with the limit while the loop runs.
-void open_loop(const Cell* bounds, bool from_zero, uint8_t going) {
+void open_loop(const Cell* bounds, uint8_t going) {
   Cell* const loop = static_cast<Cell*>(push_frame(LOOP_SIZE));
-  copy_bytes(loop, bounds - from_zero, LOOP_SIZE);
-  if (from_zero) set_small(loop, 0);
+  copy_bytes(loop, bounds, LOOP_SIZE);
   loop[0].tag = machine.ip;
   loop[1].tag = machine.ip >> 8;
   if (integer_order(loop) == going) return;
@@ -59,7 +62,7 @@ void open_loop(const Cell* bounds, bool from_zero, uint8_t going) {
 void close_loop(const Cell* step, uint8_t going) {
   Cell* const loop = static_cast<Cell*>(frame_at(0, LOOP_SIZE));
   const uint8_t old_sign = loop->bytes[3];
-  loop->bits += step->bits;
+  add_bits(loop, step->bits);
   const uint8_t wrapped = (loop->bytes[3] ^ old_sign) & (loop->bytes[3] ^ step->bytes[3]) & 0x80;
   if (wrapped || integer_order(loop) != going) return drop_frame(LOOP_SIZE);
   machine.ip = uint16_t(loop[1].tag) << 8 | loop[0].tag;
@@ -69,7 +72,7 @@ void index_array(Cell* index, uint8_t number) {
   constexpr uint8_t BYTE_ARRAY = 0x80;
   const uint16_t entry = machine.arrays_at + 4 * number;
   checked_index(index, code_word(entry + 2));
-  index->half.low += code_word(entry);
+  add_bits(index, code_word(entry));
   index->tag = index->bytes[1] & BYTE_ARRAY ? BYTE_POINTER : CELL_POINTER;
   index->bytes[1] &= ~BYTE_ARRAY;
 }
@@ -84,8 +87,9 @@ void index_constant(Cell* index) {
 
 void flatten(Cell* indexes) {
   checked_index(indexes, operands[0].low);
-  const uint16_t column = checked_index(indexes + 1, operands[1].low);
-  set_integer(indexes, uint32_t(indexes->half.low) * operands[1].low + column);
+  checked_index(indexes + 1, operands[1].low);
+  set_integer(indexes, uint32_t(indexes->half.low) * operands[1].low);
+  add_bits(indexes, indexes[1].bits);
 }
 
 void add_to(Cell* amount) {
@@ -100,11 +104,9 @@ void add_to(Cell* amount) {
 
 void read_key(Cell* result) {
   if (console::ready()) return set_integer(result, console::get());
-  apply_effect(ANY_INPUT << 2);
+  apply_effect(TAKE_ONE);
   wait_and_retry();
 }
-
-constexpr uint8_t GIVE_TWO = 2, TAKE_TWO = ANY_INPUT << 4 | ANY_INPUT << 2;
 
 void begin_delay(Cell* left) {
   apply_effect(GIVE_TWO);
@@ -115,7 +117,7 @@ void begin_delay(Cell* left) {
 
 }  // namespace
 
-EARL_OUTLINE void continue_delay() {
+void continue_delay() {
   Cell* const left = apply_effect(TAKE_TWO);
   Cell* const since = left + 1;
   while (!is_negative(left) && !is_zero(left)) {
@@ -123,12 +125,12 @@ EARL_OUTLINE void continue_delay() {
       apply_effect(GIVE_TWO);
       return wait_and_retry();
     }
-    since->bits += 1000;
-    left->bits--;
+    add_bits(since, 1000);
+    add_bits(left, -1);
   }
 }
 
-EARL_OUTLINE void execute(Op op, Cell* a) {
+void execute(Op op, Cell* a) {
   const Operand& operand = operands[0];
   uint8_t flag;
   switch (op) {
@@ -138,9 +140,9 @@ EARL_OUTLINE void execute(Op op, Cell* a) {
     case Op::swap:
     case Op::rot: return raise_to_top(a);
     case Op::pick: {
+      apply_effect(TAKE_ONE);
       const Cell* const picked = value_below(narrowed(a));
-      if (picked == in_ram<Cell>(machine.region + STACK_START)) fault(Fault::STACK_UNDERFLOW);
-      return copy(a, picked - 1);
+      return copy(apply_effect(GIVE_ONE), picked);
     }
     case Op::depth: {
       uint16_t count = 0;
@@ -165,7 +167,9 @@ EARL_OUTLINE void execute(Op op, Cell* a) {
     case Op::root: a->real = sqrt(to_float(a)); return;
     case Op::to_int: return to_integer(a);
     case Op::to_float: return void(to_float(a));
-    case Op::invert: return set_integer(a, ~a->integer);
+    case Op::invert:
+      negate(a);
+      return add_bits(a, -1);
 
     case Op::equal: flag = test(a, EQUAL); break;
     case Op::unequal: flag = !test(a, EQUAL); break;
@@ -212,15 +216,19 @@ EARL_OUTLINE void execute(Op op, Cell* a) {
       frame_at(operand.bytes[0], sizeof(ReturnAddress));
       return drop_frame(operand.bytes[0] * CELL_SIZE);
 
-    case Op::loop_up:
-    case Op::loop_down:
+    case Op::loop_up: return open_loop(a, LESS);
+    case Op::loop_down: return open_loop(a, GREATER);
     case Op::loop_times:
-      return open_loop(a, op == Op::loop_times, op == Op::loop_down ? GREATER : LESS);
+      apply_effect(GIVE_TWO);
+      copy(a + 1, a);
+      set_small(a, 0);
+      apply_effect(TAKE_TWO);
+      return open_loop(a, LESS);
     case Op::next:
-    case Op::step:
-    case Op::step_down:
-      if (op == Op::next) set_small(a = scratch_cell(), 1);
-      return close_loop(a, op == Op::step_down ? GREATER : LESS);
+      set_small(scratch_cell(), 1);
+      return close_loop(scratch_cell(), LESS);
+    case Op::step: return close_loop(a, LESS);
+    case Op::step_down: return close_loop(a, GREATER);
     case Op::jump: return jump();
     case Op::unless: return is_zero(a) ? jump() : void();
     case Op::call: return call(operand.low);

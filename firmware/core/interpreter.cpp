@@ -44,37 +44,40 @@ uint16_t instruction_at;
 
 EARL_OUTLINE uint8_t next_byte() { return code_byte(by_offsets(&machine)->ip++); }
 
-EARL_OUTLINE void run_primitive(uint8_t number) {
+void run_primitive(uint8_t number) {
   if (Op(number) == Op::delay && top()->tag == WAITING) return continue_delay();
   execute(Op(number), apply_effect(from_flash(&EFFECT[number])));
 }
 
-void run_program(uint8_t opcode) {
+// `filler` is the first byte that the code does not give. Any later ones extend the sign.
+void make_operand(uint8_t* made, uint8_t token, uint8_t filler) {
+  for (uint8_t given = 1; given != 0x10; given <<= 1) {
+    uint8_t byte = filler;
+    if (token & given) byte = next_byte();
+    *made++ = byte;
+    if (!(token & given) || (token & 0xF0) == SIGNED) filler = byte & 0x80 ? 0xFF : 0;
+  }
+}
+
+EARL_OUTLINE void run_program(uint8_t opcode) {
   const uint8_t* program = &PROGRAMS[from_flash(&PROGRAM_AT[opcode - PLAIN_OPCODES])];
   if (opcode >= SECOND_PAGE_OPCODE) program += 256;
   if (THIRD_PAGE_OPCODE < OPCODE_COUNT && opcode >= THIRD_PAGE_OPCODE) program += 256;
-  uint8_t* made = reinterpret_cast<uint8_t*>(operands);
-  for (;;) {
-    uint8_t token = from_flash(program++);
+  for (Operand* operand = operands;; program++) {
+    const uint8_t token = from_flash(program);
     if (token < UNSIGNED) {
       run_primitive(token >> 1);
       if (token & LAST) return;
-      made = reinterpret_cast<uint8_t*>(operands);
+      operand = operands;
       continue;
     }
-    // The next byte of the operand, unless the code gives that.
-    uint8_t filler = token >= CONSTANT ? from_flash(program++) : 0;
-    if (token == SEEK) {
-      machine.ip += int8_t(filler);
+    uint8_t own_byte = token >= CONSTANT ? from_flash(++program) : 0;
+    if (SEEK_IS_USED && token == SEEK) {
+      machine.ip += int8_t(own_byte);
       continue;
     }
-    if (token >= IN_OPCODE) filler += opcode;
-    const uint8_t is_signed = (token & 0xF0) == SIGNED;
-    for (token = (token & 0x0F) | 0x10; token != 1; token >>= 1) {
-      const uint8_t byte = token & 1 ? next_byte() : filler;
-      *made++ = byte;
-      if (is_signed || !(token & 1)) filler = int8_t(byte) >> 7;
-    }
+    if (token >= IN_OPCODE) own_byte += opcode;
+    make_operand(operand++->bytes, token, own_byte);
   }
 }
 
@@ -95,7 +98,7 @@ EARL_OUTLINE void fault(Fault code, int32_t detail) {
 
 EARL_OUTLINE void fault(Fault code) { fault(code, 0); }
 
-EARL_OUTLINE void wait_and_retry() {
+void wait_and_retry() {
   machine.ip = instruction_at;
   port::idle();
   yield_turn();

@@ -2,7 +2,7 @@
 
 namespace earl {
 
-EARL_OUTLINE void copy_bytes(void* to, const void* from, uint8_t count) {
+void copy_bytes(void* to, const void* from, uint8_t count) {
   uint8_t* target = static_cast<uint8_t*>(to) + count;
   const uint8_t* source = static_cast<const uint8_t*>(from) + count;
   do {
@@ -10,30 +10,30 @@ EARL_OUTLINE void copy_bytes(void* to, const void* from, uint8_t count) {
   } while (--count);
 }
 
-EARL_OUTLINE void copy(Cell* to, const Cell* from) { copy_bytes(to, from, CELL_SIZE); }
+void copy(Cell* to, const Cell* from) { copy_bytes(to, from, CELL_SIZE); }
 
 EARL_OUTLINE void set_integer(Cell* cell, int32_t value) {
   cell->integer = value;
   cell->tag = INTEGER;
 }
 
-EARL_OUTLINE void set_small(Cell* cell, uint16_t value) { set_integer(cell, value); }
+void set_small(Cell* cell, uint16_t value) { set_integer(cell, value); }
 
-EARL_OUTLINE void set_tag(Cell* cell, uint8_t tag) {
+void set_tag(Cell* cell, uint8_t tag) {
   if (tag > VERB_POINTER) fault(Fault::BAD_CODE);
   cell->tag = tag;
 }
 
-EARL_OUTLINE void require_tag(const Cell* cell, uint8_t tag) {
+void require_tag(const Cell* cell, uint8_t tag) {
   if (cell->tag != tag) fault(Fault::WRONG_TYPE);
 }
 
-EARL_OUTLINE uint16_t verb_of(const Cell* pointer) {
+uint16_t verb_of(const Cell* pointer) {
   if (pointer->tag != VERB_POINTER) fault(Fault::WRONG_TYPE);
   return pointer->half.low;
 }
 
-EARL_OUTLINE Cell* apply_effect(uint16_t effect) {
+Cell* apply_effect(uint16_t effect) {
   Machine* const state = by_offsets(&machine);
   const uint8_t output_bytes = uint8_t(effect & 3) * CELL_SIZE;
   const uint16_t bottom = state->region + STACK_START;
@@ -57,7 +57,7 @@ EARL_OUTLINE uint16_t narrowed(const Cell* integer) {
   return integer->half.high ? 0xFFFF : integer->half.low;
 }
 
-EARL_OUTLINE Cell* value_below(uint16_t distance) {
+Cell* value_below(uint16_t distance) {
   const Machine* const state = by_offsets(&machine);
   uint16_t offset = state->sp;
   do {
@@ -67,7 +67,7 @@ EARL_OUTLINE Cell* value_below(uint16_t distance) {
   return in_ram<Cell>(offset);
 }
 
-EARL_OUTLINE void raise_to_top(Cell* value) {
+void raise_to_top(Cell* value) {
   const uint8_t* const last = reinterpret_cast<uint8_t*>(top());
   for (uint8_t* lower = reinterpret_cast<uint8_t*>(value); lower != last; lower++) {
     const uint8_t byte = lower[0];
@@ -81,7 +81,7 @@ EARL_OUTLINE uint16_t region_end(uint16_t region) {
   return region == state->main_at ? state->tasks_at : region + state->task_size;
 }
 
-EARL_OUTLINE void* push_frame(uint8_t size) {
+void* push_frame(uint8_t size) {
   Machine* const state = by_offsets(&machine);
   const uint16_t offset = state->rp - size;
   if (offset < state->sp) fault(Fault::BAD_CODE);
@@ -89,7 +89,7 @@ EARL_OUTLINE void* push_frame(uint8_t size) {
   return &machine.ram[offset];
 }
 
-EARL_OUTLINE void* frame_at(uint8_t slot, uint8_t size) {
+void* frame_at(uint8_t slot, uint8_t size) {
   const uint16_t offset = machine.rp + slot * CELL_SIZE;
   if (offset + size > region_end(machine.region)) fault(Fault::BAD_CODE);
   return &machine.ram[offset];
@@ -97,14 +97,14 @@ EARL_OUTLINE void* frame_at(uint8_t slot, uint8_t size) {
 
 EARL_OUTLINE void drop_frame(uint16_t size) { by_offsets(&machine)->rp += size; }
 
-EARL_OUTLINE uint8_t code_byte(uint16_t address) {
+uint8_t code_byte(uint16_t address) {
   if (address < machine.image_length) return port::image_byte(address);
   const uint16_t offset = address - EARL_RAM_CODE;
   if (offset >= EARL_RAM) fault(Fault::BAD_CODE);
   return machine.ram[offset];
 }
 
-EARL_OUTLINE uint16_t code_word(uint16_t address) {
+uint16_t code_word(uint16_t address) {
   const uint8_t low = code_byte(address);
   return low | uint16_t(code_byte(address + 1)) << 8;
 }
@@ -120,7 +120,7 @@ EARL_OUTLINE uint16_t checked_index(const Cell* index, uint16_t limit) {
   return value;
 }
 
-EARL_OUTLINE Span elements_of(const Cell* pointer) {
+Span elements_of(const Cell* pointer) {
   uint16_t address = pointer->half.high;
   uint16_t count = code_byte(address++);
   if (count & 0x80) count = (count & 0x7F) << 8 | code_byte(address++);
@@ -128,7 +128,7 @@ EARL_OUTLINE Span elements_of(const Cell* pointer) {
 }
 
 // Where in RAM a pointer points, unless it points into a constant.
-EARL_OUTLINE static uint16_t offset_of(const Cell* pointer) {
+static uint16_t offset_of(const Cell* pointer) {
   const uint8_t tag = pointer->tag;
   const uint16_t number = pointer->half.low;
   if (tag <= FLOAT) fault(Fault::NOT_A_POINTER);
@@ -140,7 +140,7 @@ EARL_OUTLINE static uint16_t offset_of(const Cell* pointer) {
   fault(Fault::BAD_POINTER);
 }
 
-EARL_OUTLINE Span span_of(const Cell* pointer) {
+Span span_of(const Cell* pointer) {
   Span whole;
   if (pointer->tag == BYTE_POINTER) {
     offset_of(pointer);
@@ -154,7 +154,7 @@ EARL_OUTLINE Span span_of(const Cell* pointer) {
   return {uint16_t(whole.address + index), uint16_t(whole.size - index)};
 }
 
-EARL_OUTLINE Span text_of(const Cell* pointer) {
+Span text_of(const Cell* pointer) {
   const uint8_t is_string = pointer->tag - BYTE_POINTER;
   const Span span = span_of(pointer);
   // Reading a string through too proves that it exists, so printing it later cannot fault.
@@ -163,7 +163,7 @@ EARL_OUTLINE Span text_of(const Cell* pointer) {
   return {span.address, size};
 }
 
-EARL_OUTLINE void fetch(Cell* cell) {
+void fetch(Cell* cell) {
   if (cell->tag == TABLE_POINTER) {
     const Span table = elements_of(cell);
     if (cell->half.low >= table.size) fault(Fault::BAD_POINTER);
@@ -179,7 +179,7 @@ EARL_OUTLINE void fetch(Cell* cell) {
   }
 }
 
-EARL_OUTLINE void store(const Cell* value) {
+void store(const Cell* value) {
   const Cell* const pointer = value + 1;
   if (is_constant(pointer->tag)) fault(Fault::READ_ONLY);
   uint8_t* const target = &machine.ram[offset_of(pointer)];

@@ -46,7 +46,7 @@ static void digits(Cell* number) {
 
 #include "generated/natives.h"
 
-EARL_OUTLINE void run_native(uint8_t number) {
+void run_native(uint8_t number) {
   if (number >= NATIVE_COUNT) fault(Fault::BAD_CODE);
   call_native(number, apply_effect(from_flash(&NATIVE_EFFECT[number])));
 }

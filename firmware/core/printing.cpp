@@ -14,12 +14,12 @@ namespace {
 constexpr uint8_t FLOAT_DIGITS = 7;
 constexpr uint8_t FAMILY_AT = 5;
 
-EARL_OUTLINE void print_text(const char* text) {
+void print_text(const char* text) {
   while (const char letter = from_flash(text++)) console::put(letter);
 }
 
 // Print the text at this place in a list of texts in flash.
-EARL_OUTLINE void print_listed(const char* list, uint8_t place) {
+void print_listed(const char* list, uint8_t place) {
   while (place) {
     if (from_flash(list++) == 0) place--;
   }
@@ -28,7 +28,7 @@ EARL_OUTLINE void print_listed(const char* list, uint8_t place) {
 
 // Print digits with a point before the last `decimals`, dropping zeros from the end of those until
 // `kept` are left. The number is used up.
-EARL_OUTLINE void print_decimal(Cell* number, uint8_t decimals, uint8_t kept) {
+void print_decimal(Cell* number, uint8_t decimals, uint8_t kept) {
   char text[13];
   char* const end = text + sizeof text;
   char* letter = end;
@@ -41,7 +41,7 @@ EARL_OUTLINE void print_decimal(Cell* number, uint8_t decimals, uint8_t kept) {
   while (letter != end) console::put(*letter++);
 }
 
-EARL_OUTLINE void print_sign(Cell* number) {
+void print_sign(Cell* number) {
   if (!is_negative(number)) return;
   console::put('-');
   negate(number);
@@ -99,7 +99,7 @@ void print_message() {
 
 }  // namespace
 
-EARL_OUTLINE void print(Cell* value) {
+void print(Cell* value) {
   if (value->tag == INTEGER) {
     print_sign(value);
     return print_decimal(value, 0, 0);

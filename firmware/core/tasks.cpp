@@ -27,7 +27,7 @@ EARL_OUTLINE bool is_live(uint16_t region) { return in_ram<Record>(region)->ip !
 
 }  // namespace
 
-EARL_OUTLINE void prepare_region(uint16_t region, uint16_t verb) {
+void prepare_region(uint16_t region, uint16_t verb) {
   Record* const record = in_ram<Record>(region);
   record->ip = record->verb = verb;
   record->sp = region + STACK_START;
@@ -40,7 +40,7 @@ EARL_OUTLINE void resume(uint16_t region) {
   copy_bytes(&machine.ip, in_ram<Record>(region), PARKED_SIZE);
 }
 
-EARL_OUTLINE void yield_turn() {
+void yield_turn() {
   uint16_t region = machine.region;
   copy_bytes(in_ram<Record>(region), &machine.ip, PARKED_SIZE);
   do {

@@ -10,6 +10,7 @@ constexpr uint8_t IN_OPCODE = 0xf0;
 constexpr uint8_t SEEK = 0xff;
 constexpr uint8_t SECOND_PAGE_OPCODE = 225;
 constexpr uint8_t THIRD_PAGE_OPCODE = 228;
+constexpr bool SEEK_IS_USED = false;
 constexpr uint8_t PLAIN_OPCODES = 51;
 constexpr uint8_t OPCODE_COUNT = 228;
 const uint8_t PROGRAM_AT[] EARL_FLASH = {

@@ -161,5 +161,4 @@
   ENTRY op_unless_at_least_lit_u8_r8, 1
   ENTRY op_pin_high_u8, 1
   ENTRY op_pin_low_u8, 1
-  ENTRY slow, 28
 .endm

@@ -6,7 +6,7 @@ from enum import IntEnum
 from pathlib import Path
 
 from earl.toolchain import state
-from earl.toolchain.programs import PRIMITIVES, Token, program_table
+from earl.toolchain.programs import PRIMITIVES, Token, program_table, seeks
 from earl_sim import image
 from earl_sim.boards import BAUD, BOARDS, Board, board_of_family
 from earl_sim.encoding import BY_OPCODE, FORMS, Form
@@ -112,6 +112,7 @@ def _decoding() -> Iterator[str]:
     for name, page in (("SECOND_PAGE_OPCODE", 256), ("THIRD_PAGE_OPCODE", 512)):
         first = plain + sum(start < page for start in starts)
         yield f"constexpr uint8_t {name} = {first};"
+    yield f"constexpr bool SEEK_IS_USED = {str(any(map(seeks, BY_OPCODE))).lower()};"
     yield f"constexpr uint8_t PLAIN_OPCODES = {plain};"
     yield f"constexpr uint8_t OPCODE_COUNT = {len(BY_OPCODE)};"
     yield from _array("uint8_t", "PROGRAM_AT", (start % 256 for start in starts))
@@ -164,7 +165,7 @@ def _opcodes() -> Iterator[str]:
     yield ".macro DISPATCH_TABLE"
     for form in (form for forms in FORMS.values() for form in forms):
         yield f"  ENTRY op_{handler_name(form)}, {form.opcodes}"
-    yield from (f"  ENTRY slow, {256 - len(BY_OPCODE)}", ".endm")
+    yield ".endm"
 
 
 def generated_files() -> dict[str, str]:

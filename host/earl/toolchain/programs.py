@@ -89,6 +89,16 @@ def program(form: Form) -> bytes:
     return bytes(tokens)
 
 
+def seeks(form: Form) -> bool:
+    tokens = iter(program(form))
+    for token in tokens:
+        if token == Token.SEEK:
+            return True
+        if token >= Token.CONSTANT:
+            next(tokens)
+    return False
+
+
 def program_table() -> tuple[bytes, list[int]]:
     """All the programs, and where each opcode's starts.
 
