@@ -28,11 +28,13 @@ class _Piece(NamedTuple):
 
 
 def _translate(unit: Unit) -> None:
+    # Even the code is data here: a program can print it.
+    unit.note_data(unit.source.text, unit.position(1, 1))
     pieces, data = _sections(unit.source.text)
     code = "".join(piece.text for piece in pieces).encode()
     text = code + data.encode()
     _check_size(unit, len(text))
-    unit.earl(" ".join(f'"guests/{name}" library' for name in _LIBRARIES))
+    _add_run_time(unit)
 
     main = unit.main
     main.earl("emptyHeap", _UNSEEN)
@@ -46,6 +48,14 @@ def _translate(unit: Unit) -> None:
     show_stack = unit.verb("", _UNSEEN)
     show_stack.earl("showValues", _UNSEEN)
     unit.show_stack = show_stack.verb
+
+
+def _add_run_time(unit: Unit) -> None:
+    if unit.is_program:
+        share = unit.host.add_library("guests/premier/share", _UNSEEN, unit.scope)
+        whole = Source("Premier", '"HEAP_SHARE" means WHOLE_BOARD .', standard=True)
+        unit.host.interpret(whole, share)
+    unit.earl(" ".join(f'"guests/{name}" library' for name in _LIBRARIES))
 
 
 def _sections(text: str) -> tuple[list[_Piece], str]:
