@@ -9,14 +9,17 @@ from earl.compiler.ir import Definition
 from earl.compiler.linker import Linked, link
 from earl.compiler.program_map import MAP_SUFFIX, ProgramMap
 from earl.engines.simulated import BuildTimeDriver
+from earl.outer.files import Files
 from earl.outer.interpreter import Interpreter
 from earl.outer.workbench import Driver
+from earl.source.limits import MOST_STORED_BYTES
 from earl.source.messages import EarlError, Message
+from earl.source.position import Source
+from earl.source.reading import read_bytes
 from earl_sim.boards import Board
 from earl_sim.image import Image, ImageError
 
 IMAGE_SUFFIX = ".eimg"
-_LARGEST_STORED = 64 << 20
 
 
 @dataclass(frozen=True)
@@ -41,15 +44,20 @@ def build(
     optimise: bool = True,
     show_stack: bool = False,
     driver: Driver | None = None,
+    files: Files | None = None,
+    additions: Iterable[Source] = (),
 ) -> Build:
-    """With `keep_libraries`, all their verbs go into the image, with a table of their names."""
+    """With `keep_libraries`, all their verbs go into the image, with a table of their names.
+
+    So do the definitions in `additions`, which are read after the program.
+    """
     if path and is_image(path):
         if libraries:
             raise EarlError(
                 f"{path} is linked already, so it cannot take a library", mend="give its source"
             )
         return load_image(path, board)
-    interpreter = Interpreter(board, driver or BuildTimeDriver())
+    interpreter = Interpreter(board, driver or BuildTimeDriver(), files)
     exports: dict[str, Definition] = {}
     for name in libraries:
         scope = interpreter.add_library(str(name), None, interpreter.dictionary.program)
@@ -57,9 +65,13 @@ def build(
             exports |= {key: each for key, each in scope.words.items() if scope.offers(key)}
     if path:
         interpreter.load(path, lang)
+    for source in additions:
+        interpreter.interpret(source)
+        words = interpreter.dictionary.program.words
+        exports |= {key: each for key, each in words.items() if each.position.source is source}
     linked = link(interpreter.program(tuple(exports.values()), show_stack), board, optimise)
-    files, warnings = tuple(interpreter.files.read), tuple(interpreter.warnings)
-    return Build(linked.image, linked.map, files, warnings, interpreter, linked)
+    read, warnings = tuple(interpreter.files.read), tuple(interpreter.warnings)
+    return Build(linked.image, linked.map, read, warnings, interpreter, linked)
 
 
 def is_image(path: Path) -> bool:
@@ -68,47 +80,49 @@ def is_image(path: Path) -> bool:
 
 def load_image(path: Path, board: Board | None = None) -> Build:
     try:
-        image = Image.parse(_read_stored(path))
+        image = Image.parse(read_bytes(path, MOST_STORED_BYTES))
     except ImageError as error:
         raise EarlError(f"{path}: {error}", mend="build it again from its source") from None
-    except OSError as error:
-        raise EarlError(f"cannot read {path}: {error.strerror}") from None
     if board and board.family != image.board.family:
         raise EarlError(
             f"{path} was built for the {image.board.name}, not the {board.name}",
             mend=f"build it again with `--board {board.name}`",
         )
     try:
-        stored_map = ProgramMap.from_json(_read_stored(path.with_suffix(MAP_SUFFIX)), image.crc)
-    except OSError:
+        text = read_bytes(path.with_suffix(MAP_SUFFIX), MOST_STORED_BYTES)
+        stored_map = ProgramMap.from_json(text, image.crc)
+    except EarlError:
         stored_map = None
     return Build(image, stored_map or ProgramMap(), (path,))
 
 
-def save_image(built: Build, path: Path) -> None:
-    write_whole(path, built.image.data)
-    if path.is_file():
-        write_whole(path.with_suffix(MAP_SUFFIX), built.map.to_json(built.image.crc).encode())
+def image_files(built: Build, path: Path) -> dict[Path, bytes]:
+    files = {path: built.image.data}
+    if not _is_device(path):
+        files[path.with_suffix(MAP_SUFFIX)] = built.map.to_json(built.image.crc).encode()
+    return files
 
 
-def write_whole(path: Path, data: bytes) -> None:
-    """Whatever goes wrong, the file is either as it was or complete."""
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{target.name}.{os.getpid()}.part")
+def write_whole(files: dict[Path, bytes]) -> None:
+    """Each is written beside its place first, so a failure leaves the old files as they were."""
+    drafts: dict[Path, Path] = {}
     try:
-        if path.exists() and not path.is_file():
-            # A device or a pipe cannot be replaced, only written to.
-            path.write_bytes(data)
-            return
-        partial.write_bytes(data)
-        partial.replace(target)
+        for path, data in files.items():
+            if _is_device(path):
+                path.write_bytes(data)
+            else:
+                folder = Path(os.path.realpath(path)).parent
+                drafts[path] = folder / f".earl-{os.getpid()}-{len(drafts)}.part"
+                drafts[path].write_bytes(data)
+        for path, draft in drafts.items():
+            draft.replace(os.path.realpath(path))
     except OSError as error:
         raise EarlError(f"cannot write {path}: {error.strerror}") from None
     finally:
-        if os.path.exists(partial):
-            partial.unlink()
+        for draft in filter(os.path.exists, drafts.values()):
+            draft.unlink()
 
 
-def _read_stored(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(_LARGEST_STORED)
+def _is_device(path: Path) -> bool:
+    """A device or a pipe cannot be replaced, only written to."""
+    return os.path.exists(path) and not os.path.isfile(path)

@@ -82,9 +82,11 @@ class Memory:
         return bytes(self.code[start + pointer.offset : start + count])
 
     def text(self, pointer: Value) -> bytes:
-        span = self.span(pointer)
-        in_ram = isinstance(pointer, Pointer) and pointer.tag is Tag.BYTE
-        return span.partition(b"\0")[0] if in_ram else span
+        if not isinstance(pointer, Pointer) or pointer.tag is not Tag.BYTE:
+            return self.span(pointer)
+        self.fetch(pointer)
+        end = self.bytes.find(0, pointer.offset)
+        return bytes(self.bytes[pointer.offset : end if end >= 0 else None])
 
     def _table_word(self, place: int) -> int:
         size = word_size(self._image.board)

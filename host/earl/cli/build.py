@@ -1,10 +1,12 @@
 """`earl build`."""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
-from earl.building import IMAGE_SUFFIX, Build, build, is_image, load_image, save_image
+from earl.building import IMAGE_SUFFIX, Build, build, image_files, is_image, load_image, write_whole
+from earl.check.checker import findings_for_board, show_findings
 from earl.cli.options import (
     FILE,
     OUTPUT_FILE,
@@ -12,7 +14,7 @@ from earl.cli.options import (
     lang_option,
     library_option,
     optimise_option,
-    show_messages,
+    strict_option,
 )
 from earl.compiler.program_map import MAP_SUFFIX
 from earl_sim.boards import UNO, Board
@@ -29,6 +31,7 @@ from earl_sim.boards import UNO, Board
 @library_option
 @click.option("--sizes", is_flag=True, help="List the bytes of code for each verb.")
 @optimise_option
+@strict_option
 def command(
     file: Path,
     board: Board | None,
@@ -38,6 +41,7 @@ def command(
     libraries: tuple[str, ...],
     sizes: bool,
     optimise: bool,
+    strict: bool,
 ) -> None:
     """Write a program's image and its map, and report its use of flash and RAM."""
     board = board or (load_image(file).image.board if is_image(file) else UNO)
@@ -45,18 +49,19 @@ def command(
         raise click.UsageError("--hex needs a real board; `pc` exists only in the simulator")
     output = output or file.with_suffix(IMAGE_SUFFIX)
     built = build(file, board, lang, libraries, optimise=optimise)
-    show_messages(built.warnings)
+    show_findings(findings_for_board(built), strict, partial(click.echo, err=True))
     sources = [path.resolve() for path in built.files if not is_image(path)]
     outputs = [
         path.resolve() for path in (output, output.with_suffix(MAP_SUFFIX), hex_path) if path
     ]
     if len({*sources, *outputs}) < len(set(sources)) + len(outputs):
         raise click.UsageError("an output would overwrite a source file or another output")
+    files = image_files(built, output)
     if hex_path:
-        from earl.board.hex_file import write_hex
+        from earl.board.hex_file import hex_text
 
-        write_hex(built.image, hex_path)
-    save_image(built, output)
+        files[hex_path] = hex_text(built.image)
+    write_whole(files)
     click.echo(f"{output}: {_usage(built)}")
     if sizes:
         _show_sizes(built)

@@ -7,7 +7,7 @@ import click
 
 from earl.board.deploying import Deployment
 from earl.board.ports import find_port
-from earl.cli.options import FILE, board_option, lang_option, library_option
+from earl.cli.options import FILE, board_option, lang_option, library_option, strict_option
 from earl_sim.boards import Board
 
 
@@ -20,6 +20,7 @@ from earl_sim.boards import Board
 @click.option("--monitor", is_flag=True, help="Then show what the program prints.")
 @click.option("--watch", is_flag=True, help="Flash again on each save.")
 @click.option("--force", is_flag=True, help="Write the firmware even if it seems to be there.")
+@strict_option
 def command(
     file: Path | None,
     libraries: tuple[str, ...],
@@ -29,6 +30,7 @@ def command(
     monitor: bool,
     watch: bool,
     force: bool,
+    strict: bool,
 ) -> None:
     """Put a program on a board, with the firmware if that is missing or differs.
 
@@ -37,6 +39,8 @@ def command(
     if watch and not (file or libraries):
         raise click.UsageError("--watch needs a FILE or a --library to watch")
     notify = partial(click.echo, err=True)
-    deployment = Deployment(file, lang, libraries, board, force, monitor, notify)
-    deploy = deployment.on_each_save if watch else deployment.once
-    deploy(partial(find_port, port))
+    deployment = Deployment(file, lang, libraries, board, force, monitor, notify, strict)
+    if watch:
+        deployment.on_each_save(partial(find_port, port))
+    else:
+        raise click.exceptions.Exit(deployment.once(partial(find_port, port)))

@@ -37,6 +37,9 @@ lang_option = click.option(
 library_option = click.option(
     "--library", "libraries", multiple=True, metavar="LIB", help="Add a library, by name or path."
 )
+strict_option = click.option(
+    "--strict", is_flag=True, help="Take the findings of `earl check` as errors."
+)
 optimise_option = click.option(
     "--optimise/--no-optimise", default=True, help="Optimising changes only size and speed."
 )

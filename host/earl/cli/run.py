@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from earl.building import Build, build, is_image, load_image
+from earl.check.checker import findings_for_run
 from earl.cli.options import (
     FILE,
     board_option,
@@ -66,7 +67,7 @@ def command(
     board = board or (UNO if engine == "avr" else PC)
     driver = BuildTimeDriver(terminal)
     built = build(file, board, lang, libraries, optimise=optimise, show_stack=stack, driver=driver)
-    show_messages(built.warnings)
+    show_messages(findings_for_run(built))
     if engine == "avr":
         outcome = _emulate(built, board, terminal, cycles)
     else:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from earl.engines.terminal import LedDisplay, TerminalInput, write_output
+from earl.source.limits import BUILD_STEPS, MOST_BUILD_OUTPUT, PastLimit
 from earl.source.messages import EarlError
 from earl_sim.boards import CYCLES_PER_SECOND
 from earl_sim.clock import NEVER
@@ -13,7 +14,6 @@ from earl_sim.machine import SLICE_STEPS, Machine
 from earl_sim.outcome import Ended, Outcome
 from earl_sim.serial_line import SerialLine
 
-BUILD_STEPS = 10_000_000
 _TICK_SECONDS = 0.02
 _TICK = int(_TICK_SECONDS * CYCLES_PER_SECOND)
 # How long a pipe may take to deliver before the program is told that nothing is there yet.
@@ -56,6 +56,7 @@ def run_machine(
     """Reaching the cycle `until` is a normal end. None means that `most_steps` ran out."""
     clock, serial = machine.hardware.clock, machine.hardware.serial
     feed = InputFeed(terminal, serial) if terminal else None
+    serial.on_full = lambda: write(serial.take_output())
     due = time.monotonic()
     while clock.cycles < until:
         if most_steps is not None and machine.steps_run >= most_steps:
@@ -88,12 +89,29 @@ class BuildTimeDriver:
     ) -> None:
         self._terminal, self._write = terminal, write
         setting = os.environ.get("EARL_BUILD_STEPS", str(BUILD_STEPS))
-        if not setting.isdecimal():
+        if not setting.isdecimal() or len(setting) > 30:
             raise EarlError(f"EARL_BUILD_STEPS is `{setting}`; it must be a whole number")
         self._most_steps = int(setting)
+        self._written = 0
 
     def __call__(self, machine: Machine) -> Outcome | None:
-        machine.hardware.serial.input_ended |= self._terminal is None
-        return run_machine(
-            machine, Pace.FLAT_OUT, self._terminal, NEVER, self._most_steps, self._write
+        serial, terminal = machine.hardware.serial, self._terminal
+        serial.input_ended = terminal is None
+        outcome = run_machine(
+            machine, Pace.FLAT_OUT, terminal, NEVER, self._most_steps, self._pass_on
         )
+        if terminal:
+            # The rest of the input is for the program.
+            terminal.put_back(serial.take_unread())
+        # Endless long waits reach the end of the clock before the limit on steps.
+        return outcome if machine.hardware.clock.cycles < NEVER else None
+
+    def _pass_on(self, output: bytes) -> None:
+        self._written += len(output)
+        if self._written > MOST_BUILD_OUTPUT:
+            raise PastLimit(
+                "code outside a definition has printed too much: "
+                f"the limit is {MOST_BUILD_OUTPUT >> 20} MB",
+                mend='what `"setup" means … .` prints has no limit',
+            )
+        self._write(output)

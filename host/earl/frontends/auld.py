@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from earl.compiler.ir import Address, Label
+from earl.compiler.ir import Label
 from earl.frontends.interface import FrontEnd, Unit
 from earl.source.messages import EarlError, warning
 from earl.source.position import Position
+from earl.source.typography import plain
 from earl_sim.image import CELL_BYTES
 
 _SHOULD = "Should auld acquaintance be forgot"
@@ -27,11 +28,6 @@ _ACTIONS = {
 _KEYWORDS = {keyword.lower(): keyword for keyword in (*_ACTIONS, _SHOULD, "Kevlin")}
 _KEYWORD = re.compile(f"({'|'.join(_KEYWORDS)})(?: |$)", re.IGNORECASE | re.ASCII)
 _TERMINATORS = {"?": "_ask", "!": "1 _move", ";": "-1 _move", ",": "1 _raise", ".": "1 _lower"}
-_SPELLING = str.maketrans(
-    {",": " ", "\N{NO-BREAK SPACE}": " ", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
-)
-# What editors put in place of a character of one byte: it changes an argument unseen.
-_LOOKALIKE = re.compile("[\u00a0\u2018\u2019\u201c\u201d\ufffd]")
 
 # A cell of 64 bits takes two of EARL's.
 _HALVES = 2
@@ -53,28 +49,35 @@ def _lines(unit: Unit) -> Iterator[_Line]:
             yield _decode(unit, number, len(line) - len(text) + 1, text)
 
 
+def _keyword_in(words: str) -> re.Match[str] | None:
+    return _KEYWORD.match(plain(words).replace(",", " "))
+
+
 def _decode(unit: Unit, number: int, column: int, text: str) -> _Line:
     terminator = None
     if text[-1] in _TERMINATORS:
         terminator = unit.position(number, column + len(text) - 1, text[-1])
     words = text[:-1] if terminator else text
-    match = _KEYWORD.match(words.translate(_SPELLING))
+    match = _keyword_in(words)
+    if text[-1].isspace() and (trimmed := text.rstrip())[-1] in _TERMINATORS:
+        at = unit.position(number, column + len(trimmed) - 1, trimmed[-1])
+        cause = f"the blank after this `{at.word}` makes it text, not a terminator"
+        mend = "take the blanks off the end of the line"
+        if not match and _keyword_in(trimmed[:-1]):
+            raise EarlError(f"syntax error: {cause}", at, mend)
+        unit.host.warn(warning(cause, at, mend))
     if not match:
         raise _unknown(unit.position(number, column, (words.split() or [text])[0]), words)
     keyword, argument = _KEYWORDS[match[1].lower()], words[match.end() :]
-    if keyword in _ACTIONS and (odd := _LOOKALIKE.search(argument)):
-        at = unit.position(number, column + match.end() + odd.start(), odd[0])
-        cause = (
-            f"U+{ord(odd[0]):04X} adds {len(odd[0].encode())} to the argument, which counts bytes"
-        )
-        unit.host.warn(warning(cause, at, "a plain quote or space adds 1"))
+    if keyword in _ACTIONS:
+        unit.note_data(argument, unit.position(number, column + match.end()))
     at = unit.position(number, column, words[: match.end(1)])
     return _Line(keyword, len(argument.encode()), at, terminator)
 
 
 def _unknown(at: Position, words: str) -> EarlError:
     by_first_word = {key.split()[0]: keyword for key, keyword in _KEYWORDS.items()}
-    near = get_close_matches(at.word.lower(), by_first_word, 1)
+    near = get_close_matches(at.word.lower(), by_first_word, 1, cutoff=0.7)
     mend = (
         f"write `{by_first_word[near[0]]}`, then one space before any argument"
         if near
@@ -110,8 +113,10 @@ class _Translator:
     def translate(self) -> None:
         unit, main, start = self._unit, self._main, self._main.verb.position
         unit.earl('"guests/auld" library')
-        main.push(self._memory(), start)
-        main.earl("_begin 0 { dumping }" if self._has_kevlin else "_begin", start)
+        self._declare_memory()
+        main.earl("0 memory _begin", start)
+        if self._has_kevlin:
+            main.earl("0 { dumping }", start)
         for place, line in enumerate(self._lines):
             main.place(self._labels[place], line.at)
             if line.keyword == _SHOULD:
@@ -123,7 +128,7 @@ class _Translator:
         printer.earl("_dump", start)
         unit.show_stack = printer.verb
 
-    def _memory(self) -> Address:
+    def _declare_memory(self) -> None:
         """Room for the largest Happy."""
         cells, at = 1, self._main.verb.position
         for line in self._lines:
@@ -137,7 +142,7 @@ class _Translator:
                 at,
                 "shorten the line, or use a board with more RAM",
             )
-        return Address(self._unit.variable("memory", at, _HALVES * cells))
+        self._unit.variable("memory", at, _HALVES * cells)
 
     def _should(self, place: int) -> None:
         """The repeated line gets a copy in the loop, so a jump to it runs it only once."""

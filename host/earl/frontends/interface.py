@@ -10,7 +10,9 @@ from earl.outer.body import Body
 from earl.outer.lexer import Item, items_of
 from earl.outer.scope import Scope
 from earl.outer.words import WordCompiler
+from earl.source.messages import EarlError
 from earl.source.position import Position, Source
+from earl.source.typography import LOOKALIKES, doubt
 
 if TYPE_CHECKING:
     from earl.outer.interpreter import Interpreter
@@ -49,6 +51,11 @@ class Unit:
     def position(self, line: int, column: int, word: str = "") -> Position:
         return Position(self.source, line, column, word)
 
+    def note_data(self, text: str, at: Position, suspects: str = LOOKALIKES) -> None:
+        """Warn if this data may have been changed by an editor, or misread for its code page."""
+        if message := doubt(at, text, suspects):
+            self.host.warn(message)
+
     def earl(self, text: str) -> None:
         """Interpret EARL source in this unit, such as `"guests/purl" library` or a variable."""
         self.host.interpret(Source(_OWN.name, text, standard=True), self.scope)
@@ -78,7 +85,11 @@ class Writer:
     def earl(self, text: str, at: Position) -> None:
         """Add EARL code. A control structure may span several calls."""
         start = len(self._body.code)
-        self._words.compile(iter(_items(text)))
+        try:
+            self._words.compile(iter(_items(text)))
+        except EarlError as error:
+            # A limit of EARL's was met. The guest's author has never seen this text.
+            raise EarlError(error.message.text, at) from None
         code = self._body.code
         trail = (code[start].trail[0]._replace(position=at),) if len(code) > start else ()
         code[start:] = [instr._replace(trail=trail) for instr in code[start:]]

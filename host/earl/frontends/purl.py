@@ -10,6 +10,7 @@ from earl.compiler.ir import Label
 from earl.frontends.interface import FrontEnd, Unit
 from earl.source.messages import EarlError, warning
 from earl.source.position import Position
+from earl.source.typography import plain
 
 _WORD = re.compile(r"[^\W_]+")
 _STITCH = re.compile(r"([KP])([0-9]+)")
@@ -55,7 +56,7 @@ class _Loop:
 
 
 def _rows(unit: Unit) -> Iterator[_Row]:
-    for number, line in enumerate(unit.source.text.split("\n"), 1):
+    for number, line in enumerate(plain(unit.source.text).split("\n"), 1):
         if line.strip():
             margin = line[: len(line) - len(line.lstrip())]
             yield _Row(len(margin.expandtabs(_TAB_WIDTH)), list(_instructions(unit, number, line)))

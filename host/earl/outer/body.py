@@ -5,6 +5,7 @@ from typing import Any
 
 from earl.compiler.ir import LOOP_SLOTS, Frame, Instr, Label, Literal, push
 from earl.outer.lexer import Unfinished
+from earl.source.limits import DEEPEST_STRUCTURES, MOST_LOCALS
 from earl.source.messages import EarlError
 from earl.source.position import Position
 from earl_sim.encoding import FORMS
@@ -68,6 +69,12 @@ class Body:
                 f"this `{last.position.word}` is never closed",
                 last.position,
                 f"end it with {_CLOSERS[last.kind]}",
+            )
+
+    def check_room_for_locals(self, count: int, at: Position) -> None:
+        if len(self._slots) - LOOP_SLOTS * self._slots.count(_INDEX) + count > MOST_LOCALS:
+            raise EarlError(
+                f"a verb can have at most {MOST_LOCALS} locals at a time", at, "use an array"
             )
 
     def declare_locals(self, keys: list[str], at: Position) -> None:
@@ -177,6 +184,12 @@ class Body:
         self.emit("ret", at)
 
     def _begin_structure(self, kind: str, at: Position) -> _Open:
+        if self.nesting >= DEEPEST_STRUCTURES:
+            raise EarlError(
+                f"control structures nest too deeply: the limit is {DEEPEST_STRUCTURES}",
+                at,
+                "move the inner part into a verb of its own",
+            )
         self._open.append(_Open(kind, at, len(self._slots), len(self.code)))
         return self._open[-1]
 

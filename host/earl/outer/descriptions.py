@@ -1,9 +1,10 @@
 """A verb's stack effect and purpose, for the prompt's help and the verb reference."""
 
-from earl.compiler.ir import Definition, Mention, Variable
+from earl.compiler.ir import Definition, Mention, Variable, Verb
 from earl.outer.builtins import Builtin
 from earl.outer.lexer import name_key
 from earl.outer.scope import Scope
+from earl.outer.standard_verbs import standard_verbs
 from earl.source.position import Position, Source
 
 
@@ -16,21 +17,35 @@ def effect_and_purpose(definition: Definition | Builtin) -> tuple[str, str]:
         size = " by ".join(map(str, definition.limits))
         kind = "bytes" if definition.holds_bytes else "cells"
         return f"{indexes}-- p", f"An array of {size} {kind}." if size else "A variable."
-    effect = next((text for text in definition.comments if "--" in text.split()), "")
-    purpose = " ".join(text for text in definition.comments if text is not effect)
+    return _from_comments(definition.comments)
+
+
+def stack_comment(verb: Verb) -> str:
+    return _from_comments(verb.comments)[0]
+
+
+def _from_comments(comments: tuple[str, ...]) -> tuple[str, str]:
+    effect = next((text for text in comments if "--" in text.split()), "")
+    purpose = " ".join(text for text in comments if text is not effect)
     return " ".join(effect.split()), " ".join(purpose.split())
 
 
 def describe(scope: Scope, name: str) -> str:
     dictionary, key = scope.dictionary, name_key(name)
-    definition = (
-        scope.find(name)
-        or dictionary.builtins.get(key)
-        or dictionary.core.words.get(key)
-        or scope.resolve(Mention(name, Position(Source("\\help", name), 1, 1, name), scope))
-    )
-    effect, purpose = effect_and_purpose(definition)
-    lines = [f"{definition.name} ( {effect} )" if effect else definition.name, purpose]
+    definition = scope.find(name) or dictionary.builtins.get(key) or dictionary.core.words.get(key)
+    if definition is None:
+        if verb := standard_verbs().get(key):
+            return _entry(
+                verb.name, *_from_comments(verb.comments), f"To use it, {verb.how_to_add}."
+            )
+        definition = scope.resolve(
+            Mention(name, Position(Source("\\help", name), 1, 1, name), scope)
+        )
+    place = ""
     if not isinstance(definition, Builtin) and not definition.position.source.standard:
-        lines.append(f"Defined at {definition.position}.")
-    return "\n  ".join(filter(None, lines))
+        place = f"Defined at {definition.position}."
+    return _entry(definition.name, *effect_and_purpose(definition), place)
+
+
+def _entry(name: str, effect: str, *lines: str) -> str:
+    return "\n  ".join(filter(None, [f"{name} ( {effect} )" if effect else name, *lines]))

@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from earl.outer.allowance import Allowance
+from earl.outer.suggestions import nearest
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 from earl.source.reading import STANDARD_FOLDER, read_source
@@ -14,6 +16,7 @@ class Files:
         self.read: list[Path] = []
         self._exists: dict[tuple[Source, str], Path | None] = {}
         self._sources: dict[Path, Source] = {}
+        self.allowance = Allowance()
 
     def source(self, path: Path, mention: Position | None = None) -> Source:
         if path not in self._sources:
@@ -26,6 +29,7 @@ class Files:
         """At the prompt, files come and change between one line and the next."""
         self._exists.clear()
         self._sources.clear()
+        self.allowance = Allowance()
 
     def mentioned(self, at: Position) -> Path | None:
         """The regular file that this word names, if there is one."""
@@ -46,16 +50,19 @@ class Files:
         # An example called `servo.earl` must be able to add the standard `servo`.
         own = at.source.path if at else None
         for folder in folders:
-            for path in (folder / name, folder / f"{name}.earl", folder / f"{name}.EARL"):
+            for path in (folder / f"{name}{end}" for end in ("", ".earl", ".EARL", ".Earl")):
                 if os.path.isfile(path) and not (
                     own and os.path.realpath(own) == os.path.realpath(path)
                 ):
                     return path
+        near = nearest(name, standard_libraries())
         raise EarlError(
             f"cannot find the library `{name}`",
             at,
-            "the standard libraries are " + ", ".join(standard_libraries()),
-            ("looked in " + ", ".join(map(str, folders[:-1])) + ", and among the standard ones",),
+            f"did you mean `{near}`?"
+            if near
+            else "the standard libraries are " + ", ".join(standard_libraries()),
+            ("looked in " + ", ".join([*map(str, folders[:-1]), "the standard libraries"]),),
         )
 
 

@@ -15,30 +15,34 @@ from earl.source.position import Position, Source
 from earl.source.reading import STANDARD_FOLDER
 from earl_sim.boards import Board
 
+_MOST_WARNINGS = 50
+
 
 class Interpreter:
-    def __init__(self, board: Board, driver: Driver) -> None:
+    def __init__(self, board: Board, driver: Driver, files: Files | None = None) -> None:
         self.board = board
         self.dictionary = Dictionary(board)
         self.workbench = Workbench(board, driver)
-        self.files = Files()
+        self.files = files or Files()
         self.warnings: list[Message] = []
         self.task_room: TaskRoom | None = None
         # The code that ran outside definitions, for the checker.
         self.runs: list[list[Instr]] = []
-        self._main: Source = Source("(no file)", "")
+        # The files that are in a guest language.
+        self.guest_sources: set[Source] = set()
+        self.main: Source = Source("(no file)", "")
         self._guests: dict[Source, Unit] = {}
         self._builtin_verbs: dict[str, Verb] = {}
         self.interpret(self.files.source(STANDARD_FOLDER / "core.earl"), self.dictionary.core)
 
     def load(self, path: Path, language: str | None = None) -> None:
         """Read the program's own file, in whichever language it is."""
-        self._main = self.files.source(path)
+        self.main = self.files.source(path)
         front_end = front_end_for(path, language)
         if front_end is None:
-            self.interpret(self._main)
+            self.interpret(self.main)
         else:
-            main = self._translate(front_end, self._main).main.verb
+            main = self._translate(front_end, self.main).main.verb
             self.dictionary.program.words["setup"] = main
 
     def interpret(
@@ -49,7 +53,7 @@ class Interpreter:
     def program(self, exports: tuple[Definition, ...] = (), show_stack: bool = False) -> Program:
         setup, loop = (self._entry_verb(name) for name in ("setup", "loop"))
         finish = self._stack_printer() if show_stack else None
-        position = Position(self._main, 1, 1)
+        position = Position(self.main, 1, 1)
         return Program(
             position, setup, loop, self.workbench.contents, exports, self.task_room, finish
         )
@@ -63,7 +67,8 @@ class Interpreter:
             library = libraries[path.resolve()] = Scope(self.dictionary, source.standard)
             library.shared = not source.standard or path.parent == STANDARD_FOLDER
             try:
-                self._read_library(source, library, at)
+                with self.files.allowance.inside(source, at):
+                    self._read_library(source, library, at)
             except BaseException:
                 # At the prompt, the mended file can then be added again.
                 del libraries[path.resolve()]
@@ -88,7 +93,7 @@ class Interpreter:
         return self._builtin_verbs[builtin.name]
 
     def warn(self, message: Message) -> None:
-        if message not in self.warnings:
+        if len(self.warnings) < _MOST_WARNINGS and message not in self.warnings:
             self.warnings.append(message)
 
     def note_run(self, code: list[Instr]) -> None:
@@ -97,8 +102,9 @@ class Interpreter:
     def _read_library(self, source: Source, library: Scope, at: Position | None) -> None:
         front_end = front_end_for(source.path) if source.path else None
         if front_end is None:
-            self.interpret(source, library)
+            TopLevel(self, library, self.workbench).interpret(source, at)
         elif front_end.makes_libraries:
+            self.guest_sources.add(source)
             unit = Unit(self, source, exports=library)
             front_end.translate(unit)
             use = Instr("mention", (unit.main.verb,), (Frame("", unit.main.verb.position),))
@@ -112,13 +118,14 @@ class Interpreter:
 
     def _translate(self, front_end: FrontEnd, source: Source) -> Unit:
         if source not in self._guests:
+            self.guest_sources.add(source)
             unit = Unit(self, source)
             front_end.translate(unit)
             self._guests[source] = unit
         return self._guests[source]
 
     def _stack_printer(self) -> Verb:
-        guest = self._guests.get(self._main)
+        guest = self._guests.get(self.main)
         own = guest.show_stack if guest else None
         return own or resolve_verb(self.dictionary.core.words["showstack"])
 

@@ -2,30 +2,44 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from earl.compiler.ir import Text
-from earl.source.messages import EarlError
+from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
+from earl.source.typography import (
+    BLANKS,
+    DOUBLE_QUOTES,
+    INVISIBLE,
+    LOOKALIKES,
+    SINGLE_QUOTES,
+    doubt,
+    plain,
+)
 from earl_sim.memory import LONGEST_CONSTANT
 from earl_sim.values import INT_MAX, INT_MIN, single, wrap
 
 DECLARERS = ("varies.", "bytes.")
 
+_INK = rf"[^\s{INVISIBLE}]"
+_TICK = f"['{SINGLE_QUOTES}]"
+# Between straight quotes, curly ones are text. Otherwise they do for straight ones.
 _ITEM = re.compile(
-    r"""(?P<comment>\()
-      | (?P<string>"(?:[^"\\\n]|\\.)*+")
-      | (?P<character>'(?:\\x[0-9a-fA-F]{2}|\\.|[^\n])'(?=\.?(?!\S)))
-      | (?P<word>\S+)""",
+    rf"""(?P<comment>\()
+      | (?P<string>"(?:[^"\\\n]|\\.)*+"
+                 | ["{DOUBLE_QUOTES}](?:[^"{DOUBLE_QUOTES}\\\n]|\\.)*+["{DOUBLE_QUOTES}])
+      | (?P<character>{_TICK}(?:\\x[0-9a-fA-F]{{2}}|\\.|[^\n]){_TICK}(?=\.?(?!{_INK})))
+      | (?P<word>{_INK}+)""",
     re.VERBOSE,
 )
 _BRACKET = re.compile(r"[()]")
-_REST_OF_ITEM = re.compile(r"\S*")
+_REST_OF_ITEM = re.compile(f"{_INK}*")
 _NUMBER = re.compile(
     r"""[-+]?(?: (?P<decimal>[0-9]+)
                | (?P<bits>0x[0-9a-f]+|0b[01]+)
-               | (?P<float>(?:[0-9]*\.)?[0-9]+(?:e[-+]?[0-9]+)?) )""",
+               | (?P<float>(?:[0-9]*+\.)?[0-9]++(?:e[-+]?[0-9]+)?) )""",
     re.VERBOSE | re.IGNORECASE,
 )
 _ESCAPE = re.compile(r"(\\x[0-9a-fA-F]{2}|\\.)")
@@ -51,8 +65,8 @@ class Item(NamedTuple):
 
 
 def name_key(name: str) -> str:
-    """Verb names ignore letter case."""
-    return name.casefold()
+    """Verb names ignore letter case, and how an accent or a dash was typed."""
+    return name.lower() if name.isascii() else unicodedata.normalize("NFC", plain(name).casefold())
 
 
 def is_number(word: str) -> bool:
@@ -60,6 +74,39 @@ def is_number(word: str) -> bool:
 
 
 def items_of(source: Source) -> Iterator[Item]:
+    for position, kind, end in _cut(source):
+        if kind == "word":
+            yield _word(position)
+        elif kind == "comment":
+            if end is None:
+                raise Unfinished(
+                    "this comment is never closed",
+                    position,
+                    "add `)`; comments nest, so each `(` needs one",
+                )
+            yield Item(position, Comment(end.strip()))
+        elif end:
+            raise _needs_space(position._replace(word=position.word + end), position.word)
+        else:
+            yield Item(position, _quoted(position))
+
+
+def spellings_of(source: Source) -> Iterator[Position]:
+    """Each item but the comments, even where the text has mistakes."""
+    for position, kind, end in _cut(source):
+        if kind != "comment":
+            yield position._replace(word=position.word + end) if end else position
+
+
+def doubt_about(literal: Position) -> Message | None:
+    """A warning if a string or a character may not be as it was typed."""
+    # Whatever curled the quotes around it will have changed what is inside too.
+    suspects = INVISIBLE + BLANKS if literal.word[0] in "\"'" else LOOKALIKES
+    return doubt(literal._replace(column=literal.column + 1), literal.word[1:-1], suspects)
+
+
+def _cut(source: Source) -> Iterator[tuple[Position, str | None, str | None]]:
+    """The third is a comment's text, None if it is open, or what clings to a closing quote."""
     text = source.text
     line, line_start, counted, at = 1, 0, 0, 0
     while match := _ITEM.search(text, at):
@@ -69,34 +116,36 @@ def items_of(source: Source) -> Iterator[Item]:
         counted = start
         position = Position(source, line, start - line_start + 1, match[0])
         if match.lastgroup == "word":
-            yield _word(position)
+            is_plain = match[0].isascii()
+            yield position if is_plain else position._replace(word=plain(match[0])), "word", ""
         elif match.lastgroup == "comment":
-            at = _comment_end(text, start, position)
-            yield Item(position, Comment(text[start + 1 : at - 1].strip()))
+            end = _comment_end(text, start)
+            yield position, "comment", plain(text[start + 1 : end - 1]) if end else None
+            at = end or len(text)
         else:
             glued = _REST_OF_ITEM.match(text, at)
-            if glued and glued[0] and not glued[0].startswith("("):
-                raise _needs_space(position._replace(word=match[0] + glued[0]), match[0])
-            yield Item(position, _quoted(position))
+            clinging = glued[0] if glued and not glued[0].startswith("(") else ""
+            at += len(clinging)
+            yield position, match.lastgroup, clinging
 
 
-def _comment_end(text: str, start: int, position: Position) -> int:
+def _comment_end(text: str, start: int) -> int | None:
     depth = 0
     for bracket in _BRACKET.finditer(text, start):
         depth += 1 if bracket[0] == "(" else -1
         if not depth:
             return bracket.end()
-    raise Unfinished(
-        "this comment is never closed", position, "add `)`; comments nest, so each `(` needs one"
-    )
+    return None
 
 
 def _needs_space(position: Position, first: str) -> EarlError:
     rest = position.word[len(first) :]
     what = "the period" if rest == "." else f"`{rest}`"
-    return EarlError(
-        f"`{position.word}` needs a space before {what}", position, f"write `{first} {rest}`"
-    )
+    mend = f"write `{first} {rest}`"
+    for declarer in DECLARERS:
+        if rest == "." and name_key(first).startswith(declarer[:3]):
+            mend += f", or did you mean `{declarer}`?"
+    return EarlError(f"`{position.word}` needs a space before {what}", position, mend)
 
 
 def _word(position: Position) -> Item:
@@ -138,7 +187,7 @@ def _number(position: Position, kind: str | None) -> int | float:
 
 def _quoted(position: Position) -> int | Text:
     inside = position.word[1:-1]
-    is_character = position.word[0] == "'"
+    is_character = plain(position.word[0]) == "'"
     if is_character and len(inside) == 1:
         return ord(inside)
     data = bytearray()

@@ -8,6 +8,7 @@ from earl.compiler.ir import Definition, Mention
 from earl.outer.builtins import builtins_of
 from earl.outer.lexer import name_key
 from earl.outer.suggestions import unknown_name
+from earl.source.position import Position
 from earl_sim.boards import Board
 
 
@@ -37,6 +38,8 @@ class Scope:
         # False for a guest's run-time library, which only that guest's code can see.
         self.shared = True
         self.words: dict[str, Definition] = {}
+        # Where each built-in was first mentioned in a definition, for the checker.
+        self.builtins_mentioned: dict[str, Position] = {}
         self._first_defined: dict[str, int] = {}
         self._added: dict[Scope, int] = {}
 
@@ -47,6 +50,10 @@ class Scope:
 
     def add_library(self, library: "Scope") -> None:
         self._added.setdefault(library, self.dictionary.now())
+
+    @property
+    def libraries(self) -> list["Scope"]:
+        return list(self._added)
 
     def offers(self, key: str) -> bool:
         """In EARL's own libraries, a name that starts with `_` is private."""
@@ -70,7 +77,7 @@ class Scope:
     def resolve(self, mention: Mention) -> Definition:
         definition = self.find(mention.name)
         if definition is None:
-            raise unknown_name(mention, self.visible_names())
+            raise unknown_name(mention.position._replace(word=mention.name), self.visible_names())
         return definition
 
     def visible_names(self) -> list[str]:

@@ -1,14 +1,62 @@
 """What to say about a name that nothing defines."""
 
-from earl.compiler.ir import Mention
+from collections.abc import Iterable
+
 from earl.outer.lexer import name_key
 from earl.source.messages import EarlError
+from earl.source.position import Position
+
+_LONGEST_QUOTED = 60
 
 
-def unknown_name(mention: Mention, known: list[str]) -> EarlError:
-    from difflib import get_close_matches
+def unknown_name(at: Position, known: list[str]) -> EarlError:
+    word = at.word if len(at.word) <= _LONGEST_QUOTED else f"{at.word[:_LONGEST_QUOTED]}…"
+    return EarlError(f"unknown verb `{word}`", at, _mend(at._replace(word=word), known))
 
-    by_key = {name_key(name): name for name in known}
-    nearest = get_close_matches(name_key(mention.name), by_key, 1)
-    mend = f"did you mean `{by_key[nearest[0]]}`?" if nearest else ""
-    return EarlError(f"unknown verb `{mention.name}`", mention.position, mend)
+
+def _mend(at: Position, known: list[str]) -> str:
+    # Only a build that fails pays for these.
+    from earl.outer.habits import assignment_spelling, earl_spelling
+    from earl.outer.standard_verbs import standard_verbs
+
+    standard = standard_verbs()
+    if verb := standard.get(name_key(at.word)):
+        return f"it is in the standard library `{verb.library}`; {verb.how_to_add}"
+    if at.word.lower().endswith(".earl"):
+        return f"there is no file of that name beside {at.source.name}"
+    rest = at.source.line(at.line)[at.column - 1 : at.column + 2 * _LONGEST_QUOTED]
+    if spelling := earl_spelling(at.word, rest):
+        return spelling
+    public = [name for name in known if not name.startswith("_") or at.word.startswith("_")]
+    name = nearest(at.word, [*public, *(verb.name for verb in standard.values())])
+    assignment = assignment_spelling(rest)
+    if name is None or (assignment and not (len(name) > 3 and one_slip_apart(name, at.word))):
+        return assignment
+    if name in known:
+        return f"did you mean `{name}`?"
+    return f"did you mean `{name}`? For that, {standard[name_key(name)].how_to_add}"
+
+
+def nearest(word: str, names: Iterable[str]) -> str | None:
+    """Of two that are as near, the one that comes first."""
+    from difflib import SequenceMatcher, get_close_matches
+
+    key = name_key(word)
+    by_key: dict[str, str] = {}
+    for name in names:
+        by_key.setdefault(name_key(name), name)
+    slips = [each for each in by_key if len(key) > 2 and one_slip_apart(key, each)]
+    close = slips or get_close_matches(key, by_key, 1, cutoff=0.65)
+    # The same letters in another order are the likeliest slip.
+    best = max(close, key=lambda each: SequenceMatcher(None, key, each).quick_ratio(), default=None)
+    return None if best is None else by_key[best]
+
+
+def one_slip_apart(first: str, second: str) -> bool:
+    """One letter added, dropped or changed, or two neighbours exchanged."""
+    if first == second or abs(len(first) - len(second)) > 1:
+        return False
+    differing = (n for n, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
+    same = next(differing, min(len(first), len(second)))
+    a, b = first[same:], second[same:]
+    return a[1:] in (b, b[1:]) or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])

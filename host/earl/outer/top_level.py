@@ -1,6 +1,7 @@
 """Code outside definitions: gathered into runs and executed, and the directives among it."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Protocol
@@ -10,8 +11,10 @@ from earl.outer.body import Body
 from earl.outer.lexer import Comment, Item, is_number, name_key
 from earl.outer.scope import Scope
 from earl.outer.words import Surroundings, WordCompiler, definition_items
+from earl.source.limits import PastLimit
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
+from earl.source.typography import plain
 from earl_sim.memory import LONGEST_CONSTANT
 
 _LONGEST_NAME = 100
@@ -45,10 +48,16 @@ class TopLevel:
         self._words.on_directive = self._directive
         self._name_position: Position | None = None
 
-    def interpret(self, source: Source) -> None:
+    def interpret(self, source: Source, mention: Position | None = None) -> None:
+        with _explaining_errors(self._scope):
+            self._read(source, mention)
+
+    def _read(self, source: Source, mention: Position | None) -> None:
         try:
-            self._words.compile_file(source)
+            self._words.compile_file(source, mention)
             self._words.body.check_closed()
+        except PastLimit:
+            raise
         except EarlError:
             # Items execute as they are read, so those before a mistake still have their effect.
             if not self._words.body.nesting:
@@ -80,10 +89,15 @@ class TopLevel:
                 "library": partial(self._add_library, at),
                 "taskroom": partial(self._set_task_room, at),
             }[item.key]
-        if self._words.body.nesting:
-            self._words.body.emit("directive", at, action)
-        else:
+
+        def act() -> None:
+            self._owner.files.allowance.directive(at)
             action()
+
+        if self._words.body.nesting:
+            self._words.body.emit("directive", at, act)
+        else:
+            act()
 
     def _argument(self) -> Literal | None:
         """A literal written just before the directive is taken as it is, without a run."""
@@ -109,6 +123,7 @@ class TopLevel:
 
     def _new_name(self, at: Position, argument: Literal | None, usage: str) -> tuple[str, Position]:
         name, position = self._text(at, argument, usage)
+        name = plain(name)
         unreadable = name.split() != [name] or name[0] in '("' or name[-1] == "."
         if unreadable or is_number(name) or len(name.encode()) > _LONGEST_NAME:
             raise EarlError(
@@ -127,8 +142,9 @@ class TopLevel:
 
         def compile_verb() -> list[Instr]:
             words = WordCompiler(owner, scope, Body(name), open_files, moment)
-            words.compile(iter(items))
-            return words.body.finish(period)
+            with _explaining_errors(scope):
+                words.compile(iter(items))
+                return words.body.finish(period)
 
         verb = Verb(name, position, compile_verb, _opening_comments(items))
         if scope is scope.dictionary.program:
@@ -186,6 +202,20 @@ class TopLevel:
                 "write `12 100 taskRoom`",
             )
         self._owner.task_room = TaskRoom(tasks, stack_bytes)
+
+
+@contextmanager
+def _explaining_errors(scope: Scope) -> Iterator[None]:
+    try:
+        yield
+    except EarlError as error:
+        if isinstance(error, PastLimit) or error.is_explained:
+            raise
+        from earl.outer.first_cause import first_cause
+
+        cause = first_cause(error, scope)
+        cause.is_explained = True
+        raise cause from None
 
 
 def _opening_comments(items: list[Item]) -> tuple[str, ...]:

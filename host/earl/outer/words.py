@@ -8,7 +8,7 @@ from earl.compiler.ir import Mention, Reference, Verb, VerbPointer
 from earl.outer.body import Body
 from earl.outer.builtins import CONTROL_WORDS, Builtin
 from earl.outer.files import Files
-from earl.outer.lexer import Comment, Item, Unfinished, items_of
+from earl.outer.lexer import Comment, Item, Unfinished, doubt_about, name_key
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Message, warning
 from earl.source.position import Position, Source
@@ -51,6 +51,8 @@ class WordCompiler:
                 self._word(item, items)
             elif not isinstance(item.value, Comment):
                 self.body.push(item.value, item.position)
+                if not item.position.word.isascii() and (doubt := doubt_about(item.position)):
+                    self._surroundings.warn(doubt)
 
     def compile_file(self, source: Source, mention: Position | None = None) -> None:
         outer_files = self.open_files
@@ -67,7 +69,7 @@ class WordCompiler:
                 )
             self.open_files += (path,)
         try:
-            self.compile(items_of(source))
+            self.compile(self._surroundings.files.allowance.items(source, mention))
         finally:
             self.open_files = outer_files
 
@@ -104,9 +106,11 @@ class WordCompiler:
         path = self._surroundings.files.mentioned(item.position)
         if path and (is_builtin or not scope.find(key)):
             return path
-        return (
-            (dictionary.builtins.get(key) or dictionary.core.words[key]) if is_builtin else mention
-        )
+        if not is_builtin:
+            return mention
+        if not self.body.outside_definitions and key != name_key(self.body.name):
+            scope.builtins_mentioned.setdefault(key, item.position)
+        return dictionary.builtins.get(key) or dictionary.core.words[key]
 
     def _file(self, path: Path, item: Item) -> None:
         at = item.position
@@ -117,7 +121,10 @@ class WordCompiler:
         if guest:
             self.body.emit("mention", at, guest)
         else:
-            self.compile_file(self._surroundings.files.source(path, at), at)
+            files = self._surroundings.files
+            source = files.source(path, at)
+            with files.allowance.inside(source, at):
+                self.compile_file(source, at)
 
     def _locals(self, opening: Item, rest: Iterator[Item]) -> None:
         if self.body.outside_definitions and not self.body.nesting:
@@ -140,6 +147,7 @@ class WordCompiler:
                     "list different names, with spaces around the braces: `{ a b }`",
                 )
             keys.append(item.key)
+            self.body.check_room_for_locals(len(keys), item.position)
         raise EarlError("this `{` is never closed", opening.position, "end the locals with `}`")
 
     def _store_local(self, name: Item) -> None:

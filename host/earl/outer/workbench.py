@@ -5,6 +5,7 @@ up each time, so nothing needs relinking when a name gets a new meaning.
 """
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import partial
 from math import prod
 
@@ -24,6 +25,7 @@ from earl.compiler.ir import (
 )
 from earl.compiler.program_map import ProgramMap
 from earl.compiler.task_room import USUAL_TASKS
+from earl.source.limits import PastLimit
 from earl.source.messages import EarlError, Halted
 from earl.source.position import Position
 from earl_sim.arithmetic import checked_index
@@ -64,10 +66,16 @@ class Workbench:
         try:
             outcome = self._driver(machine)
             if outcome is None:
-                raise self._gave_up(code[0].position)
+                raise PastLimit(
+                    "code outside a definition runs at build time, and this has run too many steps",
+                    mend='put an endless loop in `"loop" means … .`; '
+                    "EARL_BUILD_STEPS raises the limit",
+                )
             if isinstance(outcome, Faulted):
                 raise ProgramFault(outcome, self._map)
-        except BaseException:
+        except BaseException as error:
+            if isinstance(error, PastLimit) and error.message.position is None:
+                error.message = replace(error.message, position=self._place(code[0].position))
             machine.tasks.restart_main(0)
             stacks.data.clear()
             raise
@@ -101,6 +109,9 @@ class Workbench:
     def contents(self, variable: Variable) -> dict[int, Literal]:
         memory, first = self.machine.memory, self._starts[variable].offset
         elements = memory.bytes if variable.holds_bytes else memory.cells
+        # A guest's heap is megabytes of zeros, too many to look at one by one.
+        if variable.holds_bytes and not any(elements[first : first + variable.length]):
+            return {}
         return {
             offset: self._literal(value)
             for offset, value in enumerate(elements[first : first + variable.length])
@@ -117,14 +128,10 @@ class Workbench:
         variable = self._variables[value.base]
         return Address(variable, value.offset - self._starts[variable].offset)
 
-    def _gave_up(self, start: Position) -> EarlError:
+    def _place(self, start: Position) -> Position:
         frames = self._map.backtrace(self.machine.address, self.machine.tasks.stacks.calls[::-1])
         own = [frame.position for frame in frames if not frame.position.source.standard]
-        return EarlError(
-            "code outside a definition runs at build time, and this has run too many steps",
-            own[-1] if own else start,
-            'put an endless loop in `"loop" means … .`; EARL_BUILD_STEPS raises the limit',
-        )
+        return own[-1] if own else start
 
     def _end_as_hook(self, instr: Instr) -> Instr:
         """Stop without ending the main task, whose stack the next line goes on with."""

@@ -22,7 +22,7 @@ class Message:
         lines += [f"  {note}" for note in self.notes]
         if self.mend:
             lines.append(f"  hint: {self.mend}")
-        return "\n".join(lines)
+        return "\n".join(map(_visible, lines))
 
 
 def warning(text: str, position: Position | None, mend: str = "") -> Message:
@@ -33,6 +33,8 @@ class EarlError(Exception):
     """Something wrong in a program or its input."""
 
     exit_status = 1
+    # Set once the outer interpreter has looked for an earlier slip behind it.
+    is_explained = False
 
     def __init__(
         self,
@@ -42,7 +44,10 @@ class EarlError(Exception):
         notes: tuple[str, ...] = (),
     ) -> None:
         self.message = Message(text, position, mend, notes=notes)
-        super().__init__(str(self.message))
+        super().__init__(text)
+
+    def __str__(self) -> str:
+        return str(self.message)
 
 
 class BoardError(EarlError):
@@ -62,12 +67,17 @@ class Halted(Exception):
         self.status = status
 
 
+def _visible(text: str) -> str:
+    """A quoted word can hold control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() or c in "\n\t" else ascii(c)[1:-1] for c in text)
+
+
 def _excerpt(position: Position) -> list[str]:
     line = position.source.line(position.line)
     if not line.strip():
         return []
     start = max(0, position.column - 1 - _WIDEST_EXCERPT // 2) if len(line) > _WIDEST_EXCERPT else 0
     shown = "".join(c if c.isprintable() else " " for c in line[start : start + _WIDEST_EXCERPT])
-    indent = position.column - 1 - start
+    indent = min(position.column - 1 - start, _WIDEST_EXCERPT)
     width = max(1, min(len(position.word), len(shown) - indent))
     return [f"    {shown}", f"    {' ' * indent}{'^' * width}"]

@@ -1,6 +1,7 @@
 """A source text and places in it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,10 +15,15 @@ class Source:
     path: Path | None = None
     # Part of EARL itself: a fault in here is reported at the user's line that led to it.
     standard: bool = False
+    # The file was not Unicode, and was read as Windows-1252.
+    encoding_is_guess: bool = False
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
 
     def line(self, number: int) -> str:
-        lines = self.text.split("\n")
-        return lines[number - 1] if 0 < number <= len(lines) else ""
+        return self.lines[number - 1] if 0 < number <= len(self.lines) else ""
 
 
 class Position(NamedTuple):

@@ -1,0 +1,116 @@
+"""Check a whole program, and show what was found."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+from earl.building import Build
+from earl.check.build_time import hardware_findings, verbs_run
+from earl.check.call_graph import CallGraph
+from earl.check.effects import Effect
+from earl.check.entry_points import entry_findings
+from earl.check.inference import Inference
+from earl.check.memory_use import worst_case
+from earl.check.names import hidden_builtins, misspelt_entries
+from earl.compiler.ir import Verb, resolve
+from earl.compiler.linker import Linked
+from earl.outer.interpreter import Interpreter
+from earl.outer.scope import Scope
+from earl.source.messages import EarlError, Message, warning
+
+MOST_SHOWN = 50
+
+
+class Check:
+    """Covers every verb in `scopes`, reached or not. By default they are all the user's own."""
+
+    def __init__(self, interpreter: Interpreter, scopes: list[Scope] | None = None) -> None:
+        dictionary = interpreter.dictionary
+        self._interpreter, self._program = interpreter, dictionary.program
+        own_libraries = (each for each in dictionary.libraries.values() if not each.standard)
+        self._scopes = scopes or [self._program, *own_libraries]
+        defined = [v for s in self._scopes for v in s.words.values() if isinstance(v, Verb)]
+        self._run_early = list(verbs_run(interpreter.runs).values())
+        self._graph = CallGraph([*defined, *self._run_early])
+        guests = interpreter.guest_sources
+        self._verbs = [
+            verb for verb in dict.fromkeys(defined) if verb.position.source not in guests
+        ]
+        self._inference = Inference(self._graph, guests)
+
+    def findings(self) -> list[Message]:
+        graph, interpreter = self._graph, self._interpreter
+        found = [
+            *(each for verb in self._verbs for each in self._inference.findings_in(verb)),
+            *(replace(each, severity="warning") for each in self._errors_out_of_reach()),
+            *entry_findings(self._program, graph, self._inference),
+            *hardware_findings(interpreter.runs, graph, interpreter.guest_sources),
+            *(each for scope in self._scopes for each in hidden_builtins(scope)),
+            *self.misspelt_entries(),
+        ]
+        return sorted(dict.fromkeys(found), key=_place)
+
+    def misspelt_entries(self) -> list[Message]:
+        return list(misspelt_entries(self._program, {*self._graph.mentioned, *self._run_early}))
+
+    def effects(self) -> dict[Verb, Effect]:
+        return {verb: self._inference.effects[self._graph.routines[verb]] for verb in self._verbs}
+
+    def entries(self) -> list[Verb]:
+        entries = (self._program.words.get(name) for name in ("setup", "loop"))
+        return [verb for verb in entries if isinstance(verb, Verb)]
+
+    def worst_case(self, linked: Linked) -> str:
+        return worst_case(linked, self.entries(), self._graph, self._inference)
+
+    def _errors_out_of_reach(self) -> Iterator[Message]:
+        """What would have stopped the build, had anything mentioned the verb."""
+        graph = self._graph
+        yield from (graph.errors[verb] for verb in self._verbs if verb in graph.errors)
+        unknown = (mention for verb in self._verbs for mention in graph.unknown.get(verb, ()))
+        # Looking for the nearest name is slow.
+        for mention in islice(unknown, MOST_SHOWN):
+            try:
+                resolve(mention)
+            except EarlError as error:
+                yield error.message
+
+
+def findings_for_board(built: Build) -> list[Message]:
+    """All that `build` and `flash` warn of. Here a file that starts nothing is surely a slip."""
+    if built.interpreter is None:
+        return list(built.warnings)
+    check = Check(built.interpreter)
+    found = [*built.warnings, *check.findings()]
+    start = built.interpreter.program().position
+    is_idle = not (check.entries() or built.image.has_names or check.misspelt_entries())
+    if is_idle and start.source.path:
+        text = "the program has neither `setup` nor `loop`, so the board will do nothing"
+        mend = (
+            'code outside definitions runs only on the PC; put it in `"setup" means … .`, '
+            "or flash a file of verbs with --library"
+        )
+        found.append(warning(text, start, mend))
+    return found
+
+
+def findings_for_run(built: Build) -> list[Message]:
+    """A run reports its own faults, so it warns only of what would pass in silence."""
+    interpreter = built.interpreter
+    if interpreter and any(misspelt_entries(interpreter.dictionary.program, ())):
+        return [*built.warnings, *Check(interpreter).misspelt_entries()]
+    return list(built.warnings)
+
+
+def show_findings(found: list[Message], strict: bool, show: Callable[[str], None]) -> None:
+    for finding in found[:MOST_SHOWN]:
+        show(str(replace(finding, severity="error") if strict else finding))
+    if len(found) > MOST_SHOWN:
+        show(f"earl: and {len(found) - MOST_SHOWN} more")
+    if strict and found:
+        raise EarlError(f"--strict allows no findings, and the check has {len(found)}")
+
+
+def _place(finding: Message) -> tuple[str, int, int]:
+    at = finding.position
+    return (at.source.name, at.line, at.column) if at else ("", 0, 0)
