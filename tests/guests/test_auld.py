@@ -8,7 +8,9 @@ import pytest
 
 from earl.building import build
 from earl.source.reading import STANDARD_FOLDER
-from earl_sim.boards import PC, UNO
+from earl_sim.boards import CYCLES_PER_SECOND, PC, UNO
+from earl_sim.machine import Machine
+from earl_sim.outcome import Ended
 from earl_sim.values import wrap
 from support.guests import run_file, run_guest
 
@@ -129,12 +131,19 @@ def test_a_misspelt_instruction_gets_its_spelling():
     assert "write `Sin auld lang syne`" in run_guest("auld", "Sing auld lang syne").error
 
 
-def test_a_curly_quote_in_an_argument_earns_a_warning(tmp_path):
-    path = tmp_path / "curly.auld"
-    path.write_bytes(song("And o\u2019 / Sin").encode())
+def test_a_blank_that_spoils_a_bare_keyword_is_named():
+    assert "1:4: error: syntax error: the blank after this `!`" in auld("And! ").error
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"), [("And o\u2019", "counts as 3 bytes"), ("And o!  ", "makes it text")]
+)
+def test_what_changes_an_argument_unseen_earns_a_warning(line, cause, tmp_path):
+    path = tmp_path / "unseen.auld"
+    path.write_bytes(song(f"{line} / Sin").encode())
     assert run_file(path).output == b"[4]"
     (message,) = build(path, UNO).warnings
-    assert message.position.column == 6 and "U+2019 adds 3" in message.text
+    assert message.position.column == 6 and cause in message.text
 
 
 @pytest.mark.parametrize(
@@ -208,11 +217,17 @@ def test_songs_inside_earl_start_afresh_and_keep_the_callers_stack():
     assert run == ((b"A" + b"&{1 [0 0 0]}\n" * 2 + b"B") * 2 + b"<1> 7\n", 0, "")
 
 
-def test_a_song_that_waits_for_input_survives_one_in_another_task():
-    files = {"a.auld": song("Happy=2! / And=68? / For=1 / Sin"), "b.auld": song("And=66 / Sin")}
-    source = '"other" means 50 times b.auld yield next . "setup" means \' other spawn a.auld .'
-    run = run_guest("earl", source, "abc\n", files=files, engines=["avr"])
-    assert (run.output.replace(b"B", b""), run.status) == (b"\0A", 0)
+def test_a_song_that_waits_for_input_survives_one_in_another_task(tmp_path):
+    (tmp_path / "a.auld").write_text(song("Happy=2! / And=68? / For=1 / Sin"))
+    (tmp_path / "b.auld").write_text(song("And=66 / Sin"))
+    (tmp_path / "host.earl").write_text(
+        '"other" means b.auld . "setup" means \' other spawn a.auld .'
+    )
+    machine = Machine(build(tmp_path / "host.earl", UNO).image)
+    serial = machine.hardware.serial
+    assert machine.run(until=CYCLES_PER_SECOND) is None and serial.take_output() == b"B"
+    serial.feed(b"abc\n")
+    assert machine.run() == Ended() and serial.take_output() == b"\0A"
 
 
 def test_the_examples():

@@ -54,6 +54,14 @@ def test_the_language_comes_from_the_option_or_the_extension(name, options, tmp_
     assert earl("run", tmp_path / name, "--stack", *options).stdout == "7\n<1> 3\n"
 
 
+@pytest.mark.parametrize("name", ["fibonacci.purl", "alphabet.auld"])
+def test_a_guest_mentioned_outside_a_definition_runs_at_build_time(name, tmp_path):
+    (tmp_path / name).write_bytes((EXAMPLES / name).read_bytes())
+    (tmp_path / "host.earl").write_text(f"7 {name} %")
+    alone = earl("run", EXAMPLES / name).stdout
+    assert alone and earl("run", tmp_path / "host.earl").stdout == f"{alone}7\n"
+
+
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_fault_goes_to_standard_error(engine):
     run = earl("run", CASES / "purl" / "err_empty_stack.purl", "--engine", engine)

@@ -193,6 +193,14 @@ def test_a_syntax_error_comes_before_any_output(rows, error):
     assert (run.output, run.status) == (b"", 1) and run.error.startswith(f"program.purl:{error}")
 
 
+def test_loops_nest_64_deep_and_no_deeper():
+    def nested(depth):
+        return "K1 EOR\n" + "".join(" " * n + "REP\n" for n in range(depth)) + " " * depth + "SL BO"
+
+    assert purl(nested(64)) == (b"1\n", 0, "")
+    assert purl(nested(65)).error.startswith("program.purl:66:65: error: control structures nest")
+
+
 def test_a_stray_indent_runs_once_and_earns_a_warning(tmp_path):
     path = tmp_path / "stray.purl"
     path.write_text("K1 EOR\n    SL\n")
