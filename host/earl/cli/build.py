@@ -86,4 +86,4 @@ def _show_sizes(built: Build) -> None:
     sizes = built.map.bytes_per_verb()
     rest = len(built.image.data) - sizes.total()
     for verb, size in [*sizes.most_common(), ("(header, tables and strings)", rest)]:
-        click.echo(f"{size:7}  {verb or '(main)'}")
+        click.echo(f"{size:7}  {verb}")

@@ -1,5 +1,6 @@
 """The command group. Commands load on demand, so that `earl run` starts quickly."""
 
+import gc
 import importlib
 import os
 import sys
@@ -49,3 +50,5 @@ class _Commands(click.Group):
 @click.version_option(package_name="earl-arduino")
 def main() -> None:
     """EARL: write tiny programs, test them on the PC and run them on an Arduino."""
+    # A build makes many small objects and few cycles, so frequent collections only cost time.
+    gc.set_threshold(100_000)

@@ -112,4 +112,4 @@ def _show_profile(cycles: Counter[str]) -> None:
     click.echo(f"{'ms':>12} {'share':>6}  verb", err=True)
     for verb, count in cycles.most_common():
         milliseconds = 1000 * count / CYCLES_PER_SECOND
-        click.echo(f"{milliseconds:12.3f} {count / total:6.1%}  {verb or '(main)'}", err=True)
+        click.echo(f"{milliseconds:12.3f} {count / total:6.1%}  {verb}", err=True)

@@ -105,11 +105,10 @@ def _check_ram(
         return
     shares = {"variables": variables, "the stack": stack + REGION_OVERHEAD, "tasks": tasks}
     position = (program.setup or program.loop or program).position
-    mend = "keep fewer values on the stack, or set the tasks' share with `taskRoom`"
-    if variables == max(shares.values()):
-        largest = max(
-            placement.storage, key=lambda v: v.length * (1 if v.holds_bytes else CELL_BYTES)
-        )
+    mend = "set the tasks' share with `taskRoom`" if tasks else "keep fewer values on the stack"
+    own = [variable for variable in placement.storage if not variable.position.source.standard]
+    if own and variables == max(shares.values()):
+        largest = max(own, key=lambda each: each.length * (1 if each.holds_bytes else CELL_BYTES))
         position = largest.position
         mend = (
             f"`{largest.name}` is the largest variable; an element takes {CELL_BYTES} bytes, "
@@ -134,7 +133,7 @@ def _check_flash(program: Program, board: Board, packer: Packer) -> None:
     raise EarlError(
         f"the program is too large for the {board.name}: its flash is over by {over} bytes",
         (program.setup or program.loop or program).position,
-        "shorten its strings and tables, or use a board with more flash",
+        "shorten it, its strings and tables too, or use a board with more flash",
         (
             f"the image is {packer.size} bytes, and there is room for {board.image_limit}",
             "the largest verbs: " + ", ".join(f"{name} ({size})" for name, size in largest),

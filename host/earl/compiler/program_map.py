@@ -12,6 +12,8 @@ from earl.source.position import Position, Source
 
 MAP_SUFFIX = ".emap"
 _MAP_VERSION = 1
+# Stands for a guest's main code, and for all code when the map is missing.
+_UNNAMED = "(main)"
 
 
 class Spot(NamedTuple):
@@ -48,14 +50,14 @@ class ProgramMap:
     def bytes_per_verb(self) -> Counter[str]:
         sizes: Counter[str] = Counter()
         for spot in self.spots:
-            sizes[spot.trail[0].verb] += spot.size
+            sizes[spot.trail[0].verb or _UNNAMED] += spot.size
         return sizes
 
     def cycles_per_verb(self, profile: Counter[int]) -> Counter[str]:
         cycles: Counter[str] = Counter()
         for address, count in profile.items():
             spot = self.spot(address)
-            cycles[spot.trail[0].verb if spot else "(unnamed)"] += count
+            cycles[(spot and spot.trail[0].verb) or _UNNAMED] += count
         return cycles
 
     def to_json(self, crc: int) -> str:

@@ -156,6 +156,11 @@ class Workbench:
         literal = instr.operands[0]
         if isinstance(literal, Text):
             return [instr.becomes("string_lit", self._string(literal.data))]
+        if isinstance(literal, Address):
+            start = self._starts[literal.variable]
+            pointer = start._replace(offset=start.offset + literal.offset)
+            push = partial(self.machine.tasks.stacks.data.append, pointer)
+            return self._lowered(instr.becomes("directive", push))
         reference = literal.reference
         # All pointers to one name are equal, wherever they were taken.
         key = (
