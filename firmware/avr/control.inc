@@ -178,7 +178,7 @@ op_unless_r16:
   adc ZH, B1
   rjmp landed
 
-; Opening a loop, as `open_loop`. A long body hides the cost of the slow way, so r16 has no handlers.
+; Opening a loop, as `open_loop`. A long body hides the cost of `slow`, so r16 has no handlers.
 op_loop_down_r8:
   rcall two_integers
   V_WITH_B cp, cpc

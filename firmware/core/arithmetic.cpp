@@ -26,7 +26,7 @@ uint32_t on_integers(Op op, uint32_t x, uint32_t y) {
   return op == Op::divide ? quotient : remainder;
 }
 
-EARL_OUTLINE float on_floats(Op op, float x, float y) {
+float on_floats(Op op, float x, float y) {
   if (op == Op::add) return x + y;
   if (op == Op::subtract) return x - y;
   if (op == Op::multiply) return x * y;

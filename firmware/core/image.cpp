@@ -66,7 +66,7 @@ EARL_OUTLINE ImageCheck load_image() {
   state->tasks_at = state->tasks_end = EARL_RAM;
   // The header is read into the far end of RAM, which is to be the stack's free room.
   constexpr uint16_t HEADER_AT = EARL_RAM - sizeof(Header);
-  for (uint8_t at = 0; at < sizeof(Header); at++) machine.ram[HEADER_AT + at] = port::image_byte(at);
+  for (uint8_t at = sizeof(Header); at--;) machine.ram[HEADER_AT + at] = port::image_byte(at);
   state->image_check = check_and_lay_out(in_ram<Header>(HEADER_AT));
   prepare_region(state->main_at, state->ip);
   resume(state->main_at);

@@ -61,11 +61,13 @@ void open_loop(const Cell* bounds, uint8_t going) {
 
 void close_loop(const Cell* step, uint8_t going) {
   Cell* const loop = static_cast<Cell*>(frame_at(0, LOOP_SIZE));
-  const uint8_t old_sign = loop->bytes[3];
+  const uint8_t old_sign = loop->bytes[3], step_sign = step->bytes[3];
   add_bits(loop, step->bits);
-  const uint8_t wrapped = (loop->bytes[3] ^ old_sign) & (loop->bytes[3] ^ step->bytes[3]) & 0x80;
+  const uint8_t wrapped = (loop->bytes[3] ^ old_sign) & (loop->bytes[3] ^ step_sign) & 0x80;
   if (wrapped || integer_order(loop) != going) return drop_frame(LOOP_SIZE);
-  machine.ip = uint16_t(loop[1].tag) << 8 | loop[0].tag;
+  uint8_t* const ip = reinterpret_cast<uint8_t*>(&machine.ip);
+  ip[0] = loop[0].tag;
+  ip[1] = loop[1].tag;
 }
 
 void index_array(Cell* index, uint8_t number) {

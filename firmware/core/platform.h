@@ -17,8 +17,8 @@
 
 namespace earl {
 
-// The same pointer, hidden from avr-gcc. It then reaches members by offsets, at two bytes an access,
-// instead of by their addresses, at four.
+// The same pointer, hidden from avr-gcc. It then reaches members by their offsets, at two bytes
+// an access, instead of by their addresses, at four.
 template <typename T>
 inline T* by_offsets(T* object) {
 #ifdef __AVR__

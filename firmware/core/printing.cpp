@@ -13,6 +13,7 @@ namespace {
 
 constexpr uint8_t FLOAT_DIGITS = 7;
 constexpr uint8_t FAMILY_AT = 5;
+const char SEPARATOR[] EARL_FLASH = ": ";
 
 void print_text(const char* text) {
   while (const char letter = from_flash(text++)) console::put(letter);
@@ -28,17 +29,17 @@ void print_listed(const char* list, uint8_t place) {
 
 // Print digits with a point before the last `decimals`, dropping zeros from the end of those until
 // `kept` are left. The number is used up.
-void print_decimal(Cell* number, uint8_t decimals, uint8_t kept) {
+void print_decimal(Cell* number, uint8_t decimals, int8_t kept) {
   char text[13];
-  char* const end = text + sizeof text;
-  char* letter = end;
+  char* letter = text + sizeof text;
+  *--letter = 0;
   int8_t place = decimals;
   do {
     const uint8_t digit = divide_by_ten(number, sizeof number->bits);
-    if (digit || letter != end || place <= kept) *--letter = '0' + digit;
-    if (--place == 0 && letter != end) *--letter = '.';
+    if ((digit | *letter) || place <= kept) *--letter = '0' + digit;
+    if (--place == 0 && *letter) *--letter = '.';
   } while (place >= 0 || !is_zero(number));
-  while (letter != end) console::put(*letter++);
+  while (*letter) console::put(*letter++);
 }
 
 void print_sign(Cell* number) {
@@ -66,7 +67,7 @@ void print_float(Cell* number) {
   if (!is_finite(number)) return print_text(EARL_TEXT("inf"));
   const uint8_t digits = digits_to_print(number);
   int8_t power = round_to_digits(number, digits);
-  if (power >= -4 && power < digits) {
+  if (uint8_t(power + 4) < uint8_t(digits + 4)) {
     const uint8_t decimals = digits - 1 - power;
     print_decimal(number, decimals, 1);
     if (decimals == 0) print_text(EARL_TEXT(".0"));
@@ -80,12 +81,14 @@ void print_float(Cell* number) {
   print_decimal(number, 0, 0);
 }
 
-EARL_OUTLINE void print_integer(int32_t value) {
-  set_integer(scratch_cell(), value);
+// Print an unsigned member of the machine, or a signed one of four bytes.
+void print_member(const void* member, uint8_t size) {
+  set_small(scratch_cell(), 0);
+  copy_bytes(scratch_cell(), member, size);
   print(scratch_cell());
 }
 
-EARL_OUTLINE void print_detail() { print_integer(by_offsets(&machine)->detail); }
+EARL_OUTLINE void print_detail() { print_member(&machine.detail, sizeof machine.detail); }
 
 void print_message() {
   uint16_t address = machine.text_at;
@@ -115,11 +118,14 @@ EARL_OUTLINE void report_fault() {
   print_text(EARL_TEXT("EARL fault: "));
   print_listed(FAULT_NAMES, uint8_t(machine.fault) - 1);
   print_text(EARL_TEXT(" at "));
-  print_integer(machine.ip);
-  if (machine.text_size || any_set(&machine.detail, sizeof machine.detail) ||
-      machine.fault == Fault::SERIAL_PIN) {
-    print_text(EARL_TEXT(": "));
-    machine.text_size ? print_message() : print_detail();
+  print_member(&machine.ip, sizeof machine.ip);
+  if (machine.text_size) {
+    print_text(SEPARATOR);
+    print_message();
+  } else if (any_set(&machine.detail, sizeof machine.detail) ||
+             machine.fault == Fault::SERIAL_PIN) {
+    print_text(SEPARATOR);
+    print_detail();
   }
   console::put('\n');
 }

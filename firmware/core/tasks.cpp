@@ -23,7 +23,9 @@ EARL_OUTLINE void mark_end(uint16_t offset) {
   in_ram<ReturnAddress>(offset)->address = EARL_END_OF_TASK;
 }
 
-EARL_OUTLINE bool is_live(uint16_t region) { return in_ram<Record>(region)->ip != EARL_END_OF_TASK; }
+EARL_OUTLINE bool is_live(uint16_t region) {
+  return in_ram<Record>(region)->ip != EARL_END_OF_TASK;
+}
 
 }  // namespace
 

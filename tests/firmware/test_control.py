@@ -177,6 +177,12 @@ def test_code_in_ram_calls_flash_and_is_called_back(cores):
     line = "3, loop_times out, 'show, call twice, next, out:, ret, show:, 2.5, print, ret"
     code = assemble_at(RAM_CODE, [line], labels)
     stores = [f"{byte}, tagged_lit {Tag.BYTE} {at}, store" for at, byte in enumerate(code)]
-    image = assemble(flash, "main:", *stores, f"tagged_lit {Tag.VERB} {RAM_CODE}, execute, ret", byte_count=len(code))
+    image = assemble(
+        flash,
+        "main:",
+        *stores,
+        f"tagged_lit {Tag.VERB} {RAM_CODE}, execute, ret",
+        byte_count=len(code),
+    )
     for run in cores.runs(image.data).values():
         assert (run.outcome(), run.output) == (Ended(), b"2.5" * 6)

@@ -6,6 +6,7 @@ import random
 import pytest
 
 from earl_sim.encoding import FORMS
+from earl_sim.faults import FaultCode
 from earl_sim.image import header_size
 from earl_sim.instructions import OPS, Part
 from earl_sim.natives import NATIVE_NUMBERS, NATIVES
@@ -185,6 +186,18 @@ def test_instruction(cores, op):
 def test_native(cores, name):
     variants = [(FORMS["native"][0], NATIVE_NUMBERS[name])]
     check(cores, set(), NATIVES[NATIVE_NUMBERS[name]].takes, variants, most=170)
+
+
+@pytest.mark.parametrize("name", ["less", "equal", "subtract", "unless_less 0"])
+def test_pointers_into_different_constants(cores, name):
+    world = World(cores.board)
+    pointers = f"string_lit {world.short}, string_lit {world.long}"
+    cores.agree(*world.prologue, pointers, name, "ret", **LAYOUT)
+
+
+@pytest.mark.parametrize("code", ["1, array_set 0", "cell_lit 1, store", "cell_lit 1, add_to"])
+def test_a_good_pointer_with_nothing_to_store(cores, code):
+    assert cores.fault(code, **LAYOUT).code == FaultCode.STACK_UNDERFLOW
 
 
 @pytest.mark.parametrize("name", ["less", "fetch", "store", "divide", "array_get", "execute"])

@@ -24,12 +24,12 @@ def test_every_pin_can_be_driven_and_read(avr):
     pins = range(2, avr.board.digital_pins)
     code = [
         f"{pin}, 1, pin_mode, pin_high {pin}, {pin}, pin_read, pin_low {pin}, {pin}, pin_read, "
-        f"{pin}, 65536, pin_write"
+        f"{pin}, 65536, pin_write, {pin}, 0, pin_write"
         for pin in pins
     ]
     assert run(avr, *code).state.stack == [1, 0] * len(pins)
     seen = [change for change in levels(avr) if change[0] in pins]
-    assert seen == [(pin, high) for pin in pins for high in (False, True, False, True)]
+    assert seen == [(pin, high) for pin in pins for high in (False, True, False, True, False)]
 
 
 def test_inputs(avr):

@@ -67,7 +67,7 @@ def assemble_at(origin, items, labels):
     """Gives the code, and adds its labels to `labels`.
 
     An item is raw bytes, a (form, operands...) tuple, or text. Text holds, between commas, labels
-    (`again:`), instructions and natives (`jump again`), numbers to push, and `'label` to push a verb.
+    (`again:`), instructions and natives (`jump again`), and numbers or verbs (`'again`) to push.
     """
     items = list(flatten(items))
     for _ in range(2):

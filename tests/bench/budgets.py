@@ -1,0 +1,46 @@
+"""What the firmware takes of each board's flash and RAM."""
+
+from dataclasses import dataclass
+
+from earl_sim.boards import MEGA, UNO
+from support.assembly import assemble, string
+from support.avr import AvrCore
+
+# The deepest calls: printing a float through a fused instruction, and printing a fault's message.
+DEEP_CALLS = (
+    "text:",
+    string(b"%d"),
+    "main:, 300, loop_times out, index 0, 1.234567e-30, multiply, print_line",
+    "index 0, 1.5, modulo, 3.0e38, divide, root, 9, digits, drop_two, next",
+    "out:, -1, string_lit text, fail",
+)
+NOISE = b"x" * 4000
+
+
+@dataclass(frozen=True)
+class Budget:
+    flash: int
+    image_room: int
+    # The firmware's own variables, without the program's RAM.
+    static_ram: int
+    stack_peak: int
+    program_ram: int
+    spare_ram: int
+
+
+def measure(board=UNO):
+    """Input pours in all the while, so that interrupts strike in the deepest calls too."""
+    core = AvrCore(board)
+    run = core.run(assemble(*DEEP_CALLS, board=board).data, NOISE)
+    if not run.report.endswith(b": -1\n"):
+        raise AssertionError(f"the program stopped early: {run.report}")
+    firmware, end = core.firmware, core.chip.model.ram_end
+    peak = end - core.chip.lowest_sp
+    spare = end + 1 - core.symbols["__bss_end"] - peak
+    static = firmware.static_ram - board.ram
+    return Budget(len(firmware.flash), board.image_limit, static, peak, board.ram, spare)
+
+
+if __name__ == "__main__":
+    for each in (UNO, MEGA):
+        print(each.name, measure(each))
