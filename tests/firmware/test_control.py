@@ -126,7 +126,7 @@ def test_the_return_stack_gives_the_backtrace(cores):
     code = "inner:, 1, bind 1, at:, drop, outer:, 2, loop_times 0, call inner, back:, main:"
     image = assemble(code, "call outer, first:")
     assemble_at(15, [code, "call outer, first:"], labels)
-    slots = {labels["at"]: 1, labels["back"]: 2, labels["first"]: 0}
+    slots = {labels["at"]: 1, labels["back"] - 1: 2, labels["first"] - 1: 0}
     for run in cores.runs(image.data).values():
         assert run.outcome(slots.get).returns == (labels["back"], labels["first"])
 

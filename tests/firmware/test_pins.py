@@ -101,3 +101,25 @@ def test_delay_microseconds(cores, micros):
 def test_refusals(cores, code, fault, detail):
     outcome = cores.fault(code)
     assert (outcome.code, outcome.detail) == (fault, detail)
+
+
+def test_the_clock_keeps_time_and_never_runs_back(avr):
+    backward = "micros, dup, get 0, less, increase 1, set 0"
+    code = f"again:, {backward}, millis, 600, less, when again, get 0, get 1"
+    micros, times_backward = avr.run(
+        assemble(code, "ret", cells=2, board=avr.board).data
+    ).state.stack
+    assert times_backward == 0
+    assert 599_800 < micros < 601_100
+    assert 0.6 < avr.chip.cycles / CYCLES_PER_SECOND < 0.7
+
+
+def test_the_clock_s_counters_carry_and_wrap(cores):
+    avr = cores.avr
+    avr.run(assemble("key").data, cycles=40_000)
+    for name, value in (("timer0_millis", -2), ("timer0_overflow_count", -1)):
+        at = avr.symbols[name]
+        avr.chip.ram[at : at + 4] = value.to_bytes(4, "little", signed=True)
+    avr.chip.run(3 * 1024 * 16)
+    at = avr.symbols["timer0_overflow_count"]
+    assert bytes(avr.chip.ram[at : at + 8]) == bytes([2, 0, 0, 0, 1, 0, 0, 0])
