@@ -23,6 +23,8 @@ enum RunFlag : uint8_t { INPUT_ENDS = 1, ASK_AGAIN = 2, RELEASE = 4 };
 
 constexpr uint8_t RING_SIZE = 64, MOST_DATA = 40;
 constexpr uint8_t REQUEST_HEAD = 4, CRC_SIZE = 2, REPORT_SIZE = 10;
+// The CRC of any bytes that end with the inverse of their own.
+constexpr uint16_t SOUND_CRC = 0x1D0F;
 
 // host/earl/engines/emulated.py reaches into this, as far as `held`.
 struct State {
@@ -97,7 +99,7 @@ void call_host() {
 bool request_is_sound() {
   uint16_t sum = 0xFFFF;
   for (uint8_t at = 0; at != state.size; at++) sum = crc16(sum, state.request[at]);
-  return sum == 0 && state.size >= REQUEST_HEAD + CRC_SIZE;
+  return sum == SOUND_CRC && state.size >= REQUEST_HEAD + CRC_SIZE;
 }
 
 EARL_OUTLINE void answer() {
@@ -136,8 +138,8 @@ EARL_OUTLINE void answer() {
       reply(command == READ ? memory[address] : port::image_byte(address));
     }
   }
-  send_data(crc >> 8);
-  send_data(crc);
+  send_data(~crc >> 8);
+  send_data(~crc);
   serial::send(END);
   if (command == RUN && flags & RELEASE) state.hosted = false;
 }

@@ -9,8 +9,12 @@ from earl.board.programmer import Flashed, Programmer
 from earl.board.progress import progress_bar
 from earl.board.saves import Saves
 from earl.board.wire import SerialWire, Wire
-from earl.building import Build, build, is_image, load_image
-from earl.engines.terminal import write_output
+from earl.building import Build, is_image, load_image
+from earl.check.checker import findings_for_board, show_findings
+from earl.engines.terminal import TerminalInput, write_output
+from earl.link.flashed import remember
+from earl.link.monitor import Monitor
+from earl.link.recipes import Recipe
 from earl.source.messages import BoardError, EarlError
 from earl_sim.boards import NANO, Board
 
@@ -24,17 +28,22 @@ class Deployment:
     force: bool
     monitor: bool
     notify: Callable[[str], None]
+    strict: bool = False
 
-    def once(self, find_port: Callable[[], Port]) -> None:
+    def once(self, find_port: Callable[[], Port]) -> int:
+        """Gives the exit status."""
         # With the board known, a mistake in the program is reported without disturbing it.
-        built = self._build(self.board) if self.board else None
+        recipe = self._recipe()
+        built = self._build(recipe, self.board) if self.board else None
         port = find_port()
         with SerialWire(port.device) as wire:
             programmer = self._connect(wire, port)
-            built = built or self._build(programmer.identify())
-            output = self._flash(programmer, built, self.force)
-            if self.monitor:
-                _console(wire, built, output, stop=lambda: False)
+            built = built or self._build(recipe, programmer.identify())
+            output = self._flash(programmer, built, recipe, self.force)
+            if not self.monitor:
+                return 0
+            monitor = Monitor(TerminalInput(), write_output, self.notify, lambda _: built)
+            return monitor.watch(wire, output, stop=lambda: False)
 
     def on_each_save(self, find_port: Callable[[], Port]) -> None:
         """Ends with Ctrl-C or with trouble on the board's side."""
@@ -42,26 +51,28 @@ class Deployment:
         saves = Saves()
         saves.watch(Path(name) for name in (self.path, *self.libraries) if name)
         running: Build | None = None
+        monitor = Monitor(TerminalInput(), write_output, self.notify, lambda _: running)
         with SerialWire(port.device) as wire:
             programmer = self._connect(wire, port)
             while True:
                 try:
-                    built = self._build(programmer.identify())
+                    recipe = self._recipe()
+                    built = self._build(recipe, programmer.identify())
                     saves.watch(built.files)
-                    output = self._flash(programmer, built, self.force and running is None)
-                    running = built
+                    output = self._flash(programmer, built, recipe, self.force and running is None)
+                    running, has_firmware = built, True
                 except BoardError:
                     raise
                 except EarlError as error:
                     place = error.message.position
                     saves.watch([place.source.path] if place and place.source.path else [])
                     self.notify(str(error))
+                    has_firmware = running is not None or programmer.has_any_firmware()
                     output = programmer.leave()
                 self.notify("Waiting for a save. Ctrl-C stops.")
-                if self.monitor:
-                    _console(wire, running, output, stop=saves.happened)
-                else:
-                    _discard_output(wire, stop=saves.happened)
+                if self.monitor and has_firmware:
+                    monitor.watch(wire, output, stop=saves.happened)
+                _discard_output(wire, stop=saves.happened)
                 saves.wait()
 
     def _connect(self, wire: Wire, port: Port) -> Programmer:
@@ -72,13 +83,16 @@ class Deployment:
             return Programmer(wire, NANO, notify=self.notify)
         return programmer
 
-    def _build(self, board: Board) -> Build:
-        built = build(self.path, board, self.lang, self.libraries, keep_libraries=True)
-        for warning in built.warnings:
-            self.notify(str(warning))
+    def _recipe(self) -> Recipe:
+        return Recipe(str(self.path) if self.path else None, self.lang, list(self.libraries))
+
+    def _build(self, recipe: Recipe, board: Board) -> Build:
+        built = recipe.build(board)
+        show_findings(findings_for_board(built), self.strict, self.notify)
         return built
 
-    def _flash(self, programmer: Programmer, built: Build, force: bool) -> bytes:
+    def _flash(self, programmer: Programmer, built: Build, recipe: Recipe, force: bool) -> bytes:
+        remember(built, recipe)
         with progress_bar() as progress:
             flashed = programmer.flash(built.image, progress, force=force)
         self.notify(self._summary(flashed, built, programmer.wire.name))
@@ -94,12 +108,6 @@ class Deployment:
         firmware = "the firmware and " if flashed.firmware_written else ""
         retried = " The line dropped or garbled bytes on the way." if flashed.retries else ""
         return f"Flashed {firmware}{program} to the {board}.{retried}"
-
-
-def _console(wire: Wire, built: Build | None, output: bytes, stop: Callable[[], bool]) -> None:
-    write_output(output)
-    while not stop():
-        write_output(wire.read(0.05))
 
 
 def _discard_output(wire: Wire, stop: Callable[[], bool]) -> None:

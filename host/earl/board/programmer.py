@@ -9,7 +9,13 @@ from earl.board.detection import DIALECTS, enter_bootloader, identify, reenter_b
 from earl.board.upload import Progress, Trust, Upload
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
-from earl.toolchain.firmware import Firmware, build_firmware
+from earl.toolchain.firmware import (
+    STAMP_BYTES,
+    STAMPED_START,
+    Firmware,
+    build_firmware,
+    is_stamp_of,
+)
 from earl_sim.boards import NANO, UNO, Board
 from earl_sim.image import MAGIC, Image, ImageError
 
@@ -111,6 +117,16 @@ class Programmer:
 
         self.identify()
         return self._with_bootloader(compare)
+
+    def has_any_firmware(self) -> bool:
+        """Whether flash holds EARL's firmware, from any build. Follow with `leave`."""
+        stamp_at = self.identify().image_base - STAMP_BYTES
+        return self._with_bootloader(
+            lambda loader: any(
+                is_stamp_of(loader.read(stamp_at, STAMP_BYTES), loader.read(0, STAMPED_START))
+                for _ in range(2)
+            )
+        )
 
     def leave(self) -> bytes:
         """Start the firmware, and return what has been read of its output already."""

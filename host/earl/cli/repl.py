@@ -4,15 +4,44 @@ from pathlib import Path
 
 import click
 
-from earl.cli.options import FILE, board_option, lang_option
+from earl.cli.options import FILE, board_option, lang_option, library_option
+from earl.link.recipes import Recipe
+from earl.prompt.conversation import Conversation, Screen
+from earl.prompt.editor import line_reader
 from earl.prompt.simulated import simulated_prompt
 from earl_sim.boards import PC, Board
 
 
 @click.command()
 @click.argument("file", type=FILE, required=False)
-@board_option("pc")
+@board_option("pc; with --port, the one that answers")
+@click.option("--port", metavar="PORT", help="Run each line on the board there; `auto` finds it.")
 @lang_option
-def command(file: Path | None, board: Board | None, lang: str | None) -> None:
-    """Try lines at a prompt, with FILE's verbs at hand."""
-    raise click.exceptions.Exit(simulated_prompt(file, board or PC, lang))
+@library_option
+def command(
+    file: Path | None,
+    board: Board | None,
+    port: str | None,
+    lang: str | None,
+    libraries: tuple[str, ...],
+) -> None:
+    """Try lines at a prompt, with FILE's verbs at hand: on the simulator, or live on a board."""
+    named = Recipe(str(file) if file else None, lang, list(libraries))
+    if port is None:
+        raise click.exceptions.Exit(simulated_prompt(named, board or PC))
+    if board is PC:
+        raise click.UsageError("the board `pc` exists only in the simulator; leave --port out")
+    if lang not in (None, "earl") and not file:
+        raise click.UsageError("the prompt on a board speaks only EARL")
+    raise click.exceptions.Exit(_live(named if file or libraries else None, board, port))
+
+
+def _live(named: Recipe | None, board: Board | None, port: str) -> int:
+    from earl.board.ports import find_port
+    from earl.board.wire import SerialWire
+    from earl.prompt.live.prompt import LivePrompt
+
+    found = find_port(None if port == "auto" else port)
+    conversation = Conversation(line_reader("earl"), Screen())
+    with SerialWire(found.device) as wire:
+        return LivePrompt(wire, conversation, named, board, found.likely_board).run()

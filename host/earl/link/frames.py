@@ -57,7 +57,7 @@ class Reply(NamedTuple):
 
 
 def frame(body: bytes) -> bytes:
-    checked = body + crc16(body).to_bytes(2, "big")
+    checked = body + _checksum(body)
     return START + _MARK.sub(lambda m: ESCAPE + bytes([m[0][0] ^ _ESCAPED]), checked) + END
 
 
@@ -68,7 +68,7 @@ def request(sequence: int, command: Command, argument: int = 0, data: bytes = b"
 def parse_reply(framed: bytes) -> Reply | None:
     """None if it is damaged."""
     body = unescape(framed)
-    if len(body) < _REPORT.size + 2 or crc16(body):
+    if len(body) < _REPORT.size + 2 or body[-2:] != _checksum(body[:-2]):
         return None
     return Reply._make((*_REPORT.unpack_from(body), body[_REPORT.size : -2]))
 
@@ -76,6 +76,11 @@ def parse_reply(framed: bytes) -> Reply | None:
 def unescape(data: bytes) -> bytes:
     """The data among these bytes, without the marks."""
     return _ESCAPED_OR_MARK.sub(lambda m: bytes([m[1][0] ^ _ESCAPED]) if m[1] else b"", data)
+
+
+def _checksum(body: bytes) -> bytes:
+    """Inverted, or a frame that ends in a zero would pass with that byte dropped or repeated."""
+    return (crc16(body) ^ 0xFFFF).to_bytes(2, "big")
 
 
 def fault_line_start(fault: Faulted) -> bytes:

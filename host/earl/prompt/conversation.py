@@ -1,6 +1,8 @@
 """The prompt's loop: read a line, act on it, report what went wrong, and go on."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 
 from earl.engines.terminal import write_output
 from earl.outer.interpreter import Interpreter
@@ -13,67 +15,71 @@ from earl.source.messages import BoardError, EarlError
 class Screen:
     """Passes output on, and remembers whether the cursor was left in mid-line."""
 
-    def __init__(self) -> None:
+    def __init__(self, write: Callable[[bytes], None] = write_output) -> None:
+        self._write = write
         self._mid_line = False
 
     def write(self, data: bytes) -> None:
         if data:
             self._mid_line = not data.endswith(b"\n")
-            write_output(data)
+            self._write(data)
 
     def fresh_line(self) -> None:
         if self._mid_line and sys.stdout.isatty():
             self.write(b"\n")
 
 
-def converse(
-    interpreter: Interpreter,
-    session: Session,
-    commands: Commands,
-    reader: LineReader,
-    screen: Screen,
-) -> int:
-    """Gives the exit status, which with piped input is 1 if any line failed."""
-    failed, more = False, True
-    while more:
+class Conversation:
+    def __init__(self, reader: LineReader, screen: Screen) -> None:
+        self.reader, self.screen = reader, screen
+        self._failed = self._is_over = False
+
+    def hold(self, interpreter: Interpreter, session: Session, commands: Commands) -> int:
+        """Gives the exit status, which with piped input is 1 if any line failed."""
+        scope = interpreter.dictionary.program
+        self.reader.names = lambda: [*scope.visible_names(), *commands.by_name]
+        while not self._is_over:
+            try:
+                self.attempt(partial(self._take_line, interpreter, session, commands))
+            except KeyboardInterrupt:
+                if not self.reader.interactive:
+                    raise
+                session.abandon_entry()
+            self.screen.fresh_line()
+            self.show_warnings(interpreter)
+        return int(self._failed and not self.reader.interactive)
+
+    def attempt(self, action: Callable[[], None]) -> None:
         try:
-            more = _take_line(interpreter, session, commands, reader, screen)
+            action()
         except BoardError:
             raise
         except EarlError as error:
-            failed = True
-            screen.fresh_line()
-            print(error, file=sys.stderr)
-        except KeyboardInterrupt:
-            if not reader.interactive:
-                raise
-            session.abandon_entry()
-        screen.fresh_line()
+            self.report(error)
+
+    def report(self, error: EarlError) -> None:
+        self._failed = True
+        self.screen.fresh_line()
+        print(error, file=sys.stderr)
+
+    def show_warnings(self, interpreter: Interpreter) -> None:
         while interpreter.warnings:
             print(interpreter.warnings.pop(0), file=sys.stderr)
-    return int(failed and not reader.interactive)
 
-
-def _take_line(
-    interpreter: Interpreter,
-    session: Session,
-    commands: Commands,
-    reader: LineReader,
-    screen: Screen,
-) -> bool:
-    line = reader.read_line(session.continuing)
-    interpreter.files.forget()
-    if line is None:
-        if not session.continuing:
-            return False
-        session.finish_entry()
-    elif session.continuing:
-        session.add_line(line)
-    elif line.strip() == "bye" and not interpreter.dictionary.program.find("bye"):
-        return False
-    elif line.lstrip().startswith("\\"):
-        session.skip_line()
-        screen.write(f"{commands.run(line)}\n".encode())
-    else:
-        session.add_line(line)
-    return True
+    def _take_line(self, interpreter: Interpreter, session: Session, commands: Commands) -> None:
+        line = self.reader.read_line(session.continuing)
+        interpreter.files.forget()
+        if line is None:
+            self._is_over = not session.continuing
+            if session.continuing:
+                session.finish_entry()
+        elif session.continuing:
+            session.add_line(line)
+        elif line.strip() == "bye" and not interpreter.dictionary.program.find("bye"):
+            self._is_over = True
+        elif line.lstrip().startswith("\\"):
+            session.skip_line()
+            if answer := commands.run(line):
+                self.screen.write(f"{answer}\n".encode())
+        else:
+            session.add_line(line)

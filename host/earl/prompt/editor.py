@@ -1,49 +1,89 @@
 """Where the prompt's lines come from: a line editor in a terminal, or a pipe."""
 
+import os
+import select
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Protocol
+
+_LONGEST_TYPED = 4096
 
 
 class LineReader(Protocol):
     interactive: bool
+    # What can be completed.
+    names: Callable[[], Iterable[str]]
 
     def read_line(self, continuing: bool) -> str | None:
         """None at the end of the input."""
+
+    def read_input(self) -> bytes | None:
+        """A line for a running program; b"" at the end, or None if none has been typed yet."""
+
+
+def line_reader(title: str) -> LineReader:
+    return EditedLines(title) if sys.stdin and sys.stdin.isatty() else PipedLines()
+
+
+def state_folder() -> Path:
+    from platformdirs import user_state_path
+
+    return user_state_path("earl", appauthor=False)
 
 
 class PipedLines:
     interactive = False
 
+    def __init__(self) -> None:
+        self.names: Callable[[], Iterable[str]] = list
+
     def read_line(self, continuing: bool) -> str | None:
-        line = sys.stdin.buffer.readline()
+        line = self.read_input()
         return line.decode("utf-8-sig", errors="replace").rstrip("\r\n") if line else None
+
+    def read_input(self) -> bytes:
+        return sys.stdin.buffer.readline() if sys.stdin else b""
 
 
 class EditedLines:
     interactive = True
 
-    def __init__(self, title: str, names: Callable[[], Iterable[str]]) -> None:
-        from platformdirs import user_state_path
+    def __init__(self, title: str) -> None:
         from prompt_toolkit import PromptSession
         from prompt_toolkit.completion import WordCompleter
         from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 
         history: History
         try:
-            path = user_state_path("earl", ensure_exists=True) / "history"
+            path = state_folder() / "history"
+            path.parent.mkdir(parents=True, exist_ok=True)
             path.touch()
             history = FileHistory(path)
         except OSError:
             history = InMemoryHistory()
-        completer = WordCompleter(lambda: sorted(names()), ignore_case=True, WORD=True)
+        self.names: Callable[[], Iterable[str]] = list
+        completer = WordCompleter(lambda: sorted(self.names()), ignore_case=True, WORD=True)
         self._title = title
+        self._pasted: deque[str] = deque()
         self._editor: PromptSession[str] = PromptSession(
             history=history, completer=completer, complete_while_typing=False
         )
 
     def read_line(self, continuing: bool) -> str | None:
-        try:
-            return self._editor.prompt(f"{'.' * len(self._title) if continuing else self._title}> ")
-        except EOFError:
-            return None
+        if not self._pasted:
+            title = "." * len(self._title) if continuing else self._title
+            try:
+                self._pasted += self._editor.prompt(f"{title}> ").split("\n")
+            except EOFError:
+                return None
+        return self._pasted.popleft()
+
+    def read_input(self) -> bytes | None:
+        if sys.platform == "win32":
+            import msvcrt
+
+            return msvcrt.getwche().replace("\r", "\n").encode() if msvcrt.kbhit() else None
+        is_typed = select.select([sys.stdin], [], [], 0)[0]
+        return os.read(sys.stdin.fileno(), _LONGEST_TYPED) if is_typed else None

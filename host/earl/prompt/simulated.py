@@ -4,28 +4,39 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from earl.building import is_image
 from earl.engines.simulated import Pace, run_machine
 from earl.frontends import front_end_for
+from earl.link.recipes import Recipe
 from earl.outer.interpreter import Interpreter
 from earl.prompt.commands import Commands
-from earl.prompt.conversation import Screen, converse
-from earl.prompt.editor import EditedLines, LineReader, PipedLines
+from earl.prompt.conversation import Conversation, Screen
+from earl.prompt.definitions import Definitions
+from earl.prompt.editor import line_reader
+from earl.prompt.saving import Saver, program_lines
 from earl.prompt.session import Session, is_open_earl
 from earl.source.messages import EarlError
+from earl.source.position import Source
 from earl_sim.boards import Board
 from earl_sim.machine import Machine
 from earl_sim.outcome import Outcome
 
 
-def simulated_prompt(path: Path | None, board: Board, language: str | None) -> int:
+def simulated_prompt(named: Recipe, board: Board) -> int:
+    path = Path(named.path) if named.path else None
+    if path and is_image(path):
+        raise EarlError(f"{path} is an image, which has no names", mend="give its source")
     screen = Screen()
-    interpreter = Interpreter(board, partial(_drive, screen))
+    interpreter = Interpreter(board, partial(_drive, screen), named.files())
     scope = interpreter.dictionary.program
-    front_end = front_end_for(path or Path(), language)
+    commands = Commands(scope)
+    for name in named.libraries:
+        interpreter.add_library(name, None, scope)
+    front_end = front_end_for(path or Path(), named.lang)
     if front_end is None:
-        session = Session(interpreter.interpret, partial(is_open_earl, scope))
         if path:
-            interpreter.load(path, language)
+            interpreter.load(path, named.lang)
+        session = _earl_session(interpreter, commands, named)
     elif front_end.prompt:
         interpret = front_end.prompt(interpreter)
         session = Session(interpret, lambda text: False)
@@ -33,13 +44,25 @@ def simulated_prompt(path: Path | None, board: Board, language: str | None) -> i
             interpret(interpreter.files.source(path))
     else:
         raise EarlError(f"{front_end.title} has no prompt", mend="run its files with `earl run`")
-    commands = Commands(scope)
-    reader: LineReader = PipedLines()
-    if sys.stdin.isatty():
+    reader = line_reader(front_end.title.lower() if front_end else "earl")
+    if reader.interactive:
         print(f"EARL, simulating the {board.name}. \\help for help; Ctrl-D to leave.")
-        title = front_end.title.lower() if front_end else "earl"
-        reader = EditedLines(title, lambda: [*scope.visible_names(), *commands.by_name])
-    return converse(interpreter, session, commands, reader, screen)
+    return Conversation(reader, screen).hold(interpreter, session, commands)
+
+
+def _earl_session(interpreter: Interpreter, commands: Commands, named: Recipe) -> Session:
+    definitions = Definitions(interpreter)
+    saver = Saver(definitions, interpreter.workbench.contents, partial(program_lines, named))
+    for command in saver.commands():
+        commands.add(command)
+
+    def interpret(source: Source) -> None:
+        try:
+            interpreter.interpret(source)
+        finally:
+            definitions.notice()
+
+    return Session(interpret, partial(is_open_earl, interpreter.dictionary.program))
 
 
 def _drive(screen: Screen, machine: Machine) -> Outcome | None:

@@ -10,10 +10,13 @@ from earl.source.messages import BoardError
 from earl.toolchain.cache import Files, cached, read_files
 from earl.toolchain.system import system_toolchain
 from earl_sim.boards import Board, board_of_family
+from earl_sim.image import crc16
 
-# The bytes just below the image say which firmware this is: a mark, the family and a hash.
+# The bytes just below the image say which firmware this is: a mark, the family, a hash, and a
+# CRC of its first bytes, which tells a stamp that another sketch's upload has left behind.
 STAMP_BYTES = 8
 STAMP_MARK = 0xE5
+STAMPED_START = 128
 ERASED = b"\xff"
 
 _SOURCE_FOLDERS = ("core", "generated", "avr", "ports/arduino")
@@ -32,8 +35,9 @@ class Firmware:
     @property
     def stamped(self) -> bytes:
         """All of flash below the image: the code, erased bytes, and the stamp."""
-        stamp = bytes([STAMP_MARK, self.board.family]) + hashlib.sha256(self.flash).digest()
-        return self.flash.ljust(self.board.image_base - STAMP_BYTES, ERASED) + stamp[:STAMP_BYTES]
+        code = self.flash.ljust(self.board.image_base - STAMP_BYTES, ERASED)
+        digest = hashlib.sha256(self.flash).digest()[:4]
+        return code + bytes([STAMP_MARK, self.board.family]) + digest + _start_crc(code)
 
     def symbols(self) -> dict[str, int]:
         """Byte addresses in flash or in RAM, by (mangled) name."""
@@ -43,6 +47,15 @@ class Firmware:
         table = ELFFile(io.BytesIO(self.elf.read_bytes())).get_section_by_name(".symtab")
         assert isinstance(table, SymbolTableSection)
         return {s.name: s["st_value"] % _RAM_SPACE.start for s in table.iter_symbols() if s.name}
+
+
+def is_stamp_of(stamp: bytes, start: bytes) -> bool:
+    """Whether flash that has this stamp and begins with `start` holds some EARL firmware."""
+    return stamp[0] == STAMP_MARK and stamp.endswith(_start_crc(start))
+
+
+def _start_crc(code: bytes) -> bytes:
+    return crc16(code[:STAMPED_START]).to_bytes(2, "little")
 
 
 def project_folder() -> Path:

@@ -1,0 +1,63 @@
+"""`earl monitor`."""
+
+from functools import cache, partial
+from pathlib import Path
+
+import click
+
+from earl.board.ports import find_port
+from earl.board.wire import SerialWire
+from earl.building import Build
+from earl.cli.options import FILE, lang_option, library_option
+from earl.engines.terminal import TerminalInput, write_output
+from earl.link.monitor import Monitor
+from earl.link.recipes import Recipe
+from earl.source.messages import EarlError
+from earl_sim.boards import BAUD, Board
+
+
+@click.command()
+@click.argument("file", type=FILE, required=False)
+@click.option("--port", metavar="PORT", help="Default: the one attached board.")
+@lang_option
+@library_option
+@click.option("--plain", is_flag=True, help="Only copy bytes; never speak to the firmware.")
+@click.option(
+    "--baud",
+    type=click.IntRange(300, 2_000_000),
+    default=BAUD,
+    metavar="RATE",
+    help="For a sketch with another rate than 115200. Implies --plain.",
+)
+def command(
+    file: Path | None,
+    port: str | None,
+    lang: str | None,
+    libraries: tuple[str, ...],
+    plain: bool,
+    baud: int,
+) -> None:
+    """A serial console that explains faults.
+
+    FILE, the program on the board, is needed for its lines only if another PC flashed it.
+    """
+    notify = partial(click.echo, err=True)
+
+    @cache
+    def build_for(board: Board) -> Build | None:
+        if not (file or libraries):
+            return None
+        try:
+            named = Recipe(str(file) if file else None, lang, list(libraries))
+            return named.build(board, lambda _: None)
+        except EarlError as error:
+            notify(str(error))
+            return None
+
+    found = find_port(port)
+    monitor = Monitor(TerminalInput(), write_output, notify, build_for)
+    with SerialWire(found.device, baud) as wire:
+        if plain or baud != BAUD:
+            monitor.copy(wire)
+        else:
+            raise click.exceptions.Exit(monitor.attach(wire, found.likely_board))
