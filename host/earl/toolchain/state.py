@@ -98,7 +98,6 @@ class MachineState:
         while at + CALL_BYTES <= len(frames):
             found.append(int.from_bytes(frames[at : at + CALL_BYTES], "little"))
             # The call's own address, since nothing need follow a call that never returns.
-            # Asked of the call itself: if that never returns, what follows it is other code.
             at += CALL_BYTES + CELL_BYTES * slots_at(found[-1] - 1)
         return tuple(found)
 
