@@ -311,9 +311,9 @@ op_call_u16:
   lpm B1, Z+
   subi B1, -IMAGE_PAGE
   rjmp call_b
-op_call_u11:
+op_call_u12:
   mov B1, ZL
-  subi B1, lo8(BIAS_call_u11 - IMAGE_PAGE)
+  subi B1, lo8(BIAS_call_u12 - IMAGE_PAGE)
   OPERAND B0
   rjmp call_b
 op_call_listed_short:

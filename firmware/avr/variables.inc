@@ -90,8 +90,13 @@ op_index_0:
   clr TAG
   NEXT
 
+op_unbind_short:
+  subi ZL, BIAS_unbind_short
+  SLOT_ADDRESS ZL
+  rjmp 1f
 op_unbind_u8:
   rcall slot_operand
+1:
   movw XL, ZL
   rjmp next
 

@@ -2,9 +2,10 @@
 #pragma once
 
 // Included by core/natives.cpp. `inputs` is the first input, and where results go.
-constexpr uint8_t NATIVE_COUNT = 16;
+constexpr uint8_t NATIVE_COUNT = 28;
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
-  12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60,
+  12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
+  252, 13, 508,
 };
 
 inline void call_native(uint8_t number, Cell* inputs) {
@@ -25,5 +26,17 @@ inline void call_native(uint8_t number, Cell* inputs) {
     case 13: return port::pin_mode(inputs[0].integer, inputs[1].integer);
     case 14: return set_integer(inputs, port::analog_read(inputs[0].integer));
     case 15: return port::analog_write(inputs[0].integer, inputs[1].integer);
+    case 16: return set_integer(inputs, port::pulse_in(inputs[0].integer, inputs[1].integer, inputs[2].integer));
+    case 17: return set_integer(inputs, port::eeprom_read(inputs[0].integer));
+    case 18: return port::eeprom_write(inputs[0].integer, inputs[1].integer);
+    case 19: return port::tone(inputs[0].integer, inputs[1].integer, inputs[2].integer);
+    case 20: return port::servo(inputs[0].integer, inputs[1].integer, inputs[2].integer);
+    case 21: return port::end_servos();
+    case 22: return set_integer(inputs, port::i2c_step(inputs[0].integer, inputs[1].integer));
+    case 23: return port::spi_setup(inputs[0].integer);
+    case 24: return set_integer(inputs, port::spi_transfer(inputs[0].integer));
+    case 25: return port::watch_pin(inputs[0].integer, inputs[1].integer, inputs[2].integer);
+    case 26: return set_integer(inputs, port::edge_count(inputs[0].integer));
+    case 27: return port::send_pixels(span_of(inputs + 0), inputs[1].integer, inputs[2].integer, inputs[3].integer);
   }
 }

@@ -7,16 +7,17 @@
 #define BIAS_set_short (89)
 #define BIAS_bind_short (101)
 #define BIAS_local_short (105)
-#define BIAS_set_local_short (116)
+#define BIAS_set_local_short (114)
+#define BIAS_unbind_short (120)
 #define BIAS_jump_short (132)
-#define BIAS_unless_short (138)
-#define BIAS_call_u11 (147)
-#define BIAS_call_listed_short (156)
-#define BIAS_array_get_short (191)
-#define BIAS_array_set_short (196)
-#define BIAS_index_get_short (201)
-#define BIAS_index_set_short (203)
-#define BIAS_unbind_ret_short (205)
+#define BIAS_unless_short (142)
+#define BIAS_call_u12 (155)
+#define BIAS_call_listed_short (172)
+#define BIAS_array_get_short (211)
+#define BIAS_array_set_short (216)
+#define BIAS_index_get_short (221)
+#define BIAS_index_set_short (223)
+#define BIAS_unbind_ret_short (225)
 
 // Each ENTRY names a handler and says how many opcodes in a row lead to it.
 .macro DISPATCH_TABLE
@@ -93,10 +94,11 @@
   ENTRY op_flatten_u8_u8, 1
   ENTRY op_flatten_u16_u16, 1
   ENTRY op_bind_short, 3
-  ENTRY op_local_short, 10
+  ENTRY op_local_short, 8
   ENTRY op_local_u8, 1
   ENTRY op_set_local_short, 6
   ENTRY op_set_local_u8, 1
+  ENTRY op_unbind_short, 2
   ENTRY op_unbind_u8, 1
   ENTRY op_index_0, 1
   ENTRY op_index_2, 1
@@ -107,15 +109,15 @@
   ENTRY op_loop_down_r16, 1
   ENTRY op_loop_times_r8, 1
   ENTRY op_loop_times_r16, 1
-  ENTRY op_jump_short, 4
+  ENTRY op_jump_short, 8
   ENTRY op_jump_r8, 1
   ENTRY op_jump_r16, 1
-  ENTRY op_unless_short, 6
+  ENTRY op_unless_short, 10
   ENTRY op_unless_r8, 1
   ENTRY op_unless_r16, 1
-  ENTRY op_call_u11, 8
+  ENTRY op_call_u12, 16
   ENTRY op_call_u16, 1
-  ENTRY op_call_listed_short, 16
+  ENTRY op_call_listed_short, 20
   ENTRY op_guard_u8, 1
   ENTRY op_guard_u16, 1
   ENTRY op_nip, 1

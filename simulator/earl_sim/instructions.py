@@ -7,8 +7,8 @@ forms, and the packer takes the shortest that fits. A form lists one kind for ea
     h16                 the top half of 32 bits whose low half is zero
     r8 r16              a signed distance from the end of the instruction to its target
     0..7                held in the opcode itself, which takes one opcode for each value
-    +1..4               a forward distance held in the opcode
-    u11                 three high bits in the opcode, then the low byte
+    +1..8               a forward distance held in the opcode
+    u12                 four high bits in the opcode, then the low byte
 
 A fused instruction has `parts`, and means exactly those parts run in order: the same results
 and the same faults. In a part, `$0` is the fused instruction's first operand.
@@ -137,17 +137,17 @@ _TABLE = (
     _inner("array", "n -- p", "Index the array with this number.", "u8"),
     _inner("flatten", "n1 n2 -- n3", "Check two indexes against two limits.", "u8 u8", "u16 u16"),
     _inner("bind", "--", "Move this many values to new slots; the top goes to slot 0.", "1..3"),
-    _inner("local", "-- a", "Read the slot with this number.", "0..9", "u8"),
+    _inner("local", "-- a", "Read the slot with this number.", "0..7", "u8"),
     _inner("set_local", "a --", "Store into the slot with this number.", "0..5", "u8"),
-    _inner("unbind", "--", "Discard this many slots.", "u8"),
+    _inner("unbind", "--", "Discard this many slots.", "1..2", "u8"),
     _inner("index", "-- n", "The index of the loop at this slot.", "0..0", "2..2", "u8"),
     _inner("loop_up", "n1 n2 --", "Open a loop, or jump unless n1 < n2.", "r8", "r16"),
     _inner("loop_down", "n1 n2 --", "Open a loop, or jump unless n1 > n2.", "r8", "r16"),
     _inner("loop_times", "n --", "Open a loop from 0, or jump unless 0 < n.", "r8", "r16"),
-    _inner("jump", "--", "Go on at the target.", "+1..4", "r8", "r16"),
-    _inner("unless", "a --", "Jump if the value is zero.", "+1..6", "r8", "r16"),
-    _inner("call", "--", "Call the verb at this address.", "u11", "u16"),
-    _inner("call_listed", "--", "Call the verb in this place of the call table.", "0..15"),
+    _inner("jump", "--", "Go on at the target.", "+1..8", "r8", "r16"),
+    _inner("unless", "a --", "Jump if the value is zero.", "+1..10", "r8", "r16"),
+    _inner("call", "--", "Call the verb at this address.", "u12", "u16"),
+    _inner("call_listed", "--", "Call the verb in this place of the call table.", "0..19"),
     _inner("guard", "--", "Fault unless the stacks have this many bytes of room.", "u8", "u16"),
     _fused("nip", "a b -- b", "swap, drop"),
     _fused("tuck", "a b -- b a b", "swap, over"),
