@@ -1,7 +1,7 @@
 """From a file to an image, whether the file is source in any language or an image already."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -103,17 +103,21 @@ def image_files(built: Build, path: Path) -> dict[Path, bytes]:
     return files
 
 
-def write_whole(files: dict[Path, bytes]) -> None:
-    """Each is written beside its place first, so a failure leaves the old files as they were."""
+def write_whole(files: Mapping[Path, bytes | Callable[[Path], None]]) -> None:
+    """Each is written beside its place first, so a failure leaves the old files as they were.
+
+    For a file too large to hold in memory, give a function that writes it to a path.
+    """
     drafts: dict[Path, Path] = {}
     try:
         for path, data in files.items():
-            if _is_device(path):
-                path.write_bytes(data)
-            else:
+            if not _is_device(path):
                 folder = Path(os.path.realpath(path)).parent
                 drafts[path] = folder / f".earl-{os.getpid()}-{len(drafts)}.part"
-                drafts[path].write_bytes(data)
+            if isinstance(data, bytes):
+                drafts.get(path, path).write_bytes(data)
+            else:
+                data(drafts.get(path, path))
         for path, draft in drafts.items():
             draft.replace(os.path.realpath(path))
     except OSError as error:

@@ -5,6 +5,9 @@ import unicodedata
 
 import pytest
 
+from earl.building import build
+from earl.rig import Rig
+from earl_sim.boards import UNO
 from support.in_process import earl
 
 # Each has its text and what it prints.
@@ -72,6 +75,16 @@ def test_a_library_and_a_mentioned_file(run, tmp_path, form):
     assert run('"mes verbes é" library "setup" means pièce.earl .').stdout == "7\n"
 
 
+@pytest.mark.parametrize("form", ENCODINGS)
+def test_an_input_script(tmp_path, form):
+    program, script = tmp_path / "p.earl", tmp_path / "entrée 1.INPUTS"
+    program.write_text('"setup" means key emit key emit A0 analogRead % .')
+    script.write_bytes(ENCODINGS[form]("# Café\nanalog\u00a0A0 512\n1ms serial “hi”\n"))
+    rig = Rig(build(program, UNO), inputs=script)
+    rig.finish(1)
+    assert rig.output == b"hi512\n"
+
+
 @pytest.mark.parametrize(
     ("ending", "plain", "typeset"),
     [
@@ -103,6 +116,7 @@ def test_typeset_code_means_what_was_typed(run, ending, plain, typeset):
         ("p.earl", '"a\u00a0b" print', "a\u00a0b", "1:3", "no-break space"),
         ("p.earl", "“it\u2019s” print", "it\u2019s", "1:4", "quotation mark"),
         ("p.earl", '\n"25°" print'.encode("cp1252"), "25°", "2:4", "Windows-1252"),
+        ("p.auld", "We'll e\u0301\nSin auld lang syne", "[3]", "1:8", "acute accent"),
         ("p.peli", '."a\u00a0b"', "a\u00a0b", "1:4", "no-break space"),
         ("p.peli", '."é"'.encode("cp1252"), "é", "1:3", "Windows-1252"),
         ("p.premier", "\na\u00a0b", "a\u00a0b", "2:2", "no-break space"),

@@ -1,5 +1,6 @@
 """Damaged images and maps, most with a valid CRC, on the host's loaders and the native core."""
 
+import copy
 import json
 from functools import cache
 
@@ -50,7 +51,7 @@ def damaged(rng, image):
 
 def with_odd_value(rng, value):
     if not isinstance(value, list | dict) or not value or rng.random() < 0.1:
-        return rng.choice(ODD_VALUES)
+        return copy.deepcopy(rng.choice(ODD_VALUES))
     key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
     value[key] = with_odd_value(rng, value[key])
     return value

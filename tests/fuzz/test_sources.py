@@ -1,5 +1,6 @@
 """Any text, in any of the five languages, gives a sound image or a message with its place."""
 
+import re
 from functools import cache
 from pathlib import Path
 
@@ -7,8 +8,10 @@ import pytest
 
 from earl.building import build
 from earl.check.checker import Check, findings_for_board
+from earl.check.effects import Ending
 from earl.compiler.disassembler import disassemble
 from earl.compiler.fault_report import ProgramFault
+from earl.compiler.linker import link
 from earl.engines.simulated import BuildTimeDriver
 from earl.frontends import GUESTS
 from earl.outer.builtins import builtins_of
@@ -17,7 +20,7 @@ from earl.source.messages import EarlError, Halted
 from earl_sim.boards import MEGA, PC, UNO
 from earl_sim.faults import FaultCode
 from earl_sim.image import Image
-from earl_sim.outcome import Faulted
+from earl_sim.outcome import Ended, Faulted
 from optimiser.random_programs import DECLARATIONS, random_program
 from support.engines import interpret, on_simulator
 from support.fuzzing import fuzz, mutated_text, reaches
@@ -107,11 +110,21 @@ def test_well_formed_nonsense(tmp_path):
     assert reaches(fuzz(case), "linked")
 
 
-def test_the_checker_is_silent_on_sound_random_programs():
+def test_the_checker_agrees_with_the_simulator():
     def case(rng):
-        text = random_program(rng.getrandbits(32), everyday=True)
-        # These programs do pile values up in a loop, on purpose.
-        found = [str(each) for each in Check(interpret(text)).findings()]
-        assert [each for each in found if "the body of this loop" not in each] == []
+        everyday = rng.random() < 0.5
+        interpreter = interpret(random_program(rng.getrandbits(32), everyday), PC)
+        check = Check(interpreter)
+        if everyday:
+            # These pile values up on purpose, but each value is there and of the right type.
+            for finding in check.findings():
+                assert not re.search("underflow|wrong type|out of range", finding.text)
+        effect = check.effects()[check.entries()[0]]
+        result = on_simulator(link(interpreter.program(), PC), steps=20_000)
+        if result.outcome != Ended() or effect.ending is not Ending.FIXED:
+            return "not compared"
+        # Each program ends by showing its stack.
+        assert int(re.findall(rb"<(\d+)>", result.output)[-1]) == effect.net
+        return "compared"
 
-    fuzz(case, 0.5)
+    assert reaches(fuzz(case), "compared")

@@ -108,6 +108,16 @@ def test_steps_are_counted_over_the_whole_build(monkeypatch):
     assert "p.earl:2:" in refused.stderr and "too many steps" in refused.stderr
 
 
+@pytest.mark.parametrize(
+    ("rows", "wording"), [(10, ""), (100, "over 150 words of EARL"), (101, "limit is 150 words")]
+)
+def test_a_guest_program_counts_as_written_and_as_translated(monkeypatch, rows, wording):
+    monkeypatch.setattr(limits, "MOST_ITEMS", 150)
+    Path("p.auld").write_text("And\n" * rows + "Kevlin\n" * 50 * (rows > 100))
+    result = earl("run", "p.auld")
+    assert result.exit_code == bool(wording) and wording in result.stderr
+
+
 def test_output_at_build_time():
     fill = f'{limits.MOST_BUILD_OUTPUT // 1024} times "{"a" * 1024}" print next\n'
     assert len(run({"p.earl": fill}).stdout) == limits.MOST_BUILD_OUTPUT

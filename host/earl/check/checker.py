@@ -94,14 +94,6 @@ def findings_for_board(built: Build) -> list[Message]:
     return found
 
 
-def findings_for_run(built: Build) -> list[Message]:
-    """A run reports its own faults, so it warns only of what would pass in silence."""
-    interpreter = built.interpreter
-    if interpreter and any(misspelt_entries(interpreter.dictionary.program, ())):
-        return [*built.warnings, *Check(interpreter).misspelt_entries()]
-    return list(built.warnings)
-
-
 def show_findings(found: list[Message], strict: bool, show: Callable[[str], None]) -> None:
     for finding in found[:MOST_SHOWN]:
         show(str(replace(finding, severity="error") if strict else finding))

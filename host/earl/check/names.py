@@ -10,7 +10,7 @@ from earl.source.messages import Message, warning
 
 def hidden_builtins(scope: Scope) -> Iterator[Message]:
     for key, mention in scope.builtins_mentioned.items():
-        if own := scope.words.get(key):
+        if (own := scope.words.get(key)) and scope is not scope.dictionary.core:
             yield warning(
                 f"`{mention.word}` is still the built-in here, "
                 f"not the `{own.name}` defined at {own.position}",

@@ -35,6 +35,7 @@ class Unit:
     """One guest file, with names of its own that neither change nor see the program's."""
 
     def __init__(self, host: "Interpreter", source: Source, exports: Scope | None = None) -> None:
+        host.files.allowance.admit_guest(source)
         self.source = source
         self.board = host.board
         self.host = host
@@ -79,11 +80,13 @@ class Writer:
 
     def __init__(self, unit: Unit, name: str, at: Position) -> None:
         self._body = Body(name)
+        self._files = unit.host.files
         self._words = WordCompiler(unit.host, unit.scope, self._body)
         self.verb = Verb(name, at, lambda: self._body.finish(at))
 
     def earl(self, text: str, at: Position) -> None:
         """Add EARL code. A control structure may span several calls."""
+        self._files.allowance.translated(len(_items(text)), at)
         start = len(self._body.code)
         try:
             self._words.compile(iter(_items(text)))
@@ -95,6 +98,7 @@ class Writer:
         code[start:] = [instr._replace(trail=trail) for instr in code[start:]]
 
     def push(self, literal: Literal, at: Position) -> None:
+        self._files.allowance.translated(1, at)
         self._body.push(literal, at)
 
     def loop_index(self, outward: int, at: Position) -> None:
@@ -102,6 +106,7 @@ class Writer:
         self._body._i(at, outward)
 
     def use(self, reference: Reference, at: Position) -> None:
+        self._files.allowance.translated(1, at)
         self._body.emit("mention", at, reference)
 
     # For flow that no control structure fits. No local or counted loop may end on the way.

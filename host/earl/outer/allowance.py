@@ -54,6 +54,18 @@ class Allowance:
             raise PastLimit(text, item.position, _READ_ONCE)
         return item
 
+    def admit_guest(self, source: Source) -> None:
+        """Before it is parsed, which takes memory too."""
+        if len(source.text.split(maxsplit=limits.MOST_ITEMS)) > limits.MOST_ITEMS:
+            text = f"the source is too long: the limit is {limits.MOST_ITEMS:,} words"
+            raise PastLimit(text, Position(source, 1, 1))
+
+    def translated(self, words: int, at: Position) -> None:
+        self._items += words
+        if self._items > limits.MOST_ITEMS:
+            text = f"the source is too long: it makes over {limits.MOST_ITEMS:,} words of EARL"
+            raise PastLimit(text, at)
+
     def directive(self, at: Position) -> None:
         self._directives += not at.source.standard
         if self._directives > limits.MOST_DIRECTIVES:

@@ -40,12 +40,21 @@ def doubt(start: Position, data: str, suspects: str = INVISIBLE + BLANKS) -> Mes
     """A warning if this data, which begins at `start`, may not be as it was typed."""
     for match in _NOT_ASCII.finditer(data):
         character = match[0]
-        if character not in suspects and not start.source.encoding_is_guess:
+        with_letter = data[max(0, match.start() - 1) : match.end()]
+        is_loose_accent = not unicodedata.is_normalized("NFC", with_letter)
+        if not (character in suspects or is_loose_accent or start.source.encoding_is_guess):
             continue
         lines = data[: match.start()].split("\n")
         column = len(lines[-1]) + (start.column if len(lines) == 1 else 1)
         at = Position(start.source, start.line + len(lines) - 1, column, character)
         name = unicodedata.name(character, "unnamed").lower()
+        if is_loose_accent:
+            joined = unicodedata.normalize("NFC", with_letter)
+            return warning(
+                f"the {name} here (U+{ord(character):04X}) is data apart from its letter",
+                at,
+                f"if an editor split it off, type `{joined}` again as one character",
+            )
         if character in suspects:
             return warning(
                 f"the {name} here (U+{ord(character):04X}) is data, "
