@@ -14,13 +14,15 @@ from optimiser.random_programs import random_program
 
 from earl_sim import costs, machine
 from earl_sim.boards import UNO
-from earl_sim.encoding import decode
+from earl_sim.encoding import BY_OPCODE, decode
 from support.avr import AvrCore
 from support.engines import link_text
 
 RANDOM_PROGRAMS = 250
 STEPS_EACH = 400
-DISPATCH_TABLE_BYTES = 512
+DISPATCH_TABLE_BYTES = 2 * len(BY_OPCODE)
+# The fast path keeps the flash address just past the opcode in these registers.
+IP = slice(2, 4)
 SHIFTS = " ".join(f"x {n} lshift x {n} rshift 2drop" for n in range(33))
 TARGETED = [
     f'"setup" means 77 {{ x }} {SHIFTS} 33 times x i lshift x i rshift 2drop next .',
@@ -61,21 +63,23 @@ def samples(core, image):
         simulated = machine.Machine(image)
         clock = simulated.hardware.clock
         core.start(image.data)
-        clock.cycles = next_dispatch(core)
+        clock.cycles = next_dispatch(core, simulated.address)
         for _ in range(STEPS_EACH):
             form = decode(image.data, simulated.address).form
             met.clear()
             if simulated.run(steps=1):
                 return
-            waited_until, clock.cycles = clock.cycles, next_dispatch(core)
+            waited_until, clock.cycles = clock.cycles, next_dispatch(core, simulated.address)
             yield costs.form_key(form), tuple(met), clock.cycles - waited_until
 
 
-def next_dispatch(core):
+def next_dispatch(core, address):
+    """Run the chip until it starts the instruction at this address."""
+    ip = (UNO.image_base + address + 1).to_bytes(2, "little")
     chip, table = core.chip, core.symbols["dispatch_table"]
     for _ in range(1_000_000):
         chip.run(1)
-        if table <= chip.pc < table + DISPATCH_TABLE_BYTES:
+        if table <= chip.pc < table + DISPATCH_TABLE_BYTES and chip.ram[IP] == ip:
             return chip.cycles
     raise AssertionError("the chip has stopped, but the simulator goes on")
 
