@@ -1,4 +1,4 @@
-; Digital pins. These must equal `pin_write` and `pin_read` in ports/arduino/hardware.cpp, whose
+; Digital pins. These must equal `pin_write` and `pin_read` in ports/arduino/pins.cpp, whose
 ; table `earl_quick_pins` says which pins may be driven from here.
 
 ; Subroutine: for the pin in B0, its PORT register into Z and its mask into B1.

@@ -6,9 +6,10 @@ from pathlib import Path
 import click
 
 from earl.building import Build, build, is_image, load_image
-from earl.check.checker import findings_for_run
+from earl.check.before_run import findings_for_run
 from earl.cli.options import (
     FILE,
+    OUTPUT_FILE,
     board_option,
     duration,
     lang_option,
@@ -17,12 +18,14 @@ from earl.cli.options import (
     show_messages,
 )
 from earl.compiler.fault_report import ProgramFault
-from earl.engines.simulated import BuildTimeDriver, Pace, run_machine
+from earl.engines.simulated import BuildTimeDriver, Pace
 from earl.engines.terminal import LedDisplay, TerminalInput
+from earl.rig.running import emulate, simulate, surroundings
 from earl_sim.boards import CYCLES_PER_SECOND, PC, UNO, Board
 from earl_sim.clock import NEVER
+from earl_sim.hardware import Hardware
 from earl_sim.machine import Machine
-from earl_sim.outcome import Ended, Faulted, Outcome
+from earl_sim.outcome import Faulted
 
 
 @click.command()
@@ -37,6 +40,9 @@ from earl_sim.outcome import Ended, Faulted, Outcome
 @click.option(
     "--for", "cycles", type=duration, metavar="TIME", help="Run this much simulated time, flat out."
 )
+@click.option("--inputs", type=FILE, help="A script of attached devices and of inputs over time.")
+@click.option("--trace", type=OUTPUT_FILE, metavar="X.vcd", help="Write the waveforms.")
+@click.option("--plot", type=OUTPUT_FILE, metavar="X.svg", help="Draw the waveforms.")
 @lang_option
 @library_option
 @click.option("--stack", is_flag=True, help="Print the stack when the program ends.")
@@ -47,6 +53,9 @@ def command(
     board: Board | None,
     engine: str,
     cycles: int | None,
+    inputs: Path | None,
+    trace: Path | None,
+    plot: Path | None,
     lang: str | None,
     libraries: tuple[str, ...],
     stack: bool,
@@ -68,37 +77,22 @@ def command(
     driver = BuildTimeDriver(terminal)
     built = build(file, board, lang, libraries, optimise=optimise, show_stack=stack, driver=driver)
     show_messages(findings_for_run(built))
-    if engine == "avr":
-        outcome = _emulate(built, board, terminal, cycles)
-    else:
-        outcome = _simulate(built, terminal, cycles, profile)
+    pace, until = _pace(built, cycles)
+    led = LedDisplay(board.led_pin) if LedDisplay.wanted() else None
+    with surroundings(built, f"{file.name} ({engine})", inputs, trace, plot) as circuit:
+        if engine == "avr":
+            outcome = emulate(built, circuit, pace, terminal, until, led)
+        else:
+            machine = Machine(built.image, Hardware(board, circuit))
+            machine.profile = Counter() if profile else None
+            try:
+                outcome = simulate(machine, pace, terminal, until, led)
+            finally:
+                if machine.profile is not None:
+                    _show_profile(built.map.cycles_per_verb(machine.profile))
     if isinstance(outcome, Faulted):
         raise ProgramFault(outcome, built.map)
     raise click.exceptions.Exit(outcome.status)
-
-
-def _simulate(built: Build, terminal: TerminalInput, cycles: int | None, profile: bool) -> Outcome:
-    machine = Machine(built.image)
-    machine.profile = Counter() if profile else None
-    led = LedDisplay(built.image.board.led_pin) if LedDisplay.wanted() else None
-    if led:
-        machine.hardware.pin_watchers.append(led.note)
-    pace, until = _pace(built, cycles)
-    try:
-        return run_machine(machine, pace, terminal, until, led=led) or Ended()
-    finally:
-        if machine.profile is not None:
-            _show_profile(built.map.cycles_per_verb(machine.profile))
-
-
-def _emulate(built: Build, board: Board, terminal: TerminalInput, cycles: int | None) -> Outcome:
-    from earl.emulator.chip import Chip
-    from earl.engines.emulated import EmulatedRun, run_chip
-
-    led = LedDisplay(board.led_pin) if LedDisplay.wanted() else None
-    run = EmulatedRun(built.image, built.map, Chip(board, log_pins=led is not None))
-    pace, until = _pace(built, cycles)
-    return run_chip(run, pace, terminal, until, led=led)
 
 
 def _pace(built: Build, cycles: int | None) -> tuple[Pace, int]:

@@ -26,6 +26,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "chip_flash": (c_void_p,),
     "chip_ram": (c_void_p,),
     "memory_eeprom": (c_void_p,),
+    "buses_attend": (c_void_p,),
     "serial_send": (None, c_char_p, c_size_t),
     "serial_unsent": (c_size_t,),
     "serial_receive": (c_size_t, c_char_p, c_size_t),
@@ -125,6 +126,10 @@ class Chip:
             cycles = end - self.cycles
         if cycles > 0:
             self.call("chip_run", cycles)
+
+    def run_to_pause(self, cycles: int) -> None:
+        """As `run`, but it may end early: always when a part has called `chip_pause`."""
+        self.call("chip_run", min(cycles, _LONGEST_RUN))
 
     @property
     def cycles(self) -> int:

@@ -1,66 +1,53 @@
-"""The virtual board around the machine: one method for each hardware native."""
-
-from collections.abc import Callable
+"""The chip around the machine. Each hardware native is the attribute that bears its name."""
 
 from earl_sim.boards import Board
-from earl_sim.clock import CYCLES_PER_MICROSECOND, CYCLES_PER_MILLISECOND, Clock
-from earl_sim.faults import Fault, FaultCode
-from earl_sim.serial_line import SerialLine
-from earl_sim.values import wrap
-
-INPUT, OUTPUT, INPUT_PULLUP = range(3)
+from earl_sim.circuit import Circuit
+from earl_sim.clock import NEVER, Clock
+from earl_sim.hardware.buses import Buses
+from earl_sim.hardware.eeprom import Eeprom
+from earl_sim.hardware.pins import Pins
+from earl_sim.hardware.pulses import Pulses
+from earl_sim.hardware.timekeeping import Timekeeping
+from earl_sim.hardware.timers import Timers
+from earl_sim.serial_line import CYCLES_PER_BYTE, SerialLine
 
 
 class Hardware:
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Board, circuit: Circuit | None = None) -> None:
         self.board = board
-        self.clock = Clock()
-        self.serial = SerialLine(self.clock)
-        # Each is called with the cycle, the pin and its new level.
-        self.pin_watchers: list[Callable[[int, int, int], None]] = []
-        self._modes = [INPUT] * board.digital_pins
-        self._latches = [0] * board.digital_pins
+        self.circuit = circuit = circuit or Circuit(board)
+        self.clock = clock = Clock()
+        self.serial = SerialLine(clock)
+        self._line_free = 0
 
-    def millis(self) -> int:
-        return wrap(self.clock.cycles // CYCLES_PER_MILLISECOND)
+        time = Timekeeping(clock, circuit.first_millis)
+        self.millis, self.micros, self.delay_micros = time.millis, time.micros, time.delay_micros
 
-    def micros(self) -> int:
-        return wrap(self.clock.cycles // CYCLES_PER_MICROSECOND)
+        pins = Pins(clock, circuit)
+        self.pin_watchers = pins.watchers
+        self.pin_mode, self.pin_write, self.pin_read = pins.set_mode, pins.write, pins.read
+        self.analog_read = pins.analog_read
 
-    def delay_micros(self, micros: int) -> None:
-        self.clock.idle_until(self.clock.cycles + micros * CYCLES_PER_MICROSECOND)
+        timers = Timers(pins)
+        self.analog_write, self.tone = timers.analog_write, timers.tone
+        self.servo, self.end_servos = timers.servo, timers.end_servos
 
-    def pin_mode(self, pin: int, mode: int) -> None:
-        self._check(pin)
-        if mode not in (INPUT, OUTPUT, INPUT_PULLUP):
-            raise Fault(FaultCode.OUT_OF_RANGE, mode)
-        self._modes[pin] = mode
-        if mode != OUTPUT:
-            self.pin_write(pin, mode == INPUT_PULLUP)
+        pulses = Pulses(pins)
+        self.pulse_in, self.send_pixels = pulses.pulse_in, pulses.send_pixels
+        self.watch_pin, self.edge_count = pulses.watch_pin, pulses.edge_count
 
-    def pin_write(self, pin: int, level: int) -> None:
-        self._check(pin)
-        if self._latches[pin] != bool(level):
-            self._latches[pin] = int(bool(level))
-            for watcher in self.pin_watchers:
-                watcher(self.clock.cycles, pin, self._latches[pin])
+        buses = Buses(clock, circuit)
+        self.i2c_step = buses.i2c_step
+        self.spi_setup, self.spi_transfer = buses.spi_setup, buses.spi_transfer
 
-    def pin_read(self, pin: int) -> int:
-        self._check(pin)
-        return self._latches[pin]
+        eeprom = Eeprom(clock, circuit.first_eeprom)
+        self.eeprom, self.eeprom_read, self.eeprom_write = eeprom.data, eeprom.read, eeprom.write
 
-    def analog_read(self, pin: int) -> int:
-        channel = pin - self.board.first_analog_pin if pin >= self.board.first_analog_pin else pin
-        if not 0 <= channel < self.board.analog_pins:
-            raise Fault(FaultCode.NO_SUCH_PIN, pin)
-        return 0
-
-    def analog_write(self, pin: int, duty: int) -> None:
-        self.pin_mode(pin, OUTPUT)
-        self.pin_write(pin, duty >= 128)
-
-    def _check(self, pin: int) -> None:
-        if not 0 <= pin < self.board.digital_pins:
-            raise Fault(FaultCode.NO_SUCH_PIN, pin)
-        if pin < 2:
-            raise Fault(FaultCode.SERIAL_PIN, pin)
+    def take_typed(self, until: int = NEVER) -> None:
+        """Put the circuit's serial input up to this cycle on the line, at the line's rate."""
+        typed = self.circuit.typed
+        while typed and typed[0][0] <= until:
+            cycle, data = typed.popleft()
+            for byte in data:
+                self._line_free = max(self._line_free, cycle) + CYCLES_PER_BYTE
+                self.serial.feed(bytes([byte]), self._line_free)

@@ -92,6 +92,7 @@ Chip *chip_new(const char *mcu, uint32_t frequency, uint32_t boot_start, const c
   pins_attach(chip, pin_names);
   pwm_attach(chip);
   memory_attach(chip);
+  buses_attach(chip);
   return chip;
 }
 
@@ -151,7 +152,8 @@ void chip_run(Chip *chip, uint64_t cycles) {
   avr_t *avr = chip->avr;
   const avr_cycle_count_t end = avr->cycle + cycles;
   arm(chip, end);
-  while (avr->cycle < end) {
+  chip->paused = false;
+  while (avr->cycle < end && !chip->paused) {
     const avr_cycle_count_t before = avr->cycle;
     const avr_flashaddr_t pc = avr->pc;
     if (is_running(avr)) {
@@ -169,6 +171,11 @@ void chip_run(Chip *chip, uint64_t cycles) {
     }
   }
   avr_cycle_timer_cancel(avr, stop, chip);
+}
+
+void chip_pause(Chip *chip) {
+  chip->paused = true;
+  chip->avr->run_cycle_count = 0;
 }
 
 void chip_profile(Chip *chip, uint64_t *cycles_per_word) { chip->profile = cycles_per_word; }

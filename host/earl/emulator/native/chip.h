@@ -15,19 +15,21 @@ typedef struct Part Part;
 typedef struct Serial Serial;
 typedef struct Pins Pins;
 typedef struct Memory Memory;
+typedef struct Buses Buses;
 
 typedef struct Chip {
   avr_io_t io;  // First, so that simavr's reset callback leads back to the chip.
   avr_t *avr;
   uint32_t flash_size;
   uint32_t boot_start;
-  bool was_reset;
+  bool was_reset, paused;
   uint16_t lowest_sp;
   uint64_t *profile;
   Part *parts;
   Serial *serial;
   Pins *pins;
   Memory *memory;
+  Buses *buses;
 } Chip;
 
 typedef void (*PartHook)(void *state);
@@ -40,6 +42,10 @@ avr_io_t *chip_module(Chip *chip, const char *kind, avr_io_t *after);
 // Takes a register over from simavr. A NULL callback leaves that direction to plain memory.
 void chip_claim(Chip *chip, avr_io_addr_t address, avr_io_read_t read, avr_io_write_t write,
                 void *state);
+
+// Ends the run after the instruction under way, so that Python can answer it. Setting a cycle
+// timer afterwards would undo this.
+void chip_pause(Chip *chip);
 
 // Pins go by their Arduino numbers.
 enum { PIN_RELEASED = -1 };
@@ -68,3 +74,4 @@ void pins_attach(Chip *chip, const char *names);
 void pins_clear(Chip *chip);
 void pwm_attach(Chip *chip);
 void memory_attach(Chip *chip);
+void buses_attach(Chip *chip);

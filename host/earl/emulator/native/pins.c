@@ -185,6 +185,23 @@ static void log_change(void *state, int pin, int pin_state) {
   queue_put(&pins->log, &entry, sizeof entry);
 }
 
+typedef struct Alarm {
+  Chip *chip;
+  int pin;
+} Alarm;
+
+static void sound_alarm(void *state, int pin, int pin_state) {
+  const Alarm *alarm = state;
+  if (pin == alarm->pin) chip_pause(alarm->chip);
+}
+
+// From now on each change of this pin pauses the run.
+void pins_pause_on(Chip *chip, int pin) {
+  Alarm *alarm = chip_add_part(chip, sizeof(Alarm), NULL, NULL);
+  *alarm = (Alarm){chip, pin};
+  pins_listen(chip, sound_alarm, alarm);
+}
+
 void pins_start_log(Chip *chip) { pins_listen(chip, log_change, chip->pins); }
 void pins_clear(Chip *chip) { queue_clear(&chip->pins->log); }
 

@@ -1,11 +1,9 @@
-// The basic hardware natives. Pins are mapped by the Arduino variant's tables, and time is kept by
-// the Arduino core. Its pin functions are not used, since they take twice the flash.
-#include <Arduino.h>
+// Digital pins, PWM and the converter. Pins are mapped by the Arduino variant's tables. The Arduino
+// core's pin functions are not used, since they take twice the flash.
+#include "ports/arduino/pins.h"
 
-#include "core/port.h"
+#include "ports/arduino/wiring.h"
 
-// For each pin, the low byte of the address of its PORT register. A 0 keeps the fast path off the
-// pin, so whatever lets a timer drive one must clear its entry.
 extern "C" {
 __attribute__((used)) uint8_t earl_quick_pins[EARL_DIGITAL_PINS];
 }
@@ -13,13 +11,6 @@ __attribute__((used)) uint8_t earl_quick_pins[EARL_DIGITAL_PINS];
 namespace earl {
 namespace port {
 namespace {
-
-using Register = volatile uint8_t;
-
-constexpr uint8_t FIRST_FREE_PIN = 2;
-
-// How far below its PORT register each of a pin's registers lies.
-enum PinRegister : uint8_t { LATCH, DIRECTION, LEVEL };
 
 // One output of a timer.
 struct Channel {
@@ -46,6 +37,8 @@ const Channel CHANNELS[] PROGMEM = {
 };
 static_assert(TIMER0A == 1 && TIMER2A == 7 && TIMER3A == 9 && TIMER5A == 16, "see CHANNELS");
 
+}  // namespace
+
 EARL_OUTLINE void set_bits(Register* target, uint8_t mask, uint8_t on) {
   const uint8_t status = SREG;
   cli();
@@ -58,11 +51,16 @@ EARL_OUTLINE Register* port_of(uint8_t pin) {
   return portOutputRegister(digitalPinToPort(pin));
 }
 
+EARL_OUTLINE uint8_t mask_of(uint8_t pin) { return digitalPinToBitMask(pin); }
+
 EARL_OUTLINE void set_pin_bit(uint8_t pin, PinRegister which, uint8_t on) {
-  set_bits(port_of(pin) - which, digitalPinToBitMask(pin), on);
+  set_bits(port_of(pin) - which, mask_of(pin), on);
 }
 
-// Start PWM on a pin, or end it with a duty of 0. Gives false if the pin is left to its latch.
+EARL_OUTLINE uint8_t level_of(uint8_t pin) {
+  return (port_of(pin)[-LEVEL] & mask_of(pin)) != 0;
+}
+
 EARL_OUTLINE bool set_duty(uint8_t pin, uint8_t duty) {
   earl_quick_pins[pin] = uintptr_t(port_of(pin));
   const uint8_t timer = digitalPinToTimer(pin);
@@ -70,6 +68,9 @@ EARL_OUTLINE bool set_duty(uint8_t pin, uint8_t duty) {
   const Channel* channel = &CHANNELS[timer - 1];
   Register* control = reinterpret_cast<Register*>(pgm_read_word(&channel->control));
   if (duty) {
+    if ((control == &TCCR2A && TIMSK2) || (control == &SERVO_CONTROL_A && SERVO_INTERRUPTS)) {
+      fault_at(Fault::TIMER_CLASH, pin);
+    }
     earl_quick_pins[pin] = 0;
     const uint8_t distance = pgm_read_byte(&channel->compare);
     Register* compare = control + distance;
@@ -83,25 +84,14 @@ EARL_OUTLINE bool set_duty(uint8_t pin, uint8_t duty) {
   return duty;
 }
 
-}  // namespace
+EARL_OUTLINE void fault_at(Fault code, uint8_t detail) { fault(code, detail); }
 
-void begin() {
-  // Timer 0 and the converter, as Arduino's `init` leaves them.
-  TCCR0A = _BV(WGM01) | _BV(WGM00);
-  TCCR0B = _BV(CS01) | _BV(CS00);
-  TIMSK0 = _BV(TOIE0);
-  ADCSRA = _BV(ADEN) | _BV(ADPS2) | _BV(ADPS1) | _BV(ADPS0);
-  // A bootloader may have blinked by timer 1.
-  TCCR1B = 0;
-  for (uint8_t pin = FIRST_FREE_PIN; pin < EARL_DIGITAL_PINS; pin++) set_duty(pin, 0);
-  sei();
+EARL_OUTLINE uint8_t take_over(int32_t pin) {
+  const uint8_t number = checked_pin(pin);
+  set_pin_bit(number, DIRECTION, true);
+  set_duty(number, 0);
+  return number;
 }
-
-EARL_OUTLINE uint8_t image_byte(uint16_t address) {
-  return pgm_read_byte(EARL_IMAGE_BASE + address);
-}
-
-void idle() {}
 
 void pin_write(int32_t pin, int32_t level) {
   const bool high = level != 0;
@@ -113,23 +103,7 @@ void pin_write(int32_t pin, int32_t level) {
 int32_t pin_read(int32_t pin) {
   const uint8_t number = checked_pin(pin);
   set_duty(number, 0);
-  return (port_of(number)[-LEVEL] & digitalPinToBitMask(number)) != 0;
-}
-
-int32_t millis() { return ::millis(); }
-
-int32_t micros() { return ::micros(); }
-
-void delay_micros(int32_t duration) {
-  if (duration < 0) return;
-  // Counting down and branching take six cycles.
-  asm volatile(
-      "rjmp 2f\n"
-      "1: .rept %1\n rjmp .+0\n .endr\n"
-      "2: subi %A0, 1\n sbci %B0, 0\n sbci %C0, 0\n sbci %D0, 0\n"
-      "brcc 1b"
-      : "+d"(duration)
-      : "n"((F_CPU / 1000000 - 6) / 2));
+  return level_of(number);
 }
 
 void pin_mode(int32_t pin, int32_t mode) {

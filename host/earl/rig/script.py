@@ -1,0 +1,166 @@
+"""Input scripts: what is attached to a board, and what happens to it when. See simulating.md."""
+
+from collections.abc import Callable
+from functools import partial
+
+from earl.rig.script_devices import attach
+from earl.rig.script_line import Line
+from earl.source.messages import Message
+from earl.source.position import Source
+from earl_sim.circuit import Circuit, Device
+from earl_sim.circuit.agenda import Process
+from earl_sim.circuit.wires import FULL_SCALE
+from earl_sim.circuit.wiring import analog_channel, digital_pin
+from earl_sim.clock import CYCLES_PER_MICROSECOND
+from earl_sim.devices import I2cMemory, Sonar
+
+_LEVELS = {"high": 1, "low": 0, "free": None, "1": 1, "0": 0}
+_SHORTEST_REPEAT_MICROS = 10
+
+
+class Player:
+    """Puts scripts on a circuit's agenda."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.warnings: list[Message] = []
+        # Once the chip runs, it is too late to say how it starts.
+        self.started = False
+        self._circuit = circuit
+        self._cycle = 0
+        # What is being done to each pin. The next thing done to it ends that.
+        self._under_way: dict[int, Process] = {}
+        self._setups: dict[str, Callable[[Line], None]] = {
+            "attach": lambda line: attach(line, circuit, (*self._setups, *self._actions)),
+            "millis": self._millis,
+            "eeprom": self._eeprom,
+        }
+        self._actions = {"pin": self._pin, "analog": self._analog, "serial": self._serial}
+
+    def play(self, source: Source) -> None:
+        """Its times count from the circuit's present."""
+        origin = self._cycle = self._circuit.now
+        for number, text in enumerate(source.text.split("\n"), 1):
+            line = Line(source, number, text, self.warnings)
+            if not line.upcoming:
+                continue
+            timed = line.upcoming[0] in "+-.0123456789"
+            if timed:
+                self._cycle = (self._cycle if line.upcoming[0] == "+" else origin) + line.cycles()
+            self._obey(line, timed)
+            line.finish()
+
+    def hold(self, pin: int, level: int | None) -> None:
+        self._schedule(pin, self._circuit.now, self._steady(pin, level))
+
+    def apply(self, channel: int, reading: int) -> None:
+        pin = self._circuit.board.first_analog_pin + channel
+        self._schedule(pin, self._circuit.now, self._ramp(channel, reading, reading, 0))
+
+    def _obey(self, line: Line, timed: bool) -> None:
+        devices = self._circuit.devices
+        word = line.one_of(
+            (*self._actions, *self._setups, *devices), "a command or an attached device"
+        )
+        if word in self._actions:
+            self._actions[word](line)
+        elif word in devices:
+            self._set_device(line, devices[word])
+        elif timed:
+            raise line.error(f"`{word}` holds from the start", "take the time off this line")
+        elif self.started and word != "attach":
+            raise line.error(f"it is too late for `{word}`: the program has started")
+        else:
+            self._setups[word](line)
+
+    def _millis(self, line: Line) -> None:
+        count = line.integer("a count of milliseconds", -(1 << 31), (1 << 32) - 1)
+        self._circuit.first_millis = count % (1 << 32)
+
+    def _eeprom(self, line: Line) -> None:
+        _bytes_for(line, self._circuit.first_eeprom)()
+
+    def _serial(self, line: Line) -> None:
+        self._circuit.type_in(self._cycle, line.text())
+
+    def _pin(self, line: Line) -> None:
+        pin = line.parsed("a pin", partial(digital_pin, self._circuit.board))
+        level = _LEVELS[line.one_of(_LEVELS, "a level")]
+        if not line.skip("for"):
+            self._schedule(pin, self._cycle, self._steady(pin, level))
+            return
+        width = line.cycles()
+        period = line.cycles() if line.skip("every") else None
+        if period is not None and period <= width:
+            raise line.error("the pulses would run together", "`every` must be longer than `for`")
+        if period is not None and period < _SHORTEST_REPEAT_MICROS * CYCLES_PER_MICROSECOND:
+            raise line.error(f"pulses can repeat every {_SHORTEST_REPEAT_MICROS}us at the fastest")
+        self._schedule(pin, self._cycle, self._pulses(pin, level, width, period))
+
+    def _analog(self, line: Line) -> None:
+        board = self._circuit.board
+        channel = line.parsed("an analog input", partial(analog_channel, board))
+        first = last = line.integer("a reading", 0, FULL_SCALE)
+        cycles = 0
+        if line.skip("to"):
+            last = line.integer("a reading", 0, FULL_SCALE)
+            line.one_of(("over",), "the word `over`")
+            cycles = line.cycles()
+        ramp = self._ramp(channel, first, last, cycles)
+        self._schedule(board.first_analog_pin + channel, self._cycle, ramp)
+
+    def _set_device(self, line: Line, device: Device) -> None:
+        change: Callable[[], None]
+        if isinstance(device, Sonar):
+            distance = None if line.skip("none") else line.centimetres()
+            change = partial(setattr, device, "centimetres", distance)
+        elif isinstance(device, I2cMemory):
+            change = _bytes_for(line, device.data)
+        else:
+            raise line.error(f"there is nothing to set on `{device.name}`")
+        self._circuit.at(self._cycle, change)
+        self._circuit.at(self._cycle, device.report)
+
+    def _schedule(self, pin: int, cycle: int, process: Process) -> None:
+        def take_over() -> Process:
+            if pin in self._under_way:
+                self._under_way[pin].close()
+            self._under_way[pin] = process
+            yield from process
+
+        self._circuit.start(take_over(), cycle)
+
+    def _steady(self, pin: int, level: int | None) -> Process:
+        self._circuit.drive(pin, level)
+        yield from ()
+
+    def _pulses(self, pin: int, level: int | None, width: int, period: int | None) -> Process:
+        resting = self._circuit.wires[pin].outside
+        if resting == level:
+            resting = None if level is None else 1 - level
+        while True:
+            self._circuit.drive(pin, level)
+            yield width
+            self._circuit.drive(pin, resting)
+            if period is None:
+                return
+            yield period - width
+
+    def _ramp(self, channel: int, first: int, last: int, cycles: int) -> Process:
+        steps = abs(last - first)
+        for step in range(steps):
+            self._circuit.set_reading(channel, first + step if last > first else first - step)
+            yield cycles * (step + 1) // steps - cycles * step // steps
+        self._circuit.set_reading(channel, last)
+
+
+def _bytes_for(line: Line, memory: bytearray) -> Callable[[], None]:
+    """Read an address and bytes, and give the action that stores them."""
+    address = line.integer("an address", 0, len(memory) - 1)
+    data = bytes([line.integer("a byte", 0, 255)]) + line.byte_list()
+    if address + len(data) > len(memory):
+        raise line.error(f"these bytes run past the last address, {len(memory) - 1}")
+
+    def store() -> None:
+        memory[address : address + len(data)] = data
+
+    return store

@@ -1,0 +1,97 @@
+"""The `attach` lines of an input script."""
+
+import re
+from collections.abc import Callable, Collection
+from datetime import datetime
+from functools import partial
+
+from earl.rig.script_line import Line
+from earl_sim import devices
+from earl_sim.boards import Board
+from earl_sim.circuit import Circuit, Device
+from earl_sim.circuit.wiring import digital_pin
+
+_MOST = 1 << 16
+
+
+def attach(line: Line, circuit: Circuit, reserved: Collection[str]) -> None:
+    kind, name = line.one_of(_MAKERS, "a kind of device"), None
+    try:
+        device = _MAKERS[kind](line, circuit.board)
+        if line.skip("as"):
+            name = line.take("a name").lower()
+            if name in reserved or not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+                raise line.error(f"`{name}` cannot name a device", "write, say, `as left`")
+        line.finish()
+        if name is None and kind in circuit.devices:
+            raise line.error(f"this is a second {kind}", "give it a name: end the line `as other`")
+        circuit.attach(device, name)
+    except ValueError as error:
+        raise line.error(str(error)) from None
+
+
+def _has_more(line: Line) -> bool:
+    return line.upcoming not in ("", "as")
+
+
+def _pin(line: Line, board: Board, role: str) -> int:
+    return line.parsed(f"the {role} pin", partial(digital_pin, board))
+
+
+def _address(line: Line, usual: int) -> int:
+    return line.integer("an I2C address", 0x08, 0x77) if _has_more(line) else usual
+
+
+def _lcd(line: Line, board: Board) -> Device:
+    size = re.compile(r"([1-9][0-9]?)[x\u00d7]([0-9])")
+    address = 0x27 if size.fullmatch(line.upcoming) else _address(line, 0x27)
+    word = line.take("").lower() if _has_more(line) else "16x2"
+    if not (match := size.fullmatch(word)):
+        raise line.error(f"`{word}` is not a display's size", "write, say, 16x2 or 20x4")
+    return devices.Lcd(address, int(match[1]), int(match[2]))
+
+
+def _ds1307(line: Line, board: Board) -> Device:
+    if not _has_more(line):
+        return devices.Ds1307()
+    text = line.take("") + " " + (line.take("") if _has_more(line) else "00:00")
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        mend = "write, say, 2030-01-31 23:59:50"
+        raise line.error(f"`{text}` is not a date and time", mend) from None
+    return devices.Ds1307(time)
+
+
+def _memory(line: Line, board: Board) -> Device:
+    address = _address(line, 0x50)
+    return devices.I2cMemory(address, line.integer("a size", 1, _MOST) if _has_more(line) else 256)
+
+
+def _sonar(line: Line, board: Board) -> Device:
+    return devices.Sonar(_pin(line, board, "trigger"), _pin(line, board, "echo"))
+
+
+def _hc595(line: Line, board: Board) -> Device:
+    data, clock, latch = (_pin(line, board, role) for role in ("data", "clock", "latch"))
+    chips = line.integer("a count of chips", 1, _MOST) if _has_more(line) else 1
+    return devices.ShiftRegister(data, clock, latch, chips)
+
+
+def _spi(line: Line, board: Board) -> Device:
+    return devices.SpiDevice(_pin(line, board, "select"), line.byte_list())
+
+
+def _neopixel(line: Line, board: Board) -> Device:
+    return devices.NeoPixels(_pin(line, board, "data"), line.integer("a count of pixels", 1, _MOST))
+
+
+_MAKERS: dict[str, Callable[[Line, Board], Device]] = {
+    "lcd": _lcd,
+    "sonar": _sonar,
+    "ds1307": _ds1307,
+    "memory": _memory,
+    "hc595": _hc595,
+    "spi": _spi,
+    "neopixel": _neopixel,
+}

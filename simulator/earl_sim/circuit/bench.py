@@ -1,0 +1,70 @@
+"""A board's surroundings as a whole: its wires, its buses and the devices on them."""
+
+from abc import ABC, abstractmethod
+from bisect import insort
+from collections import deque
+from typing import ClassVar
+
+from earl_sim.boards import CYCLES_PER_SECOND, Board
+from earl_sim.circuit.events import Report
+from earl_sim.circuit.i2c import I2cBus
+from earl_sim.circuit.spi import SpiBus
+from earl_sim.circuit.wires import Wires
+
+_MOST_PROBLEMS = 20
+ERASED = 0xFF
+
+
+class Device(ABC):
+    """Something wired to the board. It acts through its circuit, at the circuit's `now`."""
+
+    kind: ClassVar[str]
+    # These two are set by `Circuit.attach`.
+    name: str
+    circuit: "Circuit"
+
+    @abstractmethod
+    def connect(self) -> None:
+        """Hook on to the circuit. ValueError says why that cannot be done."""
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """What it shows or holds, in one line."""
+
+    def report(self) -> None:
+        if self.circuit.listeners:
+            self.circuit.emit(Report(self.circuit.now, self.name, str(self)))
+
+    def complain(self, rule: str) -> None:
+        """Note that the program broke a rule of the datasheet. Each rule is noted once."""
+        problems, seconds = self.circuit.problems, self.circuit.now / CYCLES_PER_SECOND
+        opening = f"{self.name}: {rule}"
+        if len(problems) < _MOST_PROBLEMS and not any(p.startswith(opening) for p in problems):
+            problems.append(f"{opening} (first at {seconds:.6f} s)")
+
+
+class Circuit(Wires):
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self.i2c = I2cBus(self)
+        self.spi = SpiBus(self)
+        self.devices: dict[str, Device] = {}
+        self.problems: list[str] = []
+        # Pins to which a device may answer at once, so an engine must not report them late.
+        self.urgent_pins: set[int] = set()
+        # Serial input that the engine has yet to take, by the cycle at which it is typed.
+        self.typed: deque[tuple[int, bytes]] = deque()
+        # How the chip starts.
+        self.first_millis = 0
+        self.first_eeprom = bytearray([ERASED]) * board.eeprom
+
+    def attach(self, device: Device, name: str | None = None) -> None:
+        name = name or device.kind
+        if name in self.devices:
+            raise ValueError(f"a device called `{name}` is attached already")
+        device.name, device.circuit = name, self
+        device.connect()
+        self.devices[name] = device
+
+    def type_in(self, cycle: int, data: bytes) -> None:
+        insort(self.typed, (cycle, data), key=lambda entry: entry[0])

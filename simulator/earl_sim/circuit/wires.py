@@ -1,0 +1,99 @@
+"""The level on each pin, from all that drives it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from earl_sim.boards import Board
+from earl_sim.circuit.agenda import Agenda
+from earl_sim.circuit.events import Edge, Event, Voltage
+from earl_sim.circuit.wiring import wiring_of
+
+FULL_SCALE = 1023
+
+
+@dataclass(slots=True)
+class Wire:
+    pin: int
+    level: int = 0
+    output: bool = False
+    # What the program wrote. On an input it is the pull-up.
+    latch: int = 0
+    # Stands in for the latch while a timer or the SPI unit has the pin.
+    override: int | None = None
+    # By the I2C unit.
+    pulled_low: bool = False
+    outside: int | None = None
+    # Each is called with the new level.
+    watchers: list[Callable[[int], None]] = field(default_factory=list)
+
+
+class Wires(Agenda):
+    """Every change happens at `now`, so `advance` first."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__()
+        self.board = board
+        self.wiring = wiring_of(board)
+        self.wires = [Wire(pin) for pin in range(board.digital_pins)]
+        self.readings = [0] * board.analog_pins
+        self.listeners: list[Callable[[Event], None]] = []
+        # For an engine that keeps its own copy of the inputs.
+        self.on_drive: Callable[[int, int | None], None] = lambda pin, level: None
+        self.on_reading: Callable[[int, int], None] = lambda channel, reading: None
+
+    def emit(self, event: Event) -> None:
+        for listener in self.listeners:
+            listener(event)
+
+    def is_watched(self, pin: int) -> bool:
+        return bool(self.listeners or self.wires[pin].watchers)
+
+    def set_port(self, pin: int, output: bool, latch: int) -> None:
+        wire = self.wires[pin]
+        wire.output, wire.latch = output, latch
+        self._settle(wire)
+
+    def set_latch(self, pin: int, latch: int) -> None:
+        self.wires[pin].latch = latch
+        self._settle(self.wires[pin])
+
+    def set_override(self, pin: int, level: int | None) -> None:
+        self.wires[pin].override = level
+        self._settle(self.wires[pin])
+
+    def pull_low(self, pin: int, low: bool) -> None:
+        self.wires[pin].pulled_low = low
+        self._settle(self.wires[pin])
+
+    def drive(self, pin: int, level: int | None) -> None:
+        """Hold a pin high or low from outside, or let go of it with None."""
+        self._hold(pin, level)
+        if pin >= self.board.first_analog_pin:
+            self._apply(pin - self.board.first_analog_pin, FULL_SCALE if level else 0)
+
+    def set_reading(self, channel: int, reading: int) -> None:
+        """Apply the voltage for which `analogRead` gives this reading."""
+        self._apply(channel, reading)
+        self.emit(Voltage(self.now, channel, reading))
+        if (pin := self.board.first_analog_pin + channel) < len(self.wires):
+            self._hold(pin, int(reading > FULL_SCALE // 2))
+
+    def _apply(self, channel: int, reading: int) -> None:
+        self.readings[channel] = reading
+        self.on_reading(channel, reading)
+
+    def _hold(self, pin: int, level: int | None) -> None:
+        self.wires[pin].outside = level
+        self.on_drive(pin, level)
+        self._settle(self.wires[pin])
+
+    def _settle(self, wire: Wire) -> None:
+        """An output wins over what is outside. A floating input reads low."""
+        stronger = wire.override if wire.output else wire.outside
+        level = 0 if wire.pulled_low else wire.latch if stronger is None else stronger
+        if level != wire.level:
+            wire.level = level
+            if self.listeners:
+                self.emit(Edge(self.now, wire.pin, level))
+            for watcher in wire.watchers:
+                watcher(level)

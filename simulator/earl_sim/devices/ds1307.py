@@ -1,0 +1,93 @@
+"""The DS1307 real-time clock: seven registers in BCD, a control register and 56 bytes of RAM."""
+
+from datetime import datetime, timedelta
+
+from earl_sim.boards import CYCLES_PER_SECOND
+from earl_sim.devices.i2c_memory import I2cMemory
+
+_SECONDS, _MINUTES, _HOURS, _WEEKDAY, _DATE, _MONTH, _YEAR, _CONTROL = range(8)
+_HALTED = 0x80
+_TWELVE_HOURS, _AFTERNOON = 0x40, 0x20
+_CENTURY = 2000
+
+
+class Ds1307(I2cMemory):
+    """Without a time it is as at its first power-up: halted at the start of the year 2000."""
+
+    kind = "ds1307"
+
+    def __init__(self, time: datetime | None = None) -> None:
+        if time and not _CENTURY <= time.year < _CENTURY + 100:
+            raise ValueError(f"a DS1307 counts the years 2000 to 2099, not {time.year}")
+        super().__init__(0x68, 64)
+        self.data[:] = bytes(64)
+        self._store(time or datetime(_CENTURY, 1, 1))
+        self.data[_WEEKDAY] = time.isoweekday() if time else 1
+        self.data[_SECONDS] |= 0 if time else _HALTED
+        self.data[_CONTROL] = 0x03
+        self._second_began = 0
+
+    def connect(self) -> None:
+        super().connect()
+        self._second_began = self.circuit.now
+
+    @property
+    def time(self) -> datetime | None:
+        """None if the registers hold no real date and time."""
+        self._tick()
+        return self._load()
+
+    def select(self, reading: bool) -> None:
+        # The time is copied at each start, so it cannot roll over in the middle of a read.
+        self._tick()
+        super().select(reading)
+
+    def write(self, byte: int) -> None:
+        if not self._pointer_bytes_due and self.pointer % len(self.data) == _SECONDS:
+            self._second_began = self.circuit.now
+        super().write(byte)
+
+    def __str__(self) -> str:
+        return f"{self.time or 'no valid time'}" + " (halted)" * bool(self.data[0] & _HALTED)
+
+    def _tick(self) -> None:
+        seconds = (self.circuit.now - self._second_began) // CYCLES_PER_SECOND
+        self._second_began += seconds * CYCLES_PER_SECOND
+        if not seconds or self.data[_SECONDS] & _HALTED:
+            return
+        before = self._load()
+        if before is None:
+            self.complain("its registers hold no valid date and time")
+            return
+        after = before + timedelta(seconds=seconds)
+        self._store(after)
+        days = (after.date() - before.date()).days
+        if days:
+            self.data[_WEEKDAY] = (self.data[_WEEKDAY] - 1 + days) % 7 + 1
+
+    def _load(self) -> datetime | None:
+        data, hours = self.data, self.data[_HOURS]
+        try:
+            hour = _from_bcd(hours & (0x1F if hours & _TWELVE_HOURS else 0x3F))
+            if hours & _TWELVE_HOURS:
+                hour = hour % 12 + (12 if hours & _AFTERNOON else 0)
+            year, month, day = (_from_bcd(data[place]) for place in (_YEAR, _MONTH, _DATE))
+            minute, second = _from_bcd(data[_MINUTES]), _from_bcd(data[_SECONDS] & ~_HALTED)
+            return datetime(_CENTURY + year, month, day, hour, minute, second)
+        except ValueError:
+            return None
+
+    def _store(self, time: datetime) -> None:
+        data, hours = self.data, _to_bcd(time.hour)
+        if data[_HOURS] & _TWELVE_HOURS:
+            hours = _TWELVE_HOURS | _AFTERNOON * (time.hour >= 12) | _to_bcd(time.hour % 12 or 12)
+        data[_SECONDS:_WEEKDAY] = _to_bcd(time.second), _to_bcd(time.minute), hours
+        data[_DATE:_CONTROL] = map(_to_bcd, (time.day, time.month, time.year % 100))
+
+
+def _to_bcd(number: int) -> int:
+    return int(str(number), 16)
+
+
+def _from_bcd(byte: int) -> int:
+    return int(f"{byte:x}")

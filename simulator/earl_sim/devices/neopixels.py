@@ -1,0 +1,81 @@
+"""A strip of WS2812B pixels, which reads the waveform on its pin and checks its timing."""
+
+from collections import deque
+
+from earl_sim.boards import CYCLES_PER_SECOND
+from earl_sim.circuit import Device
+from earl_sim.circuit.agenda import Process
+from earl_sim.circuit.wiring import digital_pin
+from earl_sim.clock import CYCLES_PER_MICROSECOND
+
+_NANOSECONDS_PER_CYCLE = 1e9 / CYCLES_PER_SECOND
+# For a 0 and for a 1, in nanoseconds.
+_HIGH_TIMES = ((250, 550), (650, 950))
+_SHORTEST_LOW = (700, 300)
+_RESET_CYCLES = 50 * CYCLES_PER_MICROSECOND
+_BITS = 24
+_LONGEST_STRIP = 4096
+_REMEMBERED = 1000
+_SHOWN = 8
+
+
+class NeoPixels(Device):
+    kind = "neopixel"
+
+    def __init__(self, pin: int | str, count: int) -> None:
+        if not 1 <= count <= _LONGEST_STRIP:
+            raise ValueError(f"a strip has from 1 to {_LONGEST_STRIP} pixels, not {count}")
+        # As 0xRRGGBB.
+        self.colors = [0] * count
+        # The longest that the line has rested inside a frame.
+        self.longest_pause_us = 0.0
+        self._pin_name = pin
+        self._frames: deque[list[int]] = deque(maxlen=_REMEMBERED)
+        self._incoming: list[int] = []
+        self._bits = self._bit_count = self._last_edge = 0
+
+    def connect(self) -> None:
+        self._wire = self.circuit.wires[digital_pin(self.circuit.board, self._pin_name)]
+        self._wire.watchers.append(self._note_edge)
+
+    @property
+    def frames(self) -> list[list[int]]:
+        """The colors after each update."""
+        return list(self._frames)
+
+    def __str__(self) -> str:
+        shown = " ".join(f"{color:06X}" for color in self.colors[:_SHOWN])
+        return shown + " ..." * (len(self.colors) > _SHOWN)
+
+    def _note_edge(self, level: int) -> None:
+        nanoseconds = (self.circuit.now - self._last_edge) * _NANOSECONDS_PER_CYCLE
+        self._last_edge = self.circuit.now
+        if not level:
+            self._take_bit(nanoseconds)
+        elif self._bit_count:
+            self.longest_pause_us = max(self.longest_pause_us, nanoseconds / 1000)
+            if nanoseconds < _SHORTEST_LOW[self._bits & 1]:
+                self.complain("the line was not low for long enough after a bit")
+
+    def _take_bit(self, nanoseconds: float) -> None:
+        bit = int(nanoseconds > _HIGH_TIMES[0][1])
+        shortest, longest = _HIGH_TIMES[bit]
+        if not shortest <= nanoseconds <= longest:
+            self.complain("a bit must be high for 250 to 550 ns, or for 650 to 950 ns")
+        if not self._bit_count:
+            self.circuit.start(self._await_reset())
+        self._bits = (self._bits << 1 | bit) % (1 << _BITS)
+        self._bit_count += 1
+        if self._bit_count % _BITS == 0 and len(self._incoming) < len(self.colors):
+            green, red, blue = self._bits.to_bytes(3, "big")
+            self._incoming.append(red << 16 | green << 8 | blue)
+
+    def _await_reset(self) -> Process:
+        while (left := self._last_edge + _RESET_CYCLES - self.circuit.now) > 0:
+            yield left
+        if self._bit_count % _BITS:
+            self.complain("a frame ended in the middle of a pixel")
+        self.colors = self._incoming + self.colors[len(self._incoming) :]
+        self._frames.append(self.colors)
+        self._incoming, self._bit_count = [], 0
+        self.report()

@@ -1,0 +1,24 @@
+"""The chip's EEPROM. A write goes on in the background, and the next access waits for it."""
+
+from earl_sim.clock import CYCLES_PER_MICROSECOND, Clock
+from earl_sim.faults import Fault, FaultCode
+
+_WRITE_CYCLES = 3400 * CYCLES_PER_MICROSECOND
+
+
+class Eeprom:
+    def __init__(self, clock: Clock, contents: bytearray) -> None:
+        self.data = bytearray(contents)
+        self._clock = clock
+        self._ready_at = 0
+
+    def read(self, address: int) -> int:
+        if not 0 <= address < len(self.data):
+            raise Fault(FaultCode.OUT_OF_RANGE, address)
+        self._clock.idle_until(self._ready_at)
+        return self.data[address]
+
+    def write(self, address: int, byte: int) -> None:
+        if self.read(address) != byte & 0xFF:
+            self.data[address] = byte & 0xFF
+            self._ready_at = self._clock.cycles + _WRITE_CYCLES

@@ -1,0 +1,73 @@
+"""Digital pins and the analog converter, as in firmware/ports/arduino/pins.cpp."""
+
+from collections.abc import Callable
+
+from earl_sim.circuit import Circuit
+from earl_sim.circuit.agenda import Process
+from earl_sim.clock import Clock
+from earl_sim.faults import Fault, FaultCode
+
+INPUT, OUTPUT, INPUT_PULLUP = range(3)
+FIRST_FREE_PIN = 2
+# Thirteen ticks of the converter's 125 kHz clock.
+_CONVERSION_CYCLES = 13 * 128
+
+
+class Pins:
+    def __init__(self, clock: Clock, circuit: Circuit) -> None:
+        self.clock = clock
+        self.circuit = circuit
+        # Each is called with the cycle, the pin and the new level that the program gave it.
+        self.watchers: list[Callable[[int, int, int], None]] = []
+        self.pwm: dict[int, Process] = {}
+
+    def reach(self, pin: int) -> None:
+        """Check the pin, and bring the circuit up to the present."""
+        if not 0 <= pin < len(self.circuit.wires):
+            raise Fault(FaultCode.NO_SUCH_PIN, pin)
+        if pin < FIRST_FREE_PIN:
+            raise Fault(FaultCode.SERIAL_PIN, pin)
+        self.circuit.advance(self.clock.cycles)
+
+    def set_mode(self, pin: int, mode: int) -> None:
+        self.reach(pin)
+        if mode not in (INPUT, OUTPUT, INPUT_PULLUP):
+            raise Fault(FaultCode.OUT_OF_RANGE, mode)
+        self.circuit.set_port(pin, mode == OUTPUT, self.circuit.wires[pin].latch)
+        if mode != OUTPUT:
+            self._latch(pin, int(mode == INPUT_PULLUP))
+
+    def write(self, pin: int, level: int) -> None:
+        self.reach(pin)
+        self._latch(pin, 1 if level else 0)
+        self.end_pwm(pin)
+
+    def read(self, pin: int) -> int:
+        self.reach(pin)
+        self.end_pwm(pin)
+        return self.circuit.wires[pin].level
+
+    def take_over(self, pin: int) -> None:
+        """Make it a plain output."""
+        self.set_mode(pin, OUTPUT)
+        self.end_pwm(pin)
+
+    def end_pwm(self, pin: int) -> None:
+        if pin in self.pwm:
+            self.pwm.pop(pin).close()
+            self.circuit.set_override(pin, None)
+
+    def analog_read(self, pin: int) -> int:
+        board = self.circuit.board
+        channel = pin - board.first_analog_pin if pin >= board.first_analog_pin else pin
+        if not 0 <= channel < board.analog_pins:
+            raise Fault(FaultCode.NO_SUCH_PIN, pin)
+        self.circuit.advance(self.clock.cycles)
+        self.clock.cycles += _CONVERSION_CYCLES
+        return self.circuit.readings[channel]
+
+    def _latch(self, pin: int, level: int) -> None:
+        if self.circuit.wires[pin].latch != level:
+            self.circuit.set_latch(pin, level)
+            for watcher in self.watchers:
+                watcher(self.clock.cycles, pin, level)

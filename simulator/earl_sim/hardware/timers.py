@@ -1,0 +1,111 @@
+"""PWM, tones and servos, and the timers that they compete for."""
+
+from earl_sim.circuit.agenda import Process
+from earl_sim.clock import CYCLES_PER_MICROSECOND
+from earl_sim.faults import Fault, FaultCode
+from earl_sim.hardware.pins import OUTPUT, Pins
+
+_FULL_DUTY = 255
+_PWM_TICK = 64
+_TONE_PRESCALERS = (0, 1, 8, 32, 64, 128, 256, 1024)
+_SERVO_SLOTS = 8
+_SERVO_SLOT_CYCLES = 2500 * CYCLES_PER_MICROSECOND
+_WIDEST_SERVO_MICROS = 2400
+
+
+class Timers:
+    def __init__(self, pins: Pins) -> None:
+        self._pins, self._circuit, self._wiring = pins, pins.circuit, pins.circuit.wiring
+        self._duties: dict[int, int] = {}
+        self._tone: tuple[int, Process] | None = None
+        self._half_period = 0
+        # For each slot of the 20 ms frame.
+        self._servo_pins = [0] * _SERVO_SLOTS
+        self._servo_widths = [0] * _SERVO_SLOTS
+        self._servo_frames: Process | None = None
+
+    def analog_write(self, pin: int, duty: int) -> None:
+        pins = self._pins
+        pins.set_mode(pin, OUTPUT)
+        if not 0 < duty < _FULL_DUTY or pin not in self._circuit.board.pwm_pins:
+            pins.write(pin, duty > _FULL_DUTY // 2)
+            return
+        if (self._tone and pin in self._wiring.tone_timer_pins) or (
+            self._servo_frames and pin in self._wiring.servo_timer_pins
+        ):
+            raise Fault(FaultCode.TIMER_CLASH, pin)
+        self._duties[pin] = duty
+        if pin not in pins.pwm:
+            self._circuit.set_override(pin, 0)
+            pins.pwm[pin] = self._circuit.start(self._modulate(pin))
+
+    def tone(self, pin: int, clock: int, ticks: int) -> None:
+        self._pins.take_over(pin)
+        prescaler = _TONE_PRESCALERS[clock % len(_TONE_PRESCALERS)]
+        if not prescaler:
+            if self._tone and self._tone[0] == pin:
+                self._tone[1].close()
+                self._tone = None
+            self._pins.write(pin, 0)
+            return
+        if self._tone and self._tone[0] != pin:
+            raise Fault(FaultCode.TIMER_CLASH, pin)
+        self._require_no_pwm(self._wiring.tone_timer_pins)
+        self._half_period = prescaler * ((ticks - 1) % 256 + 1)
+        self._tone = self._tone or (pin, self._circuit.start(self._toggle(pin)))
+
+    def servo(self, slot: int, pin: int, micros: int) -> None:
+        self._pins.take_over(pin)
+        self._require_no_pwm(self._wiring.servo_timer_pins)
+        slot %= _SERVO_SLOTS
+        self._servo_pins[slot] = pin
+        self._servo_widths[slot] = min(abs(micros), _WIDEST_SERVO_MICROS) * CYCLES_PER_MICROSECOND
+        self._servo_frames = self._servo_frames or self._circuit.start(self._pulse_servos())
+
+    def end_servos(self) -> None:
+        self._circuit.advance(self._pins.clock.cycles)
+        if self._servo_frames:
+            self._servo_frames.close()
+            self._servo_frames = None
+
+    def _require_no_pwm(self, timer_pins: tuple[int, ...]) -> None:
+        for pin in timer_pins:
+            if pin in self._pins.pwm:
+                raise Fault(FaultCode.TIMER_CLASH, pin)
+
+    def _unseen(self, period: int, *pins: int) -> int:
+        """The whole periods that can be passed over at once, since nothing would notice them."""
+        circuit = self._circuit
+        if any(map(circuit.is_watched, pins)):
+            return 0
+        return (circuit.goal - circuit.now) // period * period
+
+    def _modulate(self, pin: int) -> Process:
+        circuit, fast = self._circuit, pin in self._wiring.clock_timer_pins
+        period = (256 if fast else 510) * _PWM_TICK
+        yield period - circuit.now % period
+        while True:
+            yield self._unseen(period, pin)
+            high = (self._duties[pin] + 1 if fast else 2 * self._duties[pin]) * _PWM_TICK
+            circuit.set_override(pin, 1)
+            yield high
+            circuit.set_override(pin, 0)
+            yield period - high
+
+    def _toggle(self, pin: int) -> Process:
+        circuit = self._circuit
+        while True:
+            yield self._half_period
+            circuit.set_latch(pin, 1 - circuit.wires[pin].latch)
+            yield self._unseen(2 * self._half_period, pin)
+
+    def _pulse_servos(self) -> Process:
+        circuit = self._circuit
+        while True:
+            yield self._unseen(_SERVO_SLOTS * _SERVO_SLOT_CYCLES, *self._servo_pins)
+            for slot, pin in enumerate(self._servo_pins):
+                if width := self._servo_widths[slot]:
+                    circuit.set_latch(pin, 1)
+                    yield width
+                    circuit.set_latch(pin, 0)
+                yield _SERVO_SLOT_CYCLES - width
