@@ -63,6 +63,8 @@ class ProgramFault(EarlError):
         # EARL's own libraries are not where the user can mend anything.
         own = [frame for frame in frames if not frame.position.source.standard]
         text, mend = _wording(fault)
+        # What happened, without the place.
+        self.cause = text
         if not own:
             super().__init__(f"{text} (at address {fault.address})", None, mend)
             return

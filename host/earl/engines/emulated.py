@@ -109,6 +109,11 @@ class EmulatedRun:
     def state(self) -> MachineState:
         return MachineState.unpack(bytes(self._machine[: MEMBERS.size + self.chip.board.ram]))
 
+    @property
+    def ram(self) -> memoryview:
+        """The program's own: its cells, then its bytes and its stacks."""
+        return self._machine[MEMBERS.size :]
+
     def feed(self, data: bytes) -> None:
         self._input += data
 

@@ -1,0 +1,34 @@
+"""The `earl_board` fixture. Every run of pytest loads this file, so it imports EARL late."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from earl.testing import VirtualBoard
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.getgroup("earl").addoption(
+        "--earl-engine",
+        choices=("sim", "avr"),
+        default="sim",
+        help="Where `earl_board` runs programs: the simulator, or the emulated chip.",
+    )
+
+
+@pytest.fixture
+def earl_board(request: pytest.FixtureRequest) -> Callable[..., "VirtualBoard"]:
+    """As `earl.testing.load`, with paths from the test's folder and the engine of --earl-engine."""
+    from earl.testing import load
+
+    def load_beside_test(program: str | Path, **options: Any) -> "VirtualBoard":
+        folder = request.path.parent
+        options.setdefault("engine", request.config.getoption("--earl-engine"))
+        if options.get("inputs"):
+            options["inputs"] = folder / options["inputs"]
+        return load(folder / program, **options)
+
+    return load_beside_test

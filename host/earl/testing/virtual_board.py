@@ -1,0 +1,84 @@
+"""A program on a board that runs only when a Python test lets time pass."""
+
+from os import PathLike
+from pathlib import Path
+
+from earl.building import Build, build
+from earl.compiler.fault_report import ProgramFault
+from earl.rig import Rig
+from earl.source.messages import EarlError
+from earl_sim.boards import BOARDS, PC
+from earl_sim.outcome import Ended, Faulted
+
+
+def load(
+    program: str | PathLike[str],
+    *,
+    engine: str = "sim",
+    board: str = "uno",
+    inputs: str | PathLike[str] | None = None,
+) -> "VirtualBoard":
+    """Build a program, in any of the languages, and put it on a fresh board at time 0."""
+    if board not in BOARDS:
+        raise ValueError(f"the boards are {', '.join(BOARDS)}, not `{board}`")
+    if engine == "avr" and BOARDS[board] is PC:
+        raise ValueError("the board `pc` exists only in the simulator")
+    built = build(Path(program), BOARDS[board])
+    return VirtualBoard(built, Rig(built, engine, Path(inputs) if inputs else None))
+
+
+def check_devices(rig: Rig) -> None:
+    if rig.problems:
+        raise EarlError(f"a rule of a datasheet was broken: {rig.problems[0]}")
+
+
+class VirtualBoard:
+    """`load` makes one. Times are in seconds; a pin is a number, or a name such as "A0"."""
+
+    def __init__(self, built: Build, rig: Rig) -> None:
+        self._built, self._rig = built, rig
+
+    @property
+    def status(self) -> int | None:
+        """The exit status, once the program has ended."""
+        outcome = self._rig.outcome
+        return outcome.status if isinstance(outcome, Ended) else None
+
+    def advance(self, seconds: float) -> None:
+        """Let time pass. A fault, or a broken rule of a device's datasheet, is an EarlError."""
+        outcome = self._rig.advance(seconds)
+        if isinstance(outcome, Faulted):
+            raise ProgramFault(outcome, self._built.map)
+        check_devices(self._rig)
+
+    def set_pin(self, pin: int | str, level: int | None) -> None:
+        """Hold a pin at 1 or 0 from outside, or let go of it with None."""
+        self._rig.set_pin(pin, level)
+
+    def set_analog(self, pin: int | str, reading: int) -> None:
+        """Make `analogRead` give this reading, from 0 to 1023."""
+        self._rig.set_analog(pin, reading)
+
+    def send(self, text: str | bytes) -> None:
+        """Type on the serial line."""
+        self._rig.send(text)
+
+    def script(self, lines: str) -> None:
+        """Act on lines of an input script, such as "attach lcd". Their times count from now."""
+        self._rig.play(lines)
+
+    def pin(self, pin: int | str) -> int:
+        """A pin's level now."""
+        return self._rig.pin(pin)
+
+    def edges(self, pin: int | str) -> list[tuple[float, int]]:
+        """When the pin changed, and to which level."""
+        return self._rig.edges(pin)
+
+    def read(self) -> str:
+        """What the program has printed since the last call."""
+        return self._rig.take_output().decode(errors="surrogateescape")
+
+    def device(self, name: str) -> str:
+        """What an attached device shows or holds."""
+        return str(self._rig.device(name))

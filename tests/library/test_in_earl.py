@@ -1,0 +1,13 @@
+"""Runs the tests beside this file that are written in EARL."""
+
+from pathlib import Path
+
+import pytest
+
+from support.in_process import earl
+
+
+@pytest.mark.parametrize("engine", ["sim", "avr"])
+def test_they_pass(engine):
+    result = earl("test", Path(__file__).parent, "--engine", engine)
+    assert result.exit_code == 0, result.output
