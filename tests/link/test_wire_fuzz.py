@@ -1,4 +1,4 @@
-"""Both ends of the protocol under random bytes. EARL_FUZZ_SCALE=100 makes it a long run."""
+"""Both ends of the protocol under random bytes. EARL_FUZZ_CASES=5000 makes it a long run."""
 
 import os
 import random
@@ -18,7 +18,8 @@ from earl_sim.boards import UNO
 from support.bootloading import TamperedWire
 from support.live import own_pc, running, talk  # noqa: F401
 
-SCALE = int(os.environ.get("EARL_FUZZ_SCALE", "1"))
+SCALE = max(1, int(os.environ.get("EARL_FUZZ_CASES", "100")) // 100)
+FIRST_SEED = int(os.environ.get("EARL_FUZZ_SEED", "0"))
 MACHINE_SIZE = MEMBERS.size + UNO.ram
 HELLO = frames.KNOCK + request(0, Command.HELLO)
 SOURCES = ("firmware/ports/arduino/link.cpp", "tests/link/native/pretend_board.cpp")
@@ -65,13 +66,13 @@ def damaged(chance, data):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_no_bytes_make_the_firmware_touch_other_memory(seed):
-    chance = random.Random(seed)
+    chance = random.Random(FIRST_SEED + seed)
     for _ in range(SCALE):
         line = b""
         for _ in range(2000):
             address = chance.choice([0, MACHINE_SIZE, UNO.image_limit, 0x10000])
             address = (address + chance.randint(-45, 45)) % 0x10000
-            data = marked_bytes(chance, chance.choice([0, 1, 39, 40, 41, chance.randrange(300)]))
+            data = marked_bytes(chance, chance.choice([0, 1, 39, 40, 41, chance.randrange(256)]))
             sound = request(chance.randrange(256), chance.randrange(7), address, data)
             runt = frame(marked_bytes(chance, chance.randrange(4)))
             line += chance.choice([sound, sound, damaged(chance, sound), runt, data, HELLO])
@@ -82,7 +83,7 @@ def test_no_bytes_make_the_firmware_touch_other_memory(seed):
 
 
 def test_the_firmware_carries_out_just_the_requests_that_arrive_whole():
-    chance = random.Random(1)
+    chance = random.Random(FIRST_SEED + 1)
     for _ in range(SCALE):
         line, expected = HELLO, bytearray(MACHINE_SIZE)
         for number in range(1, 5000):
@@ -90,16 +91,17 @@ def test_the_firmware_carries_out_just_the_requests_that_arrive_whole():
             address = chance.randrange(OFFSETS["ram"], MACHINE_SIZE)
             whole = request(number % 255 + 1, Command.WRITE, address, data)
             sent = damaged(chance, whole) if chance.random() < 0.7 else whole
-            if sent.count(frames.ESCAPE) != whole.count(frames.ESCAPE) or sent[-1:] != frames.END:
-                continue  # A doubled escape, or an end that comes late, may leave it sound.
+            escapes = {each.count(frames.ESCAPE) for each in (sent, whole)}
+            if len(escapes) > 1 or sent[:1] + sent[-1:] != frames.START + frames.END:
+                continue  # Damage to a mark may leave all of the request itself sound.
             line += sent
-            if whole in sent or sent == whole[1:]:
+            if whole in sent:
                 expected[address : address + len(data)] = data[: MACHINE_SIZE - address]
         assert serve(line)[1] == expected
 
 
 def test_plain_input_is_never_taken_for_a_host():
-    chance = random.Random(2)
+    chance = random.Random(FIRST_SEED + 2)
     line = bytes(range(256)) + marked_bytes(chance, 20_000 * SCALE).replace(frames.KNOCK, b"")
     line += b"".join(frames.KNOCK[:size] + b"." for size in range(len(frames.KNOCK)))
     assert serve(line + frames.START)[0] == line + frames.START
@@ -113,7 +115,7 @@ def test_repeated_input_is_taken_once_and_a_knock_not_at_all():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_noisy_line_gives_the_right_answer_or_a_clear_failure(seed):
-    chance, chip = random.Random(seed), running('"n" varies. "setup" means n @ drop .')
+    chance, chip = random.Random(FIRST_SEED + seed), running('"n" varies. "setup" means n @ drop .')
     for _ in range(SCALE):
         rate = chance.choice([0.001, 0.003, 0.01, 0.05])
 
@@ -151,7 +153,7 @@ class LyingWire(ChipWire):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_no_reply_gives_the_host_a_traceback(seed):
-    chance, chip = random.Random(seed), running('"n" varies. "setup" means 1 n ! .')
+    chance, chip = random.Random(FIRST_SEED + seed), running('"n" varies. "setup" means 1 n ! .')
     lines = ['"ab" 1 +', "means 1 .", '"v" 2 1 varies.', "n @ 0 /", "1 2 + 0 v !", "\\save! x.earl"]
     for _ in range(SCALE):
         chip.start()

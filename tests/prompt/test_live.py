@@ -75,7 +75,9 @@ SESSIONS = {
     ],
     "declared again": ['"a" 3 1 varies.', "5 0 a !", '"a" 4 1 varies.', "0 a @ % 3 a @ %"],
     "computed names": ['"n" 2 3 * 1', "varies.", "8 5 n ! 5 n @ %", '"xy" 1 +', "means 4 .", "y %"],
-    "tables": ['"t" 3 1 varies.', '4 0 t ! 2.5 1 t ! "z" 2 t !', '"t" inFlash', "3 times i t @ % next"],
+    "tables": [
+        '"t" 3 1 varies.', '4 0 t ! 2.5 1 t ! "z" 2 t !', '"t" inFlash', "3 times i t @ % next",
+    ],
     "several lines": ['"f" means { n }', "  n 0 for i print next", "cr .", "3 times", "i f next"],
     "recursion": ['"fib" means dup 1 > if dup 1 - fib swap 2 - fib + then .', "12 fib %"],
     "key": ["key emit key emit key % cr", "hi", "key %"],
@@ -173,6 +175,11 @@ def test_resume_runs_the_program_until_ctrl_c_and_keeps_the_session():
     lines = ['"v" varies. 4 v ! "kept"', "777767 count !", wire.arm, "\\resume"]
     result = talk(wire, *lines, "% v @ % count @ %", interactive=True)
     assert result.output.endswith("777777\nkept\n4\n777777\n")
+
+
+def test_redefining_what_a_running_task_uses_earns_a_warning():
+    lines = ['"a" means 1 .', '"t" means begin a drop yield again .', "' t spawn", '"a" means 2 .']
+    assert "a running task keeps the verbs" in talk(running(), *lines, "a %").errors
 
 
 def test_halt_ends_the_session_with_its_status():

@@ -22,7 +22,7 @@ enum Command : uint8_t { HELLO, READ, READ_IMAGE, WRITE, RUN };
 enum RunFlag : uint8_t { INPUT_ENDS = 1, ASK_AGAIN = 2, RELEASE = 4 };
 
 constexpr uint8_t RING_SIZE = 64, MOST_DATA = 40;
-constexpr uint8_t REQUEST_HEAD = 4, CRC_SIZE = 2, REPORT_SIZE = 10;
+constexpr uint8_t REQUEST_HEAD = 5, CRC_SIZE = 2, REPORT_SIZE = 10;
 // The CRC of any bytes that end with the inverse of their own.
 constexpr uint16_t SOUND_CRC = 0x1D0F;
 
@@ -46,7 +46,7 @@ struct State {
   volatile uint8_t before_knock;
   volatile bool complete;
   uint8_t escape, size;
-  uint8_t request[REQUEST_HEAD + MOST_DATA + CRC_SIZE];
+  uint8_t request[REQUEST_HEAD + MOST_DATA + CRC_SIZE + 1];  // One more, to tell one too long.
 };
 
 }  // namespace link
@@ -96,10 +96,12 @@ void call_host() {
   if (state.hosted) serial::send(CALL);
 }
 
+uint8_t data_size() { return state.request[REQUEST_HEAD - 1]; }
+
 bool request_is_sound() {
   uint16_t sum = 0xFFFF;
   for (uint8_t at = 0; at != state.size; at++) sum = crc16(sum, state.request[at]);
-  return sum == SOUND_CRC && state.size >= REQUEST_HEAD + CRC_SIZE;
+  return sum == SOUND_CRC && state.size == REQUEST_HEAD + data_size() + CRC_SIZE;
 }
 
 EARL_OUTLINE void answer() {
@@ -113,7 +115,7 @@ EARL_OUTLINE void answer() {
   state.held = command != RUN;
   // A repeated request is only answered. So is any that was meant for the board before its reset.
   if (state.greeted && sequence != state.sequence) {
-    for (uint8_t left = state.size - REQUEST_HEAD - CRC_SIZE; left; left--, data++) {
+    for (uint8_t left = data_size(); left; left--, data++) {
       if (command == RUN) store_input(*data);
       if (command == WRITE && address < sizeof machine) memory[address++] = *data;
     }

@@ -20,7 +20,7 @@ FRAME = re.compile(rb"\xf8[^\xf8\xf9]*\xf9")
 _MARK = re.compile(rb"[\xf8-\xfb]")
 _ESCAPED_OR_MARK = re.compile(rb"\xfa([\x78-\x7b])|[\xf8-\xfb]")
 _ESCAPED = 0x80
-_HEAD = struct.Struct("<BBH")
+_HEAD = struct.Struct("<BBHB")
 _REPORT = struct.Struct("<BB??BBHH")
 
 
@@ -62,7 +62,7 @@ def frame(body: bytes) -> bytes:
 
 
 def request(sequence: int, command: Command, argument: int = 0, data: bytes = b"") -> bytes:
-    return frame(_HEAD.pack(sequence, command, argument) + data)
+    return frame(_HEAD.pack(sequence, command, argument, len(data)) + data)
 
 
 def parse_reply(framed: bytes) -> Reply | None:

@@ -102,13 +102,10 @@ class Link:
         self.output.pass_on(unescape(data))
 
     def _read(self, command: Command, address: int, count: int) -> bytes:
-        data = b"".join(
+        return b"".join(
             self._ask(command, address + done, bytes([min(_MOST_READ, count - done)]))
             for done in range(0, count, _MOST_READ)
         )
-        if len(data) != count:
-            raise self.nonsense()
-        return data
 
     def nonsense(self) -> BoardError:
         return BoardError(
@@ -122,11 +119,13 @@ class Link:
         self._sequence = (self._sequence + 1) % 256
         # With the knock, a board that was reset takes none of this for the program's input.
         message = frames.KNOCK + frames.request(self._sequence, command, argument, data)
+        is_read = command in (Command.READ, Command.READ_IMAGE)
+        size = data[0] if is_read else None if command is Command.HELLO else 0
         loud = not self.hosted or (self._hard_of_hearing and not self._paused)
         deadline, repeated = self.wire.now() + patience, False
         while True:
             self.wire.write(_PREAMBLE + message if loud or repeated else message)
-            if answer := self._await_reply():
+            if answer := self._await_reply(size):
                 break
             if self.wire.now() >= deadline:
                 raise NoAnswer(f"the board on {self.wire.name} does not answer", _BAD_LINE)
@@ -143,17 +142,20 @@ class Link:
             text = f"the line from {self.wire.name} dropped or garbled some of the output"
             self.on_garbled(BoardError(text, _BAD_LINE))
         if not reply.greeted:
-            raise Restarted
+            raise self.nonsense() if command is Command.HELLO else Restarted()
         return reply.data
 
-    def _await_reply(self) -> tuple[bytes, Reply] | None:
-        """The reply to the present request, and the bytes before it."""
+    def _await_reply(self, size: int | None) -> tuple[bytes, Reply] | None:
+        """The reply to the present request, and the bytes before it.
+
+        A CRC can miss a dropped or repeated byte, so the size of its data is checked too.
+        """
         deadline, searched = self.wire.now() + _RETRY_SECONDS, 0
         while (left := deadline - self.wire.now()) > 0:
             self._inbox += self.wire.read(left)
             for found in FRAME.finditer(self._inbox, searched):
                 reply, searched = parse_reply(found[0]), found.end()
-                if reply and reply.sequence == self._sequence:
+                if reply and reply.sequence == self._sequence and size in (None, len(reply.data)):
                     before, self._inbox = self._inbox[: found.start()], self._inbox[found.end() :]
                     return _without_replies(before), reply
         return None

@@ -17,22 +17,22 @@ class Screen:
 
     def __init__(self, write: Callable[[bytes], None] = write_output) -> None:
         self._write = write
-        self._mid_line = False
+        self.mid_line = False
 
     def write(self, data: bytes) -> None:
         if data:
-            self._mid_line = not data.endswith(b"\n")
+            self.mid_line = not data.endswith(b"\n")
             self._write(data)
 
     def fresh_line(self) -> None:
-        if self._mid_line and sys.stdout.isatty():
+        if self.mid_line and sys.stdout.isatty():
             self.write(b"\n")
 
 
 class Conversation:
     def __init__(self, reader: LineReader, screen: Screen) -> None:
         self.reader, self.screen = reader, screen
-        self._failed = self._is_over = False
+        self._failed = self._is_over = self._is_editing = False
 
     def hold(self, interpreter: Interpreter, session: Session, commands: Commands) -> int:
         """Gives the exit status, which with piped input is 1 if any line failed."""
@@ -45,6 +45,8 @@ class Conversation:
                 if not self.reader.interactive:
                     raise
                 session.abandon_entry()
+                # The terminal has echoed ^C, unless the line editor took it.
+                self.screen.mid_line |= not self._is_editing
             self.screen.fresh_line()
             self.show_warnings(interpreter)
         return int(self._failed and not self.reader.interactive)
@@ -67,7 +69,9 @@ class Conversation:
             print(interpreter.warnings.pop(0), file=sys.stderr)
 
     def _take_line(self, interpreter: Interpreter, session: Session, commands: Commands) -> None:
+        self._is_editing = True
         line = self.reader.read_line(session.continuing)
+        self._is_editing = False
         interpreter.files.forget()
         if line is None:
             self._is_over = not session.continuing

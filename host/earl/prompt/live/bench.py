@@ -118,7 +118,10 @@ class BoardBench:
             self._interpreter.warnings.append(warning(text, None, "`\\flash` keeps definitions"))
 
     def _run(self, code: list[Instr]) -> None:
-        if self._program.residents.drop_outdated() and self._ram.has_live_tasks():
+        outdated = {resident.address for resident in self._program.residents.drop_outdated()}
+        doors = self._holdings.doors.values()
+        outdated |= {door.block.address for door in doors if door.leads_to in outdated}
+        if outdated and outdated & self._ram.task_verbs():
             text = "a running task keeps the verbs that it was started with"
             self._interpreter.warnings.append(
                 warning(text, None, "`stopTask` it, and `spawn` it again")
@@ -202,7 +205,7 @@ class BoardBench:
         may_spawn = patch and (patch.spawns or (patch.calls_flash and flashed.task_size))
         if asked := (old.tasks or may_spawn) and self._interpreter.task_room:
             wanted = (asked.tasks, asked.stack_bytes + REGION_OVERHEAD)
-            if wanted != (old.tasks, old.task_size) and not self._ram.has_live_tasks():
+            if wanted != (old.tasks, old.task_size) and not self._ram.task_verbs():
                 layout = replace(layout, tasks=wanted[0], task_size=wanted[1])
         elif patch and may_spawn and not old.tasks:
             size = max(_USUAL_TASK_SIZE, flashed.task_size + 2, patch.task_bytes + REGION_OVERHEAD)

@@ -32,10 +32,15 @@ from earl.source.position import Source
 from earl.source.reading import read_source
 from earl.toolchain.state import Status
 from earl_sim.boards import Board
+from earl_sim.image import ImageError
 
 _UNKNOWN = (
     "This PC did not flash the program on the board, so only its kept library verbs are at hand.\n"
     "For the rest, name its source: `earl repl FILE --port {}`, with any --library it had."
+)
+_NOT_REBUILT = (
+    "The program on the board came from an image file or from another release of EARL, so only\n"
+    "its kept library verbs are at hand. For the rest, flash its source: `earl flash FILE`."
 )
 
 
@@ -84,7 +89,6 @@ class LivePrompt:
             link.greet()
             board = link.board
             if self._wanted and self._wanted.family != board.family:
-                link.release()
                 raise BoardError(
                     f"the board on {self._wire.name} is a {board.name}, not a {self._wanted.name}",
                     "leave --board out",
@@ -99,6 +103,11 @@ class LivePrompt:
             raise BoardError(
                 f"the board on {self._wire.name} keeps being reset", "check its power and wiring"
             ) from None
+        except ImageError:
+            raise link.nonsense() from None
+        except (EarlError, KeyboardInterrupt):
+            link.release()
+            raise
         self._link = link
         link.output.write = self._screen.write
         if self._conversation.reader.interactive:
@@ -136,10 +145,10 @@ class LivePrompt:
                     "\\restore brings them back, and \\discard deletes them."
                 )
             status = self._conversation.hold(interpreter, session, self._commands())
-        except BoardError as error:
+        except BoardError:
             if self._definitions.source() not in ("", self._saved):
                 _notify("Your definitions are kept. Connect again, and type \\restore.")
-            raise error
+            raise
         except (EarlError, Halted, KeyboardInterrupt, BrokenPipeError):
             self._leave()
             raise
@@ -152,7 +161,7 @@ class LivePrompt:
         self._named = named if named is program.recipe else None
         if named is None or (program.recipe and program.recipe.includes(named)):
             if program.recipe is None:
-                _notify(_UNKNOWN.format(self._wire.name))
+                _notify(_NOT_REBUILT if program.map.spots else _UNKNOWN.format(self._wire.name))
             return
         path = Path(named.path) if named.path else None
         if path and (is_image(path) or front_end_for(path, named.lang)):

@@ -87,13 +87,13 @@ class BoardRam:
         if storage.tag is Tag.BYTE:
             return list(self.read(self.layout.bytes_at + storage.first, storage.length))
         cells = self.read(CELL_BYTES * storage.first, CELL_BYTES * storage.length)
-        return [from_cell(cell) for cell in _cells(cells)]
+        return [self._value(cell) for cell in _cells(cells)]
 
     def pop(self) -> Value | None:
         if not self.depth:
             return None
         self.depth -= CELL_BYTES
-        return from_cell(self.read(self._stack_at + self.depth, CELL_BYTES))
+        return self._value(self.read(self._stack_at + self.depth, CELL_BYTES))
 
     def rearrange(self, new: Layout) -> None:
         """Variables come and go only at the end of their kind. New ones are 0."""
@@ -114,8 +114,14 @@ class BoardRam:
                 task = tasks.get(number)
                 self.write(region, _moved(task, new.tasks_at - old.tasks_at) if task else _END_MARK)
 
-    def has_live_tasks(self) -> bool:
-        return any(self.read(region, CALL_BYTES) != _END_MARK for region in self.layout.regions)
+    def task_verbs(self) -> set[int]:
+        """The addresses that the live tasks were spawned with."""
+        records = (self.read(region, _PARKED.size + CALL_BYTES) for region in self.layout.regions)
+        return {
+            int.from_bytes(record[_PARKED.size :], "little")
+            for record in records
+            if not record.startswith(_END_MARK)
+        }
 
     def stop_tasks(self, regions: list[int]) -> None:
         for region in regions:
@@ -187,6 +193,11 @@ class BoardRam:
             :count
         ]
         return result
+
+    def _value(self, cell: bytes) -> Value:
+        if cell[-1] > max(Tag):
+            raise self._link.nonsense()
+        return from_cell(cell)
 
     def _read_all(self) -> bytes:
         return self._link.read(0, MEMBERS.size + self._link.board.ram)
