@@ -115,7 +115,7 @@ def test_inputs_hold_from_power_up(folder, engine):
     (folder / "show.earl").write_text(
         '"i2c" library "setup" means A0 analogRead % 2 digitalRead % 0x27 i2cPresent? % key emit .'
     )
-    text = """ "start" means "show.earl" runProgram 20 wait .
+    text = r""" "start" means "show.earl" runProgram 20 wait .
     "testIt" means A0 5 setAnalog A0 800 setAnalog "attach lcd" script "x" typeIn
         start "800\n0\n1\nx" expectOutput
         2 HIGH setPin start "800\n1\n1\nx" expectOutput . """
