@@ -19,6 +19,14 @@ def test_piped_lines_give_results_only():
     assert (result.stdout, result.stderr, result.exit_code) == ("6\n", "", 0)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_piped_lines_may_be_saved_in_any_usual_way(encoding, ending):
+    lines = ending.join(['"f" means ( Café. ) key .', "f emit cr", "x", "\\help f"])
+    result = CliRunner().invoke(main, ["repl"], lines.encode(encoding))
+    assert (result.stdout, result.stderr) == ("x\nf\n  Café.\n  Defined at <prompt>:1:1.\n", "")
+
+
 def test_a_mistake_is_located_and_the_session_goes_on():
     result = repl("1 %", "dupp", "\\nothing", "2 %")
     assert (result.stdout, result.exit_code) == ("1\n2\n", 1)

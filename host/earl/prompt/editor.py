@@ -3,6 +3,7 @@
 import os
 import select
 import sys
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections import deque
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -38,13 +39,31 @@ class PipedLines:
 
     def __init__(self) -> None:
         self.names: Callable[[], Iterable[str]] = list
+        self._lines: deque[bytes] = deque()
+        self._is_first = True
 
     def read_line(self, continuing: bool) -> str | None:
         line = self.read_input()
-        return line.decode("utf-8-sig", errors="replace").rstrip("\r\n") if line else None
+        if not line:
+            return None
+        # A file whose lines end in CR alone comes as one.
+        line, *others = line.splitlines(keepends=True)
+        self._lines.extendleft(reversed(others))
+        try:
+            return line.decode("utf-8-sig").rstrip("\r\n")
+        except UnicodeDecodeError:
+            return line.decode("cp1252", errors="replace").rstrip("\r\n")
 
     def read_input(self) -> bytes:
-        return sys.stdin.buffer.readline() if sys.stdin else b""
+        if self._lines:
+            return self._lines.popleft()
+        line = sys.stdin.buffer.readline() if sys.stdin else b""
+        if self._is_first and line.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+            text = (line + sys.stdin.buffer.read()).decode("utf-16", errors="replace")
+            line, *others = text.encode().splitlines(keepends=True) or [b""]
+            self._lines += others
+        self._is_first = False
+        return line
 
 
 class EditedLines:

@@ -1,6 +1,5 @@
 """The prompt on the simulator."""
 
-import sys
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from earl.outer.interpreter import Interpreter
 from earl.prompt.commands import Commands
 from earl.prompt.conversation import Conversation, Screen
 from earl.prompt.definitions import Definitions
-from earl.prompt.editor import line_reader
+from earl.prompt.editor import LineReader, line_reader
 from earl.prompt.saving import Saver, program_lines
 from earl.prompt.session import Session, is_open_earl
 from earl.source.messages import EarlError
@@ -26,13 +25,13 @@ def simulated_prompt(named: Recipe, board: Board) -> int:
     path = Path(named.path) if named.path else None
     if path and is_image(path):
         raise EarlError(f"{path} is an image, which has no names", mend="give its source")
-    screen = Screen()
-    interpreter = Interpreter(board, partial(_drive, screen), named.files())
+    front_end = front_end_for(path or Path(), named.lang)
+    screen, reader = Screen(), line_reader(front_end.title.lower() if front_end else "earl")
+    interpreter = Interpreter(board, partial(_drive, screen, reader), named.files())
     scope = interpreter.dictionary.program
     commands = Commands(scope)
     for name in named.libraries:
         interpreter.add_library(name, None, scope)
-    front_end = front_end_for(path or Path(), named.lang)
     if front_end is None:
         if path:
             interpreter.load(path, named.lang)
@@ -44,7 +43,6 @@ def simulated_prompt(named: Recipe, board: Board) -> int:
             interpret(interpreter.files.source(path))
     else:
         raise EarlError(f"{front_end.title} has no prompt", mend="run its files with `earl run`")
-    reader = line_reader(front_end.title.lower() if front_end else "earl")
     if reader.interactive:
         print(f"EARL, simulating the {board.name}. \\help for help; Ctrl-D to leave.")
     return Conversation(reader, screen).hold(interpreter, session, commands)
@@ -65,14 +63,15 @@ def _earl_session(interpreter: Interpreter, commands: Commands, named: Recipe) -
     return Session(interpret, partial(is_open_earl, interpreter.dictionary.program))
 
 
-def _drive(screen: Screen, machine: Machine) -> Outcome | None:
+def _drive(screen: Screen, reader: LineReader, machine: Machine) -> Outcome | None:
     serial = machine.hardware.serial
 
     def read_a_line() -> None:
         """Only a line, since what follows it is for the prompt."""
         screen.write(serial.take_output())
-        serial.feed(line := sys.stdin.buffer.readline())
-        serial.input_ended = not line
+        line = reader.read_input()
+        serial.feed(line or b"")
+        serial.input_ended = line == b""
 
     serial.on_empty, serial.input_ended = read_a_line, False
     return run_machine(machine, Pace.WAITS, write=screen.write)
