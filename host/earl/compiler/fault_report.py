@@ -69,7 +69,8 @@ class ProgramFault(EarlError):
             super().__init__(f"{text} (at address {fault.address})", None, mend)
             return
         first = own[0]
-        if first.position.word:
+        # The guard that opens a verb stands at its name, which the message gives anyway.
+        if first.position.word not in ("", f'"{first.verb}"'):
             text += f", at `{first.position.word}`"
         if first.verb:
             text += f" in {first.verb}"

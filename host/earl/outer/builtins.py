@@ -81,13 +81,17 @@ def constants(board: Board) -> tuple[Builtin, ...]:
     )
 
 
-def instruction_verbs() -> tuple[Builtin, ...]:
+def instruction_verbs(private: bool = False) -> tuple[Builtin, ...]:
+    """The private ones start with `_`; only the standard library may mention those."""
     verbs = []
     for op in OPERATIONS.values():
         name, description = _SHORTHANDS.get(op.name, (op.verb, op.description))
-        if name:
+        if name and name.startswith("_") == private:
             verbs.append(Builtin(name, op.effect, description, op.name))
     return tuple(verbs)
+
+
+PRIVATE_BUILTINS = {name_key(verb.name): verb for verb in instruction_verbs(private=True)}
 
 
 @cache

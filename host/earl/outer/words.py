@@ -6,7 +6,7 @@ from typing import Protocol
 
 from earl.compiler.ir import Mention, Reference, Verb, VerbPointer
 from earl.outer.body import Body
-from earl.outer.builtins import CONTROL_WORDS, Builtin
+from earl.outer.builtins import CONTROL_WORDS, PRIVATE_BUILTINS, Builtin
 from earl.outer.files import Files
 from earl.outer.lexer import Comment, Item, Unfinished, doubt_about, name_key
 from earl.outer.scope import Scope
@@ -102,6 +102,8 @@ class WordCompiler:
         mention = Mention(item.position.word, item.position, scope)
         if scope.had(key, dictionary.now() if self._moment is None else self._moment):
             return mention
+        if scope.standard and key in PRIVATE_BUILTINS:
+            return PRIVATE_BUILTINS[key]
         is_builtin = dictionary.is_builtin(key)
         path = self._surroundings.files.mentioned(item.position)
         if path and (is_builtin or not scope.find(key)):

@@ -52,6 +52,9 @@ def is_open_earl(scope: Scope, text: str) -> bool:
         for item in items_of(Source(PROMPT_NAME, text)):
             if isinstance(item.value, Comment) or scope.had(item.key, scope.dictionary.now()):
                 continue
+            if item.key == ";":
+                # Forth's ending: stop here, so that the error can teach the period.
+                return False
             if item.key in ("means", "."):
                 in_definition = item.key == "means"
             elif not in_definition:
