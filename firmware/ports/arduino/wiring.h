@@ -4,7 +4,7 @@
 
 #include "ports/arduino/pins.h"
 
-#ifdef EARL_BOARD_MEGA
+#if EARL_DIGITAL_PINS == 70
 #define SERVO_TIMER(before, after) before##5##after
 #else
 #define SERVO_TIMER(before, after) before##1##after
@@ -24,7 +24,7 @@ EARL_OUTLINE inline void require_no_pwm(uint8_t pin) {
   if (!earl_quick_pins[pin]) fault_at(Fault::TIMER_CLASH, pin);
 }
 
-#ifdef EARL_BOARD_MEGA
+#if EARL_DIGITAL_PINS == 70
 
 inline void claim_tone_timer() { require_no_pwm(9), require_no_pwm(10); }
 inline void claim_servo_timer() { require_no_pwm(44), require_no_pwm(45), require_no_pwm(46); }

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from earl.compiler.ir import OPERATIONS
 from earl.outer.lexer import name_key
 from earl_sim.boards import Board
+from earl_sim.circuit.wiring import wiring_of
 
 
 class Builtin(NamedTuple):
@@ -65,6 +66,7 @@ def _constant(name: str, value: int, description: str) -> Builtin:
 
 
 def constants(board: Board) -> tuple[Builtin, ...]:
+    wiring = wiring_of(board)
     return (
         _constant("LOW", 0, "The level 0."),
         _constant("HIGH", 1, "The level 1."),
@@ -76,6 +78,12 @@ def constants(board: Board) -> tuple[Builtin, ...]:
             _constant(f"A{n}", board.first_analog_pin + n, f"The pin of analog input {n}.")
             for n in range(board.analog_pins)
         ),
+        _constant("SDA", wiring.sda, "The I2C data pin."),
+        _constant("SCL", wiring.scl, "The I2C clock pin."),
+        _constant("SS", wiring.ss, "The usual SPI select pin; with SPI on, keep it an output."),
+        _constant("MOSI", wiring.mosi, "The SPI pin that sends."),
+        _constant("MISO", wiring.miso, "The SPI pin that receives."),
+        _constant("SCK", wiring.sck, "The SPI clock pin."),
         _constant("BOARD_RAM", board.ram, "The bytes that the board has for variables and stacks."),
         _constant("BOARD_EEPROM", board.eeprom, "The bytes of the board's EEPROM."),
     )

@@ -67,7 +67,7 @@ def simulate(
         outcome = run_machine(machine, pace, None if scripted else terminal, until, led=led)
     finally:
         hardware.circuit.advance(hardware.clock.cycles)
-    hardware.circuit.advance(_last_cycle(outcome, hardware.clock.cycles, until))
+    hardware.circuit.advance(_last_cycle(hardware.circuit, outcome, until))
     return outcome or Ended()
 
 
@@ -95,13 +95,14 @@ def emulate(
         return outcome
 
     outcome = run_chip(run, pace, None if scripted else terminal, until, led=led, advance=advance)
-    engine.linger_until(_last_cycle(outcome, run.cycles, until))
+    engine.linger_until(_last_cycle(circuit, outcome, until))
     return outcome
 
 
-def _last_cycle(outcome: Outcome | None, now: int, until: int) -> int:
-    """PWM, tones and servos go on after a program has ended, so `--for` runs its course."""
-    return until if until != NEVER and isinstance(outcome, Ended) else now + _AFTERMATH
+def _last_cycle(circuit: Circuit, outcome: Outcome | None, until: int) -> int:
+    """PWM, tones and servos go on after a program has ended, so a trace covers all of `--for`."""
+    runs_on = circuit.listeners and until != NEVER and isinstance(outcome, Ended)
+    return until if runs_on else circuit.now + _AFTERMATH
 
 
 def _describe(circuit: Circuit) -> None:

@@ -1,8 +1,8 @@
-"""Which pins have a special job on each family of boards."""
+"""Which pins have a special job on each kind of board."""
 
 from dataclasses import dataclass
 
-from earl_sim.boards import MEGA, Board
+from earl_sim.boards import Board
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,11 @@ _MEGA = Wiring(
         {2, 3, *range(10, 14), *range(18, 22), *range(50, 54), *range(62, 70)}
     ),
 )
+_BY_PIN_COUNT = {20: _UNO, 70: _MEGA}
 
 
 def wiring_of(board: Board) -> Wiring:
-    return _MEGA if board.family == MEGA.family else _UNO
+    return _BY_PIN_COUNT[board.digital_pins]
 
 
 def pin_name(board: Board, pin: int) -> str:

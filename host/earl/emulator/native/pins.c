@@ -118,6 +118,16 @@ static void watch(Port *port, int index, avr_irq_notify_t notify) {
   avr_irq_register_notify(irq, notify, port);
 }
 
+// simavr 1.6 leaves out the pin-change interrupt of a Mega's port K.
+static void add_change_interrupt(avr_t *avr, avr_ioport_t *io) {
+  enum { PCIFR = 0x3B, PCICR = 0x68, PCMSK2 = 0x6D, GROUP = 2, VECTOR = 11 };
+  io->r_pcint = PCMSK2;
+  io->pcint.enable = (avr_regbit_t)AVR_IO_REGBIT(PCICR, GROUP);
+  io->pcint.raised = (avr_regbit_t)AVR_IO_REGBIT(PCIFR, GROUP);
+  io->pcint.vector = VECTOR;
+  avr_register_vector(avr, &io->pcint);
+}
+
 // `names` gives each pin's port and bit in turn, as in "D0D1D2".
 void pins_attach(Chip *chip, const char *names) {
   Pins *pins = chip->pins = chip_add_part(chip, sizeof(Pins), reset, release);
@@ -133,6 +143,7 @@ void pins_attach(Chip *chip, const char *names) {
       pins->places[pin].bit = names[2 * pin + 1] - '0';
       port->pin_of_bit[pins->places[pin].bit] = pin;
     }
+    if (port->io->name == 'K' && !port->io->r_pcint) add_change_interrupt(chip->avr, port->io);
     watch(port, IOPORT_IRQ_REG_PORT, levels_written);
     watch(port, IOPORT_IRQ_DIRECTION_ALL, outputs_written);
   }

@@ -1,0 +1,44 @@
+"""Programs on a Rig, from text."""
+
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from earl.building import build
+from earl.compiler.fault_report import ProgramFault
+from earl.rig import Rig
+from earl_sim.boards import BOARDS
+from earl_sim.outcome import Ended, Faulted
+
+ENGINES = ("sim", "avr")
+LIBRARIES = ("servo", "i2c", "spi", "eeprom", "events", "neopixel")
+
+
+@cache
+def built(source, board):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "program.earl")
+        path.write_text(source, encoding="utf-8")
+        return build(path, BOARDS[board], libraries=LIBRARIES)
+
+
+def start(source, engine, board="uno", script="", **options):
+    """Source without a `setup` is taken as the body of one."""
+    if '"setup" means' not in source:
+        source = f'"setup" means {source} .'
+    rig = Rig(built(source, board), engine, **options)
+    rig.map = built(source, board).map
+    rig.play(script)
+    return rig
+
+
+def printed(rig):
+    """The numbers that a program prints before it ends."""
+    assert rig.finish() == Ended(), rig.outcome
+    return [float(word) if b"." in word else int(word) for word in rig.output.split()]
+
+
+def fault_of(rig):
+    """The message for the fault that the program must meet, from its line and column on."""
+    assert isinstance(rig.finish(1), Faulted), rig.outcome
+    return str(ProgramFault(rig.outcome, rig.map)).partition("program.earl:")[2]
