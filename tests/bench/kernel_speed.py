@@ -1,5 +1,6 @@
 """Each kernel in C and in EARL on the emulated Uno, and in EARL on the Python simulator."""
 
+import gc
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -87,6 +88,8 @@ def run_on_chip(core, image):
 def run_on_simulator(image):
     machine, changes = Machine(image), []
     machine.hardware.pin_watchers.append(lambda *change: changes.append(change))
+    # Or the benchmark's own garbage would be collected on the simulator's time.
+    gc.collect()
     started = time.process_time()
     while machine.run() is None:
         pass

@@ -8,7 +8,6 @@ from itertools import pairwise
 from pathlib import Path
 
 from bench.kernel_speed import HERE, link_kernel
-
 from earl.building import build
 from earl.engines.simulated import BuildTimeDriver
 from earl.frontends import GUESTS

@@ -49,7 +49,7 @@ def test_program(earlier, kind, text, output, tmp_path):
 
 @pytest.mark.parametrize(("earlier", "kind", "text", "output"), blocks("console"))
 def test_transcript(earlier, kind, text, output, tmp_path):
-    """`$ earl …` lines are commands, `earl> …` lines are typed at the prompt, and the rest is shown."""
+    """`$ earl …` is a command, `earl> …` is typed at the prompt, and the rest is shown."""
     save_named_files(earlier, tmp_path)
     for command, shown in re.findall(r"^\$ earl (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
         assert command.split()[0] in WITHOUT_A_BOARD and "--port" not in command

@@ -7,12 +7,12 @@ import os
 from collections import Counter
 
 import pytest
-from optimiser.random_programs import random_program
 
 from earl.compiler.linker import link
 from earl_sim.boards import UNO
 from earl_sim.faults import FaultCode
 from earl_sim.outcome import Faulted
+from optimiser.random_programs import random_program
 from support.engines import interpret, on_every_engine, on_simulator
 
 PROGRAMS = int(os.environ.get("EARL_RANDOM_PROGRAMS", "400"))

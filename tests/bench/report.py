@@ -1,0 +1,83 @@
+"""`make bench`: each figure of docs/performance.md and its target. Status 1 if one is missed."""
+
+import sys
+from statistics import geometric_mean
+
+from bench import budgets, build_time, kernel_speed, prompt_time, update_time
+from earl.building import build
+from earl_sim.boards import NANO, UNO
+
+FOUR = ("fib", "sieve", "sort", "crc32")
+BLINK = kernel_speed.HERE.parents[1] / "examples" / "blink.earl"
+
+
+def show_kernels(results):
+    print("| Kernel | C cycles | EARL cycles | Against C | Bytes | Simulator's clock | Its speed |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    for name, each in results.items():
+        print(
+            f"| {name} | {each.c_cycles:,} | {each.cycles:,} | {each.ratio:.2f} | {each.size} "
+            f"| {each.clock_error:+.1%} | {each.simulator_speed:.1f} |"
+        )
+
+
+def targets(results):
+    """(what, figure, "at most" or "at least", target)"""
+    four = [results[name] for name in FOUR]
+    others = [each for name, each in results.items() if name not in (*FOUR, "mandel", "pin")]
+    yield (
+        "Four kernels against C, geometric mean",
+        geometric_mean(e.ratio for e in four),
+        "at most",
+        8,
+    )
+    yield "The slowest of them", max(each.ratio for each in four), "at most", 14
+    yield (
+        "Ten other programs, geometric mean",
+        geometric_mean(e.ratio for e in others),
+        "at most",
+        10,
+    )
+    yield "mandel against C", results["mandel"].ratio, "at most", 2.2
+    yield "pin against C", results["pin"].ratio, "at most", 1.3
+    yield "Bytes for the four kernels", sum(each.size for each in four), "at most", 180
+    yield "Bytes for blink, with its header", len(build(BLINK, UNO).image.data), "at most", 40
+    slowest = min(each.simulator_speed for each in four)
+    yield "Simulator against a Uno, slowest of the four", slowest, "at least", 1
+    worst = max(abs(each.clock_error) for each in results.values())
+    yield "Simulator's clock, worst error in %", 100 * worst, "at most", 10
+    short, long = build_time.measure(1000), build_time.measure(10_000)
+    yield "Seconds to build 1,000 lines", short, "at most", 1
+    yield "10,000 lines against 1,000", long / short, "at most", 12
+    answer = build_time.command_seconds("run", str(BLINK), "--for", "1s")
+    yield "Seconds for `earl run` of blink", answer, "at most", 0.3
+    yield "Seconds to update 1 KB on a Uno", update_time.measure(), "at most", 1.5
+    yield "Milliseconds for a line at the live prompt", 1000 * prompt_time.measure(), "at most", 50
+    used = budgets.measure()
+    yield "Bytes of firmware on a Uno", used.flash, "at most", 16_384
+    yield "Bytes of flash for the image, on a Nano", NANO.image_limit, "at least", 14_336
+    yield (
+        "Bytes of RAM for the program",
+        used.program_ram + min(0, used.spare_ram),
+        "at least",
+        1400,
+    )
+
+
+def main():
+    results = kernel_speed.measure()
+    show_kernels(results)
+    print("\n| | Measured | Target | |\n|---|--:|---|---|")
+    missed = False
+    for what, figure, bound, target in targets(results):
+        met = figure <= target if bound == "at most" else figure >= target
+        missed |= not met
+        shown = f"{figure:,}" if isinstance(figure, int) else f"{figure:.2f}"
+        print(
+            f"| {what} | {shown} | {bound} {target:,} | {'met' if met else 'MISSED'} |", flush=True
+        )
+    return missed
+
+
+if __name__ == "__main__":
+    sys.exit(main())
