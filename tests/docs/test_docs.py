@@ -34,7 +34,7 @@ def save_named_files(earlier, folder):
             (folder / name[1]).write_text(text, encoding="utf-8")
 
 
-@pytest.mark.parametrize(("earlier", "kind", "text", "output"), blocks(*ENDINGS))
+@pytest.mark.parametrize(("earlier", "kind", "text", "output"), list(blocks(*ENDINGS)))
 def test_program(earlier, kind, text, output, tmp_path):
     save_named_files(earlier, tmp_path)
     name = f"example{ENDINGS[kind]}"
@@ -47,7 +47,7 @@ def test_program(earlier, kind, text, output, tmp_path):
     assert done.returncode == 0, done.stderr.decode()
 
 
-@pytest.mark.parametrize(("earlier", "kind", "text", "output"), blocks("console"))
+@pytest.mark.parametrize(("earlier", "kind", "text", "output"), list(blocks("console")))
 def test_transcript(earlier, kind, text, output, tmp_path):
     """`$ earl …` is a command, `earl> …` is typed at the prompt, and the rest is shown."""
     save_named_files(earlier, tmp_path)
