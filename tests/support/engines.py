@@ -49,14 +49,9 @@ def on_every_engine(linked, simulated=None):
     expected = simulated or on_simulator(linked)
     for name, core in _cores().items():
         run = core.run(linked.image.data)
-        result = Result(run.output, run.outcome(lambda address: slots_at(linked.map, address)))
+        result = Result(run.output, run.outcome(linked.map.slots_at))
         assert result == expected, f"{name} differs from the simulator"
     return expected
-
-
-def slots_at(program_map, address):
-    spot = program_map.spot(address)
-    return spot.slots if spot else 0
 
 
 def fault_message(linked, result):

@@ -1,0 +1,91 @@
+"""What was written or stored with each release still works. Never edit a file in releases/."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from compatibility.snapshot import names, numbering
+from earl.building import Build, build
+from earl.compiler.program_map import ProgramMap
+from earl.emulator.chip import Chip
+from earl_sim.boards import PC, UNO
+from earl_sim.image import Image
+from support.commands import earl
+from support.engines import on_every_engine, on_simulator
+from support.live import own_pc, stamped, talk  # noqa: F401
+from support.rigs import ENGINES, printed, start
+
+RELEASES = {
+    path.stem: json.loads(path.read_bytes())
+    for path in sorted(Path(__file__).with_name("releases").glob("*.json"))
+}
+assert RELEASES
+each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=list(RELEASES))
+each_program = pytest.mark.parametrize(
+    "program",
+    [
+        pytest.param(program, id=f"{version}-{program['name']}")
+        for version, release in RELEASES.items()
+        for program in release["programs"]
+    ],
+)
+
+
+def image_of(program):
+    return Image.parse(bytes.fromhex(program["image"]))
+
+
+def assert_as_stored(result, program):
+    assert (result.output.decode(), result.outcome.status) == (program["output"], 0)
+
+
+@each_release
+def test_numbers_keep_their_meaning(release):
+    for table, then in release["numbering"].items():
+        assert numbering()[table][: len(then)] == then
+
+
+@each_release
+def test_no_name_is_taken_away(release):
+    for kind, then in release["names"].items():
+        assert set(then) <= set(names()[kind])
+
+
+@each_program
+def test_a_stored_image_runs(program):
+    stored = Build(image_of(program), ProgramMap(), ())
+    run = on_simulator if stored.image.board is PC else on_every_engine
+    assert_as_stored(run(stored), program)
+
+
+@each_program
+def test_its_source_gives_the_same_output(program):
+    path = Path(program["name"])
+    path.write_text(program["source"], encoding="utf-8")
+    built = build(path, image_of(program).board)
+    assert_as_stored(on_simulator(built), program)
+
+
+@each_release
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_stored_map_locates_a_fault(release, engine):
+    Path("cake.eimg").write_bytes(image_of(release["faulty"]).data)
+    Path("cake.emap").write_text(release["faulty"]["map"], encoding="utf-8")
+    done = earl("run", "cake.eimg", "--engine", engine)
+    assert (done.returncode, done.stdout) == (1, b"3\n")
+    assert done.stderr.startswith(b"cake.earl:1:36: error: division by zero")
+    assert b"setup at cake.earl:2:29" in done.stderr
+
+
+@each_release
+def test_an_uploaded_library_answers_the_prompt(release):
+    chip = Chip(UNO)
+    chip.load(stamped(UNO) + bytes.fromhex(release["uploaded"]))
+    assert talk(chip, "9 half % calls @ % café").output == "4\n1\nopen\n"
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_numbers_stored_in_the_eeprom_are_read(engine):
+    stored = bytes.fromhex("feffffff00 0000ac4101")
+    assert printed(start("0 eepromGet % 5 eepromGet %", engine, eeprom=stored)) == [-2, 21.5]
