@@ -1,6 +1,7 @@
 """Building with PlatformIO, and the cache."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ import pytest
 from earl.source.messages import BoardError
 from earl.toolchain.cache import cached
 from earl.toolchain.firmware import STAMP_BYTES, build_firmware, build_sketch, check_fit
+from earl.toolchain.system import arduino_folder
 from earl_sim.boards import NANO, NANO_OLD, UNO
 from support.bootloading import probe
 
@@ -35,6 +37,20 @@ def test_a_cached_firmware_needs_no_platformio():
         "print(len(build_firmware(UNO).flash), 'platformio' in sys.modules)"
     )
     assert result.stdout == f"{len(build_firmware(UNO).flash)} False\n"
+
+
+def test_an_optiboot_that_was_packaged_for_another_chip_is_compiled_again(tmp_path):
+    folder = tmp_path / "bootloaders" / "optiboot"
+    shutil.copytree(arduino_folder() / "bootloaders" / "optiboot", folder)
+    shutil.copy(folder / "optiboot_atmega8.hex", folder / "optiboot_atmega328.hex")
+    ask = (
+        "from earl.board.programmer import Programmer; from earl_sim.boards import UNO\n"
+        "from earl.emulator.wire import Chip, ChipWire\n"
+        "print(Programmer(ChipWire(Chip(UNO))).identify().name)"
+    )
+    assert run_python(ask, EARL_ARDUINO=str(tmp_path)).stdout == "uno\n"
+    (folder / "optiboot.c").unlink()
+    assert "is for another chip" in run_python(ask, EARL_ARDUINO=str(tmp_path)).stderr
 
 
 def test_both_nanos_share_one_firmware():

@@ -7,8 +7,9 @@ from ctypes import c_char_p, c_int, c_size_t, c_uint32, c_uint64, c_void_p
 from functools import cache
 from typing import Any, NamedTuple
 
+from earl.emulator.bootloaders import stock_bootloader
 from earl.emulator.library import load_library
-from earl.emulator.models import MODELS, stock_bootloader
+from earl.emulator.models import MODELS
 from earl.source.messages import BoardError
 from earl_sim.boards import BAUD, CYCLES_PER_SECOND, Board
 

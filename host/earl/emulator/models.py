@@ -1,12 +1,8 @@
 """What is on each board as it comes from the shop: the chip, its wiring and its bootloader."""
 
-import io
 from dataclasses import dataclass, replace
-from functools import cache
 
-from earl.emulator.library import INSTALL_EMULATOR
-from earl.source.messages import BoardError
-from earl.toolchain.system import arduino_folder
+OPTIBOOT = "optiboot/optiboot_atmega328.hex"
 
 
 @dataclass(frozen=True)
@@ -31,7 +27,7 @@ _UNO = Model(
     ram_end=0x8FF,
     pins=_pins("D01234567 B012345 C012345"),
     boot_start=0x7E00,
-    bootloader="optiboot/optiboot_atmega328.hex",
+    bootloader=OPTIBOOT,
 )
 MODELS = {
     "uno": _UNO,
@@ -50,18 +46,3 @@ MODELS = {
         bootloader="stk500v2/stk500boot_v2_mega2560.hex",
     ),
 }
-
-
-@cache
-def stock_bootloader(model: Model) -> tuple[int, bytes]:
-    """The address and the code of the bootloader in the installed Arduino core."""
-    from intelhex import IntelHex
-
-    path = arduino_folder() / "bootloaders" / model.bootloader
-    if not path.is_file():
-        raise BoardError(f"the emulated board needs the bootloader {path}", INSTALL_EMULATOR)
-    # Debian's Optiboot has outgrown its place, and its version record lands in the midst of code.
-    records = [line for line in path.read_text().splitlines() if not line.startswith(":027FFE00")]
-    code = IntelHex()
-    code.loadhex(io.StringIO("\n".join(records)))
-    return code.minaddr(), code.tobinstr()
