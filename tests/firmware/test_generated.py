@@ -4,9 +4,9 @@ import re
 
 import pytest
 
+from earl.toolchain.decoding import PRIMITIVES, Token, program, seeks
 from earl.toolchain.firmware import project_folder
 from earl.toolchain.header import generated_files, handler_name
-from earl.toolchain.programs import PRIMITIVES, Token, program, seeks
 from earl_sim.encoding import BY_OPCODE, FORMS, Form
 from earl_sim.instructions import OPS, Op, Part
 

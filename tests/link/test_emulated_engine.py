@@ -8,12 +8,13 @@ import sys
 import pytest
 
 from earl.emulator.chip import Chip
-from earl.engines.emulated import EmulatedRun, run_image
+from earl.engines.emulated import EmulatedRun
 from earl.link import frames
 from earl.source.messages import BoardError
 from earl_sim.boards import CYCLES_PER_SECOND, MEGA, NANO, NANO_OLD, UNO
 from earl_sim.machine import Machine
 from earl_sim.outcome import Ended
+from support.avr import run_image
 from support.live import built_from, own_pc  # noqa: F401
 
 CAT = '"setup" means begin key dup 0 >= while emit {} repeat % 3 halt .'

@@ -1,16 +1,25 @@
 """Runs images on the AVR build directly: no bootloader, no serial port and no host protocol."""
 
+from typing import NamedTuple
+
 from earl.emulator.chip import Chip
+from earl.engines.emulated import EmulatedRun
 from earl.toolchain.firmware import build_firmware
 from earl.toolchain.native import CoreRun
 from earl.toolchain.state import MEMBERS, OFFSETS, ImageCheck, MachineState, Status
-from earl_sim.boards import UNO
+from earl_sim.boards import CYCLES_PER_SECOND, UNO
 
 FAULT_LINE = b"EARL fault: "
 # Longer than any pause between two bytes of a fault's line.
 QUIET_CYCLES = 20_000
 # The firmware is listening by then.
 BOOT_CYCLES = 50_000
+
+
+class Result(NamedTuple):
+    output: bytes
+    # None if the program was still running at the limit.
+    outcome: object
 
 
 class AvrCore:
@@ -62,3 +71,13 @@ class AvrCore:
             return CoreRun(self._image, b"", output, state)
         cut = output.rindex(FAULT_LINE) if state.status == Status.FAULTED else len(output)
         return CoreRun(self._image, output[:cut], output[cut:], state)
+
+
+def run_image(image, input=b"", cycles=10 * CYCLES_PER_SECOND, program_map=None, chip=None):
+    """The output and the outcome, None if time ran out, as `earl run --engine avr` finds them."""
+    run = EmulatedRun(image, program_map, chip)
+    run.feed(input)
+    run.input_ended = True
+    run.run(cycles)
+    run.stop()
+    return Result(run.take_output(), run.outcome)

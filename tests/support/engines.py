@@ -1,6 +1,5 @@
 """Takes one program through the simulator, the native core and the AVR build."""
 
-from dataclasses import dataclass
 from functools import cache
 
 from earl.compiler.fault_report import ProgramFault
@@ -12,14 +11,7 @@ from earl.toolchain.native import NativeCore
 from earl_sim.boards import UNO
 from earl_sim.machine import Machine
 from earl_sim.outcome import Faulted
-from support.avr import AvrCore
-
-
-@dataclass(frozen=True)
-class Result:
-    output: bytes
-    # None if the program was still running at the limit.
-    outcome: object
+from support.avr import AvrCore, Result
 
 
 def interpret(text, board=UNO, write=lambda data: None):

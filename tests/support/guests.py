@@ -9,12 +9,12 @@ from typing import NamedTuple
 from earl.building import build
 from earl.compiler.fault_report import ProgramFault
 from earl.emulator.chip import Chip
-from earl.engines.emulated import run_image
 from earl.frontends import GUESTS
 from earl.source.messages import EarlError
 from earl_sim.boards import CYCLES_PER_SECOND, UNO
 from earl_sim.machine import Machine
 from earl_sim.outcome import Faulted
+from support.avr import run_image
 
 ENGINES = ("sim", "avr")
 

@@ -2,9 +2,9 @@
 
 import struct
 
-from earl.engines.emulated import run_image
 from earl_sim.machine import Machine
 from earl_sim.outcome import Ended
+from support.avr import run_image
 from support.engines import link_text
 
 _READERS = """

@@ -10,9 +10,9 @@ import click
 from earl.frontends import LANGUAGES
 from earl.source.messages import Message
 from earl_sim.boards import BOARDS, CYCLES_PER_SECOND, Board
+from earl_sim.clock import NEVER, SECONDS_IN
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 OUTPUT_FILE = click.Path(dir_okay=False, path_type=Path)
@@ -29,6 +29,12 @@ def board_option(default: str, with_pc: bool = True) -> Callable[[_F], _F]:
     return click.option("--board", type=choice, callback=_to_board, help=f"Default: {default}.")
 
 
+engine_option = click.option(
+    "--engine",
+    type=click.Choice(["sim", "avr"]),
+    default="sim",
+    help="The Python simulator, or the real firmware on an emulated chip.",
+)
 lang_option = click.option(
     "--lang",
     type=click.Choice(LANGUAGES, case_sensitive=False),
@@ -47,10 +53,13 @@ optimise_option = click.option(
 
 def duration(text: str) -> int:
     """A time such as `2s` or `500ms`, as cycles of the board's clock. For an option's `type`."""
-    match = re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]*)?|\.[0-9]+) ?([a-z]*)", text.lower())
-    if not match or (match[2] or "s") not in _SECONDS:
+    match = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]*)?|\.[0-9]+) ?(\D*)", text.lower())
+    if not match or (match[2] or "s") not in SECONDS_IN:
         raise click.BadParameter(f"`{text}` is not a time; write, say, 500ms, 2s, 5min or 1h")
-    return round(float(match[1]) * _SECONDS[match[2] or "s"] * CYCLES_PER_SECOND)
+    cycles = round(float(match[1]) * SECONDS_IN[match[2] or "s"] * CYCLES_PER_SECOND)
+    if cycles >= NEVER:
+        raise click.BadParameter(f"`{text}` is longer than the clock counts")
+    return cycles
 
 
 def show_messages(messages: Iterable[Message]) -> None:

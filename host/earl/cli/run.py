@@ -12,13 +12,15 @@ from earl.cli.options import (
     OUTPUT_FILE,
     board_option,
     duration,
+    engine_option,
     lang_option,
     library_option,
     optimise_option,
     show_messages,
 )
 from earl.compiler.fault_report import ProgramFault
-from earl.engines.simulated import BuildTimeDriver, Pace
+from earl.engines.pace import Pace
+from earl.engines.simulated import BuildTimeDriver
 from earl.engines.terminal import LedDisplay, TerminalInput
 from earl.rig.running import emulate, simulate, surroundings
 from earl_sim.boards import CYCLES_PER_SECOND, PC, UNO, Board
@@ -31,12 +33,7 @@ from earl_sim.outcome import Faulted
 @click.command()
 @click.argument("file", type=FILE)
 @board_option("pc for sim, uno for avr")
-@click.option(
-    "--engine",
-    type=click.Choice(["sim", "avr"]),
-    default="sim",
-    help="The Python simulator, or the real firmware on an emulated chip.",
-)
+@engine_option
 @click.option(
     "--for", "cycles", type=duration, metavar="TIME", help="Run this much simulated time, flat out."
 )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from earl.cli.options import board_option, show_messages
+from earl.cli.options import board_option, engine_option, show_messages
 from earl.source.messages import BoardError, EarlError
 from earl.testing.discovery import Suite, find_test_files
 from earl.testing.runner import run_test
@@ -18,12 +18,7 @@ _COLOURS = {"passed": "green", "failed": "red", "broken": "red"}
 @click.argument(
     "paths", metavar="[PATH]...", type=click.Path(exists=True, path_type=Path), nargs=-1
 )
-@click.option(
-    "--engine",
-    type=click.Choice(["sim", "avr"]),
-    default="sim",
-    help="The Python simulator, or the real firmware on an emulated chip.",
-)
+@engine_option
 @board_option("uno")
 @click.option("--only", metavar="TEXT", default="", help="Run the tests with this in their name.")
 def command(paths: tuple[Path, ...], engine: str, board: Board | None, only: str) -> None:

@@ -4,20 +4,18 @@ The chip speaks plain serial, as it does with no host. Input goes straight into 
 buffer and the outcome is read from its RAM, so neither costs the program a cycle.
 """
 
-import time
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
 
 from earl.compiler.program_map import ProgramMap
 from earl.emulator.chip import Chip
-from earl.engines.simulated import Pace
+from earl.engines.pace import PIPE_GRACE_SECONDS, TICK_CYCLES, TICK_SECONDS, Pace, WallClock
 from earl.engines.terminal import LedDisplay, TerminalInput, write_output
 from earl.link.frames import RING_SIZE, fault_line_start
 from earl.source.messages import BoardError
 from earl.toolchain.firmware import Firmware, build_firmware
 from earl.toolchain.state import MEMBERS, OFFSETS, ImageCheck, MachineState, Status
-from earl_sim.boards import CYCLES_PER_SECOND, Board
+from earl_sim.boards import Board
 from earl_sim.clock import NEVER
 from earl_sim.encoding import FORMS
 from earl_sim.image import Image
@@ -35,18 +33,8 @@ _LOOKS, _BETWEEN_LOOKS = 16, 150
 _BOOT_SLICE = 400
 # No program empties the input buffer in less.
 _SHORT_SLICE = 4_000
-_TICK_SECONDS = 0.02
-_TICK = int(_TICK_SECONDS * CYCLES_PER_SECOND)
 # Longer than any pause between two bytes of one `print`.
 _QUIET = 15 * CYCLES_PER_BYTE
-# How long a pipe may take to deliver before the program is told that nothing is there yet.
-_PIPE_GRACE_SECONDS = 0.25
-
-
-class Result(NamedTuple):
-    output: bytes
-    # None if the time ran out.
-    outcome: Outcome | None
 
 
 class EmulatedRun:
@@ -127,7 +115,9 @@ class EmulatedRun:
         while self.outcome is None and (left := until - self.cycles) > 0:
             self._top_up()
             busy = self._input or (self._reads and not self.input_ended)
-            self._step(min(left, _SHORT_SLICE + (0 if busy else min(self.cycles // 16, _TICK))))
+            self._step(
+                min(left, _SHORT_SLICE + (0 if busy else min(self.cycles // 16, TICK_CYCLES)))
+            )
             if self._machine[OFFSETS["status"]] in (Status.RUNNING, Status.PAUSED):
                 self._output += self.chip.receive()
             else:
@@ -175,22 +165,6 @@ class EmulatedRun:
         self._output += rest
 
 
-def run_image(
-    image: Image,
-    input: bytes = b"",
-    cycles: int = 10 * CYCLES_PER_SECOND,
-    program_map: ProgramMap | None = None,
-    chip: Chip | None = None,
-) -> Result:
-    """Run flat out, with all its input ready. Reusing a `chip` saves a few milliseconds."""
-    run = EmulatedRun(image, program_map, chip)
-    run.feed(input)
-    run.input_ended = True
-    run.run(cycles)
-    run.stop()
-    return Result(run.take_output(), run.outcome)
-
-
 def run_chip(
     run: EmulatedRun,
     pace: Pace,
@@ -202,10 +176,10 @@ def run_chip(
 ) -> Outcome:
     """As `run_machine`. With `led`, the chip must log its pins. `advance` replaces `run.run`."""
     feed = _InputFeed(terminal, run) if terminal else None
-    due = time.monotonic()
+    wall_clock = WallClock()
     while run.cycles < until:
         before = run.cycles
-        outcome = (advance or run.run)(min(until, before + _TICK))
+        outcome = (advance or run.run)(min(until, before + TICK_CYCLES))
         write(run.take_output())
         if led:
             for change in run.chip.pin_changes():
@@ -214,12 +188,9 @@ def run_chip(
         if outcome:
             return outcome
         if pace is Pace.WALL_CLOCK or (pace is Pace.WAITS and run.is_waiting()):
-            passed = (run.cycles - before) / CYCLES_PER_SECOND
-            # Time lost to a slow PC is not made up for in a burst.
-            due = max(due + passed, time.monotonic() - _TICK_SECONDS)
-            time.sleep(max(0, due - time.monotonic()))
+            wall_clock.let_pass(run.cycles - before)
         elif feed and run.waits_for_input:
-            feed.wait(_TICK_SECONDS)
+            feed.wait(TICK_SECONDS)
     run.stop()
     write(run.take_output())
     return run.outcome or Ended()
@@ -229,7 +200,7 @@ class _InputFeed:
     def __init__(self, terminal: TerminalInput, run: EmulatedRun) -> None:
         self._terminal, self._run = terminal, run
         self._patient = not terminal.interactive
-        run.on_empty = lambda: self.wait(_PIPE_GRACE_SECONDS if self._patient else 0)
+        run.on_empty = lambda: self.wait(PIPE_GRACE_SECONDS if self._patient else 0)
 
     def wait(self, seconds: float) -> None:
         chunk = self._terminal.read(seconds)

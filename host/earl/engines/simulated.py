@@ -1,30 +1,16 @@
 """Drive the Python simulator: stream its output, feed its input and keep its pace."""
 
 import os
-import time
 from collections.abc import Callable
-from enum import Enum, auto
 
+from earl.engines.pace import PIPE_GRACE_SECONDS, TICK_CYCLES, TICK_SECONDS, Pace, WallClock
 from earl.engines.terminal import LedDisplay, TerminalInput, write_output
 from earl.source.limits import BUILD_STEPS, MOST_BUILD_OUTPUT, PastLimit
 from earl.source.messages import EarlError
-from earl_sim.boards import CYCLES_PER_SECOND
 from earl_sim.clock import NEVER
 from earl_sim.machine import SLICE_STEPS, Machine
 from earl_sim.outcome import Ended, Outcome
 from earl_sim.serial_line import SerialLine
-
-_TICK_SECONDS = 0.02
-_TICK = int(_TICK_SECONDS * CYCLES_PER_SECOND)
-# How long a pipe may take to deliver before the program is told that nothing is there yet.
-_PIPE_GRACE_SECONDS = 0.25
-
-
-class Pace(Enum):
-    FLAT_OUT = auto()
-    # Only `delay` takes real time.
-    WAITS = auto()
-    WALL_CLOCK = auto()
 
 
 class InputFeed:
@@ -33,7 +19,7 @@ class InputFeed:
     def __init__(self, terminal: TerminalInput, serial: SerialLine) -> None:
         self._terminal, self._serial = terminal, serial
         self._patient = not terminal.interactive
-        serial.on_empty = lambda: self.wait(_PIPE_GRACE_SECONDS if self._patient else 0)
+        serial.on_empty = lambda: self.wait(PIPE_GRACE_SECONDS if self._patient else 0)
 
     def wait(self, seconds: float) -> bool:
         chunk = self._terminal.read(seconds)
@@ -57,14 +43,16 @@ def run_machine(
     clock, serial = machine.hardware.clock, machine.hardware.serial
     feed = InputFeed(terminal, serial) if terminal else None
     serial.on_full = lambda: write(serial.take_output())
-    due = time.monotonic()
+    wall_clock = WallClock()
     while clock.cycles < until:
         if most_steps is not None and machine.steps_run >= most_steps:
             return None
         cycles, idle = clock.cycles, clock.idle
         sliced = pace is not Pace.FLAT_OUT or (feed and not serial.input_ended)
         try:
-            outcome = machine.run(min(until, cycles + _TICK) if sliced else until, SLICE_STEPS)
+            outcome = machine.run(
+                min(until, cycles + TICK_CYCLES) if sliced else until, SLICE_STEPS
+            )
         finally:
             write(serial.take_output())
         if led:
@@ -73,11 +61,9 @@ def run_machine(
             return outcome
         if pace is not Pace.FLAT_OUT:
             passed = clock.cycles - cycles if pace is Pace.WALL_CLOCK else clock.idle - idle
-            # Time lost to a slow PC is not made up for in a burst.
-            due = max(due + passed / CYCLES_PER_SECOND, time.monotonic() - _TICK_SECONDS)
-            time.sleep(max(0, due - time.monotonic()))
+            wall_clock.let_pass(passed)
         elif feed and machine.tasks.waits_for_input():
-            feed.wait(_TICK_SECONDS)
+            feed.wait(TICK_SECONDS)
     return Ended()
 
 

@@ -103,7 +103,7 @@ class Writer:
 
     def loop_index(self, outward: int, at: Position) -> None:
         """As `i` and `j`, for the counted loop any number of levels out."""
-        self._body._i(at, outward)
+        self._body.loop_index(at, outward)
 
     def use(self, reference: Reference, at: Position) -> None:
         self._files.allowance.translated(1, at)

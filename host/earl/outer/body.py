@@ -132,7 +132,7 @@ class Body:
         )
         self._next(at, "step_down" if counts_down else "step")
 
-    def _i(self, at: Position, outward: int = 0) -> None:
+    def loop_index(self, at: Position, outward: int) -> None:
         indexes = [slot for slot, key in enumerate(reversed(self._slots)) if key == _INDEX]
         if len(indexes) <= outward:
             loops = "two counted loops" if outward else "a counted loop"
@@ -143,8 +143,11 @@ class Body:
             )
         self.emit("index", at, indexes[outward])
 
+    def _i(self, at: Position) -> None:
+        self.loop_index(at, 0)
+
     def _j(self, at: Position) -> None:
-        self._i(at, 1)
+        self.loop_index(at, 1)
 
     def _leave(self, at: Position) -> None:
         loop = next((each for each in reversed(self._open) if each.kind == "for"), None)

@@ -119,7 +119,7 @@ def _cut(source: Source) -> Iterator[tuple[Position, str | None, str | None]]:
             is_plain = match[0].isascii()
             yield position if is_plain else position._replace(word=plain(match[0])), "word", ""
         elif match.lastgroup == "comment":
-            end = _comment_end(text, start)
+            end = comment_end(text, start)
             yield position, "comment", plain(text[start + 1 : end - 1]) if end else None
             at = end or len(text)
         else:
@@ -129,7 +129,8 @@ def _cut(source: Source) -> Iterator[tuple[Position, str | None, str | None]]:
             yield position, match.lastgroup, clinging
 
 
-def _comment_end(text: str, start: int) -> int | None:
+def comment_end(text: str, start: int) -> int | None:
+    """Just past the `)` that closes the `(` at `start`."""
     depth = 0
     for bracket in _BRACKET.finditer(text, start):
         depth += 1 if bracket[0] == "(" else -1

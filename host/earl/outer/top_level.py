@@ -11,13 +11,12 @@ from earl.outer.body import Body
 from earl.outer.lexer import Comment, Item, is_number, name_key
 from earl.outer.scope import Scope
 from earl.outer.words import Surroundings, WordCompiler, definition_items
-from earl.source.limits import PastLimit
+from earl.source.limits import LONGEST_NAME, PastLimit
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 from earl.source.typography import plain
 from earl_sim.memory import LONGEST_CONSTANT
 
-_LONGEST_NAME = 100
 _MOST_DIMENSIONS = 8
 _MOST_TASKS = 100
 
@@ -125,11 +124,11 @@ class TopLevel:
         name, position = self._text(at, argument, usage)
         name = plain(name)
         unreadable = name.split() != [name] or name[0] in '("' or name[-1] == "."
-        if unreadable or is_number(name) or len(name.encode()) > _LONGEST_NAME:
+        if unreadable or is_number(name) or len(name.encode()) > LONGEST_NAME:
             raise EarlError(
                 f'"{name}" cannot be a name',
                 position,
-                f"a name is one word of up to {_LONGEST_NAME} bytes; it is no number, "
+                f"a name is one word of up to {LONGEST_NAME} bytes; it is no number, "
                 'does not start with ( or ", and does not end with a period',
             )
         return name, position._replace(word=name) if position is at else position

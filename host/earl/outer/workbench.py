@@ -87,10 +87,6 @@ class Workbench:
         stack = self.machine.tasks.stacks.data
         return self._literal(stack.pop()) if stack else None
 
-    def peek(self) -> Literal | None:
-        stack = self.machine.tasks.stacks.data
-        return self._literal(stack[-1]) if stack else None
-
     def declare(self, variable: Variable) -> None:
         memory = self.machine.memory
         wanted = variable.length * (1 if variable.holds_bytes else CELL_BYTES)

@@ -4,7 +4,8 @@ from functools import partial
 from pathlib import Path
 
 from earl.building import is_image
-from earl.engines.simulated import Pace, run_machine
+from earl.engines.pace import Pace
+from earl.engines.simulated import run_machine
 from earl.frontends import front_end_for
 from earl.link.recipes import Recipe
 from earl.outer.interpreter import Interpreter

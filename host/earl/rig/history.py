@@ -18,7 +18,6 @@ class Wave(NamedTuple):
     frequency: float
     # The share of each period for which the pin is high.
     duty: float
-    width_us: float
 
 
 class History:
@@ -44,4 +43,4 @@ class History:
         alike = list(takewhile(lambda each: abs(each - periods[0]) <= leeway, periods))
         period = sum(alike) / len(alike)
         width = next(fall.cycle - rise.cycle for fall, rise in pairwise(newest_first) if rise.level)
-        return Wave(CYCLES_PER_SECOND / period, width / period, width / CYCLES_PER_MICROSECOND)
+        return Wave(CYCLES_PER_SECOND / period, width / period)

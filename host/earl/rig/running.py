@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from earl.building import Build, write_whole
-from earl.engines.simulated import Pace, run_machine
+from earl.engines.pace import Pace
+from earl.engines.simulated import run_machine
 from earl.engines.terminal import LedDisplay, TerminalInput
 from earl.source.messages import EarlError, warning
 from earl.source.reading import read_source

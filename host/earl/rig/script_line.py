@@ -8,6 +8,7 @@ from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
 from earl.source.typography import DOUBLE_QUOTES, doubt, plain
 from earl_sim.boards import CYCLES_PER_SECOND
+from earl_sim.clock import SECONDS_IN
 
 _T = TypeVar("_T")
 _WORD = re.compile(r"[^\s#]+|#")
@@ -17,8 +18,6 @@ _ESCAPE = re.compile(r"(\\x[0-9a-fA-F]{2}|\\.)")
 _ESCAPES = {"n": b"\n", "t": b"\t", "r": b"\r", '"': b'"', "\\": b"\\"}
 _INTEGER = re.compile(r"-?(0x[0-9a-f]{1,8}|0b[01]{1,32}|[0-9]{1,10})")
 _QUANTITY = re.compile(r"\+?([0-9]{1,9}(?:\.[0-9]{0,12})?|\.[0-9]{1,12})([a-z\u00b5\u03bc]*)")
-_SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
-_SECONDS |= {"\u00b5s": 1e-6, "\u03bcs": 1e-6, "m": 60.0}
 _CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0}
 
 
@@ -95,7 +94,7 @@ class Line:
         return bytes(numbers)
 
     def cycles(self) -> int:
-        seconds = self._quantity("a time", _SECONDS, "20us, 500ms, 1.5s or 2min")
+        seconds = self._quantity("a time", SECONDS_IN, "20us, 500ms, 1.5s or 2min")
         return round(seconds * CYCLES_PER_SECOND)
 
     def centimetres(self) -> float:

@@ -10,6 +10,7 @@ MOST_FILE_MENTIONS = 10_000
 DEEPEST_FILES = 32
 DEEPEST_STRUCTURES = 64
 MOST_LOCALS = 100
+LONGEST_NAME = 100
 # `means`, `varies.`, `library` and their like, which a loop can repeat.
 MOST_DIRECTIVES = 100_000
 BUILD_STEPS = 10_000_000

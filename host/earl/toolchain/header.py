@@ -6,7 +6,7 @@ from enum import IntEnum
 from pathlib import Path
 
 from earl.toolchain import state
-from earl.toolchain.programs import PRIMITIVES, Token, program_table, seeks
+from earl.toolchain.decoding import PRIMITIVES, Token, program_table, seeks
 from earl_sim import image
 from earl_sim.boards import BAUD, BOARDS, Board, board_of_family
 from earl_sim.encoding import BY_OPCODE, FORMS, Form

@@ -1,5 +1,5 @@
 """The world outside the chip: wires, buses and time. Both engines plug into the same one."""
 
-from earl_sim.circuit.bench import Circuit, Device
+from earl_sim.circuit.surroundings import Circuit, Device
 
 __all__ = ["Circuit", "Device"]

@@ -12,6 +12,7 @@ from earl.frontends.pelister.translator import Translator
 from earl.frontends.pelister.words import MEMORY_WORDS, RETURN_STACK_WORDS
 from earl.outer.lexer import name_key
 from earl.outer.scope import Scope
+from earl.source.limits import LONGEST_NAME
 from earl.source.messages import warning
 
 _ADDRESSES = 65_536
@@ -19,7 +20,6 @@ _ADDRESSES = 65_536
 _MOST_PLAIN_CELLS = 150
 # A board's bytes of RAM for each value of the >R stack, with the RAM to itself and otherwise.
 _SHARE_ALONE, _SHARE_BESIDE_OTHERS = 12, 64
-_LONGEST_EARL_NAME = 100
 
 
 def translate_file(unit: Unit) -> None:
@@ -77,8 +77,8 @@ def _export(translator: Translator, bindings: FileBindings, library: Scope) -> N
     warn = translator.unit.host.warn
     for name, definitions in bindings.definitions.items():
         at = definitions[-1].at
-        if len(name.encode()) > _LONGEST_EARL_NAME:
-            warn(warning(f"EARL cannot call a name of over {_LONGEST_EARL_NAME} bytes", at))
+        if len(name.encode()) > LONGEST_NAME:
+            warn(warning(f"EARL cannot call a name of over {LONGEST_NAME} bytes", at))
             continue
         if hidden := library.words.get(name_key(name)):
             text = f"EARL's names ignore case, so for it `{name}` hides `{hidden.name}`"

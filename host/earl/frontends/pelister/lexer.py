@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from earl.outer.lexer import comment_end
 from earl.source.messages import EarlError, Message, warning
 from earl.source.position import Position, Source
 from earl.source.typography import BLANKS, INVISIBLE, LOOKALIKES, doubt, plain
@@ -20,7 +21,6 @@ _TOKEN = re.compile(
       | \S+""",
     re.VERBOSE,
 )
-_BRACKET = re.compile(r"[()]")
 # What C's strtod reads.
 _NUMBER = re.compile(
     r"""[-+]?(?: (?P<decimal>\d++\.?\d*+|\.\d++) (?:e[-+]?\d++)?
@@ -49,7 +49,7 @@ def tokens_of(source: Source, warn: Callable[[Message], None]) -> Iterator[Token
         start, end = match.span()
         at = Position(source, line, start - line_start + 1, match[0])
         if match.lastgroup == "comment":
-            if not (end := _comment_end(text, start)):
+            if not (end := comment_end(text, start) or 0):
                 cause = "this comment is never closed, so it hides all that follows"
                 warn(warning(cause, at, "add `)`; comments nest, so each `(` needs one"))
                 return
@@ -73,16 +73,6 @@ def written_value(number: str) -> float:
         return float.fromhex(number) if "x" in number.lower() else float(number)
     except OverflowError:
         return math.inf
-
-
-def _comment_end(text: str, start: int) -> int:
-    """0 if it has none."""
-    depth = 0
-    for bracket in _BRACKET.finditer(text, start):
-        depth += 1 if bracket[0] == "(" else -1
-        if not depth:
-            return bracket.end()
-    return 0
 
 
 def _number(at: Position) -> Number | None:

@@ -35,10 +35,10 @@ class Translator:
         self.cells: dict[Number, Variable] = {}
         self._meanings: dict[str, Variable] = {}
         self._late_calls: dict[str, Verb] = {}
-        unit.earl('"guests/pelister" library  "guests/pelister_output" library')
+        unit.earl('"guests/pelister" library  "guests/pelister/output" library')
 
     def add_memory(self) -> None:
-        self.unit.earl('"guests/pelister_memory" library  "guests/pelister_parsing" library')
+        self.unit.earl('"guests/pelister/memory" library  "guests/pelister/parsing" library')
 
     def add_return_stack(self, bytes_per_value: int) -> None:
         """It holds one value for each so many bytes of a board's RAM."""

@@ -1,6 +1,6 @@
 """Pelister's built-in words."""
 
-# The EARL for each word that always means the same; its verbs are in stdlib/guests/pelister*.earl.
+# The EARL for each word that always means the same; its verbs are in stdlib/guests/.
 AS_EARL = {
     "DUP": "dup",
     "DROP": "drop",

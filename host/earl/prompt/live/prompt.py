@@ -21,10 +21,10 @@ from earl.link.requests import Link, Restarted
 from earl.prompt.commands import Command, Commands
 from earl.prompt.conversation import Conversation
 from earl.prompt.definitions import Definitions
-from earl.prompt.live.bench import BoardBench
 from earl.prompt.live.interrupting import Interrupts
 from earl.prompt.live.kept import KeptSessions
 from earl.prompt.live.program import FlashedProgram, let_setup_finish, recognise
+from earl.prompt.live.workbench import BoardBench
 from earl.prompt.saving import Saver, program_lines
 from earl.prompt.session import Session, is_open_earl
 from earl.source.messages import BoardError, EarlError, Halted

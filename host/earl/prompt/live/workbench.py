@@ -50,10 +50,6 @@ class BoardBench:
         heap = Heap(link.board.ram)
         self._holdings = Holdings(heap, {**program.storage}, layout.cells, layout.byte_count)
 
-    @property
-    def free_bytes(self) -> int:
-        return self._ram.layout.stack_room - self._ram.depth
-
     def run(self, code: list[Instr]) -> None:
         with self._interrupts.put_off():
             try:
