@@ -57,7 +57,7 @@ int32_t spi_transfer(int32_t n1);
 // Count pin n2's edges in slot n1, if n3.
 void watch_pin(int32_t n1, int32_t n2, int32_t n3);
 
-// Slot n1's edges, mod 256; odd while high.
+// Slot n1's last level plus its edges since.
 int32_t edge_count(int32_t n1);
 
 // Send n1 bytes to the NeoPixels on pin n2, at brightness n3.

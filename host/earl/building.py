@@ -13,7 +13,7 @@ from earl.outer.files import Files
 from earl.outer.interpreter import Interpreter
 from earl.outer.workbench import Driver
 from earl.source.limits import MOST_STORED_BYTES
-from earl.source.messages import EarlError, Message
+from earl.source.messages import EarlError, Halted, Message
 from earl.source.position import Source
 from earl.source.reading import read_bytes
 from earl_sim.boards import Board
@@ -43,6 +43,7 @@ def build(
     *,
     optimise: bool = True,
     show_stack: bool = False,
+    may_halt: bool = False,
     driver: Driver | None = None,
     files: Files | None = None,
     additions: Iterable[Source] = (),
@@ -59,16 +60,19 @@ def build(
         return load_image(path, board)
     interpreter = Interpreter(board, driver or BuildTimeDriver(), files)
     exports: dict[str, Definition] = {}
-    for name in libraries:
-        scope = interpreter.add_library(str(name), None, interpreter.dictionary.program)
-        if keep_libraries:
-            exports |= {key: each for key, each in scope.words.items() if scope.offers(key)}
-    if path:
-        interpreter.load(path, lang)
-    for source in additions:
-        interpreter.interpret(source)
-        words = interpreter.dictionary.program.words
-        exports |= {key: each for key, each in words.items() if each.position.source is source}
+    try:
+        for name in libraries:
+            scope = interpreter.add_library(str(name), None, interpreter.dictionary.program)
+            if keep_libraries:
+                exports |= {key: each for key, each in scope.words.items() if scope.offers(key)}
+        if path:
+            interpreter.load(path, lang)
+        for source in additions:
+            interpreter.interpret(source)
+            words = interpreter.dictionary.program.words
+            exports |= {key: each for key, each in words.items() if each.position.source is source}
+    except Halted as halt:
+        raise (halt if may_halt else halt.as_error()) from None
     linked = link(interpreter.program(tuple(exports.values()), show_stack), board, optimise)
     read, warnings = tuple(interpreter.files.read), tuple(interpreter.warnings)
     return Build(linked.image, linked.map, read, warnings, interpreter, linked)

@@ -49,7 +49,7 @@ HARDWARE_NATIVES = (
     _native("spi_setup", "_spiSetup", "n --", "Set the SPI clock, mode and order; see spi.earl."),
     _native("spi_transfer", "_spiTransfer", "n1 -- n2", "Exchange a byte over SPI."),
     _native("watch_pin", "_watchPin", "n1 n2 n3 --", "Count pin n2's edges in slot n1, if n3."),
-    _native("edge_count", "_edgeCount", "n1 -- n2", "Slot n1's edges, mod 256; odd while high."),
+    _native("edge_count", "_edgeCount", "n1 -- n2", "Slot n1's last level plus its edges since."),
     _native(
         "send_pixels",
         "_sendPixels",

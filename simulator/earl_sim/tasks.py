@@ -42,6 +42,7 @@ class Scheduler:
         self.current = Task(-1, entry, capacity)
         # Waiting never takes the clock past this, so that a run can be cut into slices.
         self.horizon = NEVER
+        self.switches = 0
         self._hardware = hardware
         self._regions: list[Task | None] = [self.current]
         self._turn = 0
@@ -88,6 +89,7 @@ class Scheduler:
     def switch(self, resume: int) -> int:
         """Park the current task, to go on at `resume`; give the next task's address."""
         self.current.address = resume
+        self.switches += 1
         live = [task for task in self._regions if task]
         if not live:
             raise Stop(Ended())

@@ -27,13 +27,24 @@ FAULTY = {
     "`dup` needs 1": '5 "setup" means §dup .',
     "needs a number, but gets a string": '"f" means "two" 2 §* .',
     "needs an integer, but gets a float": '"f" means 1 2.0 + { a } a §delay .',
-    "an integer, but gets a variable's pointer": '"n" varies. "f" means n 1 + §emit .',
+    "an integer, but gets a variable's pointer": '"n" 2 1 varies. "f" means 0 n 1 + §emit .',
     "a variable's pointer and an integer": '"n" varies. "f" means n 5 §< .',
     "variable's pointer, but gets an integer": '"n" varies. "f" means n 21 §! .',
     "variable's pointer, but gets a string": '"f" means 1 "abc" §! .',
     "a pointer to a verb, but gets": '"f" means 5 §execute .',
     "`twice` needs a number": '"twice" means 2 * . "f" means "x" §twice .',
     "but gets a float": '"pi" means 3.1 . "same" means dup drop . "f" means pi same §times next .',
+    "`if` gets a variable's pointer": '"n" varies. "f" means n §if cr then .',
+    "`=` gets a variable's pointer": '"n" 3 1 bytes. "f" means 5 0 n §= .',
+    "`%` gets a variable's pointer": '"n" varies. "f" means n §% .',
+    "`+` gets a variable's pointer": '"n" varies. "f" means n 1 §+ n ! .',
+    "from 10 to 0 never runs": '"f" means 10 0 §for next .',
+    "from 0 to 10 never runs": '"f" means 0 10 §for -1 +next .',
+    "this step is negative": '"STEP" means -1 . "f" means key 0 for STEP §+next .',
+    "only sets a pull-up": '"loop" means 13 HIGH §digitalWrite .',
+    "runs on pin changes, but takes 0, leaves 1": (
+        '"events" library §"h" means 1 . "f" means 2 \' h FALLING attachInterrupt .'
+    ),
     "division by zero": '"f" means key 0 §mod .',
     "index 10 is out of range": '"a" 10 1 varies. "f" means 10 §a @ .',
     "index -1 is out": '"a" 4 5 2 bytes. "f" means key -1 §a @ .',
@@ -83,10 +94,15 @@ SOUND = {
     "brackets in a comment": '"f" means ( a b -- max(a, b) ) max .',
     "a switched-off branch": '"a" 4 1 varies. "N" means 4 . "f" means N 5 > if 5 a @ % then .',
     "pointer arithmetic": '"a" 4 1 bytes. "f" means 3 a 0 a - emit "abc" 1 + @ emit 0 a length % .',
+    "pointers compared": '"a" varies. "b" varies. "f" means { p } a b = p a = or % .',
+    "a pointer or none": '"a" varies. "f" means key if a else 0 then if cr then .',
+    "text in an array": '"a" 4 1 bytes. "f" means 0 a % .',
+    "a loop with nothing to do": '"N" means 0 . "f" means 1 N for next .',
+    "a pin set up elsewhere": '"setup" means 4 OUTPUT pinMode . "loop" means 4 1 digitalWrite .',
     "float division by zero": '"f" means 1.0 0 / .',
     "a table worked out early": '"t" 9 1 varies. "fill" means 9 times i i t ! next . fill',
     "wrapping a built-in": '"emit" means dup emit emit . "f" means 65 emit .',
-    "a helper named like loop": '"look" means . "loop2" means . "setup" means look .',
+    "a verb named like loop": '"look" means . "loop2" means . "setup" means look .',
 }
 
 
@@ -105,6 +121,19 @@ def test_a_mistake_is_found_at_its_word(wording):
 @pytest.mark.parametrize("name", SOUND)
 def test_a_sound_program_has_no_findings(name):
     assert [str(each) for each in findings(SOUND[name])] == []
+
+
+@pytest.mark.parametrize(
+    ("marked", "wording"),
+    [
+        ('"f" means { high } 13 §HIGH digitalWrite high % .', "this is your `high`"),
+        ('"MAX" means 9 . "f" means MAX 1 §max .', "this is your `MAX`"),
+        ('"i" varies. "f" means i @ times §i % next .', "not the loop's index"),
+    ],
+)
+def test_a_name_that_hides_the_built_in_that_was_meant(marked, wording):
+    (warning,) = interpret(marked.replace("§", "")).warnings
+    assert wording in warning.text and warning.position.column == marked.index("§") + 1
 
 
 @pytest.mark.parametrize("closes_ring", [False, True])

@@ -50,3 +50,10 @@ def test_a_damaged_image_or_one_for_another_board_is_refused(folder):
 def test_build_never_overwrites_its_source(folder):
     assert earl("build", "cake.earl", "-o", "cake.earl", cwd=folder).returncode == 2
     assert (folder / "cake.earl").read_text() == SOURCE
+
+
+def test_halt_outside_a_definition_fails_a_build_but_ends_a_run(folder):
+    (folder / "cake.earl").write_text("0 halt")
+    done = earl("build", "cake.earl", cwd=folder)
+    assert (done.returncode, b"cake.earl:1:3: error: `halt`" in done.stderr) == (1, True)
+    assert earl("run", "cake.earl", cwd=folder).returncode == 0

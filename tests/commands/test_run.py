@@ -95,3 +95,10 @@ def test_profile_ranks_verbs_by_time_even_when_inlined(program):
 )
 def test_wrong_usage_gives_status_2(arguments):
     assert earl("run", EXAMPLES / "blink.earl", *arguments).returncode == 2
+
+
+@pytest.mark.parametrize("command", ["run", "repl"])
+def test_a_closed_standard_output_is_no_error(program, command):
+    line = ["sh", "-c", '"$@" >&-', "sh", *EARL, command, program('1 % "setup" means 2 % .')]
+    done = subprocess.run(line, input=b"3 %\n", capture_output=True, timeout=60)
+    assert (done.returncode, done.stderr) == (0, b"")

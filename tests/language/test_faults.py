@@ -79,13 +79,15 @@ def test_backtrace_names_each_caller_through_locals_loops_and_inlining():
         '"f" means 1 g . "g" means 2 f . "setup" means f .',
         '"f" means \' f execute . "setup" means f .',
         '"loop" means 1 .',
+        '"loop" means 1 \' dup execute .',
         '"f" means dup if 1 - f 1 2 3 4 5 6 7 8 then . "setup" means 100 f .',
         '"f" means begin 1 yield again . "setup" means \' f spawn .',
     ],
 )
 def test_every_way_to_overflow_is_caught(program):
     linked = link_text(program)
-    assert "stack overflow" in fault_message(linked, on_every_engine(linked)).text
+    message = fault_message(linked, on_every_engine(linked))
+    assert "stack overflow" in message.text and message.position.source.name == "test.earl"
 
 
 def test_the_stack_can_be_filled_to_the_brim():

@@ -87,3 +87,15 @@ def test_a_library_beside_the_file_comes_before_earl_path(project, tmp_path, mon
         far__only_earl='"found" means "path" .',
     )
     assert printed(built) == ["beside", "path"]
+
+
+def test_a_standard_library_takes_no_name_from_the_users(project):
+    built = project(
+        '"mine" library "maths" library "setup" means 0 sin % .', mine_earl='"sin" means 7 + .'
+    )
+    assert printed(built) == ["7"]
+
+
+def test_a_file_that_hides_a_standard_library_is_named(project):
+    with pytest.raises(EarlError, match=r"servo\.earl hides"):
+        project('"servo" library "setup" means 9 90 servoWrite .', servo_earl="")

@@ -3,9 +3,10 @@
 import pytest
 from pytest import approx
 
+from earl.compiler.fault_report import ProgramFault
 from earl_sim.boards import BOARDS
 from earl_sim.circuit.wiring import wiring_of
-from earl_sim.outcome import Ended
+from earl_sim.outcome import Ended, Faulted
 from support.rigs import fault_of, printed, start
 
 USES = [
@@ -83,6 +84,27 @@ def test_short_pulses_count_while_the_program_is_busy(engine, mode, count):
     script = "3ms pin 2 high for 30us every 100us\n3.25ms pin 2 high"
     source = counting(2, mode, "9000 delayMicroseconds 9 delay")
     assert printed(start(source, engine, script=script)) == [count]
+
+
+def test_pulses_beyond_those_that_can_wait_are_all_that_is_lost(engine):
+    script = "3ms pin 2 high for 30us every 100us\n23ms pin 2 low"
+    source = counting(2, "RISING", "3 times 9000 delayMicroseconds next 90 delay")
+    assert printed(start(source, engine, script=script)) == [127]
+
+
+def test_attaching_again_forgets_the_edges_that_wait(engine):
+    script = "3ms pin 2 high for 30us\n15ms pin 2 high for 30us"
+    source = counting(
+        2, "RISING", "9000 delayMicroseconds 2 ' count RISING attachInterrupt 20 delay"
+    )
+    assert printed(start(source, engine, script=script)) == [1]
+
+
+def test_a_handler_that_leaves_a_value_is_a_fault_that_names_the_pin(engine):
+    source = """ "h" means 1 .  "setup" means 2 ' h RISING attachInterrupt 20 delay . """
+    rig = start(source, engine, script="5ms pin 2 high")
+    assert isinstance(rig.finish(1), Faulted)
+    assert "pin 2 must leave the stack" in str(ProgramFault(rig.outcome, rig.map))
 
 
 def test_every_pin_with_an_interrupt_gives_events(engine, board):

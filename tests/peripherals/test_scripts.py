@@ -11,7 +11,7 @@ from vcd.reader import TokenKind, tokenize
 
 from support.in_process import earl
 
-ECHO = '"setup" means begin key dup 0 >= while emit repeat drop cr millis % 5 eepromRead % .'
+ECHO = '"setup" means begin key dup 33 <> while emit repeat drop cr millis % 5 eepromRead % .'
 WAVES = """"servo" library "i2c" library
 "setup" means 5 63 analogWrite 7 440 tone 9 90 servoWrite 50 delay 0x50 0xC5 i2cSend ."""
 
@@ -46,12 +46,17 @@ def test_a_script_types_and_says_how_the_chip_starts(run, engine):
     script = 'millis 1000\neeprom 4 1 2 # old\n30ms serial "c#\\x21"\n0s serial "a" \nserial "b"'
     result = run(ECHO, script, "--engine", engine, "--for", "1s")
     text, millis, stored = result.stdout.split()
-    assert (result.exit_code, text, stored) == (0, "abc#!", "2") and 1030 <= int(millis) < 1075
+    assert (result.exit_code, text, stored) == (0, "abc#", "2") and 1029 <= int(millis) < 1075
+
+
+def test_the_line_stays_quiet_when_a_script_has_typed_all(run, engine):
+    echo = '"loop" means key? if key emit then .'
+    assert run(echo, 'serial "a"', "--engine", engine, "--for", "100ms").stdout == "a"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_script_as_a_word_processor_saves_it(run, encoding):
-    script = "# caf\u00e9\r\n1\u00a0MS\tSerial \u201chi\u201d\r"
+    script = "# caf\u00e9\r\n1\u00a0MS\tSerial \u201chi!\u201d\r"
     assert run(ECHO, script.encode(encoding), "--for", "1s").stdout.startswith("hi\n")
 
 

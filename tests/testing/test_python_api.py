@@ -40,6 +40,22 @@ def test_a_fault_is_raised_with_its_line(program, engine):
     board.script('pin 2 high\n5ms serial "0"')
     with pytest.raises(EarlError, match=r"program.earl:4:\d+: error: division by zero"):
         board.advance(0.02)
+    assert board.status == 1
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments", "error"),
+    [
+        ("set_pin", (2, "low"), ValueError),
+        ("set_pin", (None, 1), ValueError),
+        ("advance", (float("inf"),), ValueError),
+        ("send", (4,), TypeError),
+        ("script", (["pin 2 high"],), TypeError),
+    ],
+)
+def test_a_wrong_value_is_refused(program, method, arguments, error):
+    with pytest.raises(error):
+        getattr(load(program), method)(*arguments)
 
 
 def test_wrong_arguments_are_named(program):

@@ -66,11 +66,20 @@ void watch_pin(int32_t slot, int32_t pin, int32_t on) {
   sei();
 }
 
-int32_t edge_count(int32_t slot) { return watch_in(slot)->edges; }
+int32_t edge_count(int32_t slot) {
+  Watch* const watch = watch_in(slot);
+  cli();
+  const uint8_t edges = watch->edges;
+  watch->edges = edges & 1;
+  sei();
+  return edges;
+}
 
 EARL_OUTLINE void count_edges() {
   for (Watch* watch = watches; watch != watches + WATCH_SLOTS; watch++) {
-    if (watch->pin) watch->edges += (level_of(watch->pin) ^ watch->edges) & 1;
+    if (!watch->pin || !((level_of(watch->pin) ^ watch->edges) & 1)) continue;
+    // A full count loses one pulse, where wrapping would lose all that wait.
+    if (!++watch->edges) watch->edges = 254;
   }
 }
 

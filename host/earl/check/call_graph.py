@@ -32,6 +32,8 @@ class CallGraph:
         # The verbs that something calls or points at, and those among them that start as tasks.
         self.mentioned: set[Verb] = set()
         self.spawned: dict[Verb, None] = {}
+        # Those given to `attachInterrupt`.
+        self.handlers: dict[Verb, None] = {}
         self._pending: deque[Verb] = deque()
         for verb in verbs:
             self._routine(verb)
@@ -65,7 +67,18 @@ class CallGraph:
             elif instr.op == "spawn" and isinstance(just_pointed_at, Verb):
                 self.spawned[just_pointed_at] = None
             code.append(instr)
+            self._note_handler(code[-3:])
         return code
+
+    def _note_handler(self, last: list[Instr]) -> None:
+        """They may be `' name MODE attachInterrupt`."""
+        if len(last) < 3 or (last[0].op, last[2].op) != ("pointer", "call"):
+            return
+        pointer, callee = last[0].operands[0], last[2].operands[0]
+        is_attaching = callee.name == "attachInterrupt" and callee.position.source.standard
+        handler = is_attaching and isinstance(pointer, VerbPointer) and look_up(pointer.reference)
+        if isinstance(handler, Verb):
+            self.handlers[handler] = None
 
     def _use(self, instr: Instr, definition: Definition | None) -> Instr:
         if isinstance(definition, Variable):

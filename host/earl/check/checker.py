@@ -8,7 +8,7 @@ from earl.building import Build
 from earl.check.build_time import hardware_findings, verbs_run
 from earl.check.call_graph import CallGraph
 from earl.check.effects import Effect
-from earl.check.entry_points import entry_findings
+from earl.check.entry_points import entry_findings, unset_pins
 from earl.check.inference import Inference
 from earl.check.memory_use import worst_case
 from earl.check.names import hidden_builtins, misspelt_entries
@@ -44,6 +44,7 @@ class Check:
             *(each for verb in self._verbs for each in self._inference.findings_in(verb)),
             *(replace(each, severity="warning") for each in self._errors_out_of_reach()),
             *entry_findings(self._program, graph, self._inference),
+            *unset_pins(self.entries(), graph),
             *hardware_findings(interpreter.runs, graph, interpreter.guest_sources),
             *(each for scope in self._scopes for each in hidden_builtins(scope)),
             *self.misspelt_entries(),

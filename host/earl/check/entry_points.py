@@ -1,4 +1,4 @@
-"""Mistakes in where a program starts: `setup`, `loop` and its tasks."""
+"""Mistakes in where a program starts: `setup`, `loop`, its tasks and its pin handlers."""
 
 from collections.abc import Iterator
 
@@ -9,6 +9,8 @@ from earl.check.inference import Inference
 from earl.compiler.ir import Verb
 from earl.outer.scope import Scope
 from earl.source.messages import Message
+
+_MAY_MAKE_OUTPUTS = {"pin_mode", "analog_write", "tone", "servo", "send_pixels", "unknown"}
 
 
 def entry_findings(program: Scope, graph: CallGraph, inference: Inference) -> Iterator[Message]:
@@ -36,3 +38,18 @@ def entry_findings(program: Scope, graph: CallGraph, inference: Inference) -> It
         elif effect.ending is Ending.FIXED and effect.net:
             yield findings.uneven_main_loop(loop, effect.net)
     yield from filter(None, (underflow(task, 0) for task in graph.spawned))
+    for handler in graph.handlers:
+        effect = inference.effects[graph.routines[handler]]
+        is_uneven = effect.ending is Ending.FIXED and (effect.takes or effect.net)
+        if is_uneven and not handler.position.source.standard:
+            yield findings.uneven_handler(handler, effect)
+
+
+def unset_pins(entries: list[Verb], graph: CallGraph) -> Iterator[Message]:
+    """The simulator's pin follows `digitalWrite` either way, but a real LED barely glows."""
+    code = [instr for routine in graph.routines.values() for instr in routine.code]
+    if entries and not any(instr.op in _MAY_MAKE_OUTPUTS for instr in code):
+        writes = (each for each in code if each.op == "pin_write")
+        first = next((each for each in writes if not each.position.source.standard), None)
+        if first:
+            yield findings.no_pin_mode(first)

@@ -31,6 +31,43 @@ def wrong_pair(instr: Instr, left: int, right: int) -> Message:
     return warning(text, instr.position, _FETCH if RAM_POINTER in (left, right) else "")
 
 
+def missing_fetch(instr: Instr) -> Message:
+    text = f"`{instr.position.word}` gets a variable's pointer, not its value"
+    return warning(text, instr.position, _FETCH)
+
+
+def idle_loop(instr: Instr, first: int, limit: int) -> Message:
+    return warning(
+        f"this loop from {first} to {limit} never runs",
+        instr.position,
+        "the first index comes first: `0 10 for … next`, or `10 0 for … -1 +next`",
+    )
+
+
+def named_step_down(instr: Instr) -> Message:
+    return warning(
+        "this step is negative, but the loop runs while its index is below the limit",
+        instr.position,
+        "only a step written as a number, as in `-1 +next`, counts down to the limit",
+    )
+
+
+def uneven_handler(handler: Verb, effect: Effect) -> Message:
+    return warning(
+        f"`{handler.name}` runs on pin changes, but {effect}",
+        handler.position,
+        "it should take nothing and leave nothing",
+    )
+
+
+def no_pin_mode(instr: Instr) -> Message:
+    return warning(
+        f"no `pinMode` makes a pin an OUTPUT, so `{instr.position.word}` only sets a pull-up",
+        instr.position,
+        "put, say, `13 OUTPUT pinMode` in `setup`",
+    )
+
+
 def division_by_zero(instr: Instr) -> Message:
     return warning(f"division by zero at `{instr.position.word}`", instr.position)
 

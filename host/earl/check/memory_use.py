@@ -3,6 +3,7 @@
 from collections import deque
 
 from earl.check.call_graph import CallGraph
+from earl.check.effects import count_of
 from earl.check.inference import Inference
 from earl.compiler.ir import Verb, VerbPointer
 from earl.compiler.linker import Linked
@@ -24,7 +25,7 @@ def worst_case(linked: Linked, entries: list[Verb], graph: CallGraph, inference:
             f"RAM, of {board} bytes: {shares}, {image.board.ram - fixed} left for the stack"
         )
     return (
-        f"stack depth: at most {linked.stack_bytes // CELL_BYTES} values, "
+        f"stack depth: at most {count_of(linked.stack_bytes // CELL_BYTES)}, "
         f"or {linked.stack_bytes} bytes with locals and calls\n"
         f"RAM: at most {fixed + linked.stack_bytes} of {board} bytes: {shares}, "
         f"{linked.stack_bytes + REGION_OVERHEAD} for the stack and its bookkeeping"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from earl.compiler.ir import OPERATIONS
+from earl.compiler.ir import OPERATIONS, Variable
 from earl_sim.values import wrap
 
 INTEGER, FLOAT, RAM_POINTER, STRING, VERB = (1 << bit for bit in range(5))
@@ -55,6 +55,8 @@ class Value(NamedTuple):
     constant: int | None = None
     # If it is one of the verb's inputs, unchanged: which, counted from the top.
     input: int | None = None
+    # If a mention of a variable has just given it.
+    variable: Variable | None = None
 
     def either(self, other: "Value") -> "Value":
         return self if self == other else Value(self.kinds | other.kinds)
@@ -109,6 +111,20 @@ def go_together(op: str, inputs: tuple[Value, ...]) -> bool:
     if op in _ORDERINGS:
         return any(inputs[0].kinds & kind and inputs[1].kinds & kind for kind in (NUMBER, POINTER))
     return True
+
+
+def lacks_fetch(op: str, inputs: tuple[Value, ...]) -> bool:
+    """Whether a variable's pointer is used where that is no fault, but cannot have been meant."""
+    if op in ("unless", "is_zero"):
+        return inputs[0].variable is not None
+    if op in ("print", "print_line"):
+        return inputs[0].variable is not None and not inputs[0].variable.holds_bytes
+    if op not in ("equal", "unequal", "add", "subtract"):
+        return False
+    return any(
+        one.variable and not other.kinds & ~NUMBER and ("equal" in op or not one.variable.limits)
+        for one, other in (inputs, inputs[::-1])
+    )
 
 
 def _arithmetic(op: str, left: int, right: int) -> int:

@@ -20,6 +20,7 @@ from earl.check.values import (
     VERB,
     Value,
     go_together,
+    lacks_fetch,
     results,
     signature,
 )
@@ -131,6 +132,8 @@ class Walk:
         inputs = self._take(instr, signature(instr.op).accepts)
         if not go_together(instr.op, inputs):
             self._wrong(findings.wrong_pair(instr, inputs[0].kinds, inputs[1].kinds))
+        elif lacks_fetch(instr.op, inputs):
+            self._wrong(findings.missing_fetch(instr))
         self._give(*results(instr.op, inputs))
 
     def _divide(self, instr: Instr) -> None:
@@ -154,7 +157,7 @@ class Walk:
         for index, limit in zip(indexes, variable.limits, strict=True):
             if index.constant is not None and not 0 <= index.constant < limit:
                 self._wrong(findings.bad_index(instr, index.constant, limit))
-        self._give(Value(RAM_POINTER))
+        self._give(Value(RAM_POINTER, variable=variable))
 
     def _call(self, instr: Instr) -> None:
         effect, stack = self._effects[instr.operands[0]], self._stack
@@ -217,7 +220,10 @@ class Walk:
         self._live = False
 
     def _unless(self, instr: Instr) -> None:
-        constant, stack = self._take(instr, (ANYTHING,))[0].constant, self._stack
+        flag = self._take(instr, (ANYTHING,))
+        if lacks_fetch(instr.op, flag):
+            self._wrong(findings.missing_fetch(instr))
+        constant, stack = flag[0].constant, self._stack
         was_off = stack.switched_off
         stack.switched_off = was_off or bool(constant)
         self._leave_by(instr)
@@ -226,11 +232,19 @@ class Walk:
             self._live = False
 
     def _open_loop(self, instr: Instr) -> None:
+        first, limit = self._stack.peek(1).constant, self._stack.peek(0).constant
+        # `1 N for` with N at 0 is no mistake, so only a wider gap counts.
+        if instr.op != "loop_times" and first is not None and limit is not None:
+            gap = first - limit if instr.op == "loop_up" else limit - first
+            if gap > 1:
+                self._wrong(findings.idle_loop(instr, first, limit))
         self._operate(instr)
         self._leave_by(instr)
         self._stack.slots += (UNKNOWN,) * LOOP_SLOTS
 
     def _close_loop(self, instr: Instr) -> None:
+        if instr.op == "step" and (self._stack.peek(0).constant or 0) < 0:
+            self._wrong(findings.named_step_down(instr))
         self._operate(instr)
         self._leave_by(instr)
         self._stack.slots = self._stack.slots[:-LOOP_SLOTS]

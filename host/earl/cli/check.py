@@ -9,7 +9,7 @@ from earl.building import build, is_image
 from earl.check.checker import Check, show_findings
 from earl.cli.options import FILE, board_option, lang_option, library_option, strict_option
 from earl.engines.simulated import BuildTimeDriver
-from earl.source.messages import EarlError, Halted
+from earl.source.messages import EarlError
 from earl_sim.boards import UNO, Board
 
 
@@ -38,9 +38,6 @@ def command(
         except EarlError as error:
             failed = True
             click.echo(str(error), err=True)
-        except Halted:
-            failed = True
-            click.echo(f"{file}: error: `halt` outside a definition ended the check", err=True)
     raise click.exceptions.Exit(int(failed))
 
 

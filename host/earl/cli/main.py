@@ -28,6 +28,8 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> object:
+        if sys.stdout is None:
+            sys.stdout = open(os.devnull, "w")  # noqa: SIM115
         if isinstance(sys.stdout, io.TextIOWrapper):
             # A name from a file may hold what the terminal's code page lacks.
             sys.stdout.reconfigure(errors="backslashreplace")

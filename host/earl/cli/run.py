@@ -64,6 +64,8 @@ def command(
         raise click.UsageError("the board `pc` exists only in the simulator; use --engine sim")
     if engine == "avr" and profile:
         raise click.UsageError("--profile needs --engine sim, whose clock follows the chip's")
+    if plot and plot.suffix.lower() in (".png", ".jpg", ".jpeg", ".gif", ".pdf"):
+        raise click.UsageError(f"a plot is SVG; call it {plot.with_suffix('.svg')}")
     if stack and is_image(file):
         raise click.UsageError("--stack needs the program's source")
     terminal = TerminalInput()
@@ -72,7 +74,16 @@ def command(
         board = UNO if engine == "avr" and board is PC else board
     board = board or (UNO if engine == "avr" else PC)
     driver = BuildTimeDriver(terminal)
-    built = build(file, board, lang, libraries, optimise=optimise, show_stack=stack, driver=driver)
+    built = build(
+        file,
+        board,
+        lang,
+        libraries,
+        optimise=optimise,
+        show_stack=stack,
+        may_halt=True,
+        driver=driver,
+    )
     show_messages(findings_for_run(built))
     pace, until = _pace(built, cycles)
     led = LedDisplay(board.led_pin) if LedDisplay.wanted() else None

@@ -10,6 +10,7 @@ from earl_sim.faults import FaultCode
 from earl_sim.outcome import Faulted
 
 _LONGEST_BACKTRACE = 10
+_TAKE_A_VERB = ("execute", "spawn", "stoptask")
 
 # What happened, with {} for the detail, and the mend.
 _WORDING = {
@@ -43,16 +44,23 @@ _WORDING = {
     ),
     FaultCode.BAD_CODE: ("the image holds damaged code", "build it again from its source"),
     FaultCode.NO_SUCH_PIN: ("no such pin: the board has no pin {} for this", ""),
-    FaultCode.SERIAL_PIN: ("pin {} is the serial line", "use a pin from 2 up"),
+    FaultCode.SERIAL_PIN: (
+        "pin {} is the serial line",
+        "use a pin from 2 up; it comes first, as in `13 HIGH digitalWrite`",
+    ),
     FaultCode.TIMER_CLASH: (
         "timer clash on pin {}",
-        "PWM, `tone` and servos cannot share a timer; move one of them to another pin",
+        "PWM cannot share its timer with a tone or a servo, so move it to another pin; "
+        "end one tone with `noTone` before the next pin's",
     ),
     FaultCode.NO_DEVICE: (
         "no I2C device answers at address 0x{:02X}",
         "check its address, its power and the SDA and SCL wires",
     ),
-    FaultCode.BUS_STUCK: ("the I2C bus is stuck", "look for a short or a missing pull-up"),
+    FaultCode.BUS_STUCK: (
+        "the I2C bus is stuck",
+        "look for a short or a missing pull-up, or an `i2cWrite` with no `i2cBeginTransmission`",
+    ),
 }
 
 
@@ -65,10 +73,14 @@ class ProgramFault(EarlError):
         text, mend = _wording(fault)
         # What happened, without the place.
         self.cause = text
+        # A task that a library started may have no line of the user's.
+        own = own or [each for each in frames if each.position.source.name.endswith(".earl")][-1:]
         if not own:
             super().__init__(f"{text} (at address {fault.address})", None, mend)
             return
         first = own[0]
+        if fault.code is FaultCode.WRONG_TYPE and first.position.word.lower() in _TAKE_A_VERB:
+            mend = "`' name` pushes a pointer to a verb"
         # The guard that opens a verb stands at its name, which the message gives anyway.
         if first.position.word not in ("", f'"{first.verb}"'):
             text += f", at `{first.position.word}`"

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cache
 from math import inf
 
-from earl.compiler.ir import ENDS_FLOW, OPERATIONS, Instr, Label
+from earl.compiler.ir import ENDS_FLOW, OPERATIONS, Frame, Instr, Label
 from earl.compiler.routine import (
     Growth,
     Routine,
@@ -141,7 +141,7 @@ def _insert_guards(routine: Routine, growing: set[Label | None], entry_guard: bo
     for instr in routine.code:
         code.append(instr)
         if instr.target in growing if instr.op == "label" else _growth(instr)[1] == inf:
-            code.append(instr.becomes("guard"))
+            code.append(_guard_after(instr))
     needs = _needs(code)
     routine.code = [
         instr.becomes("guard", needs[place + 1]) if instr.op == "guard" else instr
@@ -150,6 +150,15 @@ def _insert_guards(routine: Routine, growing: set[Label | None], entry_guard: bo
         if instr.op != "guard" or needs[place + 1] or place == 0
     ]
     return needs[0]
+
+
+def _guard_after(instr: Instr) -> Instr:
+    """Where EARL's own code calls the user's, an overflow is put down to the user's verb."""
+    if instr.op == "call" and instr.position.source.standard:
+        callee = instr.operands[0]
+        if not callee.position.source.standard:
+            return Instr("guard", (), (Frame(callee.name, callee.position), *instr.trail))
+    return instr.becomes("guard")
 
 
 def _needs(code: list[Instr]) -> list[int]:

@@ -15,7 +15,9 @@ def main_code(program: Program, has_tasks: bool) -> list[Instr]:
     code = [HERE.becomes("mention", program.setup)] if program.setup else []
     if program.loop:
         again = Label()
-        code += [HERE.becomes("label", target=again), HERE.becomes("mention", program.loop)]
+        # If each pass grows the stack, the guard at this label is where that is reported.
+        at_loop = (Frame(program.loop.name, program.loop.position),)
+        code += [Instr("label", (), at_loop, again), HERE.becomes("mention", program.loop)]
         if has_tasks:
             code.append(HERE.becomes("yield_turn"))
         code.append(HERE.becomes("jump", target=again))

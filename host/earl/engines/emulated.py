@@ -172,14 +172,13 @@ def run_chip(
     until: int = NEVER,
     write: Callable[[bytes], None] = write_output,
     led: LedDisplay | None = None,
-    advance: Callable[[int], Outcome | None] | None = None,
 ) -> Outcome:
-    """As `run_machine`. With `led`, the chip must log its pins. `advance` replaces `run.run`."""
+    """As `run_machine`. With `led`, the chip must log its pins."""
     feed = _InputFeed(terminal, run) if terminal else None
     wall_clock = WallClock()
     while run.cycles < until:
         before = run.cycles
-        outcome = (advance or run.run)(min(until, before + TICK_CYCLES))
+        outcome = run.run(min(until, before + TICK_CYCLES))
         write(run.take_output())
         if led:
             for change in run.chip.pin_changes():

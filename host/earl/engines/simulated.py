@@ -12,6 +12,9 @@ from earl_sim.machine import SLICE_STEPS, Machine
 from earl_sim.outcome import Ended, Outcome
 from earl_sim.serial_line import SerialLine
 
+# Passing the turn takes the PC about as long as this many other steps.
+_STEPS_PER_SWITCH = 20
+
 
 class InputFeed:
     """Hands standard input to a serial line as the program asks for it."""
@@ -19,9 +22,11 @@ class InputFeed:
     def __init__(self, terminal: TerminalInput, serial: SerialLine) -> None:
         self._terminal, self._serial = terminal, serial
         self._patient = not terminal.interactive
+        self.was_asked = False
         serial.on_empty = lambda: self.wait(PIPE_GRACE_SECONDS if self._patient else 0)
 
     def wait(self, seconds: float) -> bool:
+        self.was_asked = True
         chunk = self._terminal.read(seconds)
         self._patient = chunk is not None and not self._terminal.interactive
         if chunk:
@@ -45,14 +50,18 @@ def run_machine(
     serial.on_full = lambda: write(serial.take_output())
     wall_clock = WallClock()
     while clock.cycles < until:
-        if most_steps is not None and machine.steps_run >= most_steps:
+        steps = machine.steps_run + _STEPS_PER_SWITCH * machine.tasks.switches
+        if most_steps is not None and steps >= most_steps:
             return None
         cycles, idle = clock.cycles, clock.idle
-        sliced = pace is not Pace.FLAT_OUT or (feed and not serial.input_ended)
+        stride = TICK_CYCLES
+        if pace is Pace.FLAT_OUT and (feed is None or serial.input_ended):
+            stride = NEVER
+        elif pace is Pace.FLAT_OUT and feed and not feed.was_asked:
+            # It may never read, and short strides would make its long waits slow.
+            stride = max(stride, cycles // 16)
         try:
-            outcome = machine.run(
-                min(until, cycles + TICK_CYCLES) if sliced else until, SLICE_STEPS
-            )
+            outcome = machine.run(min(until, cycles + stride), SLICE_STEPS)
         finally:
             write(serial.take_output())
         if led:

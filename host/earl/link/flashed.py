@@ -11,7 +11,7 @@ from typing import Any
 from earl.building import Build, write_whole
 from earl.compiler.program_map import ProgramMap
 from earl.link.recipes import Recipe
-from earl.source.messages import EarlError, Halted
+from earl.source.messages import EarlError
 from earl.toolchain.cache import cache_folder
 from earl_sim.image import Image
 
@@ -48,7 +48,7 @@ def rebuild(recipe: Recipe, image: Image, write: Callable[[bytes], None]) -> Bui
     is_done = False
     try:
         built = recipe.build(image.board, lambda data: write(data) if is_done else None)
-    except (EarlError, Halted, TypeError, ValueError, AttributeError):
+    except (EarlError, TypeError, ValueError, AttributeError):
         return None  # Another release of EARL wrote the entry, or something damaged it.
     is_done = True
     return built if built.image.data == image.data else None

@@ -50,6 +50,10 @@ class Body:
     def nesting(self) -> int:
         return len(self._open)
 
+    @property
+    def is_counting(self) -> bool:
+        return _INDEX in self._slots
+
     def emit(self, op: str, at: Position, *operands: Any, target: Label | None = None) -> None:
         self.code.append(Instr(op, operands, (Frame(self.name, at),), target))
 

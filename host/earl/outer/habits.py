@@ -33,6 +33,8 @@ _WORDS = {
         "include #include import require": _LIBRARY,
         '." type u. println printf puts echo serial.print serial.println': _PRINT,
         ".s": "`showStack` prints the stack",
+        "true false": "true is `1`, and false is `0`",
+        "bl": "a space is written `' '`",
         "space": "write `' ' emit`",
         's"': 'a string is written `"like this"`',
         ">r r> r@": "keep values in locals: `{ a b }` takes two from the stack",
@@ -50,12 +52,12 @@ _WORDS = {
 }
 _SYNONYMS = {
     "==": "=", "!=": "<>", "=<": "<=", "=>": ">=", "&&": "and", "&": "and", "||": "or", "|": "or",
-    "^": "xor", "~": "invert", "<<": "lshift", ">>": "rshift", "+=": "+!", "true": "1",
-    "false": "0", "0=": "not", "0<>": "0 <>", "?dup": "dup if dup then", "-rot": "rot rot",
+    "^": "xor", "~": "invert", "<<": "lshift", ">>": "rshift", "+=": "+!",
+    "0=": "not", "0<>": "0 <>", "?dup": "dup if dup then", "-rot": "rot rot",
     "2swap": "3 roll 3 roll", "2over": "3 pick 3 pick", "/mod": "2dup mod rot rot /", "c@": "@",
     "c!": "!", "f+": "+", "f-": "-", "f*": "*", "f/": "/", "s>f": "float", "f>s": "int",
     "ms": "delay", "sleep": "delay", "time.sleep": "delay", "len": "length", "strlen": "length",
-    "bl": "' '", "pop": "drop",
+    "pop": "drop",
 }  # fmt: skip
 _PATTERNS = tuple(
     (re.compile(pattern, re.IGNORECASE), mend)

@@ -90,6 +90,8 @@ class Scope:
 
     def _others(self) -> Iterator["Scope"]:
         """The program comes last, so that it can fill a library's gaps but never change it."""
-        yield from reversed(self._added)
-        yield from (each for each in reversed(self.dictionary.libraries.values()) if each.shared)
+        shared = (each for each in reversed(self.dictionary.libraries.values()) if each.shared)
+        libraries = [*reversed(self._added), *shared]
+        # For the user's code, a standard library never takes a name from one of the user's.
+        yield from libraries if self.standard else sorted(libraries, key=lambda each: each.standard)
         yield self.dictionary.program

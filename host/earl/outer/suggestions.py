@@ -7,6 +7,7 @@ from earl.source.messages import EarlError
 from earl.source.position import Position
 
 _LONGEST_QUOTED = 60
+_TAKE_A_NAME = ("means", "varies.", "bytes.", "library", "inflash")
 
 
 def unknown_name(at: Position, known: list[str]) -> EarlError:
@@ -20,11 +21,16 @@ def _mend(at: Position, known: list[str]) -> str:
     from earl.outer.standard_verbs import standard_verbs
 
     standard = standard_verbs()
+    rest = at.source.line(at.line)[at.column - 1 : at.column + 2 * _LONGEST_QUOTED]
+    if (following := rest.split()[1:2]) and name_key(following[0]) in _TAKE_A_NAME:
+        return f'the name goes in quotes: `"{at.word}" {following[0]}`'
     if verb := standard.get(name_key(at.word)):
+        own = at.source.path.with_name(f"{verb.library}.earl") if at.source.path else None
+        if own and own != at.source.path and own.is_file():
+            return f"it is in the standard library `{verb.library}`, which {own} hides; rename that"
         return f"it is in the standard library `{verb.library}`; {verb.how_to_add}"
     if at.word.lower().endswith(".earl"):
         return f"there is no file of that name beside {at.source.name}"
-    rest = at.source.line(at.line)[at.column - 1 : at.column + 2 * _LONGEST_QUOTED]
     if spelling := earl_spelling(at.word, rest):
         return spelling
     public = [name for name in known if not name.startswith("_") or at.word.startswith("_")]

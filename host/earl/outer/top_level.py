@@ -160,11 +160,12 @@ class TopLevel:
             for _ in range(argument if 1 <= argument <= _MOST_DIMENSIONS else 1):
                 limit = self._argument()
                 if not isinstance(limit, int) or limit < 1 or not 1 <= argument <= _MOST_DIMENSIONS:
+                    size = argument if argument > 1 and not isinstance(limit, int) else 10
                     raise EarlError(
                         f"an array has 1 to {_MOST_DIMENSIONS} limits, each an integer from 1 up, "
                         "and then their count",
                         at,
-                        f'for 10 elements, write `"name" 10 1 {at.word}`',
+                        f'for {size} elements, write `"name" {size} 1 {at.word}`',
                     )
                 limits.insert(0, limit)
             argument = self._argument()

@@ -44,6 +44,7 @@ class WordCompiler:
         self._surroundings = surroundings
         self._scope = scope
         self._moment = moment
+        self._local_names: dict[str, str] = {}
 
     def compile(self, items: Iterator[Item]) -> None:
         for item in items:
@@ -77,12 +78,18 @@ class WordCompiler:
         at, key = item.position, item.key
         slot = self.body.local_slot(key)
         if slot is not None:
+            self._warn_if_other_case(at, self._local_names[key])
             self.body.emit("local", at, slot)
             return
         meaning = self._meaning(item)
         if isinstance(meaning, Path):
             self._file(meaning, item)
         elif not isinstance(meaning, Builtin):
+            if key in self._scope.dictionary.builtins and (own := self._scope.find(key)):
+                self._warn_if_other_case(at, own.name)
+                if key in ("i", "j") and self.body.is_counting:
+                    text = f"`{at.word}` is the one defined at {own.position}, not the loop's index"
+                    self._surroundings.warn(warning(text, at, "give that one another name"))
             self.body.emit("mention", at, meaning)
         elif meaning.op:
             self.body.emit(meaning.op, at, *meaning.operands)
@@ -96,6 +103,13 @@ class WordCompiler:
             self.body.control(key, at)
         else:
             self.on_directive(item, rest)
+
+    def _warn_if_other_case(self, at: Position, declared: str) -> None:
+        """As with `HIGH` beside a local called `high`: the spelling says which was meant."""
+        builtin = self._scope.dictionary.builtins.get(name_key(declared))
+        if builtin and builtin.name == at.word != declared:
+            text = f"names ignore letter case, so this is your `{declared}`, not the built-in"
+            self._surroundings.warn(warning(text, at, f"give `{declared}` another name"))
 
     def _meaning(self, item: Item) -> Reference | Path | Builtin:
         scope, dictionary, key = self._scope, self._scope.dictionary, item.key
@@ -149,6 +163,7 @@ class WordCompiler:
                     "list different names, with spaces around the braces: `{ a b }`",
                 )
             keys.append(item.key)
+            self._local_names[item.key] = item.position.word
             self.body.check_room_for_locals(len(keys), item.position)
         raise EarlError("this `{` is never closed", opening.position, "end the locals with `}`")
 
@@ -183,7 +198,7 @@ class WordCompiler:
         raise EarlError(
             f"`{item.position.word}` cannot stand inside a definition",
             item.position,
-            f"is the period that ends `{self.body.name}` missing?",
+            f"move it above `{self.body.name}`, or add the period if that should have ended",
         )
 
 

@@ -4,7 +4,7 @@ Verbs are assembled one by one as they are first run. A name is a call to a hook
 up each time, so nothing needs relinking when a name gets a new meaning.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from math import prod
@@ -50,7 +50,7 @@ class Workbench:
         self.machine.tasks.set_aside(USUAL_TASKS, _TASK_BYTES)
         self._driver = driver
         self._map = ProgramMap()
-        self._hooks: dict[Hashable, int] = {}
+        self._hooks: dict[object, int] = {}
         self._pointed_at: dict[int, Reference] = {}
         self._addresses: dict[Verb | bytes, int] = {}
         # A pointer to a variable carries the variable's place in this list as its base.
@@ -80,7 +80,7 @@ class Workbench:
             stacks.data.clear()
             raise
         if outcome.halted:
-            raise Halted(outcome.status)
+            raise Halted(outcome.status, self._place(code[0].position))
         machine.address, stacks.calls[:], stacks.slots[:] = outer
 
     def pop(self) -> Literal | None:
@@ -177,7 +177,7 @@ class Workbench:
     def _name_hook(self, reference: Reference) -> int:
         return self._hook(reference, partial(self._enter, reference))
 
-    def _hook(self, key: Hashable, step: Callable[[], int]) -> int:
+    def _hook(self, key: object, step: Callable[[], int]) -> int:
         if key not in self._hooks:
             self._hooks[key] = _FIRST_HOOK + len(self._hooks)
             self.machine.steps[self._hooks[key]] = step, 1

@@ -15,6 +15,7 @@ from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.events import Transfer
 from earl_sim.circuit.wires import FULL_SCALE
 from earl_sim.circuit.wiring import analog_channel, digital_pin
+from earl_sim.clock import NEVER
 from earl_sim.outcome import Outcome
 
 _D = TypeVar("_D", bound=Device)
@@ -93,7 +94,9 @@ class Rig:
 
     def set_pin(self, pin: Pin, level: int | None) -> None:
         """Hold a pin high or low from outside, or let go of it with None."""
-        self._player.hold(digital_pin(self.board, pin), None if level is None else int(level != 0))
+        if level not in (0, 1, None):
+            raise ValueError(f"a level is 0, 1 or None, not {level!r}")
+        self._player.hold(digital_pin(self.board, pin), None if level is None else int(level))
         self._settle()
 
     def set_analog(self, pin: Pin, reading: int) -> None:
@@ -170,7 +173,7 @@ class Rig:
 
 
 def _cycles(seconds: float) -> int:
-    if not seconds >= 0:
+    if not 0 <= seconds < NEVER / CYCLES_PER_SECOND:
         raise ValueError(f"{seconds} seconds cannot pass")
     return round(seconds * CYCLES_PER_SECOND)
 

@@ -61,8 +61,8 @@ def simulate(
     hardware = machine.hardware
     if led:
         hardware.pin_watchers.append(led.note)
-    # A script's text stands in for standard input.
-    scripted = hardware.serial.input_ended = bool(hardware.circuit.typed)
+    # A script's text stands in for standard input, and then the line stays quiet.
+    scripted = bool(hardware.circuit.typed)
     hardware.take_typed()
     try:
         outcome = run_machine(machine, pace, None if scripted else terminal, until, led=led)
@@ -88,14 +88,7 @@ def emulate(
     if led:
         pin = circuit.board.led_pin
         circuit.wires[pin].watchers.append(lambda level: led.note(circuit.now, pin, level))
-
-    def advance(cycle: int) -> Outcome | None:
-        all_sent = scripted and not (circuit.typed or engine.chip.unsent)
-        outcome = run.run(cycle)
-        run.input_ended |= all_sent
-        return outcome
-
-    outcome = run_chip(run, pace, None if scripted else terminal, until, led=led, advance=advance)
+    outcome = run_chip(run, pace, None if scripted else terminal, until, led=led)
     engine.linger_until(_last_cycle(circuit, outcome, until))
     return outcome
 
@@ -103,7 +96,7 @@ def emulate(
 def _last_cycle(circuit: Circuit, outcome: Outcome | None, until: int) -> int:
     """PWM, tones and servos go on after a program has ended, so a trace covers all of `--for`."""
     runs_on = circuit.listeners and until != NEVER and isinstance(outcome, Ended)
-    return until if runs_on else circuit.now + _AFTERMATH
+    return until if runs_on and until else circuit.now + _AFTERMATH
 
 
 def _describe(circuit: Circuit) -> None:

@@ -62,9 +62,17 @@ class BoardError(EarlError):
 class Halted(Exception):
     """Code outside a definition ran `halt`."""
 
-    def __init__(self, status: int) -> None:
+    def __init__(self, status: int, position: Position | None = None) -> None:
         super().__init__(status)
-        self.status = status
+        self.status, self.position = status, position
+
+    def as_error(self) -> EarlError:
+        """For when an image was wanted."""
+        return EarlError(
+            "`halt` outside a definition ended the build",
+            self.position,
+            'to end the program on the board, put it in `"setup" means … .`',
+        )
 
 
 def _visible(text: str) -> str:

@@ -43,8 +43,8 @@ class Suite:
         self._interpreter = interpreter = Interpreter(board, BuildTimeDriver())
         try:
             interpreter.load(path)
-        except Halted:
-            raise EarlError(f"{path}: `halt` ran outside a definition") from None
+        except Halted as halt:
+            raise halt.as_error() from None
         self._refuse_repeated_names()
         dictionary = interpreter.dictionary
         library = str(STANDARD_FOLDER / "testing.earl")

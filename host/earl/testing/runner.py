@@ -5,7 +5,7 @@ from dataclasses import replace
 from earl.compiler.fault_report import ProgramFault
 from earl.compiler.ir import Verb
 from earl.rig import Rig
-from earl.source.messages import BoardError, EarlError, Halted, Message
+from earl.source.messages import BoardError, EarlError, Message
 from earl.testing.discovery import Suite
 from earl.testing.mailbox import Mailbox, shown
 from earl.testing.requests import Requests
@@ -40,7 +40,8 @@ class _Run:
         if error:
             output = self._requests.unread_output()
             notes = (*error.message.notes, *([f"it printed {shown(output)}"] if output else []))
-            position = error.message.position or self._test.position
+            at = error.message.position
+            position = at if at and not at.source.standard else self._test.position
             error.message = replace(error.message, position=position, notes=notes)
         return error
 
@@ -68,8 +69,6 @@ class _Run:
         except ValueError as error:
             # The rig's word for a pin or a device that is not there.
             self._refusal = EarlError(str(error))
-        except Halted:
-            self._refusal = EarlError("the program ran `halt` outside a definition")
         self._mailbox.refuse()
 
     def _judge(self, outcome: Outcome) -> EarlError | None:

@@ -8,7 +8,7 @@ from earl.compiler.fault_report import ProgramFault
 from earl.rig import Rig
 from earl.source.messages import EarlError
 from earl_sim.boards import BOARDS, PC
-from earl_sim.outcome import Ended, Faulted
+from earl_sim.outcome import Faulted
 
 
 def load(
@@ -40,9 +40,9 @@ class VirtualBoard:
 
     @property
     def status(self) -> int | None:
-        """The exit status, once the program has ended."""
+        """The exit status, once the program has ended. It is 1 after a fault."""
         outcome = self._rig.outcome
-        return outcome.status if isinstance(outcome, Ended) else None
+        return 1 if isinstance(outcome, Faulted) else outcome.status if outcome else None
 
     def advance(self, seconds: float) -> None:
         """Let time pass. A fault, or a broken rule of a device's datasheet, is an EarlError."""
@@ -61,10 +61,14 @@ class VirtualBoard:
 
     def send(self, text: str | bytes) -> None:
         """Type on the serial line."""
+        if not isinstance(text, str | bytes):
+            raise TypeError(f"`send` takes a str or bytes, not {text!r}")
         self._rig.send(text)
 
     def script(self, lines: str) -> None:
         """Act on lines of an input script, such as "attach lcd". Their times count from now."""
+        if not isinstance(lines, str):
+            raise TypeError(f"`script` takes its lines as one str, not {lines!r}")
         self._rig.play(lines)
 
     def pin(self, pin: int | str) -> int:

@@ -80,7 +80,7 @@ def analog_channel(board: Board, name: int | str) -> int:
 def _number(board: Board, name: int | str) -> int:
     if isinstance(name, int):
         return name
-    key, wiring = name.lower(), wiring_of(board)
+    key, wiring = str(name).lower(), wiring_of(board)
     if key in ("sda", "scl", "ss", "mosi", "miso", "sck"):
         return int(getattr(wiring, key))
     if key == "led_builtin":

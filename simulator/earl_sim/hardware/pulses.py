@@ -51,7 +51,9 @@ class Pulses:
 
     def edge_count(self, slot: int) -> int:
         self._circuit.advance(self._clock.cycles)
-        return self._counts[slot % _WATCH_SLOTS]
+        slot %= _WATCH_SLOTS
+        count, self._counts[slot] = self._counts[slot], self._counts[slot] & 1
+        return count
 
     def send_pixels(self, data: bytes, count: int, pin: int, brightness: int) -> None:
         self._pins.take_over(pin)
@@ -75,6 +77,6 @@ class Pulses:
             circuit.set_latch(pin, 0)
 
     def _count(self, slot: int, level: int) -> None:
-        """The count's lowest bit is kept equal to the level."""
+        """The count's lowest bit is kept equal to the level, also once it is full."""
         if self._counts[slot] & 1 != level:
-            self._counts[slot] = (self._counts[slot] + 1) & 0xFF
+            self._counts[slot] = self._counts[slot] + 1 if self._counts[slot] < 255 else 254
