@@ -58,6 +58,8 @@ def build(
                 f"{path} is linked already, so it cannot take a library", mend="give its source"
             )
         return load_image(path, board)
+    if path and path.suffix.lower() == ".hex":
+        raise EarlError(f"{path} is a file for avrdude", mend="give EARL the source or the image")
     interpreter = Interpreter(board, driver or BuildTimeDriver(), files)
     exports: dict[str, Definition] = {}
     try:

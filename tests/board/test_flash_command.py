@@ -116,6 +116,22 @@ def test_an_image_for_a_mega_is_refused_and_one_for_a_nano_tells_the_board(progr
         assert "to the nano on" in earl("flash", image, "--port", emulated.port).stderr
 
 
+def test_an_image_for_a_nano_does_not_rename_a_uno(program):
+    earl("build", program, "--board", "nano")
+    with with_firmware(UNO) as emulated:
+        result = earl("flash", program.with_suffix(".eimg"), "--port", emulated.port)
+    assert "was built for the nano, not the uno" in result.stderr
+
+
+def test_boards_counts_a_program_only_with_firmware_to_run_it(program):
+    with with_firmware(UNO) as emulated:
+        earl("flash", program, "--port", emulated.port)
+        assert "with an EARL program of" in earl("boards", "--port", emulated.port).stdout
+        with emulated.paused() as chip:
+            chip.load(b"\xff" * 128)
+        assert "with no EARL program" in earl("boards", "--port", emulated.port).stdout
+
+
 def test_exit_statuses(program, tmp_path):
     nowhere = ["--port", tmp_path / "gone"]
     assert earl("flash", program, *nowhere).exit_code == 3
@@ -175,7 +191,9 @@ def test_watching_survives_a_mistake_and_follows_libraries(program, tmp_path):
         (tmp_path / "draft").write_text('"greet" means "second!" print .')
         (tmp_path / "draft").replace(library)
         wait_for(process, "second!")
-        program.write_text(saying("third!"))
+        program.write_text('"later" library "setup" means greet .')
+        wait_for(process, "cannot find the library `later`")
+        (tmp_path / "later.earl").write_text('"greet" means "third!" print .')
         wait_for(process, "third!")
         process.send_signal(signal.SIGINT)
         assert process.wait(PATIENCE) in (0, 130)

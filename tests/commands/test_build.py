@@ -57,3 +57,8 @@ def test_halt_outside_a_definition_fails_a_build_but_ends_a_run(folder):
     done = earl("build", "cake.earl", cwd=folder)
     assert (done.returncode, b"cake.earl:1:3: error: `halt`" in done.stderr) == (1, True)
     assert earl("run", "cake.earl", cwd=folder).returncode == 0
+
+
+def test_a_hex_file_is_not_taken_for_source(folder):
+    (folder / "cake.hex").write_text(":00000001FF\n")
+    assert b"cake.hex is a file for avrdude" in earl("run", "cake.hex", cwd=folder).stderr

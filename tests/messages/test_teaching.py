@@ -48,6 +48,7 @@ ANYWHERE = {
     "1 if 2 % §thne": "did you mean `then`?",
     "5 §tims i % next": "did you mean `times`?",
     "§missing.earl": "no file of that name",
+    "§missing.purl": "no file of that name",
 }
 AS_WRITTEN = {
     '"setup" §mean 5 % .': "did you mean `means`?",

@@ -78,6 +78,10 @@ SESSIONS = {
     "tables": [
         '"t" 3 1 varies.', '4 0 t ! 2.5 1 t ! "z" 2 t !', '"t" inFlash', "3 times i t @ % next",
     ],
+    "a table of pointers": [
+        '"v" varies. 6 v ! "f" means 7 .', '"t" 2 1 varies.', "v 0 t ! ' f 1 t !", '"t" inFlash',
+        "0 t @ @ % 1 t @ execute %",
+    ],
     "several lines": ['"f" means { n }', "  n 0 for i print next", "cr .", "3 times", "i f next"],
     "recursion": ['"fib" means dup 1 > if dup 1 - fib swap 2 - fib + then .', "12 fib %"],
     "key": ["key emit key emit key % cr", "hi", "key %"],
@@ -148,6 +152,13 @@ def test_a_pointer_into_the_prompts_ram_is_not_left_to_the_program():
     chip = running('"s" varies. "old" s ! "loop" means s @ % 50 delay .')
     assert "`s` points into the prompt's RAM" in talk(chip, '"new" s !').errors
     assert read_until(ChipWire(chip), b"old\n", 1).endswith(b"old\n")
+
+
+@pytest.mark.parametrize("declarer", ["varies.", "bytes."])
+def test_a_pointer_at_the_prompts_variable_is_not_left_to_the_program(declarer):
+    chip = running('"v" varies. 77 v ! "p" varies. v p ! "loop" means p @ @ % 50 delay .')
+    assert "`p` points into" in talk(chip, f'"new" 2 1 {declarer} 1 new p !').errors
+    assert read_until(ChipWire(chip), b"77\n", 1).endswith(b"77\n")
 
 
 def test_flashed_tasks_are_paused_and_go_on_afterwards():
@@ -242,6 +253,33 @@ def test_flash_adds_the_definitions_to_the_program():
     assert talk(chip, "new gain @ + % unused %") == Talk("51\n99\n")
 
 
+def test_flash_keeps_pointers():
+    lines = [
+        '"f" means 1 .  "b" 3 1 bytes.  8 2 b !  "p" 5 1 varies.',
+        "' f 0 p !  ' twice 1 p !  ' abs 2 p !  step 3 p !  2 b 4 p !",
+        '"f" means -2 .',
+        "\\flash",
+        "3 times i p @ execute next %  3 p @ @ %  4 p @ @ %",
+    ]
+    result = talk(running(COUNTER), *lines)
+    assert result.output == "4\n5\n8\n" and "warning" not in result.errors
+
+
+def test_save_spares_the_flashed_programs_library():
+    Path("lib.earl").write_text(LIBRARY)
+    result = talk(running('"lib" library'), '"f" means 1 .', "\\save! lib.earl")
+    assert "builds on" in result.errors and Path("lib.earl").read_text() == LIBRARY
+
+
+@pytest.mark.parametrize("known", [True, False])
+def test_libraries_can_be_named_beside_the_flashed_file(known):
+    Path("lib.earl").write_text(LIBRARY)
+    Path("words.peli").write_text(": SQ DUP * ;")
+    named = Recipe("program.earl", None, ["maths", "lib", "words.peli"])
+    line = "count @ half SQ %  7 0 5 constrain %"
+    assert talk(running(COUNTER, known=known), line, named=named) == Talk("25\n5\n")
+
+
 def test_save_writes_source_that_stands_alone():
     lines = ['"v" varies. "hi" v !', '"setup" means v @ % 4 twice % 3 halt .', "\\save out.earl"]
     assert talk(running(COUNTER), *lines) == Talk("Saved out.earl.\n")
@@ -254,7 +292,8 @@ def test_definitions_are_offered_again_until_they_are_restored_and_saved():
     talk(chip, '"v" varies. 6 v !', '"f" means v @ 7 * .')
     chip.reset()
     assert "\\restore brings them back" in talk(chip, '"g" means 1 .').errors
-    assert talk(chip, "\\restore", "f g + %", "\\save all.earl").output.startswith("43\n")
+    result = talk(chip, "\\restore", "f g + %", "\\save all.earl")
+    assert result.output.startswith("43\n") and result.errors.count(".earl\n") == 2
     assert talk(chip, "1 %") == Talk("1\n")
 
 

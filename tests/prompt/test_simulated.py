@@ -53,15 +53,48 @@ def test_saved_source_defines_the_same_again():
         '"f" means 2 .  "dup" means dup dup .  "dup" means 9 .',
         '"a" 2 2 2 varies.  "q\\"\\xff" 0 1 a !  1 3.0 / 1 0 a !  -1.0 0.0 / 1 1 a !',
         '"b" 3 1 bytes.  200 2 b !  "b" inFlash',
-        '"p" varies.  \' f p !',
+        "\"p\" 4 1 varies.  ' f 0 p !  ' abs 1 p !  1 0 a 2 p !  0 1 a 9 + 3 p !",
     ]
     check = "g % dup % 0 1 a @ % 1 0 a @ floatBits % 1 1 a @ % 2 b @ %"
+    check += " 0 p @ execute %  -3 1 p @ execute %  2 p @ 1 0 a = %  3 p @ 0 0 a - %"
     first = repl(*lines, "\\save out/all.earl", check, options=["base.earl"])
     again = repl(check, options=["out/all.earl"])
     assert (first.stderr, again.stderr) == ("", "")
     assert first.stdout_bytes == b"5\nSaved out/all.earl.\n" + again.stdout_bytes
     assert again.stdout_bytes.startswith(b'109\n9\nq"\xff\n')
-    assert "p held a pointer" in Path("out/all.earl").read_text()
+    assert again.stdout_bytes.endswith(b"\n2\n3\n1\n10\n")
+    assert '"../lib.earl" library' in Path("out/all.earl").read_text()
+
+
+def test_a_pointer_that_cannot_be_saved_earns_a_warning():
+    result = repl('"p" varies. "v" varies. v p ! "v" varies.', "\\save all.earl")
+    assert "`p` points at something with no name" in result.stderr
+    assert "p held a pointer" in Path("all.earl").read_text()
+
+
+@pytest.mark.parametrize("name", ["base.earl", "part.earl", "given.earl", "added.earl"])
+def test_save_never_replaces_a_file_that_the_session_needs(name):
+    for each in ("part", "given", "added"):
+        Path(f"{each}.earl").write_text(f'"{each}" means 1 .')
+    Path("base.earl").write_text("part.earl")
+    before = Path(name).read_text()
+    options = ["base.earl", "--library", "given"]
+    result = repl('"added" library "f" means 2 .', f"\\save! ./{name}", options=options)
+    assert "builds on" in result.stderr and Path(name).read_text() == before
+
+
+def test_a_file_that_was_read_at_the_prompt_can_be_saved_with_more_in_it():
+    Path("mine.earl").write_text('"f" means 1 .')
+    repl("mine.earl", '"g" means 2 .', "\\save! mine.earl")
+    assert Path("mine.earl").read_text() == '"f" means 1 .\n"g" means 2 .\n'
+
+
+def test_pelisters_prompt_lists_its_own_words():
+    listed = repl(
+        ": SQ DUP * ;", "\\words", "\\help", options=["--lang", "pelister"]
+    ).stdout.split()
+    assert listed[:2] == ["Defined:", "SQ"] and {">R", "digitalWrite", "bye"} <= set(listed)
+    assert not {"means", "showStack"} & set(listed)
 
 
 def test_save_never_overwrites_unasked():

@@ -59,6 +59,7 @@ class Deployment:
                     recipe = self._recipe()
                     built = self._build(recipe, programmer.identify())
                     saves.watch(built.files)
+                    saves.any_source = False
                     output = self._flash(programmer, built, recipe, self.force and running is None)
                     running, has_firmware = built, True
                 except BoardError:
@@ -66,6 +67,7 @@ class Deployment:
                 except EarlError as error:
                     place = error.message.position
                     saves.watch([place.source.path] if place and place.source.path else [])
+                    saves.any_source = True
                     self.notify(str(error))
                     has_firmware = running is not None or programmer.has_any_firmware()
                     output = programmer.leave()
@@ -79,7 +81,8 @@ class Deployment:
         programmer = Programmer(wire, self.board, port.likely_board, self.notify)
         # Where nothing else tells a Nano from a Uno, an image built for a Nano does.
         stored = self.path and is_image(self.path) and load_image(self.path)
-        if stored and stored.image.board == NANO and programmer.is_guess:
+        is_for_nano = stored and stored.image.board == NANO
+        if is_for_nano and programmer.is_guess and not programmer.has_any_firmware():
             return Programmer(wire, NANO, notify=self.notify)
         return programmer
 

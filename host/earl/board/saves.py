@@ -4,6 +4,8 @@ import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from earl.frontends import is_source_name
+
 # Each look waits this long for an editor to finish writing.
 _SETTLE_MILLISECONDS = 20
 _LOOK_EVERY = 0.2
@@ -13,6 +15,8 @@ class Saves:
     """Watches folders, not files, because many editors save by replacing the file."""
 
     def __init__(self) -> None:
+        # After a failed build, any source beside the files may be the one that it lacked.
+        self.any_source = False
         self._files: set[Path] = set()
         self._watchers: dict[Path, Iterator[object]] = {}
         self._saved = False
@@ -27,7 +31,7 @@ class Saves:
             if folder.is_dir():
                 self._watchers[folder] = watchfiles.watch(
                     folder,
-                    watch_filter=lambda _, name: Path(name) in self._files,
+                    watch_filter=lambda _, name: self._matters(name),
                     step=_SETTLE_MILLISECONDS,
                     rust_timeout=1,
                     yield_on_timeout=True,
@@ -48,3 +52,6 @@ class Saves:
         while not self.happened():
             time.sleep(_LOOK_EVERY)
         self._saved = False
+
+    def _matters(self, name: str) -> bool:
+        return Path(name) in self._files or (self.any_source and is_source_name(name))

@@ -10,7 +10,8 @@ def survey(port: Port) -> str:
     with SerialWire(port.device) as wire:
         programmer = Programmer(wire, likely=port.likely_board)
         board = programmer.identify()
-        image = programmer.read_image()
+        # A cut upload can leave the old image behind, with no firmware to run it.
+        image = programmer.read_image() if programmer.has_any_firmware() else None
         programmer.leave()
     name = "uno or nano" if programmer.is_guess else board.name
     if image is None:

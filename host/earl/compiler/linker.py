@@ -96,6 +96,10 @@ def _task_bytes(task_room: TaskRoom | None) -> int:
     return task_room.tasks * (task_room.stack_bytes + REGION_OVERHEAD) if task_room else 0
 
 
+def _size(variable: Variable) -> int:
+    return variable.length * (1 if variable.holds_bytes else CELL_BYTES)
+
+
 def _check_ram(
     program: Program, board: Board, placement: Placement, stack: int, task_room: TaskRoom | None
 ) -> None:
@@ -106,14 +110,19 @@ def _check_ram(
     shares = {"variables": variables, "the stack": stack + REGION_OVERHEAD, "tasks": tasks}
     position = (program.setup or program.loop or program).position
     mend = "set the tasks' share with `taskRoom`" if tasks else "keep fewer values on the stack"
-    own = [variable for variable in placement.storage if not variable.position.source.standard]
-    if own and variables == max(shares.values()):
-        largest = max(own, key=lambda each: each.length * (1 if each.holds_bytes else CELL_BYTES))
-        position = largest.position
-        mend = (
-            f"`{largest.name}` is the largest variable; an element takes {CELL_BYTES} bytes, "
-            "or 1 with `bytes.`, or none with `inFlash`"
-        )
+    if placement.storage and variables == max(shares.values()):
+        largest = max(placement.storage, key=_size)
+        if largest.position.source.standard:
+            mend = (
+                f"`{largest.name}` in {largest.position.source.name} is the largest variable, with "
+                f"{_size(largest)} bytes; make your own smaller, or use a board with more RAM"
+            )
+        else:
+            position = largest.position
+            mend = (
+                f"`{largest.name}` is the largest variable; an element takes {CELL_BYTES} bytes, "
+                "or 1 with `bytes.`, or none with `inFlash`"
+            )
     raise EarlError(
         f"the program is too large for the {board.name}: its RAM is over by {over} bytes",
         position,

@@ -17,6 +17,10 @@ GUESTS = {
 LANGUAGES = ("earl", *GUESTS)
 
 
+def is_source_name(name: str) -> bool:
+    return name.lower().endswith(".earl") or language_of(Path(name)) != "earl"
+
+
 def language_of(path: Path) -> str:
     return next((name for name, ends in GUESTS.items() if path.suffix.lower() in ends), "earl")
 

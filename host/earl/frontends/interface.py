@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from earl.compiler.ir import Label, Literal, Reference, Variable, Verb
 from earl.outer.body import Body
@@ -20,6 +20,14 @@ if TYPE_CHECKING:
 _OWN = Source("front end", "", standard=True)
 
 
+class GuestPrompt(Protocol):
+    def interpret(self, source: Source) -> None:
+        """Run one typed line."""
+
+    def words(self) -> tuple[list[str], list[str]]:
+        """Those that were defined, and those that are built in."""
+
+
 @dataclass(frozen=True)
 class FrontEnd:
     title: str
@@ -27,8 +35,8 @@ class FrontEnd:
     translate: Callable[["Unit"], None]
     # Whether its files define verbs that `library` can offer.
     makes_libraries: bool = False
-    # For `earl repl --lang`: makes the function that is given each line typed.
-    prompt: Callable[["Interpreter"], Callable[[Source], None]] | None = None
+    # For `earl repl --lang`.
+    prompt: Callable[["Interpreter"], GuestPrompt] | None = None
 
 
 class Unit:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from pathlib import Path
 
 from earl.building import Build, build
@@ -41,11 +42,17 @@ class Recipe:
     def files(self) -> Files:
         return _RecordedFiles(self)
 
-    def includes(self, other: "Recipe") -> bool:
-        """Whether the other, having been built, read no text that this one did not."""
-        texts = {text for _, text in self.texts.values()}
-        is_subset = all(text in texts for _, text in other.texts.values())
-        return self is other or (bool(other.texts) and is_subset)
+    def paths(self) -> list[Path]:
+        return [Path(self.folder, path) for path in self.texts]
+
+    def has_text(self, text: str) -> bool:
+        return any(text == own for _, own in self.texts.values())
+
+    def has_program_of(self, other: "Recipe") -> bool:
+        """Whether the other, having been built, read no text for its file that this one did not."""
+        # The libraries on its command line were read before the file.
+        paths = list(dropwhile(lambda path: path != other.path, other.texts))
+        return bool(paths) and all(self.has_text(other.texts[path][1]) for path in paths)
 
     def library_path(self, name: str) -> Path | None:
         """Where one of `libraries` was found, unless it is a standard one."""

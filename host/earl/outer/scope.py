@@ -84,9 +84,10 @@ class Scope:
         names = [definition.name for definition in self.words.values()]
         for scope in (*self._others(), self.dictionary.core):
             names += [each.name for key, each in scope.words.items() if scope.offers(key)]
-        return list(
-            dict.fromkeys(names + [each.name for each in self.dictionary.builtins.values()])
-        )
+        by_key: dict[str, str] = {}
+        for name in names + [each.name for each in self.dictionary.builtins.values()]:
+            by_key.setdefault(name_key(name), name)
+        return list(by_key.values())
 
     def _others(self) -> Iterator["Scope"]:
         """The program comes last, so that it can fill a library's gaps but never change it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from earl.frontends import is_source_name
 from earl.outer.lexer import name_key
 from earl.source.messages import EarlError
 from earl.source.position import Position
@@ -29,7 +30,7 @@ def _mend(at: Position, known: list[str]) -> str:
         if own and own != at.source.path and own.is_file():
             return f"it is in the standard library `{verb.library}`, which {own} hides; rename that"
         return f"it is in the standard library `{verb.library}`; {verb.how_to_add}"
-    if at.word.lower().endswith(".earl"):
+    if is_source_name(at.word):
         return f"there is no file of that name beside {at.source.name}"
     if spelling := earl_spelling(at.word, rest):
         return spelling

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from earl.frontends.interface import GuestPrompt
 from earl.outer.descriptions import describe
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError
@@ -18,11 +19,22 @@ class Command:
 
 
 class Commands:
-    def __init__(self, scope: Scope) -> None:
-        self._scope = scope
+    def __init__(self, scope: Scope, guest: GuestPrompt | None = None) -> None:
+        self._scope, self._guest = scope, guest
         self.by_name: dict[str, Command] = {}
-        self.add(Command("\\help [VERB]", "show a verb's stack effect and purpose", self._help))
-        self.add(Command("\\words", "list the verbs and variables", self._words))
+        if guest:
+            self.add(Command("\\help", "show this list", self._help))
+        else:
+            self.add(Command("\\help [VERB]", "show a verb's stack effect and purpose", self._help))
+        self.add(Command("\\words", "list the names that you can use", self._words))
+
+    def words(self) -> tuple[list[str], list[str]]:
+        """Those that were defined, and those that are built in."""
+        if self._guest:
+            return self._guest.words()
+        names = self._scope.visible_names()
+        own = [name for name in names if self._scope.find(name)]
+        return own, [name for name in names if name not in own]
 
     def add(self, command: Command) -> None:
         self.by_name[command.usage.split()[0]] = command
@@ -34,16 +46,15 @@ class Commands:
         return self.by_name[name].run(argument.strip())
 
     def _help(self, name: str) -> str:
-        if name:
+        if name and not self._guest:
             return describe(self._scope, name)
         rows = [(command.usage, command.purpose) for command in self.by_name.values()]
-        rows += [("showStack", "print the stack"), ("bye", "leave, as Ctrl-D does")]
+        rows += [] if self._guest else [("showStack", "print the stack")]
+        rows.append(("bye", "leave, as Ctrl-D does"))
         return "\n".join(f"{usage:16}{purpose}" for usage, purpose in rows)
 
     def _words(self, argument: str) -> str:
-        names = self._scope.visible_names()
-        own = [name for name in names if self._scope.find(name)]
-        built_in = [name for name in names if name not in own]
+        own, built_in = self.words()
         groups = {"Defined": own, "Built in": built_in}
         return "\n".join(
             textwrap.fill(

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 
 from earl.engines.terminal import write_output
 from earl.outer.interpreter import Interpreter
@@ -36,8 +37,7 @@ class Conversation:
 
     def hold(self, interpreter: Interpreter, session: Session, commands: Commands) -> int:
         """Gives the exit status, which with piped input is 1 if any line failed."""
-        scope = interpreter.dictionary.program
-        self.reader.names = lambda: [*scope.visible_names(), *commands.by_name]
+        self.reader.names = lambda: list(chain(*commands.words(), commands.by_name))
         while not self._is_over:
             try:
                 self.attempt(partial(self._take_line, interpreter, session, commands))

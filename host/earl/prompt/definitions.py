@@ -1,19 +1,20 @@
 """What a session has defined, as source that defines it again."""
 
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
-from math import isfinite, prod
 from pathlib import Path
 
-from earl.compiler.ir import Definition, Literal, Text, Variable, Verb
+from earl.compiler.ir import Definition, Literal, Variable, Verb
 from earl.outer.interpreter import Interpreter
 from earl.outer.lexer import name_key, spellings_of
 from earl.outer.scope import Scope
+from earl.prompt.spelling import element, quoted, spelt
+from earl.source.messages import warning
 from earl.source.position import Position, Source
-from earl_sim.values import format_number, single
 
-Contents = Callable[[Variable], dict[int, Literal]]
-_ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", '"': '\\"', "\\": "\\\\"}
+# None stands for a pointer at something that has no name.
+Contents = Callable[[Variable], Mapping[int, Literal | None]]
 
 
 class Definitions:
@@ -25,6 +26,8 @@ class Definitions:
         self._seen: set[Definition | Scope] = {*scope.words.values(), *scope.libraries}
         self._first_task_room = interpreter.task_room
         self._made: list[Definition | Scope] = []
+        # The files whose definitions became the session's own.
+        self._taken_in: set[Path | None] = set()
 
     def notice(self) -> bool:
         """Call this after each entry. Whether it defined anything."""
@@ -32,6 +35,7 @@ class Definitions:
         words.sort(key=lambda each: each.position[1:3])
         new = [*(each for each in self._scope.libraries if each not in self._seen), *words]
         self._seen.update(new)
+        self._taken_in.update(each.position.source.path for each in words)
         # The first verb that hides a built-in changes what the name means after it, so it stays.
         replaced = {name_key(each.name) for each in words}
         replaced = {key for key in replaced if not self._scope.dictionary.is_builtin(key)}
@@ -42,19 +46,36 @@ class Definitions:
         ] + new
         return bool(new)
 
-    def source(self, contents: Contents | None = None) -> str:
-        """With `contents`, variables get their present values as their first ones."""
-        lines = [self._line(each) for each in self._made]
+    def files_needed(self) -> list[Path]:
+        """Those that were read, and whose text `source` does not repeat."""
+        return [path for path in self._interpreter.files.read if path not in self._taken_in]
+
+    def source(self, contents: Contents | None = None, target: Path | None = None) -> str:
+        """With `contents`, variables get their present values as their first ones.
+
+        With `target`, libraries are named as seen from that file.
+        """
+        lines = [self._line(each, target) for each in self._made]
         current = set(self._scope.words.values())
         variables = [each for each in self._made if isinstance(each, Variable) and each in current]
         for variable in variables:
-            lines += _stores(variable, contents(variable)) if contents else []
+            lines += self._stores(variable, contents) if contents else []
             lines += [f"{quoted(variable.name)} inFlash"] * variable.in_flash
         if (room := self._interpreter.task_room) and room != self._first_task_room:
             lines.append(f"{room.tasks} {room.stack_bytes} taskRoom")
         return "".join(f"{line}\n" for line in lines)
 
-    def _line(self, made: Definition | Scope) -> str:
+    def _stores(self, variable: Variable, contents: Contents) -> Iterator[str]:
+        for offset, value in contents(variable).items():
+            place = element(variable, offset)
+            if literal := value is not None and spelt(value, self._scope):
+                yield f"{literal} {place} !"
+            else:
+                text = f"`{variable.name}` points at something with no name, which is left out"
+                self._interpreter.warn(warning(text, None, "store it again in `setup`"))
+                yield f"( {place} held a pointer, which is left out. )"
+
+    def _line(self, made: Definition | Scope, target: Path | None) -> str:
         if isinstance(made, Verb):
             return f"{quoted(made.name)} {_text_of(made)}"
         if isinstance(made, Variable):
@@ -63,15 +84,16 @@ class Definitions:
             return " ".join([quoted(made.name), *map(str, limits), declarer])
         libraries = self._interpreter.dictionary.libraries
         path: Path = next(path for path, scope in libraries.items() if scope is made)
-        return f"{quoted(path.stem if made.standard else path.as_posix())} library"
+        name = relative(path, target) if target else path.as_posix()
+        return f"{quoted(path.stem if made.standard else name)} library"
 
 
-def quoted(text: str | bytes) -> str:
-    """As a string in EARL source. Bytes that are not plain ASCII are written in hex."""
-    if isinstance(text, str):
-        return '"' + "".join(_ESCAPES.get(letter, letter) for letter in text) + '"'
-    letters = (_ESCAPES.get(chr(b), chr(b) if 32 <= b < 127 else f"\\x{b:02x}") for b in text)
-    return '"' + "".join(letters) + '"'
+def relative(path: Path, target: Path) -> str:
+    """As the file at `target` would name it."""
+    try:
+        return Path(os.path.relpath(path, target.absolute().parent)).as_posix()
+    except ValueError:  # They are on different drives.
+        return path.as_posix()
 
 
 def _text_of(verb: Verb) -> str:
@@ -87,24 +109,3 @@ def _text_of(verb: Verb) -> str:
 @lru_cache(maxsize=1024)
 def _definition_marks(source: Source) -> list[Position]:
     return [at for at in spellings_of(source) if name_key(at.word) in ("means", ".")]
-
-
-def _stores(variable: Variable, contents: dict[int, Literal]) -> Iterator[str]:
-    limits = variable.limits
-    for offset, value in contents.items():
-        indexes = (offset // prod(limits[axis + 1 :]) % limit for axis, limit in enumerate(limits))
-        place = " ".join([*map(str, indexes), variable.name])
-        if (literal := _spelt(value)) is None:
-            yield f"( {place} held a pointer, which is left out. )"
-        else:
-            yield f"{literal} {place} !"
-
-
-def _spelt(value: Literal) -> str | None:
-    if isinstance(value, Text):
-        return quoted(value.data) + f" {value.offset} +" * bool(value.offset)
-    if isinstance(value, float) and not isfinite(value):
-        return f"{(value > 0) - (value < 0)}.0 0.0 /"
-    if isinstance(value, float) and single(float(format_number(value))) != value:
-        return f"{value:.8e}"
-    return format_number(value) if isinstance(value, int | float) else None

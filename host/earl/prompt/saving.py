@@ -9,18 +9,17 @@ from earl.building import write_whole
 from earl.frontends import front_end_for
 from earl.link.recipes import Recipe
 from earl.prompt.commands import Command
-from earl.prompt.definitions import Contents, Definitions, quoted
+from earl.prompt.definitions import Contents, Definitions, relative
+from earl.prompt.spelling import quoted
 from earl.source.messages import EarlError
 
 
 class Saver:
-    """`preamble` gives what must come before the definitions in the file at this path."""
+    """`recipe` is that of the program that the session began with."""
 
-    def __init__(
-        self, definitions: Definitions, contents: Contents, preamble: Callable[[Path], str]
-    ) -> None:
+    def __init__(self, definitions: Definitions, contents: Contents, recipe: Recipe) -> None:
         self.on_saved: Callable[[], None] = lambda: None
-        self._definitions, self._contents, self._preamble = definitions, contents, preamble
+        self._definitions, self._contents, self._recipe = definitions, contents, recipe
 
     def commands(self) -> list[Command]:
         return [
@@ -36,9 +35,12 @@ class Saver:
         path = Path(os.path.expanduser(name.strip("\"'")))
         if "\0" in name:
             raise EarlError("that cannot be a file's name")
+        needed = [*self._recipe.paths(), *self._definitions.files_needed()]
+        if os.path.realpath(path) in map(os.path.realpath, needed):
+            raise EarlError(f"{path} is a file that this session builds on", mend="use a new name")
         if os.path.lexists(path) and not over:
             raise EarlError(f"{path} exists already", mend=f"`\\save! {name}` replaces it")
-        text = self._preamble(path) + self._definitions.source(self._contents)
+        text = _program_lines(self._recipe, path) + self._definitions.source(self._contents, path)
         if not text:
             raise EarlError("this session has no definitions to save")
         write_whole({path: text.encode()})
@@ -46,26 +48,16 @@ class Saver:
         return f"Saved {path}."
 
 
-def program_lines(recipe: Recipe, target: Path) -> str:
+def _program_lines(recipe: Recipe, target: Path) -> str:
     """Source for the program that a session began with, so that the saved file stands alone."""
     lines = []
     for name in recipe.libraries:
         found = recipe.library_path(name)
-        lines.append(f"{quoted(_relative(found, target) if found else name)} library\n")
-    path = Path(recipe.folder, recipe.path or "")
-    if recipe.path and os.path.realpath(path) == os.path.realpath(target):
-        raise EarlError(
-            f"{target} is the program that this session builds on", mend="use a new name"
-        )
-    if recipe.path and not front_end_for(path, recipe.lang):
-        name = _relative(path, target)
-        can_be_mentioned = name.split() == [name] and path.is_file()
-        lines.append(f"{name}\n" if can_be_mentioned else f"( These go after {path.name}. )\n")
+        lines.append(f"{quoted(relative(found, target) if found else name)} library\n")
+    if recipe.path:
+        path = Path(recipe.folder, recipe.path)
+        name = relative(path, target)
+        is_earl = not front_end_for(path, recipe.lang)
+        can_be_mentioned = is_earl and name.split() == [name] and path.is_file()
+        lines.append(f"{name}\n" if can_be_mentioned else f"( These go with {path.name}. )\n")
     return "".join(lines + recipe.additions)
-
-
-def _relative(path: Path, target: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, target.absolute().parent)).as_posix()
-    except ValueError:  # They are on different drives.
-        return path.as_posix()

@@ -13,7 +13,7 @@ from earl.prompt.commands import Commands
 from earl.prompt.conversation import Conversation, Screen
 from earl.prompt.definitions import Definitions
 from earl.prompt.editor import LineReader, line_reader
-from earl.prompt.saving import Saver, program_lines
+from earl.prompt.saving import Saver
 from earl.prompt.session import Session, is_open_earl
 from earl.source.messages import EarlError
 from earl.source.position import Source
@@ -30,18 +30,18 @@ def simulated_prompt(named: Recipe, board: Board) -> int:
     screen, reader = Screen(), line_reader(front_end.title.lower() if front_end else "earl")
     interpreter = Interpreter(board, partial(_drive, screen, reader), named.files())
     scope = interpreter.dictionary.program
-    commands = Commands(scope)
     for name in named.libraries:
         interpreter.add_library(name, None, scope)
     if front_end is None:
         if path:
             interpreter.load(path, named.lang)
+        commands = Commands(scope)
         session = _earl_session(interpreter, commands, named)
     elif front_end.prompt:
-        interpret = front_end.prompt(interpreter)
-        session = Session(interpret, lambda text: False)
+        guest = front_end.prompt(interpreter)
+        commands, session = Commands(scope, guest), Session(guest.interpret, lambda text: False)
         if path:
-            interpret(interpreter.files.source(path))
+            guest.interpret(interpreter.files.source(path))
     else:
         raise EarlError(f"{front_end.title} has no prompt", mend="run its files with `earl run`")
     if reader.interactive:
@@ -51,7 +51,7 @@ def simulated_prompt(named: Recipe, board: Board) -> int:
 
 def _earl_session(interpreter: Interpreter, commands: Commands, named: Recipe) -> Session:
     definitions = Definitions(interpreter)
-    saver = Saver(definitions, interpreter.workbench.contents, partial(program_lines, named))
+    saver = Saver(definitions, interpreter.workbench.contents, named)
     for command in saver.commands():
         commands.add(command)
 

@@ -4,6 +4,4 @@ from earl.frontends.interface import FrontEnd
 from earl.frontends.pelister.files import translate_file
 from earl.frontends.pelister.prompt import Prompt
 
-FRONT_END = FrontEnd(
-    "Pelister", translate_file, makes_libraries=True, prompt=lambda host: Prompt(host).interpret
-)
+FRONT_END = FrontEnd("Pelister", translate_file, makes_libraries=True, prompt=Prompt)

@@ -47,6 +47,10 @@ class ForeignWords:
     def arduino(self, name: str) -> ArduinoWord | None:
         return None if self._program.find(name) else self._arduino.get(name_key(name))
 
+    def names(self) -> list[str]:
+        offered = filter(self._program.find, self._program.visible_names())
+        return [*offered, *(each.name for each in self._arduino.values())]
+
     def resolve(self, mention: Mention) -> Definition:
         found = self._program.find(mention.name)
         # EARL ignores case, so it would offer the file its own SQUARE as `square`.

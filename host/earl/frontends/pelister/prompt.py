@@ -8,6 +8,7 @@ from earl.frontends.pelister.foreign import GLUE
 from earl.frontends.pelister.lexer import tokens_of
 from earl.frontends.pelister.parser import parse
 from earl.frontends.pelister.translator import Translator
+from earl.frontends.pelister.words import BUILT_IN
 from earl.outer.interpreter import Interpreter
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
@@ -45,6 +46,10 @@ class Prompt:
         except EarlError:
             self._stack[:] = self._stack_at_fault
             raise
+
+    def words(self) -> tuple[list[str], list[str]]:
+        foreign = self._translator.foreign
+        return sorted(foreign.defined), [*sorted(BUILT_IN), *foreign.names()]
 
     def _save_stack(self) -> None:
         self._stack_at_fault = self._stack[:]

@@ -47,7 +47,8 @@ def recognise(
     image: Image | None, board: Board, named: Recipe | None, write: Callable[[bytes], None]
 ) -> FlashedProgram:
     """`named` is what the user says is on the board."""
-    for recipe in filter(None, (named, recall_recipe(image), Recipe()) if image else ()):
+    bare = Recipe(named.path, named.lang) if named and named.path and named.libraries else None
+    for recipe in filter(None, (named, recall_recipe(image), bare, Recipe()) if image else ()):
         assert image
         built = rebuild(recipe, image, write)
         if built and built.linked:

@@ -25,7 +25,7 @@ from earl.prompt.live.interrupting import Interrupts
 from earl.prompt.live.kept import KeptSessions
 from earl.prompt.live.program import FlashedProgram, let_setup_finish, recognise
 from earl.prompt.live.workbench import BoardBench
-from earl.prompt.saving import Saver, program_lines
+from earl.prompt.saving import Saver
 from earl.prompt.session import Session, is_open_earl
 from earl.source.messages import BoardError, EarlError, Halted
 from earl.source.position import Source
@@ -141,8 +141,9 @@ class LivePrompt:
                 self._conversation.attempt(partial(self._interpret, Source("<prompt>", carried)))
             if earlier := self._kept.earlier():
                 _notify(
-                    f"Unsaved definitions from an earlier session are kept in {earlier[-1]}\n"
-                    "\\restore brings them back, and \\discard deletes them."
+                    "Earlier sessions left unsaved definitions in:\n"
+                    + "".join(f"  {path}\n" for path in earlier)
+                    + "\\restore brings them back, and \\discard deletes them."
                 )
             status = self._conversation.hold(interpreter, session, self._commands())
         except BoardError:
@@ -156,39 +157,43 @@ class LivePrompt:
         return status
 
     def _take_up_file(self) -> None:
-        """A FILE that is not the board's program is read as if it were typed."""
-        named, program = self._named, self._program
-        self._named = named if named is program.recipe else None
-        if named is None or (program.recipe and program.recipe.includes(named)):
-            if program.recipe is None:
-                _notify(_NOT_REBUILT if program.map.spots else _UNKNOWN.format(self._wire.name))
+        """A FILE or a library that the board's program lacks is read as if it were typed."""
+        named, recipe = self._named, self._program.recipe
+        # After a reset, only the board's own program is looked for.
+        self._named = recipe
+        if named is None or named is recipe:
+            if recipe is None:
+                is_known = self._program.map.spots
+                _notify(_NOT_REBUILT if is_known else _UNKNOWN.format(self._wire.name))
             return
-        path = Path(named.path) if named.path else None
-        if path and (is_image(path) or front_end_for(path, named.lang)):
-            _notify(f"{path} is left aside: the prompt can only add EARL source to a board.")
-            return
-        if path:
-            _notify(f"{path} is not the program on the board, so its verbs will run from RAM.")
-        interpreter = program.interpreter
-        interpreter.files.forget()
+        interpreter = self._program.interpreter
+        files = interpreter.files
+        files.forget()
         for name in named.libraries:
-            interpreter.add_library(name, None, interpreter.dictionary.program)
-        if path:
-            self._interpret(interpreter.files.source(path))
+            if not (recipe and recipe.has_text(files.source(files.library(name, None)).text)):
+                interpreter.add_library(name, None, interpreter.dictionary.program)
+        self._definitions.notice()
+        if named.path and not (recipe and recipe.has_program_of(named)):
+            path = Path(named.path)
+            if is_image(path) or front_end_for(path, named.lang):
+                _notify(f"{path} is left aside: the prompt can only add EARL source to a board.")
+            else:
+                _notify(f"{path} is not the program on the board, so its verbs will run from RAM.")
+                self._interpret(files.source(path))
         self._saved = self._definitions.source()
         self._keep()
 
     def _commands(self) -> Commands:
         commands = Commands(self._program.interpreter.dictionary.program)
         recipe = self._program.recipe or Recipe()
-        saver = Saver(self._definitions, self._bench.contents, partial(program_lines, recipe))
+        saver = Saver(self._definitions, self._bench.contents, recipe)
         saver.on_saved = self._note_saved
         for command in (
             *saver.commands(),
             Command("\\flash", "add the session's definitions to the board's program", self._flash),
             Command("\\resume", "let the board's program go on, until Ctrl-C", self._resume),
-            Command("\\restore", "bring back an earlier session's definitions", self._restore),
-            Command("\\discard", "delete an earlier session's definitions", self._discard),
+            Command("\\restore", "bring back earlier sessions' definitions", self._restore),
+            Command("\\discard", "delete earlier sessions' definitions", self._discard),
         ):
             commands.add(command)
         return commands
@@ -236,6 +241,7 @@ class LivePrompt:
             )
         if not source:
             raise EarlError("this session has no definitions to flash")
+        self._conversation.show_warnings(self._program.interpreter)
         recipe = deepcopy(self._program.recipe)
         recipe.additions.append(source)
         built = recipe.build(self._link.board, lambda data: None)

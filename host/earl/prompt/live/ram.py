@@ -163,14 +163,15 @@ class BoardRam:
     def give_to_program(self) -> list[int]:
         """Put the program back as it was paused, but for its variables' present values.
 
-        Gives the cells that keep their old value instead, since the new one points into the heap.
+        Gives the cells that keep their old value instead, since the new one leads to the prompt's.
         """
         self._prompt_bytes = now = self._read_all()
         wanted = self._with_variables(
             self._program_bytes, self.program.bytes_at, now, self.layout.bytes_at
         )
         cells = _cells(now[MEMBERS.size : MEMBERS.size + self.program.bytes_at])
-        strays = [number for number, cell in enumerate(cells) if _target(cell) >= RAM_CODE]
+        before = _cells(self._program_bytes[MEMBERS.size :])
+        strays = [n for n, cell in enumerate(cells) if cell != before[n] and self._is_own(cell)]
         for number in strays:
             at = MEMBERS.size + CELL_BYTES * number
             wanted[at : at + CELL_BYTES] = self._program_bytes[at : at + CELL_BYTES]
@@ -183,6 +184,15 @@ class BoardRam:
             self._prompt_bytes, self.layout.bytes_at, now, self.program.bytes_at
         )
         self._write_changes(now, wanted)
+
+    def _is_own(self, cell: bytes) -> bool:
+        """Whether it points at the prompt's code, strings or variables."""
+        number = int.from_bytes(cell[:4], "little")
+        if cell[-1] == Tag.CELL:
+            return self.program.cell_count <= number < self.layout.cells
+        if cell[-1] == Tag.BYTE:
+            return self.program.byte_count <= number < self.layout.byte_count
+        return _target(cell) >= RAM_CODE
 
     def _with_variables(self, to: bytes, to_at: int, of: bytes, of_at: int) -> bytearray:
         """One whole machine with the program's variables of another, given their `bytes_at`."""

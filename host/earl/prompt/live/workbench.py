@@ -1,10 +1,10 @@
 """Where code outside definitions runs at the live prompt: on the board, from its RAM."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from earl.compiler.fault_report import ProgramFault
-from earl.compiler.ir import Address, Instr, Literal, Text, Variable
+from earl.compiler.ir import Instr, Literal, Variable
 from earl.compiler.program_map import ProgramMap
 from earl.compiler.routine import Storage
 from earl.compiler.startup import HERE
@@ -14,14 +14,14 @@ from earl.link.requests import Link
 from earl.prompt.live.heap import Heap
 from earl.prompt.live.interrupting import Interrupts
 from earl.prompt.live.linking import Holdings, Patch, Surroundings
+from earl.prompt.live.literals import Literals
 from earl.prompt.live.program import FlashedProgram
 from earl.prompt.live.ram import BoardRam, Layout
 from earl.source.messages import EarlError, Halted, warning
 from earl.source.position import Position
 from earl.toolchain.state import RAM_CODE, Status
 from earl_sim.image import CELL_BYTES, REGION_OVERHEAD
-from earl_sim.memory import LONGEST_CONSTANT
-from earl_sim.values import Pointer, Tag, Value
+from earl_sim.values import Tag, Value
 
 # What a new variable must leave, so that lines can still run.
 _LINE_RESERVE = 64
@@ -44,8 +44,8 @@ class BoardBench:
         self._follower = Follower(link, read_input)
         self._ram = ram = BoardRam(link)
         self._scope = interpreter.dictionary.program
-        self._image = program.image.data if program.image else b""
-        self._around = Surroundings(self._scope, self._image, program.residents, self._to_store)
+        image = program.image.data if program.image else b""
+        self._around = Surroundings(self._scope, image, program.residents, self._to_store)
         layout = ram.layout
         heap = Heap(link.board.ram)
         self._holdings = Holdings(heap, {**program.storage}, layout.cells, layout.byte_count)
@@ -84,13 +84,13 @@ class BoardBench:
             self._ram.rearrange(layout)
             self._holdings = holdings
 
-    def contents(self, variable: Variable) -> dict[int, Literal]:
-        """As the workbench's, but a pointer to anything but a string points at `variable`."""
+    def contents(self, variable: Variable) -> Mapping[int, Literal | None]:
+        """As the workbench's, with None for a pointer at something that has no name."""
         if variable not in self._holdings.storage:
             return self._interpreter.workbench.contents(variable)
         values = self._ram.values(self._holdings.storage[variable])
         return {
-            offset: Address(variable) if (literal := self._literal(value)) is None else literal
+            offset: self._literal(value)
             for offset, value in enumerate(values)
             if value or isinstance(value, float)
         }
@@ -241,24 +241,20 @@ class BoardBench:
         self._program.residents.keep_only(self._holdings.heap.blocks)
 
     def _to_store(self, variable: Variable) -> dict[int, Literal]:
-        is_stored = variable in self._holdings.storage and not variable.in_flash
-        return {} if is_stored else self.contents(variable)
+        if variable in self._holdings.storage and not variable.in_flash:
+            return {}
+        contents = self.contents(variable)
+        known = {offset: value for offset, value in contents.items() if value is not None}
+        if len(known) < len(contents):
+            raise EarlError(
+                f"`{variable.name}` points at something with no name, so it cannot be `inFlash`",
+                variable.position,
+                "declare it again, and leave it in RAM",
+            )
+        return known
 
     def _literal(self, value: Value) -> Literal | None:
-        if not isinstance(value, Pointer):
-            return value
-        if value.tag is not Tag.STRING:
-            return None
-        first, second = self._code_bytes(value.base, 2)
-        is_long = first > 0x7F
-        size = (first << 8 | second) & LONGEST_CONSTANT if is_long else first
-        return Text(self._code_bytes(value.base + 1 + is_long, size), value.offset)
-
-    def _code_bytes(self, address: int, count: int) -> bytes:
-        if address < RAM_CODE:
-            return self._image[address : address + count].ljust(count, b"\0")
-        offset = address - RAM_CODE
-        return self._ram.read(offset, min(count, self._link.board.ram - offset)).ljust(count, b"\0")
+        return Literals(self._around, self._holdings, self._ram.read).of(value)
 
     def _full(self, what: str, short: int, at: Position, mend: str) -> EarlError:
         layout, board = self._ram.layout, self._link.board
