@@ -18,6 +18,7 @@ from math import prod
 from typing import Any, NamedTuple, Protocol
 
 from earl.source.position import Position
+from earl_sim.image import CELL_BYTES
 from earl_sim.instructions import OPS
 from earl_sim.natives import NATIVES
 from earl_sim.values import float_bits
@@ -80,6 +81,11 @@ class Variable:
     @property
     def length(self) -> int:
         return prod(self.limits)
+
+    @property
+    def size(self) -> int:
+        """In bytes of RAM."""
+        return self.length * (1 if self.holds_bytes else CELL_BYTES)
 
     @cached_property
     def as_verb(self) -> Verb:

@@ -96,10 +96,6 @@ def _task_bytes(task_room: TaskRoom | None) -> int:
     return task_room.tasks * (task_room.stack_bytes + REGION_OVERHEAD) if task_room else 0
 
 
-def _size(variable: Variable) -> int:
-    return variable.length * (1 if variable.holds_bytes else CELL_BYTES)
-
-
 def _check_ram(
     program: Program, board: Board, placement: Placement, stack: int, task_room: TaskRoom | None
 ) -> None:
@@ -111,11 +107,11 @@ def _check_ram(
     position = (program.setup or program.loop or program).position
     mend = "set the tasks' share with `taskRoom`" if tasks else "keep fewer values on the stack"
     if placement.storage and variables == max(shares.values()):
-        largest = max(placement.storage, key=_size)
+        largest = max(placement.storage, key=lambda each: each.size)
         if largest.position.source.standard:
             mend = (
                 f"`{largest.name}` in {largest.position.source.name} is the largest variable, with "
-                f"{_size(largest)} bytes; make your own smaller, or use a board with more RAM"
+                f"{largest.size} bytes; make your own smaller, or use a board with more RAM"
             )
         else:
             position = largest.position

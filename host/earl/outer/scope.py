@@ -7,7 +7,7 @@ from pathlib import Path
 from earl.compiler.ir import Definition, Mention
 from earl.outer.builtins import builtins_of
 from earl.outer.lexer import name_key
-from earl.outer.suggestions import unknown_name
+from earl.outer.suggestions import first_spellings, unknown_name
 from earl.source.position import Position
 from earl_sim.boards import Board
 
@@ -84,10 +84,16 @@ class Scope:
         names = [definition.name for definition in self.words.values()]
         for scope in (*self._others(), self.dictionary.core):
             names += [each.name for key, each in scope.words.items() if scope.offers(key)]
-        by_key: dict[str, str] = {}
-        for name in names + [each.name for each in self.dictionary.builtins.values()]:
-            by_key.setdefault(name_key(name), name)
-        return list(by_key.values())
+        names += [each.name for each in self.dictionary.builtins.values()]
+        return list(first_spellings(names).values())
+
+    def names_by_origin(self) -> tuple[list[str], list[str]]:
+        """The visible names that the program or a library defines, and the built-in ones."""
+        defined: list[str] = []
+        built_in: list[str] = []
+        for name in self.visible_names():
+            (defined if self.find(name) else built_in).append(name)
+        return defined, built_in
 
     def _others(self) -> Iterator["Scope"]:
         """The program comes last, so that it can fill a library's gaps but never change it."""

@@ -44,14 +44,19 @@ def _mend(at: Position, known: list[str]) -> str:
     return f"did you mean `{name}`? For that, {standard[name_key(name)].how_to_add}"
 
 
+def first_spellings(names: Iterable[str]) -> dict[str, str]:
+    """By key, since names that differ only in letter case are one name."""
+    by_key: dict[str, str] = {}
+    for name in names:
+        by_key.setdefault(name_key(name), name)
+    return by_key
+
+
 def nearest(word: str, names: Iterable[str]) -> str | None:
     """Of two that are as near, the one that comes first."""
     from difflib import SequenceMatcher, get_close_matches
 
-    key = name_key(word)
-    by_key: dict[str, str] = {}
-    for name in names:
-        by_key.setdefault(name_key(name), name)
+    key, by_key = name_key(word), first_spellings(names)
     slips = [each for each in by_key if len(key) > 2 and one_slip_apart(key, each)]
     close = slips or get_close_matches(key, by_key, 1, cutoff=0.65)
     # The same letters in another order are the likeliest slip.

@@ -89,8 +89,7 @@ class Workbench:
 
     def declare(self, variable: Variable) -> None:
         memory = self.machine.memory
-        wanted = variable.length * (1 if variable.holds_bytes else CELL_BYTES)
-        if CELL_BYTES * len(memory.cells) + len(memory.bytes) + wanted > PC.ram:
+        if CELL_BYTES * len(memory.cells) + len(memory.bytes) + variable.size > PC.ram:
             raise EarlError(
                 f"`{variable.name}` takes the variables past the limit of {PC.ram >> 20} MB",
                 variable.position,

@@ -30,11 +30,7 @@ class Commands:
 
     def words(self) -> tuple[list[str], list[str]]:
         """Those that were defined, and those that are built in."""
-        if self._guest:
-            return self._guest.words()
-        names = self._scope.visible_names()
-        own = [name for name in names if self._scope.find(name)]
-        return own, [name for name in names if name not in own]
+        return self._guest.words() if self._guest else self._scope.names_by_origin()
 
     def add(self, command: Command) -> None:
         self.by_name[command.usage.split()[0]] = command

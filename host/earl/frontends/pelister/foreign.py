@@ -48,7 +48,7 @@ class ForeignWords:
         return None if self._program.find(name) else self._arduino.get(name_key(name))
 
     def names(self) -> list[str]:
-        offered = filter(self._program.find, self._program.visible_names())
+        offered, _ = self._program.names_by_origin()
         return [*offered, *(each.name for each in self._arduino.values())]
 
     def resolve(self, mention: Mention) -> Definition:
