@@ -22,8 +22,8 @@ bench: setup
 
 # Everything that is made from the instruction table and the standard library.
 generated: setup
-	$(BIN)/python -m earl.toolchain.header
-	$(BIN)/python -m earl.outer.reference > docs/verbs.md
+	$(BIN)/python -m earl.devtools.header
+	$(BIN)/python -m earl.devtools.reference > docs/verbs.md
 
 setup: $(INSTALLED)
 	@bash .ci/install-packages

@@ -1,5 +1,5 @@
 // Fetching and decoding. Each opcode leads to a little program in generated/decoding.h, whose
-// tokens make operands and run primitives; host/earl/toolchain/decoding.py describes them.
+// tokens make operands and run primitives; host/earl/devtools/decoding.py describes them.
 #include "core/interpreter.h"
 
 #include <setjmp.h>

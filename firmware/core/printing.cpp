@@ -49,7 +49,7 @@ void print_sign(Cell* number) {
 }
 
 // Seven digits are a shade more than some floats hold, and then a literal of six would print back
-// with a stray last digit. `_digits_to_print` in simulator/earl_sim/values.py has the same rule.
+// with a stray last digit. `_digits_to_print` in simulator/earl_sim/spec/values.py has the same rule.
 uint8_t digits_to_print(const Cell* number) {
   Cell* const trial = scratch_cell();
   copy(trial, number);

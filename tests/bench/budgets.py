@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from earl_sim.boards import MEGA, UNO
+from earl_sim.spec.boards import MEGA, UNO
 from support.assembly import assemble, string
 from support.avr import AvrCore
 

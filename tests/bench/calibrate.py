@@ -10,9 +10,9 @@ from collections import defaultdict
 from statistics import fmean
 from unittest import mock
 
-from earl_sim import costs, machine
-from earl_sim.boards import UNO
-from earl_sim.encoding import BY_OPCODE, decode
+from earl_sim.spec.boards import UNO
+from earl_sim.spec.encoding import BY_OPCODE, decode
+from earl_sim.vm import costs, machine
 from optimiser.random_programs import random_program
 from support.avr import AvrCore
 from support.engines import link_text

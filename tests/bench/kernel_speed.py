@@ -7,12 +7,13 @@ from pathlib import Path
 
 from earl.compiler.linker import link
 from earl.emulator.chip import Chip
-from earl.engines.simulated import BuildTimeDriver
+from earl.engine.simulated import BuildTimeDriver
+from earl.guests import front_end_for
 from earl.outer.interpreter import Interpreter
 from earl.source.position import Source
 from earl.toolchain.firmware import build_sketch
-from earl_sim.boards import CYCLES_PER_SECOND, UNO
-from earl_sim.machine import Machine
+from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.vm.machine import Machine
 from support.avr import AvrCore
 
 HERE = Path(__file__).parent
@@ -51,7 +52,7 @@ def kernel_source(name):
 
 
 def link_kernel(text):
-    interpreter = Interpreter(UNO, BuildTimeDriver())
+    interpreter = Interpreter(UNO, BuildTimeDriver(), front_end_for)
     interpreter.interpret(Source("kernel", text + HARNESS))
     return link(interpreter.program(), UNO)
 

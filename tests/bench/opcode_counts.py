@@ -8,13 +8,13 @@ from itertools import pairwise
 from pathlib import Path
 
 from bench.kernel_speed import HERE, link_kernel
-from earl.building import build
-from earl.engines.simulated import BuildTimeDriver
-from earl.frontends import GUESTS
+from earl.building.builds import build
+from earl.engine.simulated import BuildTimeDriver
 from earl.outer.files import standard_libraries
-from earl_sim.boards import MEGA
-from earl_sim.costs import form_key
-from earl_sim.encoding import BY_OPCODE, decode
+from earl.source.languages import GUESTS
+from earl_sim.spec.boards import MEGA
+from earl_sim.spec.encoding import BY_OPCODE, decode
+from earl_sim.vm.costs import form_key
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ENDINGS = {".earl", *(ending for endings in GUESTS.values() for ending in endings)}
@@ -35,8 +35,8 @@ def main():
     forms, pairs, seen, size = Counter(), Counter(), set(), 0
     for linked in programs():
         # Library code that several programs link counts once.
-        places = {spot.address: (spot.trail[0].position.source.name, *spot.trail[0].position[1:])
-                  for spot in linked.map.spots}  # fmt: skip
+        places = {entry.address: (entry.trail[0].position.source.name, *entry.trail[0].position[1:])
+                  for entry in linked.map.entries}  # fmt: skip
         code = [decode(linked.image.data, at) for at, place in places.items() if place not in seen]
         seen.update(places.values())
         size += sum(each.form.size for each in code)

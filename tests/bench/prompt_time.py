@@ -9,11 +9,11 @@ from unittest import mock
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from earl.building import build
-from earl.emulator.wire import ChipWire
+from earl.building.builds import build
 from earl.toolchain.firmware import build_firmware
-from earl_sim.boards import UNO, Board
+from earl_sim.spec.boards import UNO, Board
 from support.bootloading import chip_with
+from support.chip_wire import ChipWire
 from support.live import talk
 
 TARGET_SECONDS = 0.05

@@ -4,8 +4,8 @@ import sys
 from statistics import geometric_mean
 
 from bench import budgets, build_time, kernel_speed, prompt_time, update_time
-from earl.building import build
-from earl_sim.boards import NANO, UNO
+from earl.building.builds import build
+from earl_sim.spec.boards import NANO, UNO
 
 FOUR = ("fib", "sieve", "sort", "crc32")
 BLINK = kernel_speed.HERE.parents[1] / "examples" / "blink.earl"

@@ -6,10 +6,10 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from earl.board.programmer import Programmer
-from earl.emulator.wire import ChipWire
 from earl.toolchain.firmware import build_firmware
-from earl_sim.boards import MEGA, NANO, NANO_OLD, UNO, Board
+from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO, Board
 from support.bootloading import chip_with, filler_image
+from support.chip_wire import ChipWire
 
 TARGET_SECONDS = 1.5
 PROGRAM_BYTES = 1024

@@ -6,14 +6,14 @@ from dataclasses import replace
 import pytest
 
 from earl.board.programmer import Programmer
-from earl.building import build
+from earl.building.builds import build
 from earl.emulator.chip import Chip
-from earl.emulator.wire import ChipWire
 from earl.source.messages import BoardError
 from earl.toolchain.firmware import build_firmware
-from earl_sim.boards import CYCLES_PER_SECOND, MEGA, NANO_OLD, UNO
-from earl_sim.image import MAGIC
+from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO_OLD, UNO
+from earl_sim.spec.image import MAGIC
 from support.bootloading import TamperedWire, chip_with, filler_image, probe
+from support.chip_wire import ChipWire
 
 IMAGE_BASE = 0x300
 FAULTS = {

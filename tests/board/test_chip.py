@@ -6,7 +6,7 @@ import pytest
 
 from earl.emulator.chip import Chip
 from earl.source.messages import BoardError
-from earl_sim.boards import CYCLES_PER_SECOND, MEGA, NANO, NANO_OLD, PC, UNO
+from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO, NANO_OLD, PC, UNO
 from support.bootloading import chip_with, probe
 
 MILLISECOND = CYCLES_PER_SECOND // 1000

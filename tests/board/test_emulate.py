@@ -11,7 +11,7 @@ import pytest
 from earl.board.wire import SerialWire
 from earl.emulator.server import EmulatedBoard
 from earl.source.messages import BoardError
-from earl_sim.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
 from support.bootloading import probe, read_until
 
 

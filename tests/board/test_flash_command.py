@@ -12,11 +12,11 @@ import pytest
 from click.testing import CliRunner
 
 from earl.board.wire import SerialWire
-from earl.building import build
+from earl.building.builds import build
 from earl.cli.main import main
 from earl.emulator.server import EmulatedBoard
 from earl.toolchain.firmware import build_firmware
-from earl_sim.boards import MEGA, NANO, NANO_OLD, UNO
+from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO
 from support.bootloading import read_until
 
 PATIENCE = 60

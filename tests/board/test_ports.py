@@ -16,7 +16,7 @@ from earl.board.wire import SerialWire
 from earl.cli.main import main
 from earl.emulator.server import EmulatedBoard
 from earl.source.messages import BoardError
-from earl_sim.boards import MEGA, NANO, UNO
+from earl_sim.spec.boards import MEGA, NANO, UNO
 
 
 @pytest.fixture

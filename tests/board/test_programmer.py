@@ -6,10 +6,10 @@ import pytest
 
 from earl.board.programmer import Programmer
 from earl.emulator.chip import Chip
-from earl.emulator.wire import ChipWire
 from earl.source.messages import BoardError
-from earl_sim.boards import MEGA, NANO, NANO_OLD, UNO
+from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO
 from support.bootloading import TamperedWire, chip_with, filler_image, probe, read_until
+from support.chip_wire import ChipWire
 
 every_board = pytest.mark.parametrize("board", [UNO, NANO, NANO_OLD, MEGA], ids=lambda b: b.name)
 

@@ -14,7 +14,7 @@ from earl.source.messages import BoardError
 from earl.toolchain.cache import cached
 from earl.toolchain.firmware import STAMP_BYTES, build_firmware, build_sketch, check_fit
 from earl.toolchain.system import arduino_folder
-from earl_sim.boards import NANO, NANO_OLD, UNO
+from earl_sim.spec.boards import NANO, NANO_OLD, UNO
 from support.bootloading import probe
 
 
@@ -33,7 +33,7 @@ def run_python(code, **variables):
 def test_a_cached_firmware_needs_no_platformio():
     build_firmware(UNO)
     result = run_python(
-        "import sys; from earl.toolchain.firmware import *; from earl_sim.boards import UNO\n"
+        "import sys; from earl.toolchain.firmware import *; from earl_sim.spec.boards import UNO\n"
         "print(len(build_firmware(UNO).flash), 'platformio' in sys.modules)"
     )
     assert result.stdout == f"{len(build_firmware(UNO).flash)} False\n"
@@ -44,8 +44,8 @@ def test_an_optiboot_that_was_packaged_for_another_chip_is_compiled_again(tmp_pa
     shutil.copytree(arduino_folder() / "bootloaders" / "optiboot", folder)
     shutil.copy(folder / "optiboot_atmega8.hex", folder / "optiboot_atmega328.hex")
     ask = (
-        "from earl.board.programmer import Programmer; from earl_sim.boards import UNO\n"
-        "from earl.emulator.wire import Chip, ChipWire\n"
+        "from earl.board.programmer import Programmer; from earl_sim.spec.boards import UNO\n"
+        "from support.chip_wire import Chip, ChipWire\n"
         "print(Programmer(ChipWire(Chip(UNO))).identify().name)"
     )
     assert run_python(ask, EARL_ARDUINO=str(tmp_path)).stdout == "uno\n"

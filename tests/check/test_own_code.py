@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from earl.check.checker import Check
-from earl.frontends import GUESTS
 from earl.outer.files import standard_libraries
+from earl.source.languages import GUESTS
 from earl.source.reading import STANDARD_FOLDER
 from support.engines import interpret
 from support.in_process import earl

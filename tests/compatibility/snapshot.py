@@ -7,13 +7,13 @@ import tempfile
 from pathlib import Path
 
 import earl.testing
-from earl.building import build
+from earl.building.builds import build
 from earl.cli.main import COMMANDS, main
-from earl.outer.reference import reference
-from earl_sim.boards import PC, UNO
-from earl_sim.encoding import BY_OPCODE
-from earl_sim.faults import FaultCode
-from earl_sim.natives import NATIVES
+from earl.devtools.reference import reference
+from earl_sim.spec.boards import PC, UNO
+from earl_sim.spec.encoding import BY_OPCODE
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.natives import NATIVES
 from support.engines import on_simulator
 
 ROOT = Path(__file__).parents[2]

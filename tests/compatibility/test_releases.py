@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from compatibility.snapshot import names, numbering
-from earl.building import Build, build
-from earl.compiler.program_map import ProgramMap
+from earl.building.builds import Build, build
 from earl.emulator.chip import Chip
-from earl_sim.boards import PC, UNO
-from earl_sim.image import Image
+from earl.symbols.program_map import ProgramMap
+from earl_sim.spec.boards import PC, UNO
+from earl_sim.spec.image import Image
 from support.commands import earl
 from support.engines import on_every_engine, on_simulator
 from support.live import own_pc, stamped, talk  # noqa: F401

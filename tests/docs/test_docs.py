@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from earl.frontends import GUESTS
-from earl.outer.reference import reference
+from earl.devtools.reference import reference
+from earl.source.languages import GUESTS
 from support.commands import earl
 
 ROOT = Path(__file__).parents[2]

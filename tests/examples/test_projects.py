@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from earl.building import build
+from earl.building.builds import build
 from earl.rig import Rig
-from earl_sim.boards import UNO
+from earl_sim.spec.boards import UNO
 from support.in_process import earl
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

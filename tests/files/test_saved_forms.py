@@ -5,9 +5,9 @@ import unicodedata
 
 import pytest
 
-from earl.building import build
+from earl.building.builds import build
 from earl.rig import Rig
-from earl_sim.boards import UNO
+from earl_sim.spec.boards import UNO
 from support.in_process import earl
 
 # Each has its text and what it prints.

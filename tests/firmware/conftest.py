@@ -1,6 +1,6 @@
 import pytest
 
-from earl_sim.boards import MEGA, UNO
+from earl_sim.spec.boards import MEGA, UNO
 from support.three_cores import ThreeCores
 
 

@@ -7,12 +7,12 @@ import os
 import random
 from collections import Counter
 
-from earl.toolchain.state import RAM_CODE, Status
-from earl_sim.boards import UNO
-from earl_sim.encoding import BY_OPCODE, FORMS
-from earl_sim.faults import FaultCode
-from earl_sim.image import Image
-from earl_sim.natives import NATIVES
+from earl_sim.spec.boards import UNO
+from earl_sim.spec.encoding import BY_OPCODE, FORMS
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.image import Image
+from earl_sim.spec.natives import NATIVES
+from earl_sim.spec.state import RAM_CODE, Status
 from support.assembly import assemble_at
 
 IMAGES = int(os.environ.get("EARL_FUZZ_IMAGES", 3000))

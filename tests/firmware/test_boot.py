@@ -4,11 +4,11 @@ import struct
 
 import pytest
 
-from earl.toolchain.state import ImageCheck
-from earl_sim.boards import MEGA, NANO, UNO
-from earl_sim.faults import FaultCode
-from earl_sim.image import MACHINE_LEVEL, crc16
-from earl_sim.outcome import Ended
+from earl_sim.spec.boards import MEGA, NANO, UNO
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.image import MACHINE_LEVEL, crc16
+from earl_sim.spec.outcome import Ended
+from earl_sim.spec.state import ImageCheck
 from support.assembly import assemble, string
 from support.avr import AvrCore
 

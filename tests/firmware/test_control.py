@@ -4,12 +4,12 @@ import itertools
 
 import pytest
 
-from earl.toolchain.state import RAM_CODE, STACK_START, Status
-from earl_sim.encoding import FORMS
-from earl_sim.faults import FaultCode
-from earl_sim.image import CALL_BYTES, CELL_BYTES
-from earl_sim.outcome import Ended
-from earl_sim.values import INT_MAX, INT_MIN, Tag
+from earl_sim.spec.encoding import FORMS
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.image import CALL_BYTES, CELL_BYTES
+from earl_sim.spec.outcome import Ended
+from earl_sim.spec.state import RAM_CODE, STACK_START, Status
+from earl_sim.spec.values import INT_MAX, INT_MIN, Tag
 from support.assembly import assemble, assemble_at
 
 # Adds the index to cell 0, counts the turns in cell 1, and leaves after 600.

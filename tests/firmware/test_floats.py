@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from earl_sim.values import Tag, wrap
+from earl_sim.spec.values import Tag, wrap
 from support.assembly import bits_of, table
 
 CORNERS = [0, 1, 2, 3, 0x3FFFFF, 0x400000, 0x7FFFFF, 0x800000, 0x800001, 0xFFFFFF, 0x1000000]

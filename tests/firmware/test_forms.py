@@ -5,13 +5,13 @@ import random
 
 import pytest
 
-from earl_sim.encoding import FORMS
-from earl_sim.faults import FaultCode
-from earl_sim.image import header_size
-from earl_sim.instructions import OPS, Part
-from earl_sim.natives import NATIVE_NUMBERS, NATIVES
-from earl_sim.outcome import Faulted
-from earl_sim.values import INT_MAX, INT_MIN, Tag
+from earl_sim.spec.encoding import FORMS
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.image import header_size
+from earl_sim.spec.instructions import OPS, Part
+from earl_sim.spec.natives import NATIVE_NUMBERS, NATIVES
+from earl_sim.spec.outcome import Faulted
+from earl_sim.spec.values import INT_MAX, INT_MIN, Tag
 from support.assembly import assemble, bits_of, string, table
 from support.three_cores import simulate
 

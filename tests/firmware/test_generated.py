@@ -4,18 +4,18 @@ import re
 
 import pytest
 
-from earl.toolchain.decoding import PRIMITIVES, Token, program, seeks
+from earl.devtools.decoding import PRIMITIVES, Token, program, seeks
+from earl.devtools.header import generated_files, handler_name
 from earl.toolchain.firmware import project_folder
-from earl.toolchain.header import generated_files, handler_name
-from earl_sim.encoding import BY_OPCODE, FORMS, Form
-from earl_sim.instructions import OPS, Op, Part
+from earl_sim.spec.encoding import BY_OPCODE, FORMS, Form
+from earl_sim.spec.instructions import OPS, Op, Part
 
 FIRMWARE = project_folder() / "firmware"
 
 
 def test_the_committed_copies_are_fresh():
     committed = {path.name: path.read_text() for path in (FIRMWARE / "generated").iterdir()}
-    assert committed == generated_files(), "run: python -m earl.toolchain.header"
+    assert committed == generated_files(), "run: python -m earl.devtools.header"
 
 
 def test_every_handler_belongs_to_a_form():

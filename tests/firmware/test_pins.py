@@ -2,8 +2,8 @@
 
 import pytest
 
-from earl_sim.boards import CYCLES_PER_SECOND
-from earl_sim.faults import FaultCode
+from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.faults import FaultCode
 from support.assembly import assemble
 
 

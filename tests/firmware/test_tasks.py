@@ -2,11 +2,11 @@
 
 import pytest
 
-from earl.toolchain.state import Status
-from earl_sim.boards import CYCLES_PER_SECOND
-from earl_sim.faults import FaultCode
-from earl_sim.image import CELL_BYTES, REGION_OVERHEAD
-from earl_sim.outcome import Ended
+from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
+from earl_sim.spec.outcome import Ended
+from earl_sim.spec.state import Status
 from support.assembly import assemble
 
 

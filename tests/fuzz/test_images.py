@@ -1,4 +1,4 @@
-"""Damaged images and maps, most with a valid CRC, on the host's loaders and the native core."""
+"""Damaged images and maps, most with a valid CRC, on the host's loaders and the PC core."""
 
 import copy
 import json
@@ -7,13 +7,13 @@ from functools import cache
 import pytest
 
 from earl.compiler.linker import link
-from earl.toolchain.native import NativeCore
-from earl_sim.boards import PC, UNO
-from earl_sim.image import crc16, header_size
+from earl_sim.spec.boards import PC, UNO
+from earl_sim.spec.image import crc16, header_size
 from optimiser.random_programs import random_program
 from support.engines import interpret
 from support.fuzzing import fuzz, mutated_bytes, reaches
 from support.in_process import earl
+from support.pc_core import PcCore
 
 PROGRAMS = [
     *(random_program(seed) for seed in range(10)),
@@ -94,7 +94,7 @@ def test_maps(tmp_path):
 
 @pytest.fixture
 def core():
-    with NativeCore() as core:
+    with PcCore() as core:
         yield core
 
 

@@ -1,9 +1,9 @@
 """Any input script plays, or is refused with its place."""
 
-from earl.building import build
+from earl.building.builds import build
 from earl.rig import Rig
 from earl.source.messages import EarlError
-from earl_sim.boards import MEGA, UNO
+from earl_sim.spec.boards import MEGA, UNO
 from support.fuzzing import fuzz, mutated_text, reaches
 
 SCRIPTS = [

@@ -6,21 +6,21 @@ from pathlib import Path
 
 import pytest
 
-from earl.building import build
+from earl.building.builds import build
 from earl.check.checker import Check, findings_for_board
 from earl.check.effects import Ending
-from earl.compiler.disassembler import disassemble
-from earl.compiler.fault_report import ProgramFault
 from earl.compiler.linker import link
-from earl.engines.simulated import BuildTimeDriver
-from earl.frontends import GUESTS
+from earl.engine.simulated import BuildTimeDriver
 from earl.outer.builtins import builtins_of
 from earl.outer.files import standard_libraries
+from earl.source.languages import GUESTS
 from earl.source.messages import EarlError, Halted
-from earl_sim.boards import MEGA, PC, UNO
-from earl_sim.faults import FaultCode
-from earl_sim.image import Image
-from earl_sim.outcome import Ended, Faulted
+from earl.symbols.disassembler import disassemble
+from earl.symbols.fault_report import ProgramFault
+from earl_sim.spec.boards import MEGA, PC, UNO
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.image import Image
+from earl_sim.spec.outcome import Ended, Faulted
 from optimiser.random_programs import DECLARATIONS, random_program
 from support.engines import interpret, on_simulator
 from support.fuzzing import fuzz, mutated_text, reaches

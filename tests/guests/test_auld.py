@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from earl.building import build
+from earl.building.builds import build
 from earl.source.reading import STANDARD_FOLDER
-from earl_sim.boards import CYCLES_PER_SECOND, PC, UNO
-from earl_sim.machine import Machine
-from earl_sim.outcome import Ended
-from earl_sim.values import wrap
+from earl_sim.spec.boards import CYCLES_PER_SECOND, PC, UNO
+from earl_sim.spec.outcome import Ended
+from earl_sim.spec.values import wrap
+from earl_sim.vm.machine import Machine
 from support.guests import run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -12,7 +12,7 @@ from earl.board.wire import SerialWire
 from earl.cli.main import main
 from earl.emulator.server import EmulatedBoard
 from earl.toolchain.firmware import build_firmware
-from earl_sim.boards import UNO
+from earl_sim.spec.boards import UNO
 from support.bootloading import read_until
 from support.guests import ENGINES
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from earl.frontends import GUESTS
+from earl.source.languages import GUESTS
 from support.guests import run_file
 
 OWN = Path(__file__).parent / "conformance"

@@ -7,7 +7,7 @@ from types import ModuleType
 
 import pytest
 
-from earl.frontends import GUESTS
+from earl.source.languages import GUESTS
 from support.guests import run_guest
 
 PAGE = (Path(__file__).parents[2] / "docs" / "guests.md").read_text(encoding="utf-8")
@@ -15,7 +15,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "guests.md").read_text(encoding="ut
 
 @pytest.fixture(autouse=True)
 def tally(monkeypatch):
-    module = ModuleType("earl.frontends.tally")
+    module = ModuleType("earl.guests.tally")
     exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], module.__dict__)
     monkeypatch.setitem(sys.modules, module.__name__, module)
     monkeypatch.setitem(GUESTS, "tally", (".tally",))

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from earl.building import build
-from earl.compiler.names import read_names
-from earl_sim.boards import CYCLES_PER_SECOND, MEGA, PC, UNO
-from earl_sim.machine import Machine
-from earl_sim.values import INT_MAX, INT_MIN, single
+from earl.building.builds import build
+from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, PC, UNO
+from earl_sim.spec.name_table import read_names
+from earl_sim.spec.values import INT_MAX, INT_MIN, single
+from earl_sim.vm.machine import Machine
 from support.avr import AvrCore
 from support.guests import run_file, run_guest
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from earl.building import build
-from earl_sim.boards import CYCLES_PER_SECOND, MEGA, NANO, PC
-from earl_sim.machine import Machine
+from earl.building.builds import build
+from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO, PC
+from earl_sim.vm.machine import Machine
 from support.guests import run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

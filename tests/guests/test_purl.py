@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from earl.building import build
-from earl_sim.boards import PC, UNO
-from earl_sim.values import INT_MAX, INT_MIN, bits_float, float_bits
+from earl.building.builds import build
+from earl_sim.spec.boards import PC, UNO
+from earl_sim.spec.values import INT_MAX, INT_MIN, bits_float, float_bits
 from support.guests import run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

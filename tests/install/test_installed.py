@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from earl.emulator.server import EmulatedBoard
-from earl_sim.boards import UNO
+from earl_sim.spec.boards import UNO
 
 ROOT = Path(__file__).parents[2]
 SHIPPED = (

@@ -3,7 +3,7 @@
 import pytest
 
 from earl.source.messages import EarlError
-from earl_sim.boards import MEGA, NANO, PC, UNO
+from earl_sim.spec.boards import MEGA, NANO, PC, UNO
 from support.engines import link_text, on_simulator
 
 

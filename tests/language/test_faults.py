@@ -2,8 +2,8 @@
 
 import pytest
 
-from earl_sim.boards import PC
-from earl_sim.outcome import Ended
+from earl_sim.spec.boards import PC
+from earl_sim.spec.outcome import Ended
 from support.engines import fault_message, link_text, on_every_engine, on_simulator
 
 PRELUDE = """"v" varies. "a" 5 1 varies. "g" 2 3 2 varies. "b" 4 1 bytes.

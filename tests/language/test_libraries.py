@@ -2,9 +2,9 @@
 
 import pytest
 
-from earl.building import build
+from earl.building.builds import build
 from earl.source.messages import EarlError
-from earl_sim.boards import UNO
+from earl_sim.spec.boards import UNO
 from support.engines import on_every_engine
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from earl_sim.boards import PC
+from earl_sim.spec.boards import PC
 from support.engines import interpret, link_text, on_every_engine, on_simulator
 
 PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.earl"))

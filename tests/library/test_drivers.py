@@ -2,9 +2,9 @@
 
 from datetime import date, timedelta
 
-from earl.building import build
+from earl.building.builds import build
 from earl.rig import Rig
-from earl_sim.boards import UNO
+from earl_sim.spec.boards import UNO
 
 
 def finished(folder, text, script):

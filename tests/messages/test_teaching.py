@@ -82,7 +82,7 @@ def refusal(text):
 @pytest.mark.parametrize("marked", CASES)
 def test_the_message_teaches(marked):
     message = refusal(marked.replace("§", ""))
-    assert CASES[marked] in "\n".join([message.text, *message.notes, message.mend])
+    assert CASES[marked] in "\n".join([message.text, *message.notes, message.hint])
     assert message.position.column == marked.index("§") + 1
 
 
@@ -91,9 +91,9 @@ def test_control_characters_do_not_reach_the_terminal():
 
 
 def test_a_verb_of_a_library_that_was_not_added_names_it():
-    assert refusal("1 sin").mend.endswith('add `"maths" library`')
-    assert refusal("1 2 atna2").mend == 'did you mean `atan2`? For that, add `"maths" library`'
-    assert refusal('"math" library').mend == "did you mean `maths`?"
+    assert refusal("1 sin").hint.endswith('add `"maths" library`')
+    assert refusal("1 2 atna2").hint == 'did you mean `atan2`? For that, add `"maths" library`'
+    assert refusal('"math" library').hint == "did you mean `maths`?"
 
 
 @pytest.mark.parametrize("library", standard_libraries())

@@ -2,8 +2,8 @@
 
 import pytest
 
-from earl_sim.boards import MEGA, PC
-from earl_sim.encoding import decode
+from earl_sim.spec.boards import MEGA, PC
+from earl_sim.spec.encoding import decode
 from support.engines import link_text, on_every_engine, on_simulator
 
 DECLARED = '"v" varies. "a" 9 1 varies. "pi" means 3.1 . '
@@ -11,7 +11,7 @@ DECLARED = '"v" varies. "a" 9 1 varies. "pi" means 3.1 . '
 
 def ops(text):
     linked = link_text(DECLARED + text)
-    return [decode(linked.image.data, spot.address).form.op.name for spot in linked.map.spots]
+    return [decode(linked.image.data, entry.address).form.op.name for entry in linked.map.entries]
 
 
 @pytest.mark.parametrize(

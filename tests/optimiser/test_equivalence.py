@@ -9,9 +9,9 @@ from collections import Counter
 import pytest
 
 from earl.compiler.linker import link
-from earl_sim.boards import UNO
-from earl_sim.faults import FaultCode
-from earl_sim.outcome import Faulted
+from earl_sim.spec.boards import UNO
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.outcome import Faulted
 from optimiser.random_programs import random_program
 from support.engines import interpret, on_every_engine, on_simulator
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from earl_sim.values import format_number, single
+from earl_sim.spec.values import format_number, single
 from support.engines import link_text, on_every_engine
 
 QUICK = settings(max_examples=40, deadline=None, derandomize=True, database=None)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
-from earl_sim.outcome import Ended
+from earl_sim.spec.outcome import Ended
 from support.rigs import fault_of, printed, start
 
 BUFFER = '"b" 8 1 bytes. '

@@ -3,10 +3,10 @@
 import pytest
 from pytest import approx
 
-from earl.compiler.fault_report import ProgramFault
-from earl_sim.boards import BOARDS
-from earl_sim.circuit.wiring import wiring_of
-from earl_sim.outcome import Ended, Faulted
+from earl.symbols.fault_report import ProgramFault
+from earl_sim.spec.boards import BOARDS
+from earl_sim.spec.outcome import Ended, Faulted
+from earl_sim.spec.wiring import wiring_of
 from support.rigs import fault_of, printed, start
 
 USES = [

@@ -3,9 +3,9 @@
 import pytest
 from pytest import approx
 
-from earl_sim.boards import BOARDS
-from earl_sim.circuit.wiring import wiring_of
-from earl_sim.outcome import Ended
+from earl_sim.spec.boards import BOARDS
+from earl_sim.spec.outcome import Ended
+from earl_sim.spec.wiring import wiring_of
 from support.rigs import fault_of, printed, start
 
 # An interrupt can hold up an edge that another interrupt makes.
@@ -104,7 +104,7 @@ def test_refusals(engine, code, message):
 
 
 def test_the_simulator_passes_over_waves_that_nothing_watches(tmp_path):
-    from earl_sim.machine import Machine
+    from earl_sim.vm.machine import Machine
     from support.rigs import built
 
     source = '"setup" means 5 9 analogWrite 7 440 tone 8 9 servoWrite 864000000 delay 7 noTone .'

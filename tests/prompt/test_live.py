@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from earl.building.recipes import Recipe
 from earl.cli.main import main
 from earl.emulator.chip import Chip
-from earl.emulator.wire import ChipWire
-from earl.link.recipes import Recipe
 from earl.source.messages import BoardError, Halted
-from earl_sim.boards import MEGA, NANO, NANO_OLD, UNO
+from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO
 from support.bootloading import probe, read_until
+from support.chip_wire import ChipWire
 from support.live import Talk, flashed, own_pc, running, stamped, talk  # noqa: F401
 
 COUNTER = """\
@@ -341,7 +341,7 @@ def test_a_file_that_is_not_on_the_board_runs_from_ram():
 
 
 @pytest.mark.parametrize("holds", ["nothing", "a sketch", "a sketch over EARL"])
-def test_a_board_without_earl_gets_a_mend(holds):
+def test_a_board_without_earl_gets_a_hint(holds):
     chip = Chip(UNO)
     chip.load(stamped(UNO) if "EARL" in holds else b"")
     chip.load(probe(UNO).flash if "sketch" in holds else b"")

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from earl.emulator.chip import Chip
-from earl.engines.emulated import EmulatedRun
+from earl.emulator.engine import EmulatedRun
 from earl.toolchain.firmware import build_firmware
-from earl.toolchain.native import CoreRun
-from earl.toolchain.state import MEMBERS, OFFSETS, ImageCheck, MachineState, Status
-from earl_sim.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.spec.state import MEMBERS, OFFSETS, ImageCheck, MachineState, Status
+from support.pc_core import CoreRun
 
 FAULT_LINE = b"EARL fault: "
 # Longer than any pause between two bytes of a fault's line.
@@ -23,7 +23,7 @@ class Result(NamedTuple):
 
 
 class AvrCore:
-    """One emulated chip that runs many images in turn. `run` mirrors `NativeCore.run`."""
+    """One emulated chip that runs many images in turn. `run` mirrors `PcCore.run`."""
 
     def __init__(self, board=UNO, log_pins=False):
         self.board = board

@@ -5,9 +5,9 @@ from functools import cache
 from pathlib import Path
 
 from earl.emulator.chip import Chip
-from earl.emulator.wire import ChipWire
 from earl.toolchain.firmware import build_sketch
-from earl_sim.image import Image, header_size
+from earl_sim.spec.image import Image, header_size
+from support.chip_wire import ChipWire
 
 SKETCHES = Path(__file__).parents[1] / "board" / "sketches"
 

@@ -1,21 +1,22 @@
-"""Takes one program through the simulator, the native core and the AVR build."""
+"""Takes one program through the simulator, the PC core and the AVR build."""
 
 from functools import cache
 
-from earl.compiler.fault_report import ProgramFault
 from earl.compiler.linker import link
-from earl.engines.simulated import BuildTimeDriver
+from earl.engine.simulated import BuildTimeDriver
+from earl.guests import front_end_for
 from earl.outer.interpreter import Interpreter
 from earl.source.position import Source
-from earl.toolchain.native import NativeCore
-from earl_sim.boards import UNO
-from earl_sim.machine import Machine
-from earl_sim.outcome import Faulted
+from earl.symbols.fault_report import ProgramFault
+from earl_sim.spec.boards import UNO
+from earl_sim.spec.outcome import Faulted
+from earl_sim.vm.machine import Machine
 from support.avr import AvrCore, Result
+from support.pc_core import PcCore
 
 
 def interpret(text, board=UNO, write=lambda data: None):
-    interpreter = Interpreter(board, BuildTimeDriver(write=write))
+    interpreter = Interpreter(board, BuildTimeDriver(write=write), front_end_for)
     interpreter.interpret(Source("test.earl", text))
     return interpreter
 
@@ -33,7 +34,7 @@ def on_simulator(linked, steps=5_000_000):
 
 @cache
 def _cores():
-    return {"native": NativeCore(), "avr": AvrCore(UNO)}
+    return {"native": PcCore(), "avr": AvrCore(UNO)}
 
 
 def on_every_engine(linked, simulated=None):

@@ -6,14 +6,14 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from earl.building import build
-from earl.compiler.fault_report import ProgramFault
+from earl.building.builds import build
 from earl.emulator.chip import Chip
-from earl.frontends import GUESTS
+from earl.source.languages import GUESTS
 from earl.source.messages import EarlError
-from earl_sim.boards import CYCLES_PER_SECOND, UNO
-from earl_sim.machine import Machine
-from earl_sim.outcome import Faulted
+from earl.symbols.fault_report import ProgramFault
+from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.spec.outcome import Faulted
+from earl_sim.vm.machine import Machine
 from support.avr import run_image
 
 ENGINES = ("sim", "avr")

@@ -2,8 +2,8 @@
 
 import struct
 
-from earl_sim.machine import Machine
-from earl_sim.outcome import Ended
+from earl_sim.spec.outcome import Ended
+from earl_sim.vm.machine import Machine
 from support.avr import run_image
 from support.engines import link_text
 

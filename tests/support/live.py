@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import pytest
 
+from earl.board.flashed import remember
+from earl.building.recipes import Recipe
 from earl.emulator.chip import Chip
-from earl.emulator.wire import ChipWire
-from earl.link.flashed import remember
-from earl.link.recipes import Recipe
+from earl.live.prompt import LivePrompt
 from earl.prompt.conversation import Conversation, Screen
-from earl.prompt.live.prompt import LivePrompt
 from earl.toolchain.firmware import build_firmware
-from earl_sim.boards import UNO
+from earl_sim.spec.boards import UNO
+from support.chip_wire import ChipWire
 
 stamped = cache(lambda board: build_firmware(board).stamped)
 
@@ -23,7 +23,7 @@ stamped = cache(lambda board: build_firmware(board).stamped)
 def own_pc(tmp_path, monkeypatch):
     """A PC that has flashed nothing and kept no session, but need not build the firmware again."""
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
-    monkeypatch.setattr("earl.link.flashed.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("earl.board.flashed.cache_folder", lambda: tmp_path / "cache")
     monkeypatch.chdir(tmp_path)
 
 

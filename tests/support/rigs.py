@@ -4,11 +4,11 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from earl.building import build
-from earl.compiler.fault_report import ProgramFault
+from earl.building.builds import build
 from earl.rig import Rig
-from earl_sim.boards import BOARDS
-from earl_sim.outcome import Ended, Faulted
+from earl.symbols.fault_report import ProgramFault
+from earl_sim.spec.boards import BOARDS
+from earl_sim.spec.outcome import Ended, Faulted
 
 ENGINES = ("sim", "avr")
 LIBRARIES = ("servo", "i2c", "spi", "eeprom", "events", "neopixel")

@@ -1,15 +1,15 @@
-"""Runs a hand-assembled image on the simulator, the native core and the AVR, which must agree."""
+"""Runs a hand-assembled image on the simulator, the PC core and the AVR, which must agree."""
 
 from dataclasses import replace
 
-from earl.toolchain.native import NativeCore
-from earl_sim.boards import UNO
-from earl_sim.image import CELL_BYTES
-from earl_sim.machine import Machine
-from earl_sim.outcome import Faulted
-from earl_sim.values import float_bits, from_cell
+from earl_sim.spec.boards import UNO
+from earl_sim.spec.image import CELL_BYTES
+from earl_sim.spec.outcome import Faulted
+from earl_sim.spec.values import float_bits, from_cell
+from earl_sim.vm.machine import Machine
 from support.assembly import assemble
 from support.avr import AvrCore
+from support.pc_core import PcCore
 
 
 def exact(values):
@@ -30,7 +30,7 @@ class ThreeCores:
     def __init__(self, board):
         self.board = board
         self.avr = AvrCore(board, log_pins=True)
-        self.native = NativeCore() if board is UNO else None
+        self.native = PcCore() if board is UNO else None
 
     def __enter__(self):
         return self

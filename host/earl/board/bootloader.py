@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from earl.board.wire import Wire
-from earl_sim.boards import BAUD
+from earl_sim.spec.boards import BAUD
 
 # The longest answer takes 25 ms. The rest is for slow adapters and busy PCs.
 REPLY_TIMEOUT = 1.0

@@ -8,7 +8,7 @@ from earl.board.stk500v2 import Stk500v2
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
 from earl.toolchain.firmware import STAMP_BYTES, STAMP_MARK
-from earl_sim.boards import MEGA, NANO, NANO_OLD, UNO, Board
+from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO, Board
 
 OPTIBOOT = Dialect("Optiboot", Stk500v1, 115_200, wakes_within=0.6, leaves_within=0.03)
 ATMEGABOOT = Dialect("ATmegaBOOT", Stk500v1, 57_600, wakes_within=0.6, leaves_within=1.2)

@@ -5,7 +5,7 @@ import io
 from intelhex import IntelHex
 
 from earl.toolchain.firmware import build_firmware
-from earl_sim.image import Image
+from earl_sim.spec.image import Image
 
 
 def hex_text(image: Image) -> bytes:

@@ -1,4 +1,4 @@
-"""Tells a missing port from a busy, a forbidden and an unplugged one, and names the mend."""
+"""Tells a missing port from a busy, a forbidden and an unplugged one, and says what to do."""
 
 import errno
 import os
@@ -29,7 +29,7 @@ def cannot_open(port: str, error: Exception) -> BoardError:
             "close the program that has it open: a serial monitor, an IDE or another earl",
         )
     if code in (errno.EACCES, errno.EPERM):
-        return BoardError(f"you have no permission to use {port}", _permission_mend(port))
+        return BoardError(f"you have no permission to use {port}", _permission_hint(port))
     if code in (errno.ENOTTY, errno.EISDIR):
         return BoardError(f"{port} is not a serial port", "`earl boards` lists what is attached")
     return BoardError(f"cannot open {port}: {error}", "unplug the board and plug it in again")
@@ -54,7 +54,7 @@ def _error_code(error: BaseException) -> int | None:
     return errno.ENOENT if "FileNotFoundError" in str(error) else None
 
 
-def _permission_mend(port: str) -> str:
+def _permission_hint(port: str) -> str:
     if sys.platform == "win32":
         return "close the program that has it open"
     import grp

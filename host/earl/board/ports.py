@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 
 from earl.source.messages import BoardError
-from earl_sim.boards import MEGA, NANO, UNO, Board
+from earl_sim.spec.boards import MEGA, NANO, UNO, Board
 
 _ARDUINO_VENDORS = (0x2341, 0x2A03)
 _ARDUINO_PRODUCTS = {

@@ -16,8 +16,8 @@ from earl.toolchain.firmware import (
     build_firmware,
     is_stamp_of,
 )
-from earl_sim.boards import NANO, UNO, Board
-from earl_sim.image import MAGIC, Image, ImageError
+from earl_sim.spec.boards import NANO, UNO, Board
+from earl_sim.spec.image import MAGIC, Image, ImageError
 
 _Result = TypeVar("_Result")
 

@@ -12,7 +12,7 @@ from enum import Enum, auto
 
 from earl.board.bootloader import Bootloader, LineFault
 from earl.toolchain.firmware import ERASED, Firmware
-from earl_sim.image import MAGIC, Image
+from earl_sim.spec.image import MAGIC, Image
 
 # What is being done, and how many of how many steps are finished.
 Progress = Callable[[str, int, int], None]

@@ -8,7 +8,7 @@ from typing import Protocol
 import serial
 
 from earl.board.port_errors import PORT_ERRORS, cannot_open, unplugged
-from earl_sim.boards import BAUD
+from earl_sim.spec.boards import BAUD
 
 _RESET_PULSE = 0.05
 _READ_STEP = 0.01

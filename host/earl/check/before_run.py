@@ -1,6 +1,6 @@
 """A run reports its own faults, so it warns only of what would pass in silence."""
 
-from earl.building import Build
+from earl.building.builds import Build
 from earl.check.names import misspelt_entries
 from earl.source.messages import Message
 

@@ -3,11 +3,11 @@
 from collections.abc import Container, Iterator
 
 from earl.check.call_graph import CallGraph, look_up
-from earl.compiler.ir import Instr, Verb
-from earl.compiler.routine import Routine, call_groups
+from earl.ir.code import Instr, Verb
+from earl.ir.routine import Routine, call_groups
 from earl.source.messages import Message, warning
 from earl.source.position import Source
-from earl_sim.natives import HARDWARE_NATIVES
+from earl_sim.spec.natives import HARDWARE_NATIVES
 
 # A verb that only looks at the clock on its way is often good at build time too.
 _CLOCK = {"millis", "micros", "delay", "delay_micros"}

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable
 
-from earl.compiler.ir import (
+from earl.ir.code import (
     Definition,
     Instr,
     Mention,
@@ -13,7 +13,7 @@ from earl.compiler.ir import (
     VerbPointer,
     resolve,
 )
-from earl.compiler.routine import Routine
+from earl.ir.routine import Routine
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Message
 

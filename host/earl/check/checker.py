@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from earl.building import Build
+from earl.building.builds import Build
 from earl.check.build_time import hardware_findings, verbs_run
 from earl.check.call_graph import CallGraph
 from earl.check.effects import Effect
@@ -12,8 +12,8 @@ from earl.check.entry_points import entry_findings, unset_pins
 from earl.check.inference import Inference
 from earl.check.memory_use import worst_case
 from earl.check.names import hidden_builtins, misspelt_entries
-from earl.compiler.ir import Verb, resolve
 from earl.compiler.linker import Linked
+from earl.ir.code import Verb, resolve
 from earl.outer.interpreter import Interpreter
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Message, warning
@@ -87,11 +87,11 @@ def findings_for_board(built: Build) -> list[Message]:
     is_idle = not (check.entries() or built.image.has_names or check.misspelt_entries())
     if is_idle and start.source.path:
         text = "the program has neither `setup` nor `loop`, so the board will do nothing"
-        mend = (
+        hint = (
             'code outside definitions runs only on the PC; put it in `"setup" means … .`, '
             "or flash a file of verbs with --library"
         )
-        found.append(warning(text, start, mend))
+        found.append(warning(text, start, hint))
     return found
 
 

@@ -6,7 +6,7 @@ from earl.check import findings
 from earl.check.call_graph import CallGraph
 from earl.check.effects import Ending
 from earl.check.inference import Inference
-from earl.compiler.ir import Verb
+from earl.ir.code import Verb
 from earl.outer.scope import Scope
 from earl.source.messages import Message
 

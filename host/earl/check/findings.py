@@ -2,7 +2,7 @@
 
 from earl.check.effects import Effect, Ending, count_of
 from earl.check.values import FLOAT, INTEGER, NUMBER, RAM_POINTER, STRING, VERB, kind_name
-from earl.compiler.ir import Instr, Verb
+from earl.ir.code import Instr, Verb
 from earl.source.messages import Message, warning
 
 _IF_MEANT = "if that is meant, say so with `...` or `|` in the verb's stack comment"
@@ -10,20 +10,20 @@ _FETCH = "a variable's name gives its pointer; `@` after it reads the value"
 
 
 def wrong_type(instr: Instr, wanted: int, given: int) -> Message:
-    mend = ""
+    hint = ""
     if given == RAM_POINTER and wanted & NUMBER:
-        mend = _FETCH
+        hint = _FETCH
     elif given == FLOAT and wanted & INTEGER:
-        mend = "`int` makes a float an integer"
+        hint = "`int` makes a float an integer"
     elif wanted == VERB:
-        mend = "`' name` pushes a pointer to a verb"
+        hint = "`' name` pushes a pointer to a verb"
     elif given == STRING and wanted == RAM_POINTER:
-        mend = "strings are read-only; a variable's name goes without quotes"
+        hint = "strings are read-only; a variable's name goes without quotes"
     elif wanted & RAM_POINTER:
-        mend = "the pointer goes on top, as in `21 age !` and `age @`"
+        hint = "the pointer goes on top, as in `21 age !` and `age @`"
     word = instr.position.word
     text = f"wrong type: `{word}` needs {kind_name(wanted)}, but gets {kind_name(given)}"
-    return warning(text, instr.position, mend)
+    return warning(text, instr.position, hint)
 
 
 def wrong_pair(instr: Instr, left: int, right: int) -> Message:
@@ -120,9 +120,9 @@ def uneven_loop(head: Instr, net: int) -> Message:
 
 
 def uneven_main_loop(loop: Verb, net: int) -> Message:
-    mend = "`drop` what is not needed" if net > 0 else "keep lasting values in variables"
+    hint = "`drop` what is not needed" if net > 0 else "keep lasting values in variables"
     fault = "overflow" if net > 0 else "underflow"
-    return warning(f"`{loop.name}` {_each_pass(net)}, so it will {fault}", loop.position, mend)
+    return warning(f"`{loop.name}` {_each_pass(net)}, so it will {fault}", loop.position, hint)
 
 
 def wrong_comment(verb: Verb, comment: str, effect: Effect) -> Message:

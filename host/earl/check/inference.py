@@ -7,8 +7,8 @@ from earl.check import findings
 from earl.check.call_graph import CallGraph
 from earl.check.effects import Effect, Ending, parse_stack_comment
 from earl.check.walk import Walk
-from earl.compiler.ir import Verb
-from earl.compiler.routine import Routine, call_groups
+from earl.ir.code import Verb
+from earl.ir.routine import Routine, call_groups
 from earl.outer.descriptions import stack_comment
 from earl.source.messages import Message
 from earl.source.position import Source

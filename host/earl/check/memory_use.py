@@ -5,10 +5,10 @@ from collections import deque
 from earl.check.call_graph import CallGraph
 from earl.check.effects import count_of
 from earl.check.inference import Inference
-from earl.compiler.ir import Verb, VerbPointer
 from earl.compiler.linker import Linked
-from earl.compiler.routine import Routine
-from earl_sim.image import CELL_BYTES, REGION_OVERHEAD
+from earl.ir.code import Verb, VerbPointer
+from earl.ir.routine import Routine
+from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
 
 
 def worst_case(linked: Linked, entries: list[Verb], graph: CallGraph, inference: Inference) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from earl.compiler.ir import OPERATIONS, Variable
-from earl_sim.values import wrap
+from earl.ir.code import OPERATIONS, Variable
+from earl_sim.spec.values import wrap
 
 INTEGER, FLOAT, RAM_POINTER, STRING, VERB = (1 << bit for bit in range(5))
 NUMBER = INTEGER | FLOAT

@@ -24,8 +24,8 @@ from earl.check.values import (
     results,
     signature,
 )
-from earl.compiler.ir import LOOP_OPENERS, LOOP_SLOTS, Instr, Label, Text, VerbPointer
-from earl.compiler.routine import Routine
+from earl.ir.code import LOOP_OPENERS, LOOP_SLOTS, Instr, Label, Text, VerbPointer
+from earl.ir.routine import Routine
 from earl.source.messages import Message
 
 _DEEPEST_PICK = 255

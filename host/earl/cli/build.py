@@ -5,7 +5,15 @@ from pathlib import Path
 
 import click
 
-from earl.building import IMAGE_SUFFIX, Build, build, image_files, is_image, load_image, write_whole
+from earl.building.builds import (
+    IMAGE_SUFFIX,
+    Build,
+    build,
+    image_files,
+    is_image,
+    load_image,
+    write_whole,
+)
 from earl.check.checker import findings_for_board, show_findings
 from earl.cli.options import (
     FILE,
@@ -16,8 +24,8 @@ from earl.cli.options import (
     optimise_option,
     strict_option,
 )
-from earl.compiler.program_map import MAP_SUFFIX
-from earl_sim.boards import UNO, Board
+from earl.symbols.program_map import MAP_SUFFIX
+from earl_sim.spec.boards import UNO, Board
 
 
 @click.command()

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
-from earl.building import build, is_image
+from earl.building.builds import build, is_image
 from earl.check.checker import Check, show_findings
 from earl.cli.options import FILE, board_option, lang_option, library_option, strict_option
-from earl.engines.simulated import BuildTimeDriver
+from earl.engine.simulated import BuildTimeDriver
 from earl.source.messages import EarlError
-from earl_sim.boards import UNO, Board
+from earl_sim.spec.boards import UNO, Board
 
 
 @click.command()

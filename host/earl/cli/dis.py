@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from earl.building import build, is_image, load_image
+from earl.building.builds import build, is_image, load_image
 from earl.cli.options import FILE, board_option, lang_option, library_option, optimise_option
-from earl.compiler.disassembler import disassemble
 from earl.source.messages import EarlError
-from earl_sim.boards import UNO, Board
-from earl_sim.image import ImageError
+from earl.symbols.disassembler import disassemble
+from earl_sim.spec.boards import UNO, Board
+from earl_sim.spec.image import ImageError
 
 
 @click.command()

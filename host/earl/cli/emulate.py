@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from earl.emulator.library import load_library
-from earl.emulator.models import MODELS
-from earl_sim.boards import BOARDS
+from earl_sim.spec.boards import BOARDS
+from earl_sim.spec.models import MODELS
 
 
 @click.command("emulate")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from earl.board.deploying import Deployment
 from earl.board.ports import find_port
 from earl.cli.options import FILE, board_option, lang_option, library_option, strict_option
-from earl_sim.boards import Board
+from earl.deploy.deployment import Deployment
+from earl_sim.spec.boards import Board
 
 
 @click.command()

@@ -7,13 +7,13 @@ import click
 
 from earl.board.ports import find_port
 from earl.board.wire import SerialWire
-from earl.building import Build
+from earl.building.builds import Build
+from earl.building.recipes import Recipe
 from earl.cli.options import FILE, lang_option, library_option
-from earl.engines.terminal import TerminalInput, write_output
-from earl.link.monitor import Monitor
-from earl.link.recipes import Recipe
+from earl.deploy.monitor import Monitor
 from earl.source.messages import EarlError
-from earl_sim.boards import BAUD, Board
+from earl.terminal.streams import TerminalInput, write_output
+from earl_sim.spec.boards import BAUD, Board
 
 
 @click.command()

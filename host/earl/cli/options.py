@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
-from earl.frontends import LANGUAGES
+from earl.source.languages import LANGUAGES
 from earl.source.messages import Message
-from earl_sim.boards import BOARDS, CYCLES_PER_SECOND, Board
-from earl_sim.clock import NEVER, SECONDS_IN
+from earl_sim.spec.boards import BOARDS, CYCLES_PER_SECOND, Board
+from earl_sim.spec.clock import NEVER, SECONDS_IN
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 

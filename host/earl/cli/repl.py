@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
+from earl.building.recipes import Recipe
 from earl.cli.options import FILE, board_option, lang_option, library_option
-from earl.link.recipes import Recipe
 from earl.prompt.conversation import Conversation, Screen
-from earl.prompt.editor import line_reader
 from earl.prompt.simulated import simulated_prompt
-from earl_sim.boards import PC, Board
+from earl.terminal.editor import line_reader
+from earl_sim.spec.boards import PC, Board
 
 
 @click.command()
@@ -39,7 +39,7 @@ def command(
 def _live(named: Recipe | None, board: Board | None, port: str) -> int:
     from earl.board.ports import find_port
     from earl.board.wire import SerialWire
-    from earl.prompt.live.prompt import LivePrompt
+    from earl.live.prompt import LivePrompt
 
     found = find_port(None if port == "auto" else port)
     conversation = Conversation(line_reader("earl"), Screen())

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from earl.building import Build, build, is_image, load_image
+from earl.building.builds import Build, build, is_image, load_image
 from earl.check.before_run import findings_for_run
 from earl.cli.options import (
     FILE,
@@ -18,16 +18,16 @@ from earl.cli.options import (
     optimise_option,
     show_messages,
 )
-from earl.compiler.fault_report import ProgramFault
-from earl.engines.pace import Pace
-from earl.engines.simulated import BuildTimeDriver
-from earl.engines.terminal import LedDisplay, TerminalInput
+from earl.engine.pace import Pace
+from earl.engine.simulated import BuildTimeDriver
 from earl.rig.running import emulate, simulate, surroundings
-from earl_sim.boards import CYCLES_PER_SECOND, PC, UNO, Board
-from earl_sim.clock import NEVER
+from earl.symbols.fault_report import ProgramFault
+from earl.terminal.streams import LedDisplay, TerminalInput
 from earl_sim.hardware import Hardware
-from earl_sim.machine import Machine
-from earl_sim.outcome import Faulted
+from earl_sim.spec.boards import CYCLES_PER_SECOND, PC, UNO, Board
+from earl_sim.spec.clock import NEVER
+from earl_sim.spec.outcome import Faulted
+from earl_sim.vm.machine import Machine
 
 
 @click.command()

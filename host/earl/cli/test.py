@@ -9,7 +9,7 @@ from earl.cli.options import board_option, engine_option, show_messages
 from earl.source.messages import BoardError, EarlError
 from earl.testing.discovery import Suite, find_test_files
 from earl.testing.runner import run_test
-from earl_sim.boards import PC, UNO, Board
+from earl_sim.spec.boards import PC, UNO, Board
 
 _COLOURS = {"passed": "green", "failed": "red", "broken": "red"}
 
@@ -31,7 +31,7 @@ def command(paths: tuple[Path, ...], engine: str, board: Board | None, only: str
         raise click.UsageError("the board `pc` exists only in the simulator; use --engine sim")
     files = find_test_files(paths or [Path()])
     if not files:
-        raise EarlError("found no test files", mend="call them test_NAME.earl or NAME_test.earl")
+        raise EarlError("found no test files", hint="call them test_NAME.earl or NAME_test.earl")
     verdicts: Counter[str] = Counter()
 
     def report(verdict: str, subject: object, error: EarlError | None = None) -> None:

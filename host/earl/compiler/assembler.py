@@ -5,13 +5,13 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
-from earl.compiler.ir import ENDS_FLOW, Instr, Label
-from earl.compiler.program_map import Spot
-from earl.compiler.routine import label_places, parts_of, slot_change
+from earl.ir.code import ENDS_FLOW, Instr, Label
+from earl.ir.routine import label_places, parts_of, slot_change
 from earl.source.messages import EarlError
-from earl_sim.encoding import FORMS, WIDE_FORMS, Form
-from earl_sim.natives import NATIVE_NUMBERS
-from earl_sim.values import Tag
+from earl.symbols.program_map import MapEntry
+from earl_sim.spec.encoding import FORMS, WIDE_FORMS, Form
+from earl_sim.spec.natives import NATIVE_NUMBERS
+from earl_sim.spec.values import Tag
 
 # Gives the number that a symbolic operand stands for.
 Numbering = Callable[[Any], int]
@@ -59,14 +59,14 @@ class Assembly:
                 data += form.encode(self._numbers(instr, number, place))
         return bytes(data)
 
-    def spots(self, address: int) -> Iterator[Spot]:
+    def entries(self, address: int) -> Iterator[MapEntry]:
         slots = 0
         at_labels: dict[Label | None, int] = {}
         for instr, form, offset in zip(self._code, self._forms, self._offsets, strict=False):
             if instr.op == "label":
                 slots = at_labels.get(instr.target, slots)
             elif form:
-                yield Spot(address + offset, form.size, instr.trail, slots)
+                yield MapEntry(address + offset, form.size, instr.trail, slots)
                 if instr.target:
                     at_labels.setdefault(instr.target, slots)
                 last = parts_of(instr)[-1]

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from earl.compiler.assembler import Numbering
-from earl.compiler.routine import Constant, Element, Routine
-from earl_sim.image import CELL_BYTES
-from earl_sim.memory import constant_prefix
+from earl.ir.routine import Constant, Element, Routine
+from earl_sim.spec.image import CELL_BYTES
+from earl_sim.vm.memory import constant_prefix
 
 
 def constant_size(constant: Constant) -> int:

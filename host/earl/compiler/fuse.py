@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from earl.compiler.ir import Instr
-from earl.compiler.routine import Storage
 from earl.compiler.simplify import PUSHES, same_line
-from earl_sim.encoding import FORMS
-from earl_sim.instructions import OPS, Op
+from earl.ir.code import Instr
+from earl.ir.routine import Storage
+from earl_sim.spec.encoding import FORMS
+from earl_sim.spec.instructions import OPS, Op
 
 _CANNOT_FAULT = PUSHES | {"unbind", "ret", "next"}
 _BY_FIRST_PARTS: dict[tuple[str, str], list[Op]] = defaultdict(list)

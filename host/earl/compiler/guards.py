@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from functools import cache
 from math import inf
 
-from earl.compiler.ir import ENDS_FLOW, OPERATIONS, Frame, Instr, Label
-from earl.compiler.routine import (
+from earl.ir.code import ENDS_FLOW, OPERATIONS, Frame, Instr, Label
+from earl.ir.routine import (
     Growth,
     Routine,
     call_groups,
@@ -17,7 +17,7 @@ from earl.compiler.routine import (
     reachable_code,
     slot_change,
 )
-from earl_sim.image import CALL_BYTES, CELL_BYTES
+from earl_sim.spec.image import CALL_BYTES, CELL_BYTES
 
 # A recursive verb whose effect has not settled after this many rounds is taken as open.
 _ROUNDS = 6

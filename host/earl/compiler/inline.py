@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 
 from earl.compiler.assembler import rough_size
 from earl.compiler.fuse import fuse
-from earl.compiler.ir import Instr, Label
-from earl.compiler.routine import Routine, call_groups
 from earl.compiler.simplify import simplify
+from earl.ir.code import Instr, Label
+from earl.ir.routine import Routine, call_groups
 
 # Copying without a limit would take quadratic time on a long chain of verbs.
 _LONGEST_MOVED = 200

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 from earl.compiler.guards import place_guards
 from earl.compiler.inline import inline_and_simplify
-from earl.compiler.ir import Program, TaskRoom, Variable, Verb, resolve_verb
 from earl.compiler.packer import Packer
 from earl.compiler.placement import Placement
-from earl.compiler.program_map import ProgramMap
-from earl.compiler.reach import Reach
-from earl.compiler.routine import Routine, Storage
-from earl.compiler.startup import HERE, START, main_code
 from earl.compiler.task_room import choose_task_room, spawns
+from earl.ir.code import Program, TaskRoom, Variable, Verb, resolve_verb
+from earl.ir.reach import Reach
+from earl.ir.routine import Routine, Storage
+from earl.ir.startup import HERE, START, main_code
 from earl.source.messages import EarlError
-from earl_sim.boards import Board
-from earl_sim.image import CELL_BYTES, REGION_OVERHEAD, Image, stack_room
-from earl_sim.values import Tag
+from earl.symbols.program_map import ProgramMap
+from earl_sim.spec.boards import Board
+from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD, Image, stack_room
+from earl_sim.spec.values import Tag
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def link(program: Program, board: Board, optimise: bool = True) -> Linked:
         has_names=bool(exports),
     )
     program_map = ProgramMap(
-        packer.spots(),
+        packer.entries(),
         {packer.addresses[routine]: routine.name for routine in packer.routines},
         {at.first: each.name for each, at in placement.storage.items() if at.tag is Tag.CELL},
         program.loop is not None,
@@ -105,24 +105,24 @@ def _check_ram(
         return
     shares = {"variables": variables, "the stack": stack + REGION_OVERHEAD, "tasks": tasks}
     position = (program.setup or program.loop or program).position
-    mend = "set the tasks' share with `taskRoom`" if tasks else "keep fewer values on the stack"
+    hint = "set the tasks' share with `taskRoom`" if tasks else "keep fewer values on the stack"
     if placement.storage and variables == max(shares.values()):
         largest = max(placement.storage, key=lambda each: each.size)
         if largest.position.source.standard:
-            mend = (
+            hint = (
                 f"`{largest.name}` in {largest.position.source.name} is the largest variable, with "
                 f"{largest.size} bytes; make your own smaller, or use a board with more RAM"
             )
         else:
             position = largest.position
-            mend = (
+            hint = (
                 f"`{largest.name}` is the largest variable; an element takes {CELL_BYTES} bytes, "
                 "or 1 with `bytes.`, or none with `inFlash`"
             )
     raise EarlError(
         f"the program is too large for the {board.name}: its RAM is over by {over} bytes",
         position,
-        mend,
+        hint,
         (
             f"the {board.name} has {board.ram} bytes of RAM; the program needs "
             + ", ".join(f"{size} for {use}" for use, size in shares.items() if size),
@@ -134,7 +134,7 @@ def _check_flash(program: Program, board: Board, packer: Packer) -> None:
     over = packer.size - board.image_limit
     if over <= 0:
         return
-    largest = ProgramMap(packer.spots()).bytes_per_verb().most_common(3)
+    largest = ProgramMap(packer.entries()).bytes_per_verb().most_common(3)
     raise EarlError(
         f"the program is too large for the {board.name}: its flash is over by {over} bytes",
         (program.setup or program.loop or program).position,

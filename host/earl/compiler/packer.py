@@ -6,14 +6,14 @@ from typing import Any
 from earl.compiler.assembler import Assembly
 from earl.compiler.constants import constant_bytes, constant_size, in_use
 from earl.compiler.fuse import fuse
-from earl.compiler.names import pack_names
-from earl.compiler.program_map import Spot
-from earl.compiler.routine import Constant, Element, Routine, Storage
+from earl.ir.routine import Constant, Element, Routine, Storage
 from earl.source.messages import EarlError
-from earl_sim.boards import Board
-from earl_sim.encoding import FORMS
-from earl_sim.image import byte_array_flag, header_size, word_size
-from earl_sim.values import Tag, wrap
+from earl.symbols.program_map import MapEntry
+from earl_sim.spec.boards import Board
+from earl_sim.spec.encoding import FORMS
+from earl_sim.spec.image import byte_array_flag, header_size, word_size
+from earl_sim.spec.name_table import pack_names
+from earl_sim.spec.values import Tag, wrap
 
 _MOST_LISTED_CALLS = FORMS["call_listed"][0].opcodes
 _NEAR = FORMS["call"][0].fields[0].high
@@ -73,11 +73,11 @@ class Packer:
             ]
         )
 
-    def spots(self) -> list[Spot]:
+    def entries(self) -> list[MapEntry]:
         return [
-            spot
+            entry
             for routine, assembly in self._assemblies.items()
-            for spot in assembly.spots(self.addresses[routine])
+            for entry in assembly.entries(self.addresses[routine])
         ]
 
     def _shorten_code(self) -> None:

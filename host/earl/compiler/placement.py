@@ -2,12 +2,12 @@
 
 from math import prod
 
-from earl.compiler.ir import Address, Instr, Literal, Text, Variable, resolve_verb
-from earl.compiler.reach import Reach
-from earl.compiler.routine import Constant, Element, Storage, Tagged
+from earl.ir.code import Address, Instr, Literal, Text, Variable, resolve_verb
+from earl.ir.reach import Reach
+from earl.ir.routine import Constant, Element, Storage, Tagged
 from earl.source.position import Position
-from earl_sim.image import CELL_BYTES
-from earl_sim.values import Tag, float_bits, wrap
+from earl_sim.spec.image import CELL_BYTES
+from earl_sim.spec.values import Tag, float_bits, wrap
 
 _MOST_LISTED_ARRAYS = 256
 

@@ -6,11 +6,11 @@ an empty stack it must still underflow.
 
 from collections.abc import Callable
 
-from earl.compiler.ir import OPERATIONS, Instr, Label, push
-from earl.compiler.routine import Storage, label_places, reachable_code
-from earl_sim.arithmetic import BINARY, UNARY
-from earl_sim.faults import Fault
-from earl_sim.values import Tag, bits_float
+from earl.ir.code import OPERATIONS, Instr, Label, push
+from earl.ir.routine import Storage, label_places, reachable_code
+from earl_sim.spec.arithmetic import BINARY, UNARY
+from earl_sim.spec.faults import Fault
+from earl_sim.spec.values import Tag, bits_float
 
 # These only push, and cannot fault.
 PUSHES = frozenset(

@@ -2,10 +2,10 @@
 
 from itertools import pairwise
 
-from earl.compiler.ir import TaskRoom
-from earl.compiler.routine import Routine, call_groups
-from earl_sim.boards import Board
-from earl_sim.image import REGION_OVERHEAD
+from earl.ir.code import TaskRoom
+from earl.ir.routine import Routine, call_groups
+from earl_sim.spec.boards import Board
+from earl_sim.spec.image import REGION_OVERHEAD
 
 USUAL_TASKS = 8
 _FEWEST_TASKS = 4

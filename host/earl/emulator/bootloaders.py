@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 
 from earl.emulator.library import INSTALL_EMULATOR
-from earl.emulator.models import OPTIBOOT, Model
 from earl.source.messages import BoardError
 from earl.toolchain.cache import cached, read_files, tool_identity
 from earl.toolchain.system import INSTALL_TOOLCHAIN, arduino_folder
+from earl_sim.spec.models import OPTIBOOT, Model
 
 # `ldi r24, 0x95`, with which Optiboot sends the middle of an ATmega328P's signature.
 _SENDS_SIGNATURE = b"\x85\xe9"

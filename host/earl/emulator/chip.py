@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from earl.emulator.bootloaders import stock_bootloader
 from earl.emulator.library import load_library
-from earl.emulator.models import MODELS
 from earl.source.messages import BoardError
-from earl_sim.boards import BAUD, CYCLES_PER_SECOND, Board
+from earl_sim.spec.boards import BAUD, CYCLES_PER_SECOND, Board
+from earl_sim.spec.models import MODELS
 
 _HIGH, _OUTPUT = 1, 2
 _RELEASED = -1
@@ -85,7 +85,7 @@ class Chip:
         self.reset()
 
     def call(self, function: str, *arguments: object) -> int:
-        """Call a function in native/*.c that takes the chip first."""
+        """Call a function in glue/*.c that takes the chip first."""
         result: int = getattr(self._library, function)(self._handle, *arguments)
         return result
 

@@ -1,4 +1,4 @@
-"""Compiles native/*.c against libsimavr on first need, and loads the result."""
+"""Compiles glue/*.c against libsimavr on first need, and loads the result."""
 
 import ctypes
 import os
@@ -25,7 +25,7 @@ def load_library() -> ctypes.CDLL:
     if not shutil.which(compiler[0]):
         raise BoardError("the emulated board needs a C compiler", INSTALL_EMULATOR)
     headers = _simavr_headers()
-    sources = read_files(Path(__file__).parent / "native", "*.c", "*.h")
+    sources = read_files(Path(__file__).parent / "glue", "*.c", "*.h")
     command = [*compiler, *_FLAGS, "-isystem", str(headers), f"-L{headers.parents[1] / 'lib'}"]
     settings = f"{command} {tool_identity(headers / 'sim_avr.h')}"
     folder = cached("emulator", sources, settings, lambda draft: _compile(command, sources, draft))

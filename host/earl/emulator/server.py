@@ -13,7 +13,7 @@ from pathlib import Path
 from earl.emulator.chip import Chip
 from earl.emulator.openings import Openings
 from earl.source.messages import BoardError
-from earl_sim.boards import CYCLES_PER_SECOND, Board
+from earl_sim.spec.boards import CYCLES_PER_SECOND, Board
 
 _TICK = 0.001
 # A busy PC makes the board run late. Catching up on more than this would hurry its time-outs.

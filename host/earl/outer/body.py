@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from earl.compiler.ir import LOOP_SLOTS, Frame, Instr, Label, Literal, push
+from earl.ir.code import LOOP_SLOTS, Frame, Instr, Label, Literal, push
 from earl.outer.lexer import Unfinished
 from earl.source.limits import DEEPEST_STRUCTURES, MOST_LOCALS
 from earl.source.messages import EarlError
 from earl.source.position import Position
-from earl_sim.encoding import FORMS
+from earl_sim.spec.encoding import FORMS
 
 _MOST_BOUND_AT_ONCE = FORMS["bind"][0].fields[0].high
 _CLOSERS = {
@@ -203,12 +203,12 @@ class Body:
     def _end_structure(self, at: Position, *kinds: str) -> _Open:
         if self._open and self._open[-1].kind in kinds:
             return self._open.pop()
-        mend = ""
+        hint = ""
         if self._open:
             last = self._open[-1]
             word, line = last.position.word, last.position.line
-            mend = f"the `{word}` on line {line} needs {_CLOSERS[last.kind]} first"
-        raise EarlError(f"this `{at.word}` has no `{kinds[0]}` to match", at, mend)
+            hint = f"the `{word}` on line {line} needs {_CLOSERS[last.kind]} first"
+        raise EarlError(f"this `{at.word}` has no `{kinds[0]}` to match", at, hint)
 
     def _drop_slots(self, keep: int, at: Position) -> None:
         self._unbind(len(self._slots) - keep, at)

@@ -3,10 +3,10 @@
 from functools import cache
 from typing import NamedTuple
 
-from earl.compiler.ir import OPERATIONS
+from earl.ir.code import OPERATIONS
 from earl.outer.lexer import name_key
-from earl_sim.boards import Board
-from earl_sim.circuit.wiring import wiring_of
+from earl_sim.spec.boards import Board
+from earl_sim.spec.wiring import wiring_of
 
 
 class Builtin(NamedTuple):

@@ -1,6 +1,6 @@
 """A verb's stack effect and purpose, for the prompt's help and the verb reference."""
 
-from earl.compiler.ir import Definition, Mention, Variable, Verb
+from earl.ir.code import Definition, Mention, Variable, Verb
 from earl.outer.builtins import Builtin
 from earl.outer.lexer import name_key
 from earl.outer.scope import Scope

@@ -8,15 +8,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from earl.compiler.fault_report import ProgramFault
-from earl.frontends import language_of
 from earl.outer.builtins import CONTROL_WORDS, DIRECTIVES
-from earl.outer.habits import assignment_spelling, bracket_note, earl_spelling
+from earl.outer.foreign_syntax import assignment_spelling, bracket_note, earl_spelling
 from earl.outer.lexer import is_number, name_key, spellings_of
 from earl.outer.scope import Scope
 from earl.outer.suggestions import one_slip_apart, unknown_name
+from earl.source.languages import language_of
 from earl.source.messages import EarlError
 from earl.source.position import Position
+from earl.symbols.fault_report import ProgramFault
 
 _SHAPING_WORDS = [
     name_key(each.name) for each in (*CONTROL_WORDS, *DIRECTIVES) if len(each.name) > 2

@@ -1,25 +1,37 @@
 """One program's outer interpreter: its names, its libraries, its guests and its workbench."""
 
 from pathlib import Path
+from typing import Protocol
 
-from earl.compiler.ir import Definition, Frame, Instr, Program, TaskRoom, Verb, resolve_verb
-from earl.frontends import front_end_for
-from earl.frontends.interface import FrontEnd, Unit
+from earl.ir.code import Definition, Frame, Instr, Program, TaskRoom, Verb, resolve_verb
 from earl.outer.builtins import Builtin
 from earl.outer.files import Files
+from earl.outer.front_end import FrontEnd, Unit
 from earl.outer.scope import Dictionary, Scope
 from earl.outer.top_level import Bench, TopLevel
 from earl.outer.workbench import Driver, Workbench
 from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
 from earl.source.reading import STANDARD_FOLDER
-from earl_sim.boards import Board
+from earl_sim.spec.boards import Board
 
 _MOST_WARNINGS = 50
 
 
+class FrontEndLoader(Protocol):
+    def __call__(self, path: Path, language: str | None = None) -> FrontEnd | None:
+        """None for EARL itself."""
+
+
 class Interpreter:
-    def __init__(self, board: Board, driver: Driver, files: Files | None = None) -> None:
+    def __init__(
+        self,
+        board: Board,
+        driver: Driver,
+        front_end_for: FrontEndLoader,
+        files: Files | None = None,
+    ) -> None:
+        self._front_end_for = front_end_for
         self.board = board
         self.dictionary = Dictionary(board)
         self.workbench = Workbench(board, driver)
@@ -38,7 +50,7 @@ class Interpreter:
     def load(self, path: Path, language: str | None = None) -> None:
         """Read the program's own file, in whichever language it is."""
         self.main = self.files.source(path)
-        front_end = front_end_for(path, language)
+        front_end = self._front_end_for(path, language)
         if front_end is None:
             self.interpret(self.main)
         else:
@@ -77,7 +89,7 @@ class Interpreter:
         return library
 
     def guest_verb(self, path: Path, at: Position) -> Verb | None:
-        front_end = front_end_for(path)
+        front_end = self._front_end_for(path)
         if front_end is None:
             return None
         return self._translate(front_end, self.files.source(path, at)).main.verb
@@ -100,7 +112,7 @@ class Interpreter:
         self.runs.append(code)
 
     def _read_library(self, source: Source, library: Scope, at: Position | None) -> None:
-        front_end = front_end_for(source.path) if source.path else None
+        front_end = self._front_end_for(source.path) if source.path else None
         if front_end is None:
             TopLevel(self, library, self.workbench).interpret(source, at)
         elif front_end.makes_libraries:

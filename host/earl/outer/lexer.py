@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from earl.compiler.ir import Text
+from earl.ir.code import Text
 from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
 from earl.source.typography import (
@@ -18,8 +18,8 @@ from earl.source.typography import (
     doubt,
     plain,
 )
-from earl_sim.memory import LONGEST_CONSTANT
-from earl_sim.values import INT_MAX, INT_MIN, single, wrap
+from earl_sim.spec.values import INT_MAX, INT_MIN, single, wrap
+from earl_sim.vm.memory import LONGEST_CONSTANT
 
 DECLARERS = ("varies.", "bytes.")
 
@@ -142,11 +142,11 @@ def comment_end(text: str, start: int) -> int | None:
 def _needs_space(position: Position, first: str) -> EarlError:
     rest = position.word[len(first) :]
     what = "the period" if rest == "." else f"`{rest}`"
-    mend = f"write `{first} {rest}`"
+    hint = f"write `{first} {rest}`"
     for declarer in DECLARERS:
         if rest == "." and name_key(first).startswith(declarer[:3]):
-            mend += f", or did you mean `{declarer}`?"
-    return EarlError(f"`{position.word}` needs a space before {what}", position, mend)
+            hint += f", or did you mean `{declarer}`?"
+    return EarlError(f"`{position.word}` needs a space before {what}", position, hint)
 
 
 def _word(position: Position) -> Item:

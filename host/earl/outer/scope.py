@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from earl.compiler.ir import Definition, Mention
+from earl.ir.code import Definition, Mention
 from earl.outer.builtins import builtins_of
 from earl.outer.lexer import name_key
 from earl.outer.suggestions import first_spellings, unknown_name
 from earl.source.position import Position
-from earl_sim.boards import Board
+from earl_sim.spec.boards import Board
 
 
 class Dictionary:

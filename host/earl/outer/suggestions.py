@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from earl.frontends import is_source_name
 from earl.outer.lexer import name_key
+from earl.source.languages import is_source_name
 from earl.source.messages import EarlError
 from earl.source.position import Position
 
@@ -13,12 +13,12 @@ _TAKE_A_NAME = ("means", "varies.", "bytes.", "library", "inflash")
 
 def unknown_name(at: Position, known: list[str]) -> EarlError:
     word = at.word if len(at.word) <= _LONGEST_QUOTED else f"{at.word[:_LONGEST_QUOTED]}…"
-    return EarlError(f"unknown verb `{word}`", at, _mend(at._replace(word=word), known))
+    return EarlError(f"unknown verb `{word}`", at, _hint(at._replace(word=word), known))
 
 
-def _mend(at: Position, known: list[str]) -> str:
+def _hint(at: Position, known: list[str]) -> str:
     # Only a build that fails pays for these.
-    from earl.outer.habits import assignment_spelling, earl_spelling
+    from earl.outer.foreign_syntax import assignment_spelling, earl_spelling
     from earl.outer.standard_verbs import standard_verbs
 
     standard = standard_verbs()

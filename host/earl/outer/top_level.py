@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol
 
-from earl.compiler.ir import Instr, Literal, TaskRoom, Text, Variable, Verb
+from earl.ir.code import Instr, Literal, TaskRoom, Text, Variable, Verb
 from earl.outer.body import Body
 from earl.outer.lexer import Comment, Item, is_number, name_key
 from earl.outer.scope import Scope
@@ -15,7 +15,7 @@ from earl.source.limits import LONGEST_NAME, PastLimit
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 from earl.source.typography import plain
-from earl_sim.memory import LONGEST_CONSTANT
+from earl_sim.vm.memory import LONGEST_CONSTANT
 
 _MOST_DIMENSIONS = 8
 _MOST_TASKS = 100

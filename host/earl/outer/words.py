@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Protocol
 
-from earl.compiler.ir import Mention, Reference, Verb, VerbPointer
+from earl.ir.code import Mention, Reference, Verb, VerbPointer
 from earl.outer.body import Body
 from earl.outer.builtins import CONTROL_WORDS, PRIVATE_BUILTINS, Builtin
 from earl.outer.files import Files

@@ -10,8 +10,8 @@ from functools import partial
 from math import prod
 
 from earl.compiler.assembler import Assembly
-from earl.compiler.fault_report import ProgramFault
-from earl.compiler.ir import (
+from earl.compiler.task_room import USUAL_TASKS
+from earl.ir.code import (
     Address,
     Instr,
     Literal,
@@ -23,19 +23,19 @@ from earl.compiler.ir import (
     VerbPointer,
     resolve,
 )
-from earl.compiler.program_map import ProgramMap
-from earl.compiler.task_room import USUAL_TASKS
 from earl.source.limits import PastLimit
 from earl.source.messages import EarlError, Halted
 from earl.source.position import Position
-from earl_sim.arithmetic import checked_index
-from earl_sim.boards import PC, Board
+from earl.symbols.fault_report import ProgramFault
+from earl.symbols.program_map import ProgramMap
 from earl_sim.hardware import Hardware
-from earl_sim.image import CELL_BYTES, Image
-from earl_sim.machine import Machine
-from earl_sim.memory import constant_prefix
-from earl_sim.outcome import Ended, Faulted, Outcome, Stop
-from earl_sim.values import Pointer, Tag, Value, as_int
+from earl_sim.spec.arithmetic import checked_index
+from earl_sim.spec.boards import PC, Board
+from earl_sim.spec.image import CELL_BYTES, Image
+from earl_sim.spec.outcome import Ended, Faulted, Outcome, Stop
+from earl_sim.spec.values import Pointer, Tag, Value, as_int
+from earl_sim.vm.machine import Machine
+from earl_sim.vm.memory import constant_prefix
 
 # Runs the machine until it stops, and sends its output on. None: it gave up.
 Driver = Callable[[Machine], Outcome | None]
@@ -68,7 +68,7 @@ class Workbench:
             if outcome is None:
                 raise PastLimit(
                     "code outside a definition runs at build time, and this has run too many steps",
-                    mend='put an endless loop in `"loop" means … .`; '
+                    hint='put an endless loop in `"loop" means … .`; '
                     "EARL_BUILD_STEPS raises the limit",
                 )
             if isinstance(outcome, Faulted):
@@ -137,7 +137,7 @@ class Workbench:
         assembly = Assembly(lowered, int, wide=True)
         address = len(self.machine.memory.code)
         self.machine.memory.code += assembly.encode(int)
-        self._map.spots.extend(assembly.spots(address))
+        self._map.entries.extend(assembly.entries(address))
         return address
 
     def _lowered(self, instr: Instr) -> list[Instr]:

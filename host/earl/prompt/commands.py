@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from earl.frontends.interface import GuestPrompt
 from earl.outer.descriptions import describe
+from earl.outer.front_end import GuestPrompt
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError
 
@@ -38,7 +38,7 @@ class Commands:
     def run(self, line: str) -> str:
         name, _, argument = line.strip().partition(" ")
         if name not in self.by_name:
-            raise EarlError(f"the prompt has no command `{name}`", mend="`\\help` lists them")
+            raise EarlError(f"the prompt has no command `{name}`", hint="`\\help` lists them")
         return self.by_name[name].run(argument.strip())
 
     def _help(self, name: str) -> str:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from itertools import chain
 
-from earl.engines.terminal import write_output
 from earl.outer.interpreter import Interpreter
 from earl.prompt.commands import Commands
-from earl.prompt.editor import LineReader
 from earl.prompt.session import Session
 from earl.source.messages import BoardError, EarlError
+from earl.terminal.editor import LineReader
+from earl.terminal.streams import write_output
 
 
 class Screen:

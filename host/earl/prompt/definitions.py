@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from pathlib import Path
 
-from earl.compiler.ir import Definition, Literal, Variable, Verb
+from earl.ir.code import Definition, Literal, Variable, Verb
 from earl.outer.interpreter import Interpreter
 from earl.outer.lexer import name_key, spellings_of
 from earl.outer.scope import Scope

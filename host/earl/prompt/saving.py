@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from earl.building import write_whole
-from earl.frontends import front_end_for
-from earl.link.recipes import Recipe
+from earl.building.builds import write_whole
+from earl.building.recipes import Recipe
+from earl.guests import front_end_for
 from earl.prompt.commands import Command
 from earl.prompt.definitions import Contents, Definitions, relative
 from earl.prompt.spelling import quoted
@@ -31,15 +31,15 @@ class Saver:
 
     def _save(self, name: str, over: bool = False) -> str:
         if not name:
-            raise EarlError("`\\save` needs a file's name", mend="write `\\save verbs.earl`")
+            raise EarlError("`\\save` needs a file's name", hint="write `\\save verbs.earl`")
         path = Path(os.path.expanduser(name.strip("\"'")))
         if "\0" in name:
             raise EarlError("that cannot be a file's name")
         needed = [*self._recipe.paths(), *self._definitions.files_needed()]
         if os.path.realpath(path) in map(os.path.realpath, needed):
-            raise EarlError(f"{path} is a file that this session builds on", mend="use a new name")
+            raise EarlError(f"{path} is a file that this session builds on", hint="use a new name")
         if os.path.lexists(path) and not over:
-            raise EarlError(f"{path} exists already", mend=f"`\\save! {name}` replaces it")
+            raise EarlError(f"{path} exists already", hint=f"`\\save! {name}` replaces it")
         text = _program_lines(self._recipe, path) + self._definitions.source(self._contents, path)
         if not text:
             raise EarlError("this session has no definitions to save")

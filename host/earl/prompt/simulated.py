@@ -3,32 +3,32 @@
 from functools import partial
 from pathlib import Path
 
-from earl.building import is_image
-from earl.engines.pace import Pace
-from earl.engines.simulated import run_machine
-from earl.frontends import front_end_for
-from earl.link.recipes import Recipe
+from earl.building.builds import is_image
+from earl.building.recipes import Recipe
+from earl.engine.pace import Pace
+from earl.engine.simulated import run_machine
+from earl.guests import front_end_for
 from earl.outer.interpreter import Interpreter
 from earl.prompt.commands import Commands
 from earl.prompt.conversation import Conversation, Screen
 from earl.prompt.definitions import Definitions
-from earl.prompt.editor import LineReader, line_reader
 from earl.prompt.saving import Saver
 from earl.prompt.session import Session, is_open_earl
 from earl.source.messages import EarlError
 from earl.source.position import Source
-from earl_sim.boards import Board
-from earl_sim.machine import Machine
-from earl_sim.outcome import Outcome
+from earl.terminal.editor import LineReader, line_reader
+from earl_sim.spec.boards import Board
+from earl_sim.spec.outcome import Outcome
+from earl_sim.vm.machine import Machine
 
 
 def simulated_prompt(named: Recipe, board: Board) -> int:
     path = Path(named.path) if named.path else None
     if path and is_image(path):
-        raise EarlError(f"{path} is an image, which has no names", mend="give its source")
+        raise EarlError(f"{path} is an image, which has no names", hint="give its source")
     front_end = front_end_for(path or Path(), named.lang)
     screen, reader = Screen(), line_reader(front_end.title.lower() if front_end else "earl")
-    interpreter = Interpreter(board, partial(_drive, screen, reader), named.files())
+    interpreter = Interpreter(board, partial(_drive, screen, reader), front_end_for, named.files())
     scope = interpreter.dictionary.program
     for name in named.libraries:
         interpreter.add_library(name, None, scope)
@@ -43,7 +43,7 @@ def simulated_prompt(named: Recipe, board: Board) -> int:
         if path:
             guest.interpret(interpreter.files.source(path))
     else:
-        raise EarlError(f"{front_end.title} has no prompt", mend="run its files with `earl run`")
+        raise EarlError(f"{front_end.title} has no prompt", hint="run its files with `earl run`")
     if reader.interactive:
         print(f"EARL, simulating the {board.name}. \\help for help; Ctrl-D to leave.")
     return Conversation(reader, screen).hold(interpreter, session, commands)

@@ -2,7 +2,7 @@
 
 from math import isfinite, prod
 
-from earl.compiler.ir import (
+from earl.ir.code import (
     Address,
     Literal,
     Mention,
@@ -14,7 +14,7 @@ from earl.compiler.ir import (
 )
 from earl.outer.lexer import name_key
 from earl.outer.scope import Scope
-from earl_sim.values import format_number, single
+from earl_sim.spec.values import format_number, single
 
 _ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", '"': '\\"', "\\": "\\\\"}
 

@@ -1,11 +1,11 @@
 """The real firmware on an emulated chip, plugged into a circuit."""
 
-from earl.building import Build
+from earl.building.builds import Build
+from earl.emulator.engine import EmulatedRun
 from earl.emulator.wired import WiredChip
-from earl.engines.emulated import EmulatedRun
 from earl.toolchain.firmware import build_firmware
 from earl_sim.circuit import Circuit
-from earl_sim.outcome import Outcome
+from earl_sim.spec.outcome import Outcome
 
 _MICROS_PER_OVERFLOW = 1024
 

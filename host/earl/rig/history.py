@@ -4,9 +4,9 @@ from collections import defaultdict, deque
 from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
-from earl_sim.boards import CYCLES_PER_SECOND
 from earl_sim.circuit.events import Edge, Event, Transfer
-from earl_sim.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 
 REMEMBERED = 100_000
 _EDGES_MEASURED = 34

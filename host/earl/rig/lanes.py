@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from earl.rig.recording import Recording
-from earl_sim.boards import CYCLES_PER_SECOND
 from earl_sim.circuit.events import Edge, Transfer, Voltage
-from earl_sim.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 
 COLUMNS = 1000
 _LONGEST_TEXT = 160

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from earl.source.messages import EarlError
 from earl_sim.circuit import Circuit
 from earl_sim.circuit.events import Edge, Event, Transfer, Voltage
-from earl_sim.circuit.wiring import pin_name
+from earl_sim.spec.wiring import pin_name
 
 _BATCH = 4096
 

@@ -4,19 +4,19 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from earl.building import Build
+from earl.building.builds import Build
 from earl.rig.history import History, Wave
 from earl.rig.script import Player
 from earl.rig.simulated import SimulatedEngine
 from earl.source.position import Source
 from earl.source.reading import read_source
-from earl_sim.boards import CYCLES_PER_SECOND
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.events import Transfer
 from earl_sim.circuit.wires import FULL_SCALE
-from earl_sim.circuit.wiring import analog_channel, digital_pin
-from earl_sim.clock import NEVER
-from earl_sim.outcome import Outcome
+from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.clock import NEVER
+from earl_sim.spec.outcome import Outcome
+from earl_sim.spec.wiring import analog_channel, digital_pin
 
 _D = TypeVar("_D", bound=Device)
 # A number, or a name such as "A0" or "SDA".

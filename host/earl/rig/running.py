@@ -7,16 +7,16 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
-from earl.building import Build, write_whole
-from earl.engines.pace import Pace
-from earl.engines.simulated import run_machine
-from earl.engines.terminal import LedDisplay, TerminalInput
+from earl.building.builds import Build, write_whole
+from earl.engine.pace import Pace
+from earl.engine.simulated import run_machine
 from earl.source.messages import EarlError, warning
 from earl.source.reading import read_source
+from earl.terminal.streams import LedDisplay, TerminalInput
 from earl_sim.circuit import Circuit
-from earl_sim.clock import CYCLES_PER_MILLISECOND, NEVER
-from earl_sim.machine import Machine
-from earl_sim.outcome import Ended, Outcome
+from earl_sim.spec.clock import CYCLES_PER_MILLISECOND, NEVER
+from earl_sim.spec.outcome import Ended, Outcome
+from earl_sim.vm.machine import Machine
 
 # Time for the last thing that a program did to reach its device, and to be seen in a plot.
 _AFTERMATH = CYCLES_PER_MILLISECOND // 10
@@ -80,7 +80,7 @@ def emulate(
     until: int,
     led: LedDisplay | None,
 ) -> Outcome:
-    from earl.engines.emulated import run_chip
+    from earl.emulator.engine import run_chip
     from earl.rig.emulated import EmulatedEngine
 
     engine, scripted = EmulatedEngine(built, circuit), bool(circuit.typed)
@@ -111,7 +111,7 @@ def _refuse_overwriting(sources: list[Path], *outputs: Path | None) -> None:
     taken = {os.path.realpath(path) for path in sources}
     for path in filter(None, outputs):
         if os.path.realpath(path) in taken:
-            raise EarlError(f"{path} would be overwritten", mend="give the output another name")
+            raise EarlError(f"{path} would be overwritten", hint="give the output another name")
         if not path.parent.is_dir():
             raise EarlError(f"cannot write {path}: there is no folder {path.parent}")
         taken.add(os.path.realpath(path))

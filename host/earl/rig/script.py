@@ -10,9 +10,9 @@ from earl.source.position import Source
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.agenda import Process
 from earl_sim.circuit.wires import FULL_SCALE
-from earl_sim.circuit.wiring import analog_channel, digital_pin
-from earl_sim.clock import CYCLES_PER_MICROSECOND
 from earl_sim.devices import I2cMemory, Sonar
+from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.wiring import analog_channel, digital_pin
 
 _LEVELS = {"high": 1, "low": 0, "free": None, "1": 1, "0": 0}
 _SHORTEST_REPEAT_MICROS = 10

@@ -7,9 +7,9 @@ from functools import partial
 
 from earl.rig.script_line import Line
 from earl_sim import devices
-from earl_sim.boards import Board
 from earl_sim.circuit import Circuit, Device
-from earl_sim.circuit.wiring import digital_pin
+from earl_sim.spec.boards import Board
+from earl_sim.spec.wiring import digital_pin
 
 _MOST = 1 << 16
 
@@ -58,8 +58,8 @@ def _ds1307(line: Line, board: Board) -> Device:
     try:
         time = datetime.fromisoformat(text)
     except ValueError:
-        mend = "write, say, 2030-01-31 23:59:50"
-        raise line.error(f"`{text}` is not a date and time", mend) from None
+        hint = "write, say, 2030-01-31 23:59:50"
+        raise line.error(f"`{text}` is not a date and time", hint) from None
     return devices.Ds1307(time)
 
 

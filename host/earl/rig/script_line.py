@@ -7,8 +7,8 @@ from typing import TypeVar
 from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
 from earl.source.typography import DOUBLE_QUOTES, doubt, plain
-from earl_sim.boards import CYCLES_PER_SECOND
-from earl_sim.clock import SECONDS_IN
+from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.clock import SECONDS_IN
 
 _T = TypeVar("_T")
 _WORD = re.compile(r"[^\s#]+|#")
@@ -44,9 +44,9 @@ class Line:
         """The next word in lower case, or "" at the end of the line."""
         return self._words[self._taken].word.lower() if self._taken < len(self._words) else ""
 
-    def error(self, text: str, mend: str = "") -> EarlError:
+    def error(self, text: str, hint: str = "") -> EarlError:
         """About the word that was taken last."""
-        return EarlError(text, self._words[self._taken - 1], mend)
+        return EarlError(text, self._words[self._taken - 1], hint)
 
     def take(self, wanted: str) -> str:
         if not self.upcoming:

@@ -1,10 +1,10 @@
 """The Python simulator, plugged into a circuit."""
 
-from earl.building import Build
+from earl.building.builds import Build
 from earl_sim.circuit import Circuit
 from earl_sim.hardware import Hardware
-from earl_sim.machine import Machine
-from earl_sim.outcome import Outcome
+from earl_sim.spec.outcome import Outcome
+from earl_sim.vm.machine import Machine
 
 
 class SimulatedEngine:

@@ -6,8 +6,8 @@ from typing import IO
 from vcd.writer import VCDWriter
 
 from earl.rig.recording import Recording
-from earl_sim.boards import CYCLES_PER_SECOND
 from earl_sim.circuit.events import Edge, Transfer, Voltage
+from earl_sim.spec.boards import CYCLES_PER_SECOND
 
 _TIMESCALE, _TICKS_PER_SECOND = "10 ns", 100_000_000
 _BUS_SIGNALS = {"i2c": ("i2c_byte",), "spi": ("spi_sent", "spi_received")}

@@ -1,4 +1,4 @@
-"""Errors and warnings as users see them: place, cause, source line, caret and mend."""
+"""Errors and warnings as users see them: place, cause, source line, caret and hint."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ _WIDEST_EXCERPT = 120
 class Message:
     text: str
     position: Position | None = None
-    mend: str = ""
+    hint: str = ""
     severity: str = "error"
     notes: tuple[str, ...] = ()
 
@@ -20,13 +20,13 @@ class Message:
         if self.position:
             lines += _excerpt(self.position)
         lines += [f"  {note}" for note in self.notes]
-        if self.mend:
-            lines.append(f"  hint: {self.mend}")
+        if self.hint:
+            lines.append(f"  hint: {self.hint}")
         return "\n".join(map(_visible, lines))
 
 
-def warning(text: str, position: Position | None, mend: str = "") -> Message:
-    return Message(text, position, mend, "warning")
+def warning(text: str, position: Position | None, hint: str = "") -> Message:
+    return Message(text, position, hint, "warning")
 
 
 class EarlError(Exception):
@@ -40,10 +40,10 @@ class EarlError(Exception):
         self,
         text: str,
         position: Position | None = None,
-        mend: str = "",
+        hint: str = "",
         notes: tuple[str, ...] = (),
     ) -> None:
-        self.message = Message(text, position, mend, notes=notes)
+        self.message = Message(text, position, hint, notes=notes)
         super().__init__(text)
 
     def __str__(self) -> str:
@@ -55,8 +55,8 @@ class BoardError(EarlError):
 
     exit_status = 3
 
-    def __init__(self, text: str, mend: str = "", notes: tuple[str, ...] = ()) -> None:
-        super().__init__(text, None, mend, notes)
+    def __init__(self, text: str, hint: str = "", notes: tuple[str, ...] = ()) -> None:
+        super().__init__(text, None, hint, notes)
 
 
 class Halted(Exception):

@@ -6,17 +6,18 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from earl.building import Build
-from earl.compiler.ir import Variable, Verb
+from earl.building.builds import Build
 from earl.compiler.linker import link
-from earl.compiler.startup import HERE
-from earl.engines.simulated import BuildTimeDriver
+from earl.engine.simulated import BuildTimeDriver
+from earl.guests import front_end_for
+from earl.ir.code import Variable, Verb
+from earl.ir.startup import HERE
 from earl.outer.interpreter import Interpreter
 from earl.outer.lexer import items_of, name_key
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Halted
 from earl.source.reading import STANDARD_FOLDER
-from earl_sim.boards import Board
+from earl_sim.spec.boards import Board
 
 _PREFIX = "test"
 
@@ -40,7 +41,7 @@ class Suite:
     """The tests of one file."""
 
     def __init__(self, path: Path, board: Board) -> None:
-        self._interpreter = interpreter = Interpreter(board, BuildTimeDriver())
+        self._interpreter = interpreter = Interpreter(board, BuildTimeDriver(), front_end_for)
         try:
             interpreter.load(path)
         except Halted as halt:
@@ -58,7 +59,7 @@ class Suite:
             and verb.position.source is interpreter.main
         ]
         if not self.tests:
-            raise EarlError(f"{path} has no tests", mend='define one: `"testName" means … .`')
+            raise EarlError(f"{path} has no tests", hint='define one: `"testName" means … .`')
 
     def build(self, test: Verb) -> tuple[Build, int]:
         """An image that runs only this test, and the number of its mailbox's first cell."""

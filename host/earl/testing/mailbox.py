@@ -6,10 +6,10 @@ from inspect import signature
 from earl.rig import Rig
 from earl.rig.simulated import SimulatedEngine
 from earl.source.messages import EarlError
-from earl_sim.faults import Fault
-from earl_sim.image import CELL_BYTES, Image
-from earl_sim.memory import Memory
-from earl_sim.values import Pointer, Tag, Value, format_number, from_cell, single, to_cell
+from earl_sim.spec.faults import Fault
+from earl_sim.spec.image import CELL_BYTES, Image
+from earl_sim.spec.values import Pointer, Tag, Value, format_number, from_cell, single, to_cell
+from earl_sim.vm.memory import Memory
 
 # A pointer to text comes as that text.
 Argument = int | float | bytes | Pointer

@@ -4,13 +4,13 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from earl.building import Build, build
-from earl.compiler.ir import Instr, Verb, resolve
+from earl.building.builds import Build, build
+from earl.ir.code import Instr, Verb, resolve
 from earl.rig import Rig
 from earl.source.messages import EarlError
 from earl.testing.mailbox import Argument, shown
 from earl.testing.virtual_board import VirtualBoard, check_devices
-from earl_sim.natives import HARDWARE_NATIVES
+from earl_sim.spec.natives import HARDWARE_NATIVES
 
 USUAL_LIMIT_MS = 10_000
 # The last two bytes that were printed may still be in the UART.
@@ -45,7 +45,7 @@ class Requests:
     def past_limit(self) -> EarlError:
         return EarlError(
             f"the test has not ended within {self.limit_ms / 1000:g} s of the board's time",
-            mend=f"if it needs longer, begin it with `{2 * self.limit_ms} timeLimit`",
+            hint=f"if it needs longer, begin it with `{2 * self.limit_ms} timeLimit`",
         )
 
     def finish(self) -> None:
@@ -86,7 +86,7 @@ class Requests:
         program = path.parent / _string(file)
         if not os.path.isfile(program):
             raise EarlError(
-                f"there is no file {shown(str(program))}", mend="name it from the test's folder"
+                f"there is no file {shown(str(program))}", hint="name it from the test's folder"
             )
         self._built = build(Path(os.path.normpath(program)), self._built.image.board)
         self._rig = Rig(self._built, self._engine, eeprom=self._rig.eeprom)
@@ -125,7 +125,7 @@ class Requests:
             self._act(lambda rig: rig.play(_string(text)))
         except EarlError as error:
             # Its place in the test says more than its place in the text.
-            raise EarlError(error.message.text, mend=error.message.mend) from None
+            raise EarlError(error.message.text, hint=error.message.hint) from None
 
     def expect_output(self, text: Argument) -> None:
         if self.unread_output() != _text(text):
@@ -143,9 +143,9 @@ class Requests:
         pin, names = _integer(pin), ("LOW", "HIGH")
         expected, actual = _integer(level, 0, 1), self._rig.pin(pin)
         if actual != expected:
-            mend = "" if self._rig.is_output(pin) else "it is not an OUTPUT; see `pinMode`"
+            hint = "" if self._rig.is_output(pin) else "it is not an OUTPUT; see `pinMode`"
             raise EarlError(
-                f"expected pin {pin} to be {names[expected]}, got {names[actual]}", mend=mend
+                f"expected pin {pin} to be {names[expected]}, got {names[actual]}", hint=hint
             )
 
     def expect_device(self, name: Argument, text: Argument) -> None:

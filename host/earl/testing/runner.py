@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from earl.compiler.fault_report import ProgramFault
-from earl.compiler.ir import Verb
+from earl.ir.code import Verb
 from earl.rig import Rig
 from earl.source.messages import BoardError, EarlError, Message
+from earl.symbols.fault_report import ProgramFault
 from earl.testing.discovery import Suite
 from earl.testing.mailbox import Mailbox, shown
 from earl.testing.requests import Requests
-from earl_sim.outcome import Faulted, Outcome
+from earl_sim.spec.outcome import Faulted, Outcome
 
 # The mailbox is looked at often while requests keep coming, and at least once a millisecond.
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.0001, 0.001
@@ -81,7 +81,7 @@ class _Run:
             if expected in error.cause:
                 return None
             text = f"expected a fault with {shown(expected)}, got: {error.message.text}"
-            error.message = replace(error.message, text=text, mend="")
+            error.message = replace(error.message, text=text, hint="")
         if self._refusal:
             error.message = _placed(error.message, fault.message)
         return error

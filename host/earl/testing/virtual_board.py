@@ -3,12 +3,12 @@
 from os import PathLike
 from pathlib import Path
 
-from earl.building import Build, build
-from earl.compiler.fault_report import ProgramFault
+from earl.building.builds import Build, build
 from earl.rig import Rig
 from earl.source.messages import EarlError
-from earl_sim.boards import BOARDS, PC
-from earl_sim.outcome import Faulted
+from earl.symbols.fault_report import ProgramFault
+from earl_sim.spec.boards import BOARDS, PC
+from earl_sim.spec.outcome import Faulted
 
 
 def load(

@@ -9,8 +9,8 @@ from pathlib import Path
 from earl.source.messages import BoardError
 from earl.toolchain.cache import Files, cached, read_files
 from earl.toolchain.system import system_toolchain
-from earl_sim.boards import Board, board_of_family
-from earl_sim.image import crc16
+from earl_sim.spec.boards import Board, board_of_family
+from earl_sim.spec.image import crc16
 
 # The bytes just below the image say which firmware this is: a mark, the family, a hash, and a
 # CRC of its first bytes, which tells a stamp that another sketch's upload has left behind.
@@ -19,7 +19,7 @@ STAMP_MARK = 0xE5
 STAMPED_START = 128
 ERASED = b"\xff"
 
-_SOURCE_FOLDERS = ("core", "generated", "avr", "ports/arduino")
+_SOURCE_FOLDERS = ("core", "generated", "protocol", "ports/avr")
 _PLATFORM_FILES = ("firmware/platform/platform.json", "firmware/platform/builder/*.py")
 # In an AVR's ELF file, RAM and EEPROM follow flash at these addresses.
 _RAM_SPACE = range(0x80_0000, 0x81_0000)

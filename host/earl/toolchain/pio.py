@@ -56,11 +56,11 @@ def _scons_package() -> Files:
 
 
 def _failure(environment: str, log: str, offline: bool) -> BoardError:
-    mend = ""
+    hint = ""
     if not offline:
-        mend = f"PlatformIO needs the network once, to fetch its compiler; or, {INSTALL_TOOLCHAIN}"
+        hint = f"PlatformIO needs the network once, to fetch its compiler; or, {INSTALL_TOOLCHAIN}"
     elif "avr/pgmspace.h: No such file" in log:
-        mend = INSTALL_TOOLCHAIN
+        hint = INSTALL_TOOLCHAIN
     # A first run opens with a greeting between two rows of stars.
     lines = [line for line in log.split("*" * 80)[-1].splitlines() if line.strip("* ")]
-    return BoardError(f"PlatformIO could not build {environment}", mend, (*lines[:_SHOWN_LINES],))
+    return BoardError(f"PlatformIO could not build {environment}", hint, (*lines[:_SHOWN_LINES],))

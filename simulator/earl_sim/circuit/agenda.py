@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Callable, Generator
 from itertools import count
 
-from earl_sim.clock import NEVER
+from earl_sim.spec.clock import NEVER
 
 # It yields how many cycles to wait before its next step. Closing it cancels the rest.
 Process = Generator[int, None, None]

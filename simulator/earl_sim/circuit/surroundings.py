@@ -5,11 +5,11 @@ from bisect import insort
 from collections import deque
 from typing import ClassVar
 
-from earl_sim.boards import CYCLES_PER_SECOND, Board
 from earl_sim.circuit.events import Report
 from earl_sim.circuit.i2c import I2cBus
 from earl_sim.circuit.spi import SpiBus
 from earl_sim.circuit.wires import Wires
+from earl_sim.spec.boards import CYCLES_PER_SECOND, Board
 
 _MOST_PROBLEMS = 20
 ERASED = 0xFF

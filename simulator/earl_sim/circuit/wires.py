@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from earl_sim.boards import Board
 from earl_sim.circuit.agenda import Agenda
 from earl_sim.circuit.events import Edge, Event, Voltage
-from earl_sim.circuit.wiring import wiring_of
+from earl_sim.spec.boards import Board
+from earl_sim.spec.wiring import wiring_of
 
 FULL_SCALE = 1023
 

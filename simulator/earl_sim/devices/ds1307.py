@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from earl_sim.boards import CYCLES_PER_SECOND
 from earl_sim.devices.i2c_memory import I2cMemory
+from earl_sim.spec.boards import CYCLES_PER_SECOND
 
 _SECONDS, _MINUTES, _HOURS, _WEEKDAY, _DATE, _MONTH, _YEAR, _CONTROL = range(8)
 _HALTED = 0x80

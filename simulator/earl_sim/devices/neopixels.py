@@ -2,11 +2,11 @@
 
 from collections import deque
 
-from earl_sim.boards import CYCLES_PER_SECOND
 from earl_sim.circuit import Device
 from earl_sim.circuit.agenda import Process
-from earl_sim.circuit.wiring import digital_pin
-from earl_sim.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.wiring import digital_pin
 
 _NANOSECONDS_PER_CYCLE = 1e9 / CYCLES_PER_SECOND
 # For a 0 and for a 1, in nanoseconds.

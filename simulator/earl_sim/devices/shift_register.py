@@ -3,7 +3,7 @@
 from collections import deque
 
 from earl_sim.circuit import Device
-from earl_sim.circuit.wiring import digital_pin
+from earl_sim.spec.wiring import digital_pin
 
 _LONGEST_CHAIN = 32
 _REMEMBERED = 10_000

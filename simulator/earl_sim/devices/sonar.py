@@ -2,8 +2,8 @@
 
 from earl_sim.circuit import Device
 from earl_sim.circuit.agenda import Process
-from earl_sim.circuit.wiring import digital_pin
-from earl_sim.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.wiring import digital_pin
 
 # In microseconds.
 _SHORTEST_TRIGGER, _BURST, _PER_CENTIMETRE, _NO_ECHO = 10, 460, 58, 38_000

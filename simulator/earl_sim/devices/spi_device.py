@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import cycle
 
 from earl_sim.circuit import Device
-from earl_sim.circuit.wiring import digital_pin
+from earl_sim.spec.wiring import digital_pin
 
 _REMEMBERED = 1 << 16
 _SHOWN = 16

@@ -1,15 +1,15 @@
 """The chip around the machine. Each hardware native is the attribute that bears its name."""
 
-from earl_sim.boards import Board
 from earl_sim.circuit import Circuit
-from earl_sim.clock import NEVER, Clock
 from earl_sim.hardware.buses import Buses
 from earl_sim.hardware.eeprom import Eeprom
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.pulses import Pulses
+from earl_sim.hardware.serial_line import CYCLES_PER_BYTE, SerialLine
 from earl_sim.hardware.timekeeping import Timekeeping
 from earl_sim.hardware.timers import Timers
-from earl_sim.serial_line import CYCLES_PER_BYTE, SerialLine
+from earl_sim.spec.boards import Board
+from earl_sim.spec.clock import NEVER, Clock
 
 
 class Hardware:

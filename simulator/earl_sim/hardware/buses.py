@@ -1,10 +1,10 @@
-"""The I2C and SPI units, as in firmware/ports/arduino/buses.cpp."""
+"""The I2C and SPI units, as in firmware/ports/avr/buses.cpp."""
 
 from earl_sim.circuit import Circuit
 from earl_sim.circuit.i2c import BITS_PER_BYTE
 from earl_sim.circuit.spi import ENABLED
-from earl_sim.clock import CYCLES_PER_MILLISECOND, Clock
-from earl_sim.faults import Fault, FaultCode
+from earl_sim.spec.clock import CYCLES_PER_MILLISECOND, Clock
+from earl_sim.spec.faults import Fault, FaultCode
 
 # The steps of `i2c_step`, as bits. With none it moves a byte.
 _STOP, _START, _ACKNOWLEDGE, _ABSENT = 0x10, 0x20, 0x40, 0x80

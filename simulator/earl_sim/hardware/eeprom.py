@@ -1,7 +1,7 @@
 """The chip's EEPROM. A write goes on in the background, and the next access waits for it."""
 
-from earl_sim.clock import CYCLES_PER_MICROSECOND, Clock
-from earl_sim.faults import Fault, FaultCode
+from earl_sim.spec.clock import CYCLES_PER_MICROSECOND, Clock
+from earl_sim.spec.faults import Fault, FaultCode
 
 _WRITE_CYCLES = 3400 * CYCLES_PER_MICROSECOND
 

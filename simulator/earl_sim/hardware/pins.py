@@ -1,11 +1,11 @@
-"""Digital pins and the analog converter, as in firmware/ports/arduino/pins.cpp."""
+"""Digital pins and the analog converter, as in firmware/ports/avr/pins.cpp."""
 
 from collections.abc import Callable
 
 from earl_sim.circuit import Circuit
 from earl_sim.circuit.agenda import Process
-from earl_sim.clock import Clock
-from earl_sim.faults import Fault, FaultCode
+from earl_sim.spec.clock import Clock
+from earl_sim.spec.faults import Fault, FaultCode
 
 INPUT, OUTPUT, INPUT_PULLUP = range(3)
 FIRST_FREE_PIN = 2

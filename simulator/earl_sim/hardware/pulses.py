@@ -1,11 +1,11 @@
-"""Pulses too short for EARL to time, count or make, as in firmware/ports/arduino/pulses.cpp."""
+"""Pulses too short for EARL to time, count or make, as in firmware/ports/avr/pulses.cpp."""
 
 from collections.abc import Callable
 from functools import partial
 
-from earl_sim.clock import CYCLES_PER_MICROSECOND
-from earl_sim.faults import Fault, FaultCode
 from earl_sim.hardware.pins import Pins
+from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.faults import Fault, FaultCode
 
 _WATCH_SLOTS = 8
 # In cycles: how long a NeoPixel's 0 and 1 stay high, a whole bit, and the pause before each byte.

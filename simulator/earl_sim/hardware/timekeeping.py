@@ -1,7 +1,7 @@
 """The two counters, and the wait that lets no task run."""
 
-from earl_sim.clock import CYCLES_PER_MICROSECOND, CYCLES_PER_MILLISECOND, Clock
-from earl_sim.values import wrap
+from earl_sim.spec.clock import CYCLES_PER_MICROSECOND, CYCLES_PER_MILLISECOND, Clock
+from earl_sim.spec.values import wrap
 
 
 class Timekeeping:

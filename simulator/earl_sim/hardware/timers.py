@@ -1,9 +1,9 @@
 """PWM, tones and servos, and the timers that they compete for."""
 
 from earl_sim.circuit.agenda import Process
-from earl_sim.clock import CYCLES_PER_MICROSECOND
-from earl_sim.faults import Fault, FaultCode
 from earl_sim.hardware.pins import OUTPUT, Pins
+from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.faults import Fault, FaultCode
 
 _FULL_DUTY = 255
 _PWM_TICK = 64

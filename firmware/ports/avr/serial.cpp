@@ -1,0 +1,47 @@
+// A driver of our own, since HardwareSerial costs 1 KB of flash and 157 bytes of RAM.
+#include "protocol/serial.h"
+
+#include <avr/interrupt.h>
+#include <avr/io.h>
+
+#include "core/console.h"
+#include "generated/constants.h"
+#include "protocol/protocol.h"
+
+#ifndef USART_RX_vect
+#define USART_RX_vect USART0_RX_vect
+#endif
+
+ISR(USART_RX_vect) { earl::protocol::receive(UDR0); }
+
+namespace earl {
+namespace serial {
+
+void begin() {
+  UCSR0A = _BV(U2X0);
+  UBRR0 = (F_CPU / 4 / EARL_BAUD - 1) / 2;
+  UCSR0C = _BV(UCSZ01) | _BV(UCSZ00);
+  UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
+  sei();
+}
+
+__attribute__((noinline)) void send(uint8_t byte) {
+  loop_until_bit_is_set(UCSR0A, UDRE0);
+  UDR0 = byte;
+}
+
+void set_attention(bool wanted) {
+  if (wanted) {
+    GPIOR0 |= _BV(EARL_ATTENTION_BIT);
+  } else {
+    GPIOR0 &= ~_BV(EARL_ATTENTION_BIT);
+  }
+}
+
+void tick() { __builtin_avr_delay_cycles(F_CPU / 50000); }
+
+}  // namespace serial
+
+bool console::attention() { return bit_is_set(GPIOR0, EARL_ATTENTION_BIT); }
+
+}  // namespace earl

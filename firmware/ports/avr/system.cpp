@@ -1,0 +1,44 @@
+// Starting up, reading the image and keeping time. avr/clock.S does the counting.
+#include "ports/avr/pins.h"
+
+namespace earl {
+namespace port {
+
+constexpr uint8_t FIRST_FREE_PIN = 2;
+
+void begin() {
+  // Timer 0 and the converter, as Arduino's `init` leaves them.
+  TCCR0A = _BV(WGM01) | _BV(WGM00);
+  TCCR0B = _BV(CS01) | _BV(CS00);
+  TIMSK0 = _BV(TOIE0);
+  ADCSRA = _BV(ADEN) | _BV(ADPS2) | _BV(ADPS1) | _BV(ADPS0);
+  // A bootloader may have blinked by timer 1.
+  TCCR1B = 0;
+  for (uint8_t pin = FIRST_FREE_PIN; pin < EARL_DIGITAL_PINS; pin++) set_duty(pin, 0);
+  sei();
+}
+
+EARL_OUTLINE uint8_t image_byte(uint16_t address) {
+  return pgm_read_byte(EARL_IMAGE_BASE + address);
+}
+
+void idle() {}
+
+int32_t millis() { return ::millis(); }
+
+int32_t micros() { return ::micros(); }
+
+void delay_micros(int32_t duration) {
+  if (duration < 0) return;
+  // Counting down and branching take six cycles.
+  asm volatile(
+      "rjmp 2f\n"
+      "1: .rept %1\n rjmp .+0\n .endr\n"
+      "2: subi %A0, 1\n sbci %B0, 0\n sbci %C0, 0\n sbci %D0, 0\n"
+      "brcc 1b"
+      : "+d"(duration)
+      : "n"((F_CPU / 1000000 - 6) / 2));
+}
+
+}  // namespace port
+}  // namespace earl

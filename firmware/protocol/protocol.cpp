@@ -1,0 +1,230 @@
+// Portable, so that tests can run it on a PC under the sanitizers.
+#include "protocol/protocol.h"
+
+#include "core/console.h"
+#include "core/port.h"
+#include "protocol/serial.h"
+
+namespace earl {
+namespace protocol {
+
+constexpr uint8_t VERSION = 1;
+
+// No UTF-8 text holds these four. As data they go as ESCAPE and the byte with its top bit clear.
+enum Mark : uint8_t { START = 0xF8, END, ESCAPE, CALL };
+constexpr uint8_t ESCAPED = 0x80;
+
+// A knock is START and five bytes that count up in strides.
+constexpr uint8_t KNOCK_FIRST = 0x85, KNOCK_STRIDE = 0x15;
+constexpr uint8_t KNOCK_OVER = KNOCK_FIRST + 5 * KNOCK_STRIDE;
+
+enum Command : uint8_t { HELLO, READ, READ_IMAGE, WRITE, RUN };
+enum RunFlag : uint8_t { INPUT_ENDS = 1, ASK_AGAIN = 2, RELEASE = 4 };
+
+constexpr uint8_t RING_SIZE = 64, MOST_DATA = 40;
+constexpr uint8_t REQUEST_HEAD = 5, CRC_SIZE = 2, REPORT_SIZE = 10;
+// The CRC of any bytes that end with the inverse of their own.
+constexpr uint16_t SOUND_CRC = 0x1D0F;
+
+// host/earl/emulator/engine.py reaches into this, as far as `held`.
+struct State {
+  // These open every reply.
+  uint8_t sequence;
+  Status status;
+  bool greeted;
+  bool asked;                        // The program has looked for input and found none.
+  volatile uint8_t received, taken;  // Both count input, and wrap at 256.
+  uint16_t output_count, output_crc;
+
+  uint8_t input_ended;
+  volatile uint8_t ring[RING_SIZE];
+  bool held;
+
+  volatile bool hosted;
+  volatile uint8_t expected;  // The knock's next byte. Not 0 while a knock or a request arrives.
+  volatile uint8_t patience;  // Ticks until that is given up.
+  volatile uint8_t before_knock;
+  volatile bool complete;
+  uint8_t escape, size;
+  uint8_t request[REQUEST_HEAD + MOST_DATA + CRC_SIZE + 1];  // One more, to tell one too long.
+};
+
+}  // namespace protocol
+}  // namespace earl
+
+extern "C" {
+__attribute__((used)) earl::protocol::State earl_protocol;
+}
+
+namespace earl {
+namespace protocol {
+namespace {
+
+constexpr State& state = earl_protocol;
+uint16_t crc;
+
+__attribute__((always_inline)) inline void store_input(uint8_t byte) {
+  const uint8_t count = state.received;
+  if (uint8_t(count - state.taken) == RING_SIZE) return;
+  state.ring[count % RING_SIZE] = byte;
+  state.received = count + 1;
+}
+
+// What may yet prove to be a knock is kept from the program.
+EARL_OUTLINE bool has_input() {
+  uint8_t count = state.received;
+  if (state.expected) count = state.before_knock;
+  return count != state.taken;
+}
+
+EARL_OUTLINE void send_data(uint8_t byte) {
+  if ((byte & ~3) == START) {
+    serial::send(ESCAPE);
+    byte ^= ESCAPED;
+  }
+  serial::send(byte);
+}
+
+EARL_OUTLINE void reply(uint8_t byte) {
+  crc = crc16(crc, byte);
+  send_data(byte);
+}
+
+bool can_go_on() { return machine.status == Status::RUNNING || machine.status == Status::PAUSED; }
+
+void call_host() {
+  if (state.hosted) serial::send(CALL);
+}
+
+uint8_t data_size() { return state.request[REQUEST_HEAD - 1]; }
+
+bool request_is_sound() {
+  uint16_t sum = 0xFFFF;
+  for (uint8_t at = 0; at != state.size; at++) sum = crc16(sum, state.request[at]);
+  return sum == SOUND_CRC && state.size == REQUEST_HEAD + data_size() + CRC_SIZE;
+}
+
+EARL_OUTLINE void answer() {
+  const uint8_t sequence = state.request[0], command = state.request[1];
+  const uint8_t flags = state.request[2];
+  uint16_t address = flags | state.request[3] << 8;
+  const uint8_t* data = state.request + REQUEST_HEAD;
+  uint8_t* const memory = reinterpret_cast<uint8_t*>(&machine);
+
+  if (command == HELLO) state.greeted = true;
+  state.held = command != RUN;
+  // A repeated request is only answered. So is any that was meant for the board before its reset.
+  if (state.greeted && sequence != state.sequence) {
+    for (uint8_t left = data_size(); left; left--, data++) {
+      if (command == RUN) store_input(*data);
+      if (command == WRITE && address < sizeof machine) memory[address++] = *data;
+    }
+    if (command == RUN) {
+      state.input_ended = flags & INPUT_ENDS;
+      if (flags & ASK_AGAIN) state.asked = false;
+    }
+  }
+  state.sequence = sequence;
+  state.status = machine.status;
+
+  serial::send(START);
+  crc = 0xFFFF;
+  for (uint8_t at = 0; at != REPORT_SIZE; at++) reply(reinterpret_cast<uint8_t*>(&state)[at]);
+  if (command == HELLO) {
+    reply(VERSION);
+    reply(EARL_MACHINE_LEVEL);
+    reply(EARL_FAMILY);
+  } else if (command <= READ_IMAGE) {
+    for (uint8_t left = state.request[REQUEST_HEAD]; left; left--, address++) {
+      if (address >= (command == READ ? sizeof machine : EARL_IMAGE_LIMIT)) break;
+      reply(command == READ ? memory[address] : port::image_byte(address));
+    }
+  }
+  send_data(~crc >> 8);
+  send_data(~crc);
+  serial::send(END);
+  if (command == RUN && flags & RELEASE) state.hosted = false;
+}
+
+}  // namespace
+
+void receive(uint8_t byte) {
+  uint8_t expected = state.expected;
+  if (byte == START) {
+    if (!expected) state.before_knock = state.received;
+    expected = KNOCK_FIRST;
+  }
+  if (!state.hosted) {
+    store_input(byte);
+    if (byte != START) expected = expected && byte == expected ? expected + KNOCK_STRIDE : 0;
+    if (expected == KNOCK_OVER) {
+      state.hosted = true;
+      state.received = state.before_knock;
+    }
+  } else if (byte == END) {
+    expected = 0;
+    state.complete = true;
+    serial::set_attention(true);
+  } else if (state.complete) {
+    // The last request is still in use. The host will send this one again.
+  } else if (byte == START) {
+    state.size = state.escape = 0;
+  } else if (byte == ESCAPE) {
+    state.escape = ESCAPED;
+  } else if (state.size != sizeof state.request) {
+    state.request[state.size++] = byte ^ state.escape;
+    state.escape = 0;
+  }
+  state.expected = expected;
+  state.patience = 0xFF;
+  // The program waits meanwhile, since it might mask interrupts and lose the rest.
+  if (expected) serial::set_attention(true);
+}
+
+void take_turn() {
+  serial::set_attention(false);
+  if (state.complete) {
+    asm volatile("" ::: "memory");
+    if (request_is_sound()) answer();
+    state.size = 0;
+    asm volatile("" ::: "memory");
+    state.complete = false;
+  } else if (state.expected) {
+    serial::tick();
+    if (--state.patience == 0) state.expected = 0;
+  } else if (!state.held && can_go_on()) {
+    const Status status = run();
+    if (status != Status::PAUSED) call_host();
+    if (status == Status::FAULTED && !state.hosted) report_fault();
+  }
+}
+
+}  // namespace protocol
+
+namespace console {
+
+using protocol::state;
+
+EARL_OUTLINE void put(uint8_t byte) {
+  if (!state.hosted) return serial::send(byte);
+  protocol::send_data(byte);
+  state.output_count++;
+  state.output_crc = crc16(state.output_crc, byte);
+}
+
+EARL_OUTLINE bool ready() {
+  if (state.input_ended || protocol::has_input()) return true;
+  if (!state.asked) protocol::call_host();
+  state.asked = true;
+  return false;
+}
+
+int16_t get() {
+  if (!protocol::has_input()) return END_OF_INPUT;
+  const uint8_t count = state.taken, byte = state.ring[count % protocol::RING_SIZE];
+  state.taken = count + 1;
+  return byte;
+}
+
+}  // namespace console
+}  // namespace earl

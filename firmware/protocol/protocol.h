@@ -1,0 +1,18 @@
+// The board's end of the serial line: plain bytes until a host knocks, and then its requests.
+// docs/formats.md describes the protocol, and host/earl/board/ is the other end.
+#pragma once
+
+#include <stdint.h>
+
+namespace earl {
+namespace protocol {
+
+// Take a byte from the line. It may interrupt anything else.
+void receive(uint8_t byte);
+
+// Answer a request if one has come; otherwise run the program, if it may run, until it stops or a
+// request begins to arrive.
+void take_turn();
+
+}  // namespace protocol
+}  // namespace earl

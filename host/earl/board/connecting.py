@@ -1,0 +1,52 @@
+"""Reach the firmware on a port that was just opened, whether or not that reset the board."""
+
+from collections.abc import Callable
+
+from earl.board.connection import Connection, NoAnswer
+from earl.board.programmer import Programmer
+from earl.board.wire import Wire
+from earl.source.messages import BoardError
+from earl_sim.spec.boards import BAUD, Board
+
+
+class OtherFirmware(BoardError):
+    pass
+
+
+def connect(
+    wire: Wire,
+    write: Callable[[bytes], None],
+    wanted: Board | None = None,
+    likely: Board | None = None,
+    notify: Callable[[str], None] = lambda text: None,
+) -> Connection:
+    """The connection is not `hosted` yet if the board was reset; its program has just started then.
+
+    The bootloader says whose firmware it holds, so that another sketch is sent nothing.
+    """
+    if connection := _running_firmware(wire, write):
+        return connection
+    programmer = Programmer(wire, wanted, likely, notify)
+    try:
+        is_earl = programmer.has_any_firmware()
+    except BoardError:
+        wire.set_baud(BAUD)
+        if connection := _running_firmware(wire, write):
+            return connection
+        raise
+    write(programmer.leave())
+    if not is_earl:
+        raise OtherFirmware(
+            f"the board on {wire.name} has no EARL firmware",
+            f"`earl flash --port {wire.name}` puts it there, in place of the present sketch",
+        )
+    return Connection(wire, write)
+
+
+def _running_firmware(wire: Wire, write: Callable[[bytes], None]) -> Connection | None:
+    connection = Connection(wire, write)
+    try:
+        connection.greet(patience=0)
+    except NoAnswer:
+        return None
+    return connection

@@ -1,0 +1,65 @@
+"""What this PC knows of the images that it has flashed, kept in the cache under their content."""
+
+import contextlib
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from earl.building.builds import Build, write_whole
+from earl.building.recipes import Recipe
+from earl.source.messages import EarlError
+from earl.symbols.program_map import ProgramMap
+from earl.toolchain.cache import cache_folder
+from earl_sim.spec.image import Image
+
+_MOST_KEPT = 200
+
+
+def remember(built: Build, recipe: Recipe) -> None:
+    """A cache that cannot be written costs only the names and lines, so that is no error."""
+    path = _entry_path(built.image)
+    if not built.linked and path.exists():
+        return  # The entry may have the source, which a stored image lacks.
+    entry = {"map": built.map.to_json(built.image.crc), "recipe": built.linked and asdict(recipe)}
+    with contextlib.suppress(OSError, EarlError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole({path: json.dumps(entry).encode()})
+        entries = sorted(path.parent.glob("*.json"), key=lambda each: each.stat().st_mtime)
+        for old in entries[:-_MOST_KEPT]:
+            old.unlink()
+
+
+def recall_map(image: Image) -> ProgramMap | None:
+    return ProgramMap.from_json(str(_entry(image).get("map")), image.crc)
+
+
+def recall_recipe(image: Image) -> Recipe | None:
+    try:
+        return Recipe(**_entry(image)["recipe"])
+    except (KeyError, TypeError):
+        return None
+
+
+def rebuild(recipe: Recipe, image: Image, write: Callable[[bytes], None]) -> Build | None:
+    """None unless the recipe still gives this image. `write` is for later build-time output."""
+    is_done = False
+    try:
+        built = recipe.build(image.board, lambda data: write(data) if is_done else None)
+    except (EarlError, TypeError, ValueError, AttributeError):
+        return None  # Another release of EARL wrote the entry, or something damaged it.
+    is_done = True
+    return built if built.image.data == image.data else None
+
+
+def _entry(image: Image) -> dict[str, Any]:
+    try:
+        return dict(json.loads(_entry_path(image).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _entry_path(image: Image) -> Path:
+    return cache_folder() / "flashed" / f"{hashlib.sha256(image.data).hexdigest()[:32]}.json"

@@ -1,0 +1,1 @@
+"""From files to an image, and back onto the disk."""

@@ -1,0 +1,139 @@
+"""From a file to an image, whether the file is source in any language or an image already."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from earl.compiler.linker import Linked, link
+from earl.engine.simulated import BuildTimeDriver
+from earl.guests import front_end_for
+from earl.ir.code import Definition
+from earl.outer.files import Files
+from earl.outer.interpreter import Interpreter
+from earl.outer.workbench import Driver
+from earl.source.limits import MOST_STORED_BYTES
+from earl.source.messages import EarlError, Halted, Message
+from earl.source.position import Source
+from earl.source.reading import read_bytes
+from earl.symbols.program_map import MAP_SUFFIX, ProgramMap
+from earl_sim.spec.boards import Board
+from earl_sim.spec.image import Image, ImageError
+
+IMAGE_SUFFIX = ".eimg"
+
+
+@dataclass(frozen=True)
+class Build:
+    image: Image
+    map: ProgramMap
+    # The user's files that went into it.
+    files: tuple[Path, ...]
+    warnings: tuple[Message, ...] = ()
+    # These two are None for a stored image.
+    interpreter: Interpreter | None = None
+    linked: Linked | None = None
+
+
+def build(
+    path: Path | None,
+    board: Board,
+    lang: str | None = None,
+    libraries: Iterable[str | Path] = (),
+    keep_libraries: bool = False,
+    *,
+    optimise: bool = True,
+    show_stack: bool = False,
+    may_halt: bool = False,
+    driver: Driver | None = None,
+    files: Files | None = None,
+    additions: Iterable[Source] = (),
+) -> Build:
+    """With `keep_libraries`, all their verbs go into the image, with a table of their names.
+
+    So do the definitions in `additions`, which are read after the program.
+    """
+    if path and is_image(path):
+        if libraries:
+            raise EarlError(
+                f"{path} is linked already, so it cannot take a library", hint="give its source"
+            )
+        return load_image(path, board)
+    if path and path.suffix.lower() == ".hex":
+        raise EarlError(f"{path} is a file for avrdude", hint="give EARL the source or the image")
+    interpreter = Interpreter(board, driver or BuildTimeDriver(), front_end_for, files)
+    exports: dict[str, Definition] = {}
+    try:
+        for name in libraries:
+            scope = interpreter.add_library(str(name), None, interpreter.dictionary.program)
+            if keep_libraries:
+                exports |= {key: each for key, each in scope.words.items() if scope.offers(key)}
+        if path:
+            interpreter.load(path, lang)
+        for source in additions:
+            interpreter.interpret(source)
+            words = interpreter.dictionary.program.words
+            exports |= {key: each for key, each in words.items() if each.position.source is source}
+    except Halted as halt:
+        raise (halt if may_halt else halt.as_error()) from None
+    linked = link(interpreter.program(tuple(exports.values()), show_stack), board, optimise)
+    read, warnings = tuple(interpreter.files.read), tuple(interpreter.warnings)
+    return Build(linked.image, linked.map, read, warnings, interpreter, linked)
+
+
+def is_image(path: Path) -> bool:
+    return path.suffix.lower() == IMAGE_SUFFIX
+
+
+def load_image(path: Path, board: Board | None = None) -> Build:
+    try:
+        image = Image.parse(read_bytes(path, MOST_STORED_BYTES))
+    except ImageError as error:
+        raise EarlError(f"{path}: {error}", hint="build it again from its source") from None
+    if board and board.family != image.board.family:
+        raise EarlError(
+            f"{path} was built for the {image.board.name}, not the {board.name}",
+            hint=f"build it again with `--board {board.name}`",
+        )
+    try:
+        text = read_bytes(path.with_suffix(MAP_SUFFIX), MOST_STORED_BYTES)
+        stored_map = ProgramMap.from_json(text, image.crc)
+    except EarlError:
+        stored_map = None
+    return Build(image, stored_map or ProgramMap(), (path,))
+
+
+def image_files(built: Build, path: Path) -> dict[Path, bytes]:
+    files = {path: built.image.data}
+    if not _is_device(path):
+        files[path.with_suffix(MAP_SUFFIX)] = built.map.to_json(built.image.crc).encode()
+    return files
+
+
+def write_whole(files: Mapping[Path, bytes | Callable[[Path], None]]) -> None:
+    """Each is written beside its place first, so a failure leaves the old files as they were.
+
+    For a file too large to hold in memory, give a function that writes it to a path.
+    """
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, data in files.items():
+            if not _is_device(path):
+                folder = Path(os.path.realpath(path)).parent
+                drafts[path] = folder / f".earl-{os.getpid()}-{len(drafts)}.part"
+            if isinstance(data, bytes):
+                drafts.get(path, path).write_bytes(data)
+            else:
+                data(drafts.get(path, path))
+        for path, draft in drafts.items():
+            draft.replace(os.path.realpath(path))
+    except OSError as error:
+        raise EarlError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        for draft in filter(os.path.exists, drafts.values()):
+            draft.unlink()
+
+
+def _is_device(path: Path) -> bool:
+    """A device or a pipe cannot be replaced, only written to."""
+    return os.path.exists(path) and not os.path.isfile(path)

@@ -1,0 +1,1 @@
+"""Flashing a program and watching it run."""

@@ -1,0 +1,176 @@
+"""The serial console: plain bytes both ways, with faults explained and input never overflowing."""
+
+from collections.abc import Callable
+
+from earl.board.connecting import connect
+from earl.board.connection import Connection, Restarted
+from earl.board.flashed import recall_map
+from earl.board.following import Follower
+from earl.board.inspecting import fault_of, read_image, read_members, read_state
+from earl.board.wire import Wire
+from earl.building.builds import Build
+from earl.source.messages import BoardError
+from earl.symbols.fault_report import ProgramFault
+from earl.symbols.program_map import ProgramMap
+from earl.terminal.streams import TerminalInput
+from earl_sim.spec.boards import Board
+from earl_sim.spec.frames import FAULT_LINE, fault_line_start
+from earl_sim.spec.state import Status
+
+_LISTEN_SECONDS = 0.02
+# A fault's line has no pause this long in it.
+_QUIET_SECONDS = 0.1
+# Another sketch cannot ask for input, so it gets half of an Arduino's buffer at a time.
+_PLAIN_PIECE = 32
+_PLAIN_PAUSE = 0.01
+_SKETCH_START_SECONDS = 0.1
+
+
+class FaultLineFilter:
+    """Passes output on, but holds back what may be the board's own line about a fault."""
+
+    def __init__(self, write: Callable[[bytes], None]) -> None:
+        self.held = b""
+        self.mid_line = False
+        self._write = write
+
+    def write(self, data: bytes) -> None:
+        data = self.held + data
+        starts = (FAULT_LINE[:size] for size in range(len(FAULT_LINE), -1, -1))
+        cut = data.find(FAULT_LINE)
+        if cut < 0:
+            cut = len(data) - len(next(start for start in starts if data.endswith(start)))
+        self.held = data[cut:]
+        self.show(data[:cut])
+
+    def flush(self, without: bytes | None = None) -> None:
+        """Leave out the last line that starts with `without`."""
+        held, self.held = self.held, b""
+        self.show(held.rpartition(without)[0] if without and without in held else held)
+
+    def show(self, data: bytes) -> None:
+        if data:
+            self.mid_line = not data.endswith(b"\n")
+            self._write(data)
+
+
+class Monitor:
+    """`build_for` gives the program that the user says is on the board, if there is one."""
+
+    def __init__(
+        self,
+        terminal: TerminalInput,
+        write: Callable[[bytes], None],
+        notify: Callable[[str], None],
+        build_for: Callable[[Board], Build | None] = lambda board: None,
+    ) -> None:
+        self._terminal, self._notify, self._build_for = terminal, notify, build_for
+        self._screen = FaultLineFilter(write)
+
+    def attach(self, wire: Wire, likely: Board | None = None) -> int:
+        """Watch whatever is on a port that was just opened. Gives the exit status."""
+        try:
+            connection = connect(wire, self._screen.write, likely=likely, notify=self._notify)
+        except BoardError as error:
+            self._notify(f"This is a plain console, since {error.message.text}.")
+            self.copy(wire)
+            return 0
+        return self._watch(connection, lambda: False)
+
+    def watch(self, wire: Wire, early: bytes, stop: Callable[[], bool]) -> int:
+        """Watch EARL's firmware, which has just started and printed `early`."""
+        self._screen.write(early)
+        return self._watch(Connection(wire, self._screen.write), stop)
+
+    def copy(self, wire: Wire, stop: Callable[[], bool] = lambda: False) -> None:
+        """Only copy bytes, as for any other sketch."""
+        self._screen.flush()
+        unsent, due = b"", wire.now() + _SKETCH_START_SECONDS
+        while not stop():
+            self._screen.show(wire.read(_PLAIN_PAUSE))
+            unsent = unsent or self._terminal.read(0) or b""
+            if unsent and wire.now() >= due:
+                wire.write(unsent[:_PLAIN_PIECE])
+                unsent, due = unsent[_PLAIN_PIECE:], wire.now() + _PLAIN_PAUSE
+
+    def _watch(self, connection: Connection, stop: Callable[[], bool]) -> int:
+        follow = self._follow_typing if self._terminal.interactive else self._follow_pipe
+        follower = Follower(connection, lambda: self._terminal.read(0))
+        try:
+            while True:
+                try:
+                    return follow(connection, follower, stop)
+                except Restarted:
+                    self._notify("The board was reset.")
+        finally:
+            connection.release()
+            self._screen.flush()
+
+    def _follow_pipe(
+        self, connection: Connection, follower: Follower, stop: Callable[[], bool]
+    ) -> int:
+        """As `earl run`: the program can see its input end, and its end is the monitor's."""
+        connection.greet()
+        if connection.reply.status != Status.FAULTED:
+            self._screen.flush()
+            connection.output.write = self._screen.show
+            follower.follow(stop)
+        if connection.reply.status == Status.FAULTED:
+            self._explain(connection)
+            return 1
+        return read_members(connection).detail if connection.reply.status == Status.HALTED else 0
+
+    def _follow_typing(
+        self, connection: Connection, follower: Follower, stop: Callable[[], bool]
+    ) -> int:
+        """The board is left alone, but to hand over a line or to ask about a fault."""
+        screen, wire = self._screen, connection.wire
+        connection.on_garbled = lambda error: self._notify(str(error))
+        held, held_since = b"", wire.now()
+        while not stop():
+            connection.release()
+            connection.listen(_LISTEN_SECONDS)
+            if screen.held != held:
+                held, held_since = screen.held, wire.now()
+            is_over = b"\n" in held or len(held) > 1000 or wire.now() - held_since > _QUIET_SECONDS
+            if is_over and FAULT_LINE in held:
+                connection.greet()
+                if connection.reply.status == Status.FAULTED:
+                    self._explain(connection)
+            if is_over:
+                screen.flush()
+            if typed := self._terminal.read(0):
+                self._hand_over(connection, follower, typed, stop)
+        return 0
+
+    def _hand_over(
+        self, connection: Connection, follower: Follower, typed: bytes, stop: Callable[[], bool]
+    ) -> None:
+        connection.greet()
+        if not connection.can_go_on:
+            self._notify("The program has stopped, so nothing reads that. Reset starts it again.")
+            return
+        follower.unsent = typed
+        follower.follow(lambda: not follower.unsent or stop())
+        connection.release()
+        # While it is hosted, a board prints no line about a fault.
+        if connection.reply.status == Status.FAULTED:
+            connection.greet()
+            self._explain(connection)
+
+    def _explain(self, connection: Connection) -> None:
+        state, image = read_state(connection), read_image(connection)
+        named = self._build_for(connection.board)
+        program_map = image and recall_map(image)
+        if named and image and named.image.data == image.data and named.map.entries:
+            program_map = named.map
+        fault = fault_of(state, image, program_map or ProgramMap())
+        self._screen.flush(without=fault_line_start(fault))
+        fresh_line = "\n" * (self._screen.mid_line and self._terminal.interactive)
+        self._notify(f"{fresh_line}{ProgramFault(fault, program_map or ProgramMap())}")
+        if not (program_map and program_map.entries):
+            self._notify(
+                "  The file does not build to the program on the board, so there are no lines."
+                if named
+                else "  This PC did not flash the program. For its lines, use `earl monitor FILE`."
+            )

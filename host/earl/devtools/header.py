@@ -1,0 +1,184 @@
+"""Writes firmware/generated/ from the Python tables: `python -m earl.devtools.header`."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
+from pathlib import Path
+
+from earl.devtools.decoding import PRIMITIVES, Token, program_table, seeks
+from earl_sim.spec import image, state
+from earl_sim.spec.boards import BAUD, BOARDS, Board, board_of_family
+from earl_sim.spec.encoding import BY_OPCODE, FORMS, Form
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.instructions import OPS, Op
+from earl_sim.spec.natives import CORE_NATIVES, HARDWARE_NATIVES, NATIVES
+from earl_sim.spec.values import Tag
+
+_INPUT_CODES = {"r": 2, "n": 3}
+
+
+def _array(c_type: str, name: str, values: Iterable[int]) -> Iterator[str]:
+    yield f"const {c_type} {name}[] EARL_FLASH = {{"
+    text = " ".join(f"{value}," for value in values)
+    yield from textwrap.wrap(text, 100, initial_indent="  ", subsequent_indent="  ")
+    yield "};"
+
+
+def _enum(name: str, members: Iterable[tuple[str, int]]) -> Iterator[str]:
+    yield f"enum class {name} : uint8_t {{"
+    yield from (f"  {member} = {value}," for member, value in members)
+    yield "};"
+
+
+def _int_enum(name: str, members: type[IntEnum]) -> Iterator[str]:
+    return _enum(name, ((member.name, member.value) for member in members))
+
+
+def _family_boards() -> list[Board]:
+    return [b for b in BOARDS.values() if not b.wide and board_of_family(b.family) is b]
+
+
+def _constants() -> Iterator[str]:
+    yield "// Plain macros, so that assembly can include this too."
+    for place, board in enumerate(_family_boards()):
+        yield f"#{'elif' if place else 'if'} defined(EARL_BOARD_{board.name.upper()})"
+        for name, value in vars(board).items():
+            if isinstance(value, int):
+                yield f"#define EARL_{name.upper()} {value}"
+    yield from ("#else", '#error "Name the board, as in -DEARL_BOARD_UNO."', "#endif", "")
+    shared = {
+        "BAUD": BAUD,
+        "MAGIC": image.MAGIC,
+        "FORMAT_VERSION": image.FORMAT_VERSION,
+        "MACHINE_LEVEL": image.MACHINE_LEVEL,
+        "HEADER_SIZE": image.header_size(_family_boards()[0]),
+        "REGION_OVERHEAD": image.REGION_OVERHEAD,
+        "RAM_CODE": state.RAM_CODE,
+        "END_OF_TASK": state.END_OF_TASK,
+    }
+    shared |= {f"TAG_{tag.name}": tag.value for tag in Tag}
+    shared |= {f"OFFSET_{name.upper()}": offset for name, offset in state.OFFSETS.items()}
+    yield from (f"#define EARL_{name} {value}" for name, value in shared.items())
+
+
+def _state() -> Iterator[str]:
+    yield from ("#include <stdint.h>", "", '#include "generated/constants.h"', "")
+    yield from ("namespace earl {", "")
+    yield from _int_enum("Status", state.Status)
+    yield from _int_enum("ImageCheck", state.ImageCheck)
+    yield from _int_enum("Fault", FaultCode)
+    yield from _enum("Op", ((name, number) for number, name in enumerate(PRIMITIVES)))
+    yield from ("", "struct Machine {")
+    for member in state.DECLARED:
+        declaration = f"{member.metadata['c_type']} {member.name};"
+        yield f"  {declaration:<24} // {member.metadata['comment']}"
+    yield from ("  uint8_t ram[EARL_RAM];", "};", "", "}  // namespace earl")
+
+
+def _names() -> Iterator[str]:
+    yield "// Each list holds the names for the numbers from 1 up, with a zero byte after each."
+    lists = {
+        "FAULT_NAMES": [code.name.lower().replace("_", " ") for code in FaultCode],
+        "BOARD_NAMES": [*(board.name for board in _family_boards()), "another board"],
+    }
+    for title, names in lists.items():
+        yield f"const char {title}[] EARL_FLASH ="
+        yield from (f'    "{name}\\0"' for name in names[:-1])
+        yield f'    "{names[-1]}";'
+    yield f"constexpr uint8_t FAMILY_COUNT = {len(_family_boards())};"
+
+
+def _input_names(op: Op) -> list[str]:
+    return op.effect.partition("--")[0].split()
+
+
+def _effect(op: Op, bits: int) -> int:
+    """Outputs in the low two bits, then two bits for each input, from the top value down."""
+    assert op.gives <= 3 and 2 + 2 * op.takes <= bits, f"{op.name} has too long an effect"
+    packed = 0
+    for name in _input_names(op):
+        packed = packed << 2 | _INPUT_CODES.get(name[0], 1)
+    return packed << 2 | op.gives
+
+
+def _decoding() -> Iterator[str]:
+    yield "// core/interpreter.cpp says how these tables are read."
+    yield from (f"constexpr uint8_t {token.name} = {token.value:#04x};" for token in Token)
+    code, starts = program_table()
+    # The first opcodes are the primitives of the same numbers, and need no programs.
+    plain = len(BY_OPCODE) - len(starts)
+    assert len(code) <= 3 * 256, "the programs have outgrown their three pages"
+    for name, page in (("SECOND_PAGE_OPCODE", 256), ("THIRD_PAGE_OPCODE", 512)):
+        first = plain + sum(start < page for start in starts)
+        yield f"constexpr uint8_t {name} = {first};"
+    yield f"constexpr bool SEEK_IS_USED = {str(any(map(seeks, BY_OPCODE))).lower()};"
+    yield f"constexpr uint8_t PLAIN_OPCODES = {plain};"
+    yield f"constexpr uint8_t OPCODE_COUNT = {len(BY_OPCODE)};"
+    yield from _array("uint8_t", "PROGRAM_AT", (start % 256 for start in starts))
+    yield from _array("uint8_t", "PROGRAMS", code)
+    yield from _array("uint8_t", "EFFECT", (_effect(OPS[name], 8) for name in PRIMITIVES))
+
+
+def _hardware() -> Iterator[str]:
+    yield "// What a port must define. Included by core/port.h."
+    for op in (OPS["pin_write"], OPS["pin_read"], *HARDWARE_NATIVES):
+        assert op.gives <= 1, f"{op.name} may give one integer at most"
+        inputs = (f"{'Span' if name[0] == 'p' else 'int32_t'} {name}" for name in _input_names(op))
+        yield from ("", f"// {op.description}")
+        yield f"{'int32_t' if op.gives else 'void'} {op.name}({', '.join(inputs)});"
+
+
+def _natives() -> Iterator[str]:
+    yield "// Included by core/natives.cpp. `inputs` is the first input, and where results go."
+    yield f"constexpr uint8_t NATIVE_COUNT = {len(NATIVES)};"
+    yield from _array("uint16_t", "NATIVE_EFFECT", (_effect(op, 16) for op in NATIVES))
+    yield from ("", "inline void call_native(uint8_t number, Cell* inputs) {")
+    yield "  switch (number) {"
+    for number, op in enumerate(NATIVES):
+        call = f"native::{op.name}(inputs)"
+        if op not in CORE_NATIVES:
+            arguments = (
+                f"span_of(inputs + {place})" if name[0] == "p" else f"inputs[{place}].integer"
+                for place, name in enumerate(_input_names(op))
+            )
+            call = f"port::{op.name}({', '.join(arguments)})"
+            call = f"set_integer(inputs, {call})" if op.gives else call
+        yield f"    case {number}: return {call};"
+    yield from ("  }", "}")
+
+
+def handler_name(form: Form) -> str:
+    """The label in avr/fast_path.S that runs a form: `get_short`, `add_lit_m1`, `jump_r8`."""
+    words = [form.op.name]
+    for field in form.fields:
+        only_value = str(field.low).replace("-", "m")
+        words.append(field.kind if field.size else "short" if field.opcodes > 1 else only_value)
+    return "_".join(words)
+
+
+def _opcodes() -> Iterator[str]:
+    yield "// For forms with an operand in the opcode: the opcode less the operand."
+    for form in (form for forms in FORMS.values() for form in forms if form.opcodes > 1):
+        yield f"#define BIAS_{handler_name(form)} ({form.opcode - form.fields[0].low})"
+    yield from ("", "// Each ENTRY names a handler and says how many opcodes in a row lead to it.")
+    yield ".macro DISPATCH_TABLE"
+    for form in (form for forms in FORMS.values() for form in forms):
+        yield f"  ENTRY op_{handler_name(form)}, {form.opcodes}"
+    yield ".endm"
+
+
+def generated_files() -> dict[str, str]:
+    """The name and text of each file in firmware/generated."""
+    writers = (_constants, _state, _names, _decoding, _hardware, _natives, _opcodes)
+    banner = ("// Generated by `python -m earl.devtools.header`. Do not edit.", "#pragma once", "")
+    return {f"{write.__name__[1:]}.h": "\n".join((*banner, *write(), "")) for write in writers}
+
+
+def main() -> None:
+    folder = Path(__file__).parents[3] / "firmware" / "generated"
+    for name, text in generated_files().items():
+        (folder / name).write_text(text, encoding="ascii", newline="\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,55 @@
+"""Pelister at the prompt: each line is a program that goes on where the last one stopped."""
+
+import sys
+
+from earl.guests.pelister.foreign import GLUE
+from earl.guests.pelister.lexer import tokens_of
+from earl.guests.pelister.parser import parse
+from earl.guests.pelister.translator import Translator
+from earl.guests.pelister.words import BUILT_IN
+from earl.ir.code import Frame, Instr, Verb
+from earl.outer.front_end import Unit
+from earl.outer.interpreter import Interpreter
+from earl.source.messages import EarlError
+from earl.source.position import Position, Source
+from earl_sim.spec.values import Value
+
+_RETURN = Instr("ret", (), (Frame("", GLUE),))
+# The workbench has the RAM of `pc` whatever the board, so the >R stack need not be sparing.
+_BYTES_PER_RETURN = 12
+
+
+class Prompt:
+    def __init__(self, host: Interpreter) -> None:
+        self._host = host
+        self._unit = Unit(host, Source("Pelister's prompt", ""))
+        self._translator = Translator(self._unit)
+        self._translator.add_memory()
+        self._translator.add_return_stack(_BYTES_PER_RETURN)
+        self._stack = host.workbench.machine.tasks.stacks.data
+        # EARL empties the stack after a fault, and Pelister does not.
+        self._stack_at_fault: list[Value] = []
+        saving = [_RETURN.becomes("directive", self._save_stack), _RETURN]
+        run_time = host.add_library("guests/pelister", GLUE, self._unit.scope)
+        run_time.define(Verb("beforeFault", GLUE, lambda: saving))
+
+    def interpret(self, source: Source) -> None:
+        start = Position(source, 1, 1)
+        blocks = parse(tokens_of(source, self._host.warn), start)
+        line = self._unit.verb("", start)
+        self._translator.write(blocks, line)
+        if sys.stdin.isatty():
+            line.earl("printStack", GLUE)
+        self._stack_at_fault = []
+        try:
+            self._host.workbench.run([_RETURN.becomes("mention", line.verb), _RETURN])
+        except EarlError:
+            self._stack[:] = self._stack_at_fault
+            raise
+
+    def words(self) -> tuple[list[str], list[str]]:
+        foreign = self._translator.foreign
+        return sorted(foreign.defined), [*sorted(BUILT_IN), *foreign.names()]
+
+    def _save_stack(self) -> None:
+        self._stack_at_fault = self._stack[:]

@@ -1,0 +1,1 @@
+"""The intermediate form between source and image."""

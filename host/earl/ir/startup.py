@@ -1,0 +1,85 @@
+"""The code that an image begins with: first values, `setup`, then `loop` for ever."""
+
+from earl.ir.code import Address, Frame, Instr, Label, Literal, Program, Text, Variable, push
+from earl.source.position import Position, Source
+from earl_sim.vm.memory import LONGEST_CONSTANT
+
+START = Position(Source("start-up code", "", standard=True), 1, 1)
+_TRAIL = (Frame("(start)", START),)
+HERE = Instr("ret", (), _TRAIL)
+# From this many values on, a copying loop is shorter than a store for each.
+_WORTH_A_LOOP = 5
+
+
+def main_code(program: Program, has_tasks: bool) -> list[Instr]:
+    code = [HERE.becomes("mention", program.setup)] if program.setup else []
+    if program.loop:
+        again = Label()
+        # If each pass grows the stack, the guard at this label is where that is reported.
+        at_loop = (Frame(program.loop.name, program.loop.position),)
+        code += [Instr("label", (), at_loop, again), HERE.becomes("mention", program.loop)]
+        if has_tasks:
+            code.append(HERE.becomes("yield_turn"))
+        code.append(HERE.becomes("jump", target=again))
+    elif program.finish:
+        code.append(HERE.becomes("mention", program.finish))
+    return [*code, HERE]
+
+
+def first_values(
+    variable: Variable, contents: dict[int, Literal], tables: dict[Variable, dict[int, Literal]]
+) -> list[Instr]:
+    """Code that stores `contents`. It may copy from new flash tables, which it adds to `tables`."""
+    code = []
+    for run in _runs(sorted(contents)):
+        values = [contents.get(offset, 0) for offset in range(run[0], run[-1] + 1)]
+        if len(run) < _WORTH_A_LOOP:
+            for offset in run:
+                code += [push(contents[offset], _TRAIL), *_store(Address(variable, offset))]
+            continue
+        if len({repr(value) if isinstance(value, float) else value for value in values}) == 1:
+            read = [push(values[0], _TRAIL)]
+        else:
+            read = [*_indexed(_flash_copy(variable, values, tables)), HERE.becomes("fetch")]
+        body, done = Label(), Label()
+        code += [
+            push(len(values), _TRAIL),
+            HERE.becomes("loop_times", target=done),
+            HERE.becomes("label", target=body),
+            *read,
+            *_indexed(Address(variable, run[0])),
+            HERE.becomes("store"),
+            HERE.becomes("next", target=body),
+            HERE.becomes("label", target=done),
+        ]
+    return code
+
+
+def _runs(offsets: list[int]) -> list[list[int]]:
+    """Split where a stretch of zeros would cost more to copy than to skip."""
+    runs: list[list[int]] = []
+    for offset in offsets:
+        if runs and offset - runs[-1][-1] <= 4 and offset - runs[-1][0] < LONGEST_CONSTANT:
+            runs[-1].append(offset)
+        else:
+            runs.append([offset])
+    return runs
+
+
+def _flash_copy(
+    variable: Variable, values: list[Literal], tables: dict[Variable, dict[int, Literal]]
+) -> Literal:
+    small = [value for value in values if isinstance(value, int) and 0 <= value < 256]
+    if len(small) == len(values):
+        return Text(bytes(small))
+    table = Variable(variable.name, variable.position, (len(values),), in_flash=True)
+    tables[table] = dict(enumerate(values))
+    return Address(table)
+
+
+def _indexed(start: Literal) -> list[Instr]:
+    return [push(start, _TRAIL), HERE.becomes("index", 0), HERE.becomes("add")]
+
+
+def _store(address: Address) -> list[Instr]:
+    return [push(address, _TRAIL), HERE.becomes("store")]

@@ -1,1 +1,0 @@
-"""Talking to running firmware: frames, requests, finding the program, and the serial console."""

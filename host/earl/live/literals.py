@@ -1,0 +1,53 @@
+"""What a value in the board's RAM stands for in the source."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from earl.ir.code import Address, Literal, Text, VerbPointer
+from earl.live.linking import Holdings, Surroundings
+from earl_sim.spec.state import RAM_CODE
+from earl_sim.spec.values import Pointer, Tag, Value
+from earl_sim.vm.memory import LONGEST_CONSTANT
+
+
+@dataclass(frozen=True)
+class Literals:
+    around: Surroundings
+    holdings: Holdings
+    # Given an offset and a count.
+    read_ram: Callable[[int, int], bytes]
+
+    def of(self, value: Value) -> Literal | None:
+        """None for a pointer at something that has no name here."""
+        if not isinstance(value, Pointer):
+            return value
+        if value.tag is Tag.STRING:
+            return self._text(value)
+        if value.tag is Tag.VERB:
+            return self._verb(value.offset)
+        for variable, storage in reversed(self.holdings.storage.items()):
+            if storage.tag is value.tag and 0 <= value.offset - storage.first < storage.length:
+                return Address(variable, value.offset - storage.first)
+        return None
+
+    def _verb(self, address: int) -> VerbPointer | None:
+        for key, door in self.holdings.doors.items():
+            if door.block.address == address:
+                named = self.around.scope.find(key) if isinstance(key, str) else None
+                return VerbPointer(named or door.verb)
+        residents = self.around.residents.verbs.items()
+        return next((VerbPointer(verb) for verb, at in residents if at.address == address), None)
+
+    def _text(self, pointer: Pointer) -> Text:
+        first, second = self._code_bytes(pointer.base, 2)
+        is_long = first > 0x7F
+        size = (first << 8 | second) & LONGEST_CONSTANT if is_long else first
+        return Text(self._code_bytes(pointer.base + 1 + is_long, size), pointer.offset)
+
+    def _code_bytes(self, address: int, count: int) -> bytes:
+        if address < RAM_CODE:
+            return self.around.image[address : address + count].ljust(count, b"\0")
+        offset = address - RAM_CODE
+        return self.read_ram(offset, min(count, self.holdings.heap.end - offset)).ljust(
+            count, b"\0"
+        )

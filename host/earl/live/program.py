@@ -1,0 +1,111 @@
+"""Work out which program a board holds, and what the prompt can use of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from math import inf
+
+from earl.board.connection import Connection
+from earl.board.flashed import rebuild, recall_map, recall_recipe
+from earl.board.inspecting import read_state
+from earl.building.builds import Build
+from earl.building.recipes import Recipe
+from earl.engine.simulated import BuildTimeDriver
+from earl.guests import front_end_for
+from earl.ir.code import Variable, Verb
+from earl.ir.routine import Growth, Storage
+from earl.live.residents import Resident, Residents
+from earl.outer.interpreter import Interpreter
+from earl.outer.scope import Scope
+from earl.source.position import Position, Source
+from earl.symbols.program_map import ProgramMap
+from earl_sim.spec.boards import Board
+from earl_sim.spec.image import Image
+from earl_sim.spec.name_table import read_names
+
+_KEPT = Position(Source("the board's flash", "", standard=True), 1, 1)
+_KEPT_PURPOSE = "Kept on the board; this PC lacks its source."
+# As `execute` is: it may leave anything behind, and guards itself.
+_OPEN = Growth(0, inf, True)
+
+_LONGEST_SETUP = 2.0
+# Enough for the first values of all the variables that a board can hold.
+_START_SECONDS = 0.2
+_LOOK_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class FlashedProgram:
+    image: Image | None
+    interpreter: Interpreter
+    map: ProgramMap
+    # None if this PC cannot build it.
+    recipe: Recipe | None = None
+    storage: dict[Variable, Storage] = field(default_factory=dict)
+    residents: Residents = field(default_factory=Residents)
+
+
+def recognise(
+    image: Image | None, board: Board, named: Recipe | None, write: Callable[[bytes], None]
+) -> FlashedProgram:
+    """`named` is what the user says is on the board."""
+    bare = Recipe(named.path, named.lang) if named and named.path and named.libraries else None
+    for recipe in filter(None, (named, recall_recipe(image), bare, Recipe()) if image else ()):
+        assert image
+        built = rebuild(recipe, image, write)
+        if built and built.linked:
+            return _from_source(built, recipe)
+    interpreter = Interpreter(board, BuildTimeDriver(write=write), front_end_for)
+    if image is None:
+        return FlashedProgram(None, interpreter, ProgramMap(), Recipe())
+    program = FlashedProgram(image, interpreter, recall_map(image) or ProgramMap())
+    library = Scope(interpreter.dictionary)
+    for name, address in read_names(image).items():
+        verb = Verb(name, _KEPT._replace(word=name), list, (_KEPT_PURPOSE,))
+        library.define(verb)
+        program.residents.add({verb: Resident(address, _OPEN, pointed_at=True)})
+    interpreter.dictionary.program.add_library(library)
+    return program
+
+
+def let_setup_finish(connection: Connection, program: FlashedProgram) -> None:
+    """A program that has just started runs on until its `loop`, so that its pins are set up."""
+    started = connection.wire.now()
+    while connection.can_go_on and not connection.reply.wants_input:
+        passed = connection.wire.now() - started
+        verbs = _running_verbs(connection, program.map)
+        is_starting = "setup" in verbs or passed < _START_SECONDS
+        if passed > _LONGEST_SETUP or "loop" in verbs or not is_starting:
+            return
+        connection.run()
+        until = connection.wire.now() + _LOOK_SECONDS
+        while not connection.called and connection.wire.now() < until:
+            connection.listen(_LOOK_SECONDS)
+        connection.pause()
+
+
+def _running_verbs(connection: Connection, program_map: ProgramMap) -> set[str]:
+    """The main task's, whether or not the turn is its own."""
+    if not program_map.entries:
+        return set()
+    state = read_state(connection)
+    if state.region != state.main_at:
+        record = state.ram[state.main_at :]
+        ip, _, rp = (int.from_bytes(record[at : at + 2], "little") for at in (0, 2, 4))
+        state = replace(state, ip=ip, rp=rp, region=state.main_at)
+    frames = program_map.backtrace(state.ip, state.returns(program_map.slots_at))
+    return {frame.verb.lower() for frame in frames}
+
+
+def _from_source(built: Build, recipe: Recipe) -> FlashedProgram:
+    assert built.interpreter and built.linked
+    built.interpreter.warnings.clear()
+    program = FlashedProgram(
+        built.image, built.interpreter, built.map, recipe, built.linked.storage
+    )
+    program.residents.add(
+        {
+            verb: Resident(address, routine.growth, routine.pointed_at)
+            for verb, (routine, address) in built.linked.routines.items()
+        }
+    )
+    return program

@@ -1,0 +1,243 @@
+"""The RAM of a paused board, as the prompt lays it out.
+
+    cells | bytes | the prompt's stack -> room <- | task regions | the heap
+
+The flashed program's cells and bytes come first among their kind, so its code still finds them.
+"""
+
+import struct
+from dataclasses import dataclass, replace
+
+from earl.board.connection import Connection
+from earl.board.inspecting import read_members
+from earl.ir.routine import Storage
+from earl_sim.spec.frames import MOST_DATA
+from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
+from earl_sim.spec.state import (
+    END_OF_TASK,
+    MEMBERS,
+    OFFSETS,
+    RAM_CODE,
+    STACK_START,
+    MachineState,
+    Status,
+)
+from earl_sim.spec.values import CONSTANT_TAGS, Tag, Value, from_cell
+
+_END_MARK = END_OF_TASK.to_bytes(CALL_BYTES, "little")
+# A region's record, then its floor cell, whose tag is the last byte.
+_REGION_START = bytes(STACK_START - 1) + b"\x80"
+# A parked task's ip, sp and rp.
+_PARKED = struct.Struct("<HHH")
+
+
+@dataclass(frozen=True)
+class Layout:
+    cells: int
+    byte_count: int
+    tasks_end: int
+    tasks: int = 0
+    task_size: int = 0
+
+    @property
+    def bytes_at(self) -> int:
+        return CELL_BYTES * self.cells
+
+    @property
+    def main_at(self) -> int:
+        return self.bytes_at + self.byte_count
+
+    @property
+    def tasks_at(self) -> int:
+        return self.tasks_end - self.tasks * self.task_size
+
+    @property
+    def regions(self) -> list[int]:
+        return [self.tasks_at + number * self.task_size for number in range(self.tasks)]
+
+    @property
+    def stack_room(self) -> int:
+        return self.tasks_at - self.main_at - REGION_OVERHEAD
+
+
+class BoardRam:
+    """Making it sets the paused program's stacks aside, on the PC."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self.program = read_members(connection)
+        self._program_bytes = self._read_all()
+        self.layout = Layout(self.program.cell_count, self.program.byte_count, connection.board.ram)
+        # The bytes of the values on the prompt's stack.
+        self.depth = 0
+        self._prompt_bytes = b""
+        self.write(self.layout.main_at, _REGION_START)
+
+    @property
+    def _stack_at(self) -> int:
+        return self.layout.main_at + STACK_START
+
+    def read(self, offset: int, count: int) -> bytes:
+        return self._connection.read(MEMBERS.size + offset, count)
+
+    def write(self, offset: int, data: bytes) -> None:
+        self._connection.write(MEMBERS.size + offset, data)
+
+    def values(self, storage: Storage) -> list[Value]:
+        if storage.tag is Tag.BYTE:
+            return list(self.read(self.layout.bytes_at + storage.first, storage.length))
+        cells = self.read(CELL_BYTES * storage.first, CELL_BYTES * storage.length)
+        return [self._value(cell) for cell in _cells(cells)]
+
+    def pop(self) -> Value | None:
+        if not self.depth:
+            return None
+        self.depth -= CELL_BYTES
+        return self._value(self.read(self._stack_at + self.depth, CELL_BYTES))
+
+    def rearrange(self, new: Layout) -> None:
+        """Variables come and go only at the end of their kind. New ones are 0."""
+        old = self.layout
+        tasks = self._live_tasks() if new.regions != old.regions else None
+        if new.cells != old.cells:
+            kept = self.read(old.bytes_at, min(old.byte_count, new.byte_count))
+            start = min(old.bytes_at, new.bytes_at)
+            front = bytes(new.bytes_at - start) + kept
+        else:
+            start, front = min(old.main_at, new.main_at), b""
+        if (new.cells, new.byte_count) != (old.cells, old.byte_count):
+            stack = self.read(self._stack_at, self.depth)
+            self.write(start, front.ljust(new.main_at - start, b"\0") + _REGION_START + stack)
+        self.layout = new
+        if tasks is not None:
+            for number, region in enumerate(new.regions):
+                task = tasks.get(number)
+                self.write(region, _moved(task, new.tasks_at - old.tasks_at) if task else _END_MARK)
+
+    def task_verbs(self) -> set[int]:
+        """The addresses that the live tasks were spawned with."""
+        records = (self.read(region, _PARKED.size + CALL_BYTES) for region in self.layout.regions)
+        return {
+            int.from_bytes(record[_PARKED.size :], "little")
+            for record in records
+            if not record.startswith(_END_MARK)
+        }
+
+    def stop_tasks(self, regions: list[int]) -> None:
+        for region in regions:
+            self.write(region, _END_MARK)
+
+    def addresses_in_use(self) -> set[int]:
+        """What values point at. Any two bytes of a live task may be an address."""
+        cells = self.read(0, self.layout.bytes_at) + self.read(self._stack_at, self.depth)
+        return {_target(cell) for cell in _cells(cells)} | {
+            int.from_bytes(task[at : at + CALL_BYTES], "little")
+            for task in self._live_tasks().values()
+            for at in range(len(task) - 1)
+        }
+
+    def prepare(self, entry: int) -> None:
+        """Make the code at this address the next to run, with the prompt's stack."""
+        layout = self.layout
+        self.write(layout.tasks_at - CALL_BYTES, _END_MARK)
+        state = replace(
+            self.program,
+            status=Status.PAUSED,
+            ip=entry,
+            sp=self._stack_at + self.depth,
+            rp=layout.tasks_at - CALL_BYTES,
+            region=layout.main_at,
+            cell_count=layout.cells,
+            bytes_at=layout.bytes_at,
+            byte_count=layout.byte_count,
+            main_at=layout.main_at,
+            tasks_at=layout.tasks_at,
+            tasks_end=layout.tasks_end,
+            task_size=layout.task_size,
+        )
+        self._connection.write(
+            0, MEMBERS.pack(*(getattr(state, name) for name in list(OFFSETS)[:-1]))
+        )
+
+    def keep_stack(self, state: MachineState) -> None:
+        self.depth = state.sp - self._stack_at
+
+    def give_to_program(self) -> list[int]:
+        """Put the program back as it was paused, but for its variables' present values.
+
+        Gives the cells that keep their old value instead, since the new one leads to the prompt's.
+        """
+        self._prompt_bytes = now = self._read_all()
+        wanted = self._with_variables(
+            self._program_bytes, self.program.bytes_at, now, self.layout.bytes_at
+        )
+        cells = _cells(now[MEMBERS.size : MEMBERS.size + self.program.bytes_at])
+        before = _cells(self._program_bytes[MEMBERS.size :])
+        strays = [n for n, cell in enumerate(cells) if cell != before[n] and self._is_own(cell)]
+        for number in strays:
+            at = MEMBERS.size + CELL_BYTES * number
+            wanted[at : at + CELL_BYTES] = self._program_bytes[at : at + CELL_BYTES]
+        self._write_changes(now, wanted)
+        return strays
+
+    def take_from_program(self) -> None:
+        self._program_bytes = now = self._read_all()
+        wanted = self._with_variables(
+            self._prompt_bytes, self.layout.bytes_at, now, self.program.bytes_at
+        )
+        self._write_changes(now, wanted)
+
+    def _is_own(self, cell: bytes) -> bool:
+        """Whether it points at the prompt's code, strings or variables."""
+        number = int.from_bytes(cell[:4], "little")
+        if cell[-1] == Tag.CELL:
+            return self.program.cell_count <= number < self.layout.cells
+        if cell[-1] == Tag.BYTE:
+            return self.program.byte_count <= number < self.layout.byte_count
+        return _target(cell) >= RAM_CODE
+
+    def _with_variables(self, to: bytes, to_at: int, of: bytes, of_at: int) -> bytearray:
+        """One whole machine with the program's variables of another, given their `bytes_at`."""
+        result, count = bytearray(to), self.program.byte_count
+        cells = slice(MEMBERS.size, MEMBERS.size + self.program.bytes_at)
+        result[cells] = of[cells]
+        result[MEMBERS.size + to_at : MEMBERS.size + to_at + count] = of[MEMBERS.size + of_at :][
+            :count
+        ]
+        return result
+
+    def _value(self, cell: bytes) -> Value:
+        if cell[-1] > max(Tag):
+            raise self._connection.nonsense()
+        return from_cell(cell)
+
+    def _read_all(self) -> bytes:
+        return self._connection.read(0, MEMBERS.size + self._connection.board.ram)
+
+    def _write_changes(self, now: bytes, wanted: bytearray) -> None:
+        for at in range(0, len(now), MOST_DATA):
+            if (piece := bytes(wanted[at : at + MOST_DATA])) != now[at : at + MOST_DATA]:
+                self._connection.write(at, piece)
+
+    def _live_tasks(self) -> dict[int, bytes]:
+        return {
+            number: self.read(region, self.layout.task_size)
+            for number, region in enumerate(self.layout.regions)
+            if self.read(region, CALL_BYTES) != _END_MARK
+        }
+
+
+def _cells(data: bytes) -> list[bytes]:
+    return [data[at : at + CELL_BYTES] for at in range(0, len(data), CELL_BYTES)]
+
+
+def _target(cell: bytes) -> int:
+    """The code address that a cell points at, or 0."""
+    if cell[-1] in CONSTANT_TAGS:
+        return int.from_bytes(cell[2:4], "little")
+    return int.from_bytes(cell[:2], "little") if cell[-1] == Tag.VERB else 0
+
+
+def _moved(task: bytes, distance: int) -> bytes:
+    ip, sp, rp = _PARKED.unpack_from(task)
+    return _PARKED.pack(ip, sp + distance, rp + distance) + task[_PARKED.size :]

@@ -1,0 +1,1 @@
+"""From addresses back to names and lines: the map, fault reports and listings."""

@@ -1,0 +1,109 @@
+"""An image as text. With its map, verbs, variables and source lines get their names back."""
+
+from collections.abc import Iterator
+
+from earl.symbols.program_map import ProgramMap
+from earl_sim.spec.encoding import Decoded, decode
+from earl_sim.spec.faults import Fault
+from earl_sim.spec.image import FORMAT_VERSION, Image
+from earl_sim.spec.name_table import read_names
+from earl_sim.spec.natives import NATIVES
+from earl_sim.spec.values import Pointer, Tag, bits_float, format_number
+from earl_sim.vm.memory import Memory
+
+_ENDS_FLOW = {"jump", "ret", "halt", "fail"}
+
+
+def disassemble(image: Image, program_map: ProgramMap) -> Iterator[str]:
+    yield (
+        f"; {image.board.name} image, format {FORMAT_VERSION}, {len(image.data)} bytes, "
+        f"CRC {image.crc:04X}, {image.cells} cells and {image.byte_count} bytes of variables"
+    )
+    memory = Memory(image)
+    names = {address: name for name, address in read_names(image).items()} | program_map.routines
+    found, starts = _trace(image, memory, {image.entry, *names})
+    names = {address: names.get(address, f"verb_{address}") for address in starts}
+    names[image.entry] = "(start)"
+    last_line = None
+    for address, decoded in sorted(found.items()):
+        if address in names:
+            yield f"\n{names[address]}:"
+        entry = program_map.entry_at(address)
+        at = (
+            next((f.position for f in entry.trail if not f.position.source.standard), None)
+            if entry
+            else None
+        )
+        if at and at[:2] != last_line:
+            last_line = at[:2]
+            yield f"        ; {at.source.name}:{at.line}: {at.source.line(at.line).strip()[:70]}"
+        raw = image.data[address : address + (decoded.form.size if decoded else 1)].hex(" ")
+        text = _text(decoded, memory, names, program_map) if decoded else "(not an instruction)"
+        yield f"{address:6}  {raw:<18}{text}"
+
+
+def _name(decoded: Decoded) -> str:
+    name = decoded.form.op.name
+    is_native = name == "native" and 0 <= decoded.operands[0] < len(NATIVES)
+    return NATIVES[decoded.operands[0]].name if is_native else name
+
+
+def _callee(decoded: Decoded, memory: Memory) -> int | None:
+    name, operands = decoded.form.op.name, decoded.operands
+    if name == "call_listed":
+        return memory.listed_call(operands[0])
+    if name == "call" or (name == "tagged_lit" and operands[0] == Tag.VERB):
+        return operands[-1]
+    return None
+
+
+def _trace(
+    image: Image, memory: Memory, starts: set[int]
+) -> tuple[dict[int, Decoded | None], set[int]]:
+    """Follow the flow of control, since nothing else tells code from constants."""
+    found: dict[int, Decoded | None] = {}
+    pending = list(starts)
+    while pending:
+        address = pending.pop()
+        if address in found or not 0 <= address < len(image.data):
+            continue
+        try:
+            decoded = found[address] = decode(image.data, address, image.board.wide)
+            callee = _callee(decoded, memory)
+        except Fault:
+            found[address] = None
+            continue
+        op, fields = decoded.form.op, decoded.form.fields
+        if callee is not None:
+            starts.add(callee)
+            pending.append(callee)
+        if fields and fields[-1].relative:
+            pending.append(decoded.operands[-1])
+        if (op.parts[-1].op if op.parts else _name(decoded)) not in _ENDS_FLOW:
+            pending.append(address + decoded.form.size)
+    return found, starts
+
+
+def _text(decoded: Decoded, memory: Memory, names: dict[int, str], program_map: ProgramMap) -> str:
+    name, operands = _name(decoded), [str(operand) for operand in decoded.operands]
+    callee = _callee(decoded, memory)
+    if callee is not None:
+        operands = [names[callee]]
+    elif decoded.form.op.name == "native":
+        operands = []
+    elif name == "float_lit":
+        operands = [format_number(bits_float(decoded.operands[0]))]
+    elif name == "string_lit":
+        operands = [_string(memory, decoded.operands[0])]
+    elif name in ("get", "set", "cell_lit", "increase"):
+        operands = [program_map.cells.get(decoded.operands[0], operands[0])]
+    elif decoded.form.fields and decoded.form.fields[-1].relative:
+        operands[-1] = f"-> {operands[-1]}"
+    return " ".join([name, *operands])
+
+
+def _string(memory: Memory, address: int) -> str:
+    try:
+        return repr(memory.text(Pointer(Tag.STRING, 0, address))[:40])[1:]
+    except Fault:
+        return str(address)

@@ -1,0 +1,1 @@
+"""The user's terminal: standard streams and the line editor."""

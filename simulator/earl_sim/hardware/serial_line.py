@@ -1,0 +1,61 @@
+"""The board's serial line, with the time that sending takes."""
+
+from collections import deque
+from collections.abc import Callable
+
+from earl_sim.spec.clock import NEVER, Clock
+
+# Ten bits at the rate nearest to 115200 baud that the UART can make.
+CYCLES_PER_BYTE = 1360
+END_OF_INPUT = -1
+_MUCH_OUTPUT = 1 << 20
+
+
+class SerialLine:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._sent = bytearray()
+        self._sent_by = 0
+        self._arrivals: deque[tuple[int, int]] = deque()
+        self.input_ended = False
+        # Called when the program looks for input and none is queued.
+        self.on_empty: Callable[[], object] = lambda: None
+        # Called when much output waits to be taken, since one step can send a long text.
+        self.on_full: Callable[[], object] = lambda: None
+
+    def send(self, data: bytes) -> None:
+        clock = self._clock
+        self._sent += data
+        self._sent_by = max(self._sent_by, clock.cycles) + len(data) * CYCLES_PER_BYTE
+        # The UART holds two bytes, so the program goes on before the last two have left.
+        clock.cycles = max(clock.cycles, self._sent_by - 2 * CYCLES_PER_BYTE)
+        if len(self._sent) > _MUCH_OUTPUT:
+            self.on_full()
+
+    def take_output(self) -> bytes:
+        output = bytes(self._sent)
+        self._sent.clear()
+        return output
+
+    def feed(self, data: bytes, cycle: int = 0) -> None:
+        """Queue input, which the program sees from `cycle` on, in the order fed."""
+        self._arrivals.extend((cycle, byte) for byte in data)
+
+    def take_unread(self) -> bytes:
+        unread = bytes(byte for _, byte in self._arrivals)
+        self._arrivals.clear()
+        return unread
+
+    def next_arrival(self) -> int:
+        """The cycle from which `receive` has an answer."""
+        if not self._arrivals and not self.input_ended:
+            self.on_empty()
+        if self._arrivals:
+            return self._arrivals[0][0]
+        return 0 if self.input_ended else NEVER
+
+    def ready(self) -> bool:
+        return self.next_arrival() <= self._clock.cycles
+
+    def receive(self) -> int:
+        return self._arrivals.popleft()[1] if self._arrivals else END_OF_INPUT

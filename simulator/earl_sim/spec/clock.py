@@ -1,0 +1,26 @@
+"""Virtual time, counted in cycles of the board's 16 MHz crystal."""
+
+from dataclasses import dataclass
+
+from earl_sim.spec.boards import CYCLES_PER_SECOND
+
+CYCLES_PER_MILLISECOND = CYCLES_PER_SECOND // 1000
+CYCLES_PER_MICROSECOND = CYCLES_PER_SECOND // 1_000_000
+NEVER = 1 << 62
+# The units in which users write a time.
+SECONDS_IN = {
+    "us": 1e-6, "\u00b5s": 1e-6, "\u03bcs": 1e-6, "ms": 1e-3,
+    "s": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86400.0,
+}  # fmt: skip
+
+
+@dataclass(slots=True)
+class Clock:
+    cycles: int = 0
+    # The share of `cycles` in which every task was waiting.
+    idle: int = 0
+
+    def idle_until(self, cycle: int) -> None:
+        if cycle > self.cycles:
+            self.idle += cycle - self.cycles
+            self.cycles = cycle

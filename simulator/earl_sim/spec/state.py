@@ -1,0 +1,122 @@
+"""The firmware's `Machine` struct. Its C++ declaration is generated from the fields here."""
+
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from enum import IntEnum
+from typing import Any
+
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
+from earl_sim.spec.outcome import Ended, Faulted, Outcome
+from earl_sim.spec.values import Value, from_cell
+
+# Code address RAM_CODE + k is byte k of the program's RAM. Returning to END_OF_TASK ends a task.
+RAM_CODE = 0xE000
+END_OF_TASK = 0xFFFF
+# From the start of a task's region to its first value: its record, then its floor cell.
+STACK_START = REGION_OVERHEAD - CALL_BYTES
+
+
+class Status(IntEnum):
+    RUNNING = 0
+    ENDED = 1
+    HALTED = 2
+    FAULTED = 3
+    PAUSED = 4
+
+
+class ImageCheck(IntEnum):
+    GOOD = 0
+    BLANK = 1
+    NOT_AN_IMAGE = 2
+    OTHER_FORMAT = 3
+    DAMAGED = 4
+    TOO_NEW = 5
+    OTHER_BOARD = 6
+    TOO_LARGE = 7
+
+
+def _member(c_type: str, packing: str, comment: str) -> Any:
+    return field(metadata={"c_type": c_type, "packing": packing, "comment": comment})
+
+
+def _word(comment: str) -> Any:
+    return _member("uint16_t", "H", comment)
+
+
+@dataclass(frozen=True)
+class MachineState:
+    """Each member is aligned, so the struct is the same on the AVR and on a PC."""
+
+    detail: int = _member("int32_t", "i", "The fault's detail, or the status given to `halt`.")
+    status: int = _member("Status", "B", "Why `run` last returned.")
+    fault: int = _member("Fault", "B", "Valid when the status is FAULTED.")
+    text_at: int = _word("The code address of the message of `failWith`,")
+    text_size: int = _word("and its length.")
+    image_length: int = _word("0 unless the image passed its checks.")
+    cell_count: int = _word("The cells start at offset 0.")
+    byte_count: int = _word("How many bytes the byte arrays hold.")
+    ip: int = _word("The next instruction; after a fault, the faulting one.")
+    sp: int = _word("Offset in `ram` just past the top value.")
+    rp: int = _word("Offset in `ram` of the newest byte of the return stack.")
+    region: int = _word("Where the running task's region starts.")
+    bytes_at: int = _word("Where the byte arrays start.")
+    main_at: int = _word("The main task's region starts here, and ends at `tasks_at`.")
+    tasks_at: int = _word("The other tasks' regions start here,")
+    tasks_end: int = _word("and end here.")
+    task_size: int = _word("The size of each of those.")
+    arrays_at: int = _word("The address of the array table.")
+    image_check: int = _member("ImageCheck", "B", "What `load_image` found.")
+    ram: bytes = b""
+
+    @classmethod
+    def unpack(cls, data: bytes) -> "MachineState":
+        """From the bytes of the struct; any that follow its members are the program's RAM."""
+        values = dict(zip(OFFSETS, MEMBERS.unpack_from(data), strict=False))
+        return cls(**values, ram=data[MEMBERS.size :])
+
+    @property
+    def region_end(self) -> int:
+        return self.tasks_at if self.region == self.main_at else self.region + self.task_size
+
+    @property
+    def stack(self) -> list[Value]:
+        """The running task's values, deepest first. It must not be inside a `delay`."""
+        places = range(self.region + STACK_START, self.sp, CELL_BYTES)
+        return [from_cell(self.ram[at : at + CELL_BYTES]) for at in places]
+
+    @property
+    def return_stack(self) -> bytes:
+        """The running task's slots and return addresses, newest first, without its end mark."""
+        return self.ram[self.rp : self.region_end - CALL_BYTES]
+
+    def returns(self, slots_at: Callable[[int], int]) -> tuple[int, ...]:
+        """The open calls, given how many slots a verb has open at each of its addresses."""
+        frames, found = self.return_stack, []
+        at = CELL_BYTES * slots_at(self.ip)
+        while at + CALL_BYTES <= len(frames):
+            found.append(int.from_bytes(frames[at : at + CALL_BYTES], "little"))
+            # The call's own address, since nothing need follow a call that never returns.
+            at += CALL_BYTES + CELL_BYTES * slots_at(found[-1] - 1)
+        return tuple(found)
+
+    def outcome(self, image: bytes, slots_at: Callable[[int], int] | None = None) -> Outcome | None:
+        """None if it can go on, or never began. A fault has `returns` only with `slots_at`."""
+        if self.status == Status.FAULTED:
+            in_ram = self.text_at >= RAM_CODE
+            text = self.ram[self.text_at - RAM_CODE :] if in_ram else image[self.text_at :]
+            returns = self.returns(slots_at) if slots_at else ()
+            code = FaultCode(self.fault)
+            return Faulted(code, self.ip, self.detail, text[: self.text_size], returns)
+        if self.status == Status.HALTED:
+            return Ended(self.detail, halted=True)
+        return Ended() if self.status == Status.ENDED else None
+
+
+DECLARED = [member for member in fields(MachineState) if member.metadata]
+MEMBERS = struct.Struct("<" + "".join(member.metadata["packing"] for member in DECLARED))
+OFFSETS = {
+    member.name: struct.calcsize("<" + MEMBERS.format[1 : 1 + place])
+    for place, member in enumerate(DECLARED)
+} | {"ram": MEMBERS.size}

@@ -1,0 +1,125 @@
+"""The three kinds of value. Integers and floats are Python's own, kept to 32 bits."""
+
+import math
+import struct
+from enum import IntEnum
+from typing import NamedTuple
+
+from earl_sim.spec.faults import Fault, FaultCode
+
+INT_MIN = -(1 << 31)
+INT_MAX = (1 << 31) - 1
+
+_FLOAT = struct.Struct("<f")
+_INT = struct.Struct("<i")
+_CANONICAL_NAN = 0x7FC00000
+
+
+class Tag(IntEnum):
+    INT = 0
+    FLOAT = 1
+    CELL = 2
+    BYTE = 3
+    STRING = 4
+    TABLE = 5
+    VERB = 6
+
+
+CONSTANT_TAGS = (Tag.STRING, Tag.TABLE)
+
+
+class Pointer(NamedTuple):
+    tag: Tag
+    # A cell or byte number, an index into a constant, or a verb's address.
+    offset: int
+    # The address of a constant. Other pointers carry it along, and the machine never reads it.
+    base: int = 0
+
+
+Value = int | float | Pointer
+
+
+def wrap(number: int) -> int:
+    return ((number - INT_MIN) & 0xFFFFFFFF) + INT_MIN
+
+
+def single(number: float) -> float:
+    """The nearest 32-bit float."""
+    try:
+        rounded: float = _FLOAT.unpack(_FLOAT.pack(number))[0]
+    except OverflowError:
+        return math.copysign(math.inf, number)
+    return rounded
+
+
+def float_bits(number: float) -> int:
+    return _CANONICAL_NAN if math.isnan(number) else int(_INT.unpack(_FLOAT.pack(number))[0])
+
+
+def bits_float(bits: int) -> float:
+    return float(_FLOAT.unpack(_INT.pack(wrap(bits)))[0])
+
+
+def tag_of(value: Value) -> Tag:
+    if isinstance(value, Pointer):
+        return value.tag
+    return Tag.INT if isinstance(value, int) else Tag.FLOAT
+
+
+def to_cell(value: Value) -> bytes:
+    """The five bytes that hold a value on a board."""
+    if isinstance(value, Pointer):
+        bits = value.base << 16 | value.offset if value.tag in CONSTANT_TAGS else value.offset
+    else:
+        bits = value if isinstance(value, int) else float_bits(value)
+    return _INT.pack(wrap(bits)) + bytes([tag_of(value)])
+
+
+def from_bits(tag: int, bits: int) -> Value:
+    if tag == Tag.INT:
+        return wrap(bits)
+    if tag == Tag.FLOAT:
+        return bits_float(bits)
+    if tag in CONSTANT_TAGS:
+        return Pointer(Tag(tag), bits & 0xFFFF, bits >> 16 & 0xFFFF)
+    if not Tag.INT <= tag <= Tag.VERB:
+        raise Fault(FaultCode.BAD_CODE)
+    return Pointer(Tag(tag), wrap(bits))
+
+
+def from_cell(cell: bytes | bytearray) -> Value:
+    return from_bits(cell[4], int.from_bytes(cell[:4], "little"))
+
+
+def as_int(value: Value) -> int:
+    if not isinstance(value, int):
+        raise Fault(FaultCode.WRONG_TYPE)
+    return value
+
+
+def as_float(value: Value) -> float:
+    if isinstance(value, Pointer):
+        raise Fault(FaultCode.WRONG_TYPE)
+    return value if isinstance(value, float) else single(value)
+
+
+def round_to_digits(number: float, count: int) -> tuple[int, int]:
+    """The leading digits of a finite number, and the power of ten of the first."""
+    digits, exponent = f"{abs(number):.{count - 1}e}".split("e")
+    return int(digits.replace(".", "")), int(exponent)
+
+
+def _digits_to_print(number: float) -> int:
+    """Seven, unless the seventh is noise that would print 9e9 as 8.999999e+09."""
+    if not math.isfinite(number):
+        return 7
+    nine = round_to_digits(number, 9)[0]
+    coarser_than_seventh = nine > 100 * (float_bits(number) & 0x7FFFFF | 0x800000)
+    return 6 if coarser_than_seventh and (nine + 60) % 1000 <= 120 else 7
+
+
+def format_number(number: int | float) -> str:
+    if isinstance(number, int):
+        return str(number)
+    text = f"{number:.{_digits_to_print(number)}g}"
+    return f"{text}.0" if text.lstrip("-").isdigit() else text

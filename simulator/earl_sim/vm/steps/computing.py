@@ -1,0 +1,68 @@
+"""Steps for arithmetic, bits and tests."""
+
+import operator
+from collections.abc import Callable
+from functools import partial
+
+from earl_sim.spec.arithmetic import BINARY, UNARY
+from earl_sim.spec.values import INT_MAX, INT_MIN, Value
+from earl_sim.vm.steps.site import Makers, Site, Step
+
+MAKERS = Makers()
+
+# For two integers these give the full answer whenever it fits 32 bits.
+_QUICK: dict[str, Callable[[int, int], int]] = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "bit_and": operator.and_,
+    "bit_or": operator.or_,
+    "bit_xor": operator.xor,
+    "equal": lambda a, b: 1 if a == b else 0,
+    "less": lambda a, b: 1 if a < b else 0,
+    "greater": lambda a, b: 1 if a > b else 0,
+}
+
+
+def _case(name: str, a: Value, b: Value) -> str:
+    if isinstance(a, int) and isinstance(b, int):
+        return f"by {min(b & 0xFF, 32)}" if name.startswith("shift") else "integer"
+    if isinstance(a, float) and isinstance(b, float):
+        return "float"
+    return "mixed" if isinstance(a, float) or isinstance(b, float) else "pointer"
+
+
+def _binary(name: str, site: Site) -> Step:
+    stack, following = site.stack, site.following
+    general, quick = BINARY[name], _QUICK.get(name)
+
+    def step() -> int:
+        b = stack.pop()
+        a = stack[-1]
+        if quick and type(a) is int and type(b) is int:
+            result = quick(a, b)
+            if INT_MIN <= result <= INT_MAX:
+                stack[-1] = result
+                return following
+        stack[-1] = general(a, b)
+        site.charge(_case(name, a, b))
+        return following
+
+    return step
+
+
+def _unary(name: str, site: Site) -> Step:
+    stack, following, compute = site.stack, site.following, UNARY[name]
+
+    def step() -> int:
+        a = stack[-1]
+        stack[-1] = compute(a)
+        if type(a) is float:
+            site.charge("float")
+        return following
+
+    return step
+
+
+MAKERS.update({name: partial(_binary, name) for name in BINARY})
+MAKERS.update({name: partial(_unary, name) for name in UNARY})

@@ -1,0 +1,108 @@
+"""Cooperative tasks: their stacks, and whose turn it is."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from earl_sim.hardware import Hardware
+from earl_sim.spec.clock import NEVER
+from earl_sim.spec.faults import Fault, FaultCode
+from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
+from earl_sim.spec.outcome import Ended, Stop
+
+
+@dataclass
+class Stacks:
+    data: list[Any] = field(default_factory=list)
+    calls: list[int] = field(default_factory=list)
+    # Locals and loops. A loop is its (limit, body address), with its index on top.
+    slots: list[Any] = field(default_factory=list)
+
+    def size(self) -> int:
+        return CELL_BYTES * (len(self.data) + len(self.slots)) + CALL_BYTES * len(self.calls)
+
+    def load(self, other: "Stacks") -> None:
+        """In place, since compiled steps hold on to these lists."""
+        self.data[:], self.calls[:], self.slots[:] = other.data, other.calls, other.slots
+
+
+@dataclass
+class Task:
+    verb: int
+    address: int
+    capacity: int
+    parked: Stacks = field(default_factory=Stacks)
+    # When the `delay` that it is in will be over.
+    deadline: int | None = None
+    wants_key: bool = False
+
+
+class Scheduler:
+    def __init__(self, hardware: Hardware, entry: int, capacity: int) -> None:
+        self.stacks = Stacks()
+        self.current = Task(-1, entry, capacity)
+        # Waiting never takes the clock past this, so that a run can be cut into slices.
+        self.horizon = NEVER
+        self.switches = 0
+        self._hardware = hardware
+        self._regions: list[Task | None] = [self.current]
+        self._turn = 0
+        self._region_capacity = 0
+
+    def room(self) -> int:
+        return self.current.capacity - self.stacks.size()
+
+    def set_aside(self, count: int, size: int) -> None:
+        fits = 0 <= count < 256 and size >= REGION_OVERHEAD and count * size <= self.room()
+        if not fits or len(self._regions) > 1:
+            raise Fault(FaultCode.BAD_CODE)
+        self.current.capacity -= count * size
+        self._region_capacity = size - REGION_OVERHEAD
+        self._regions += [None] * count
+
+    def spawn(self, verb: int) -> None:
+        if None not in self._regions[1:]:
+            raise Fault(FaultCode.TOO_MANY_TASKS)
+        self._regions[self._regions.index(None, 1)] = Task(verb, verb, self._region_capacity)
+
+    def stop(self, verb: int, resume: int) -> int:
+        self._regions = [None if task and task.verb == verb else task for task in self._regions]
+        return self.switch(resume) if self.current.verb == verb else resume
+
+    def end_current(self) -> int:
+        self._regions[self._turn] = None
+        return self.switch(0)
+
+    def restart_main(self, address: int) -> None:
+        """Give the turn to the main task, at new code, keeping its data stack."""
+        if self._turn != 0:
+            self._regions[self._turn] = None
+            self.stacks.load(self._regions[0].parked if self._regions[0] else Stacks())
+        main = self._regions[0] or self.current
+        self._turn = 0
+        self._regions[0] = self.current = Task(-1, address, main.capacity)
+        del self.stacks.calls[:], self.stacks.slots[:]
+
+    def waits_for_input(self) -> bool:
+        """Whether nothing but input can make any task go on."""
+        return all(self._wakes_at(task) == NEVER for task in self._regions if task)
+
+    def switch(self, resume: int) -> int:
+        """Park the current task, to go on at `resume`; give the next task's address."""
+        self.current.address = resume
+        self.switches += 1
+        live = [task for task in self._regions if task]
+        if not live:
+            raise Stop(Ended())
+        self._hardware.clock.idle_until(min(self.horizon, *map(self._wakes_at, live)))
+        following = None
+        while following is None:
+            self._turn = (self._turn + 1) % len(self._regions)
+            following = self._regions[self._turn]
+        if following is not self.current:
+            self.current.parked.load(self.stacks)
+            self.stacks.load(following.parked)
+            self.current = following
+        return following.address
+
+    def _wakes_at(self, task: Task) -> int:
+        return self._hardware.serial.next_arrival() if task.wants_key else task.deadline or 0

@@ -1,0 +1,110 @@
+"""`earl run --engine avr`, and the functions behind it."""
+
+import random
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from earl.emulator.chip import Chip
+from earl.emulator.engine import EmulatedRun
+from earl.source.messages import BoardError
+from earl_sim.spec import frames
+from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO, NANO_OLD, UNO
+from earl_sim.spec.outcome import Ended
+from earl_sim.vm.machine import Machine
+from support.avr import run_image
+from support.live import built_from, own_pc  # noqa: F401
+
+CAT = '"setup" means begin key dup 0 >= while emit {} repeat % 3 halt .'
+
+
+def command(source, *options):
+    built_from(source)
+    return [sys.executable, "-m", "earl", "run", "--engine", "avr", "program.earl", *options]
+
+
+def earl_run(source, *options, input=b""):
+    return subprocess.run(command(source, *options), input=input, capture_output=True, timeout=60)
+
+
+@pytest.mark.parametrize("board", [UNO, NANO, NANO_OLD, MEGA], ids=lambda board: board.name)
+def test_every_byte_passes_both_ways_and_then_input_ends(board):
+    data = frames.KNOCK + bytes(range(256)) * 2
+    image = built_from(CAT.format(""), board).image
+    assert run_image(image, data, chip=Chip(board)) == (data + b"-1\n", Ended(3, halted=True))
+
+
+def test_a_slow_program_loses_no_input():
+    data = bytes(range(200))
+    assert run_image(built_from(CAT.format("2 delay")).image, data).output == data + b"-1\n"
+
+
+def test_input_is_there_for_the_first_look():
+    assert run_image(built_from('"setup" means key? % key % .').image, b"a").output == b"1\n97\n"
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        '"f" means { a } 2 times a "EARL fault: failed at %d" failWith next . '
+        '"setup" means "EARL fault: " print 3 times 1 f 2 f next .',
+        '"f" means { a } a f a . "setup" means 1 f .',
+    ],
+)
+def test_faults_are_the_simulators(source):
+    built = built_from(source)
+    machine = Machine(built.image)
+    outcome = machine.run()
+    output = machine.hardware.serial.take_output()
+    assert run_image(built.image, program_map=built.map) == (output, outcome)
+
+
+def test_time_counts_from_the_programs_start_however_large_the_image():
+    source = f'"setup" means millis % "{"x" * 9000}" millis + drop . "loop" means 1 % 100 delay .'
+    result = run_image(built_from(source).image, cycles=int(0.305 * CYCLES_PER_SECOND))
+    assert result == (b"0\n1\n1\n1\n1\n", None)
+
+
+def test_a_run_can_go_on_in_steps():
+    run = EmulatedRun(built_from(CAT.format("")).image)
+    assert run.run(100_000) is None and run.waits_for_input
+    run.feed(b"ab")
+    run.run(200_000)
+    assert run.take_output() == b"ab"
+
+
+def test_an_image_for_another_board_is_refused():
+    with pytest.raises(BoardError, match="other board"):
+        run_image(built_from("", MEGA).image, chip=Chip(UNO))
+
+
+def test_the_command_takes_a_long_pipe_and_gives_the_halt_status():
+    data = random.Random(0).randbytes(12_000)
+    done = earl_run(CAT.format(""), input=data)
+    assert (done.stdout, done.stderr, done.returncode) == (data + b"-1\n", b"", 3)
+
+
+def test_the_command_locates_a_fault():
+    done = earl_run('"f" means 0 / .\n"setup" means 1 % 1 f 2 f .')
+    assert (done.stdout, done.returncode) == (b"1\n", 1)
+    assert b"program.earl:1:13: error: division by zero" in done.stderr
+    assert b"called from setup at program.earl:2:21" in done.stderr
+
+
+def test_for_is_board_time():
+    done = earl_run('"loop" means 1 print 100 delay .', "--for", "450ms")
+    assert (done.stdout, done.returncode) == (b"11111", 0)
+
+
+@pytest.mark.parametrize(("ending", "status"), [("Ctrl-C", 130), ("closed pipe", 0)])
+def test_endless_output_streams_until_it_is_stopped(ending, status):
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command('"loop" means 1 print .'), **pipes) as process:
+        try:
+            assert process.stdout.read(1000) == b"1" * 1000
+            process.send_signal(signal.SIGINT) if ending == "Ctrl-C" else process.stdout.close()
+            assert (process.wait(60), process.stderr.read()) == (status, b"")
+        finally:
+            process.kill()

@@ -1,0 +1,127 @@
+"""The portable core as a PC program under ASan and UBSan, with the Uno's profile."""
+
+import os
+import shutil
+import struct
+import subprocess
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from earl.source.messages import BoardError
+from earl.toolchain.cache import cached, read_files, tool_identity, write_files
+from earl.toolchain.firmware import project_folder
+from earl_sim.spec.outcome import Outcome
+from earl_sim.spec.state import MachineState
+
+_FLAGS = (
+    "-std=gnu++14 -O1 -g -Wall -Wextra -Werror -ffp-contract=off -DEARL_BOARD_UNO -Ifirmware "
+    "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+)
+_SOURCES = ("firmware/core/*", "firmware/generated/*", "firmware/ports/pc/*")
+_SIZE = struct.Struct("=I")
+_SETTINGS = struct.Struct("=qQ")
+
+
+class SanitizerError(Exception):
+    """The core crashed. The text is what it wrote to standard error."""
+
+
+@dataclass(frozen=True)
+class CoreRun:
+    """What one run of an image on a build of the firmware came to."""
+
+    image: bytes
+    output: bytes
+    # The line that the board adds after a fault, or prints instead of running a refused image.
+    report: bytes
+    state: MachineState
+
+    def outcome(self, slots_at: Callable[[int], int] | None = None) -> Outcome | None:
+        """None if it was refused or cut short. `MachineState.returns` explains `slots_at`."""
+        return self.state.outcome(self.image, slots_at)
+
+
+def build_pc_core() -> Path:
+    compiler = shutil.which(os.environ.get("CXX", "g++")) or shutil.which("clang++")
+    if compiler is None:
+        raise BoardError("the PC core needs a C++ compiler", "sudo apt-get install g++")
+    sources = read_files(project_folder(), *_SOURCES)
+
+    def make(folder: Path) -> None:
+        write_files(folder, sources)
+        units = sorted(name for name in sources if name.endswith(".cpp"))
+        command = [compiler, *_FLAGS.split(), *units, "-o", "earl-native"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+        if done.returncode:
+            raise BoardError("the PC core does not build", notes=(*done.stderr.splitlines(),))
+
+    return cached("native", sources, f"{tool_identity(compiler)} {_FLAGS}", make) / "earl-native"
+
+
+class PcCore:
+    """One process that runs many images in turn. After a crash the next run starts another."""
+
+    def __init__(self) -> None:
+        self._executable = build_pc_core()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+
+    def __enter__(self) -> "PcCore":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._end_process()
+        self._errors.close()
+
+    def run(
+        self, image: bytes, input: bytes = b"", steps: int = 10_000_000, micros: int = 0
+    ) -> CoreRun:
+        """Run any bytes as an image, with the clock starting at `micros`.
+
+        Each instruction and each byte of output counts as a step, and a millisecond's wait as ten.
+        """
+        if self._process is None:
+            self._errors.seek(0)
+            self._errors.truncate()
+            self._process = subprocess.Popen(
+                [self._executable],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._errors,
+                # The core never allocates, and the leak check fails where ptrace is forbidden.
+                env={"ASAN_OPTIONS": "detect_leaks=0", **os.environ},
+            )
+        try:
+            self._send(_SETTINGS.pack(steps, micros), image, input)
+            output, report, machine = self._receive(), self._receive(), self._receive()
+        except (BrokenPipeError, EOFError):
+            self._end_process()
+            self._errors.seek(0)
+            raise SanitizerError(self._errors.read().decode(errors="replace")) from None
+        return CoreRun(image, output, report, MachineState.unpack(machine))
+
+    def _send(self, *blocks: bytes) -> None:
+        assert self._process and self._process.stdin
+        self._process.stdin.write(b"".join(_SIZE.pack(len(block)) + block for block in blocks))
+        self._process.stdin.flush()
+
+    def _receive(self) -> bytes:
+        return self._read(_SIZE.unpack(self._read(_SIZE.size))[0])
+
+    def _read(self, size: int) -> bytes:
+        assert self._process and self._process.stdout
+        data = self._process.stdout.read(size)
+        if len(data) < size:
+            raise EOFError
+        return data
+
+    def _end_process(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+            self._process.communicate()
+            self._process = None
