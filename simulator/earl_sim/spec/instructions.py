@@ -19,9 +19,28 @@ forms go at the end. docs/machine.md has the semantics that a line cannot hold.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Flag, auto
+from functools import cached_property, reduce
+from operator import or_
 from typing import TypeVar
 
 _T = TypeVar("_T")
+
+
+class Trait(Flag):
+    """What a row's stack effect and forms do not show. `Op` has a property for each."""
+
+    NONE = 0
+    ENDS_FLOW = auto()
+    CALLS = auto()
+    YIELDS = auto()
+    WAITS = auto()
+    OPENS_LOOP = auto()
+    CLOSES_LOOP = auto()
+    ONLY_PUSHES = auto()
+    # Needed only where the effect shows no input, since every input can be missing.
+    FAULTS = auto()
+    HARDWARE = auto()
 
 
 @dataclass(frozen=True)
@@ -46,6 +65,8 @@ class Op:
     # The name under which programs can mention it.
     verb: str = ""
     parts: tuple[Part, ...] = ()
+    # A fused instruction has none of its own: it takes those of its parts.
+    traits: Trait = Trait.NONE
 
     @property
     def takes(self) -> int:
@@ -55,13 +76,80 @@ class Op:
     def gives(self) -> int:
         return len(self.effect.partition("--")[2].split())
 
+    @cached_property
+    def jumps(self) -> bool:
+        """Its last operand is a target. The end of a counted loop has none: see `closes_loop`."""
+        return any(kind[0] in "r+" for kind in self.forms[0].split())
 
-def _verb(name: str, verb: str, effect: str, description: str) -> Op:
-    return Op(name, effect, description, verb=verb)
+    @cached_property
+    def ends_flow(self) -> bool:
+        """Control never reaches the instruction after it."""
+        return Trait.ENDS_FLOW in self._all_traits
+
+    @cached_property
+    def can_fault(self) -> bool:
+        """In code that the linker made, and other than by running out of room."""
+        if self.parts:
+            return any(OPS[part.op].can_fault for part in self.parts)
+        return self.takes > 0 or Trait.FAULTS in self.traits
+
+    @cached_property
+    def calls(self) -> bool:
+        """It runs a verb or a native, which may do anything."""
+        return Trait.CALLS in self._all_traits
+
+    @cached_property
+    def yields(self) -> bool:
+        """It may hand the turn to another task."""
+        return bool((Trait.YIELDS | Trait.WAITS) & self._all_traits)
+
+    @cached_property
+    def waits(self) -> bool:
+        """It is run again, turn after turn, until what it waits for has come."""
+        return Trait.WAITS in self._all_traits
+
+    @cached_property
+    def opens_loop(self) -> bool:
+        return Trait.OPENS_LOOP in self._all_traits
+
+    @cached_property
+    def closes_loop(self) -> bool:
+        """It may go back to where the innermost counted loop starts, which a slot holds."""
+        return Trait.CLOSES_LOOP in self._all_traits
+
+    @cached_property
+    def only_pushes(self) -> bool:
+        """It gives one value that does not depend on the data stack, and does nothing else."""
+        return Trait.ONLY_PUSHES in self.traits
+
+    @cached_property
+    def hardware(self) -> bool:
+        """The port does the work, and not the core."""
+        return Trait.HARDWARE in self._all_traits
+
+    @property
+    def _all_traits(self) -> Trait:
+        return reduce(or_, (OPS[part.op]._all_traits for part in self.parts), self.traits)
 
 
-def _inner(name: str, effect: str, description: str, *forms: str) -> Op:
-    return Op(name, effect, description, forms or ("",))
+def _verb(name: str, verb: str, effect: str, description: str, traits: Trait = Trait.NONE) -> Op:
+    return Op(name, effect, description, verb=verb, traits=traits)
+
+
+def _inner(name: str, effect: str, description: str, *forms: str, traits: Trait = Trait.NONE) -> Op:
+    return Op(name, effect, description, forms or ("",), traits=traits)
+
+
+def _push(name: str, effect: str, description: str, *forms: str) -> Op:
+    return _inner(name, effect, description, *forms, traits=Trait.ONLY_PUSHES)
+
+
+def _loop(name: str, effect: str, description: str) -> Op:
+    return _inner(name, effect, description, "r8", "r16", traits=Trait.OPENS_LOOP)
+
+
+def _next(name: str, effect: str, description: str) -> Op:
+    return _inner(name, effect, description, traits=Trait.CLOSES_LOOP)
 
 
 def _fused(name: str, effect: str, parts: str, *forms: str) -> Op:
@@ -112,42 +200,67 @@ _TABLE = (
     _verb("pick", "pick", "n -- a", "Copy the value n below the top: `0 pick` is `dup`."),
     _verb("depth", "depth", "-- n", "How many values the stack holds."),
     _verb("type_of", "typeOf", "a -- n", "The type: 0 integer, 1 float, above that a pointer."),
-    _verb("execute", "execute", "v --", "Run the verb that `'` pointed at."),
+    _verb("execute", "execute", "v --", "Run the verb that `'` pointed at.", Trait.CALLS),
     _verb("print", "print", "a --", "Print a number or a string."),
     _verb("emit", "emit", "n --", "Send the low 8 bits as one byte."),
-    _verb("key", "key", "-- n", "Wait for a byte of input; -1 once the input has ended."),
-    _verb("delay", "delay", "n --", "Wait n milliseconds, while other tasks run."),
-    _verb("yield_turn", "yield", "--", "Let the other tasks run."),
-    _verb("pin_write", "digitalWrite", "n1 n2 --", "Set pin n1 HIGH or LOW."),
-    _verb("pin_read", "digitalRead", "n1 -- n2", "The level of a pin: 1 or 0."),
+    _verb(
+        "key", "key", "-- n", "Wait for a byte of input; -1 once the input has ended.", Trait.WAITS
+    ),
+    _verb("delay", "delay", "n --", "Wait n milliseconds, while other tasks run.", Trait.WAITS),
+    _verb("yield_turn", "yield", "--", "Let the other tasks run.", Trait.YIELDS),
+    _verb("pin_write", "digitalWrite", "n1 n2 --", "Set pin n1 HIGH or LOW.", Trait.HARDWARE),
+    _verb("pin_read", "digitalRead", "n1 -- n2", "The level of a pin: 1 or 0.", Trait.HARDWARE),
     _inner("element", "n p1 -- p2", "Index a string or a table, checking against its length."),
-    _inner("ret", "--", "Return to the caller."),
-    _inner("next", "--", "Add 1 to the loop index; go round again while it is below the limit."),
-    _inner("step", "n --", "Add n to the index; go round again while it is below the limit."),
-    _inner("step_down", "n --", "Add n to the index; go round again while it is above the limit."),
-    _inner("wide", "--", "Prefix, on `pc` only: each operand of the next instruction is 32 bits."),
-    _inner("native", "--", "Run the verb with this number in the table of natives.", "u8"),
-    _inner("lit", "-- n", "Push an integer.", "-1..13", "u8", "i16", "i32"),
-    _inner("float_lit", "-- r", "Push the float with these bits.", "h16", "i32"),
-    _inner("string_lit", "-- s", "Push the string at this address.", "u8", "u16"),
-    _inner("cell_lit", "-- p", "Push a pointer to the cell with this number.", "u8"),
-    _inner("tagged_lit", "-- a", "Push any value, given its tag and its bits.", "u8 u16", "u8 i32"),
-    _inner("get", "-- a", "Read the cell with this number.", "0..9", "u8", "u16"),
+    _inner("ret", "--", "Return to the caller.", traits=Trait.ENDS_FLOW),
+    _next("next", "--", "Add 1 to the loop index; go round again while it is below the limit."),
+    _next("step", "n --", "Add n to the index; go round again while it is below the limit."),
+    _next("step_down", "n --", "Add n to the index; go round again while it is above the limit."),
+    _inner(
+        "wide",
+        "--",
+        "Prefix, on `pc` only: each operand of the next instruction is 32 bits.",
+        traits=Trait.FAULTS,
+    ),
+    _inner(
+        "native",
+        "--",
+        "Run the verb with this number in the table of natives.",
+        "u8",
+        traits=Trait.CALLS | Trait.FAULTS,
+    ),
+    _push("lit", "-- n", "Push an integer.", "-1..13", "u8", "i16", "i32"),
+    _push("float_lit", "-- r", "Push the float with these bits.", "h16", "i32"),
+    _push("string_lit", "-- s", "Push the string at this address.", "u8", "u16"),
+    _push("cell_lit", "-- p", "Push a pointer to the cell with this number.", "u8"),
+    _push("tagged_lit", "-- a", "Push any value, given its tag and its bits.", "u8 u16", "u8 i32"),
+    _push("get", "-- a", "Read the cell with this number.", "0..9", "u8", "u16"),
     _inner("set", "a --", "Store into the cell with this number.", "0..7", "u8", "u16"),
     _inner("array", "n -- p", "Index the array with this number.", "u8"),
     _inner("flatten", "n1 n2 -- n3", "Check two indexes against two limits.", "u8 u8", "u16 u16"),
-    _inner("bind", "--", "Move this many values to new slots; the top goes to slot 0.", "1..3"),
-    _inner("local", "-- a", "Read the slot with this number.", "0..7", "u8"),
+    _inner(
+        "bind",
+        "--",
+        "Move this many values to new slots; the top goes to slot 0.",
+        "1..3",
+        traits=Trait.FAULTS,
+    ),
+    _push("local", "-- a", "Read the slot with this number.", "0..7", "u8"),
     _inner("set_local", "a --", "Store into the slot with this number.", "0..5", "u8"),
     _inner("unbind", "--", "Discard this many slots.", "1..2", "u8"),
-    _inner("index", "-- n", "The index of the loop at this slot.", "0..0", "2..2", "u8"),
-    _inner("loop_up", "n1 n2 --", "Open a loop, or jump unless n1 < n2.", "r8", "r16"),
-    _inner("loop_down", "n1 n2 --", "Open a loop, or jump unless n1 > n2.", "r8", "r16"),
-    _inner("loop_times", "n --", "Open a loop from 0, or jump unless 0 < n.", "r8", "r16"),
-    _inner("jump", "--", "Go on at the target.", "+1..8", "r8", "r16"),
+    _push("index", "-- n", "The index of the loop at this slot.", "0..0", "2..2", "u8"),
+    _loop("loop_up", "n1 n2 --", "Open a loop, or jump unless n1 < n2."),
+    _loop("loop_down", "n1 n2 --", "Open a loop, or jump unless n1 > n2."),
+    _loop("loop_times", "n --", "Open a loop from 0, or jump unless 0 < n."),
+    _inner("jump", "--", "Go on at the target.", "+1..8", "r8", "r16", traits=Trait.ENDS_FLOW),
     _inner("unless", "a --", "Jump if the value is zero.", "+1..10", "r8", "r16"),
-    _inner("call", "--", "Call the verb at this address.", "u12", "u16"),
-    _inner("call_listed", "--", "Call the verb in this place of the call table.", "0..19"),
+    _inner("call", "--", "Call the verb at this address.", "u12", "u16", traits=Trait.CALLS),
+    _inner(
+        "call_listed",
+        "--",
+        "Call the verb in this place of the call table.",
+        "0..19",
+        traits=Trait.CALLS,
+    ),
     _inner("guard", "--", "Fault unless the stacks have this many bytes of room.", "u8", "u16"),
     _fused("nip", "a b -- b", "swap, drop"),
     _fused("tuck", "a b -- b a b", "swap, over"),
