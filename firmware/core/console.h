@@ -1,10 +1,6 @@
 // The serial line as the core sees it. Each port defines these.
 #pragma once
 
-// On an AVR, attention is this bit of GPIOR0, which the fast path tests in two cycles.
-#define EARL_ATTENTION_BIT 0
-
-#ifndef __ASSEMBLER__
 #include <stdint.h>
 
 namespace earl {
@@ -26,4 +22,3 @@ bool attention();
 
 }  // namespace console
 }  // namespace earl
-#endif

@@ -6,28 +6,21 @@
 namespace earl {
 namespace {
 
-struct EARL_OVERLAY Header {
-  uint8_t magic, format;
-  uint16_t crc;
-  uint8_t level, family, listed_calls;
-  // In the same order as in the machine.
-  uint16_t length, cells, bytes, entry;
-};
-static_assert(sizeof(Header) == EARL_HEADER_SIZE, "the header has changed");
+// The header's last four words are in the same order as in the machine.
 static_assert(EARL_OFFSET_IP == EARL_OFFSET_IMAGE_LENGTH + 6, "four words are copied as one");
 
-constexpr uint8_t ERASED = 0xFF, CHECKED_FROM = 4;
+constexpr uint8_t ERASED = 0xFF;
 // The bit above this count concerns only the host.
-constexpr uint8_t MOST_LISTED_CALLS = 0x7F;
+constexpr uint8_t MOST_LISTED_CALLS = EARL_HAS_NAMES - 1;
 constexpr uint16_t VARIABLE_ROOM = EARL_RAM - EARL_REGION_OVERHEAD;
 
 uint16_t image_crc(uint16_t length) {
   uint16_t crc = 0xFFFF;
-  for (uint16_t at = CHECKED_FROM; at < length; at++) crc = crc16(crc, port::image_byte(at));
+  for (uint16_t at = EARL_CHECKED_FROM; at < length; at++) crc = crc16(crc, port::image_byte(at));
   return crc;
 }
 
-EARL_OUTLINE ImageCheck check_and_lay_out(const Header* header) {
+EARL_OUTLINE ImageCheck check_and_lay_out(const ImageHeader* header) {
   if (header->magic == ERASED) return ImageCheck::BLANK;
   if (header->magic != EARL_MAGIC) return ImageCheck::NOT_AN_IMAGE;
   if (header->format != EARL_FORMAT_VERSION) return ImageCheck::OTHER_FORMAT;
@@ -65,9 +58,9 @@ EARL_OUTLINE ImageCheck load_image() {
   state->ip = EARL_END_OF_TASK;
   state->tasks_at = state->tasks_end = EARL_RAM;
   // The header is read into the far end of RAM, which is to be the stack's free room.
-  constexpr uint16_t HEADER_AT = EARL_RAM - sizeof(Header);
-  for (uint8_t at = sizeof(Header); at--;) machine.ram[HEADER_AT + at] = port::image_byte(at);
-  state->image_check = check_and_lay_out(in_ram<Header>(HEADER_AT));
+  constexpr uint16_t HEADER_AT = EARL_RAM - EARL_HEADER_SIZE;
+  for (uint8_t at = EARL_HEADER_SIZE; at--;) machine.ram[HEADER_AT + at] = port::image_byte(at);
+  state->image_check = check_and_lay_out(in_ram<ImageHeader>(HEADER_AT));
   prepare_region(state->main_at, state->ip);
   resume(state->main_at);
   return state->image_check;

@@ -13,12 +13,9 @@ enum Tag : uint8_t {
   STRING_POINTER = EARL_TAG_STRING,
   TABLE_POINTER = EARL_TAG_TABLE,
   VERB_POINTER = EARL_TAG_VERB,
-  WAITING,      // The hidden cell of a `delay`.
-  FLOOR = 0x80  // Lies under every data stack, so that the fast path meets it instead of counting.
+  WAITING = EARL_TAG_WAITING,  // The hidden cell of a `delay`.
+  FLOOR = EARL_TAG_FLOOR       // Under every data stack, so that the fast path need not count.
 };
-
-// For what is laid over the bytes of `machine.ram`.
-#define EARL_OVERLAY __attribute__((packed, may_alias))
 
 struct EARL_OVERLAY Cell {
   union EARL_OVERLAY {
@@ -38,7 +35,7 @@ struct EARL_OVERLAY ReturnAddress {
 };
 
 constexpr uint8_t CELL_SIZE = sizeof(Cell);
-constexpr uint8_t STACK_START = EARL_REGION_OVERHEAD - sizeof(ReturnAddress);
+constexpr uint8_t STACK_START = sizeof(TaskRecord);
 static_assert(CELL_SIZE == 5, "a cell must have no padding");
 
 template <typename T>

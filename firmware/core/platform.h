@@ -15,6 +15,9 @@
 // One shared copy is smaller, and keeps the function's locals out of its caller's frame.
 #define EARL_OUTLINE __attribute__((noinline, noclone))
 
+// For what is laid over the bytes of `machine.ram`.
+#define EARL_OVERLAY __attribute__((packed, may_alias))
+
 namespace earl {
 
 // The same pointer, hidden from avr-gcc. It then reaches members by their offsets, at two bytes

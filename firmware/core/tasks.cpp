@@ -7,15 +7,7 @@
 namespace earl {
 namespace {
 
-struct EARL_OVERLAY Record {
-  uint16_t ip, sp, rp;
-  uint16_t verb;
-  uint8_t spare;
-  Cell floor;
-};
-
-constexpr uint8_t PARKED_SIZE = offsetof(Record, verb);
-static_assert(sizeof(Record) == STACK_START, "the values start right after the floor cell");
+constexpr uint8_t PARKED_SIZE = offsetof(TaskRecord, verb);
 static_assert(EARL_OFFSET_RP + 2 == EARL_OFFSET_IP + PARKED_SIZE, "ip, sp and rp move as one");
 
 // Both an end mark and the `ip` of a free region look like this.
@@ -24,27 +16,27 @@ EARL_OUTLINE void mark_end(uint16_t offset) {
 }
 
 EARL_OUTLINE bool is_live(uint16_t region) {
-  return in_ram<Record>(region)->ip != EARL_END_OF_TASK;
+  return in_ram<TaskRecord>(region)->ip != EARL_END_OF_TASK;
 }
 
 }  // namespace
 
 void prepare_region(uint16_t region, uint16_t verb) {
-  Record* const record = in_ram<Record>(region);
+  TaskRecord* const record = in_ram<TaskRecord>(region);
   record->ip = record->verb = verb;
   record->sp = region + STACK_START;
-  record->floor.tag = FLOOR;
+  record->floor_tag = FLOOR;
   mark_end(record->rp = region_end(region) - sizeof(ReturnAddress));
 }
 
 EARL_OUTLINE void resume(uint16_t region) {
   machine.region = region;
-  copy_bytes(&machine.ip, in_ram<Record>(region), PARKED_SIZE);
+  copy_bytes(&machine.ip, in_ram<TaskRecord>(region), PARKED_SIZE);
 }
 
 void yield_turn() {
   uint16_t region = machine.region;
-  copy_bytes(in_ram<Record>(region), &machine.ip, PARKED_SIZE);
+  copy_bytes(in_ram<TaskRecord>(region), &machine.ip, PARKED_SIZE);
   do {
     region = region_end(region);
     if (region == machine.tasks_end) region = machine.main_at;
@@ -64,7 +56,7 @@ void task_room(Cell* inputs) {
   for (uint16_t room = state->rp - state->sp; count; count--, room -= size) {
     if (room < size) fault(Fault::BAD_CODE);
     end -= size;
-    in_ram<Record>(end)->ip = EARL_END_OF_TASK;
+    in_ram<TaskRecord>(end)->ip = EARL_END_OF_TASK;
   }
   state->task_size = size;
   state->tasks_at = end;
@@ -84,7 +76,7 @@ void stop_task(Cell* inputs) {
   const uint16_t verb = verb_of(inputs);
   Machine* const state = by_offsets(&machine);
   for (uint16_t region = state->tasks_at; region != state->tasks_end; region += state->task_size) {
-    Record* const record = in_ram<Record>(region);
+    TaskRecord* const record = in_ram<TaskRecord>(region);
     if (record->verb != verb) continue;
     record->ip = EARL_END_OF_TASK;
     if (region == state->region) state->ip = EARL_END_OF_TASK;

@@ -3,55 +3,10 @@
 
 #include "core/console.h"
 #include "core/port.h"
+#include "generated/protocol.h"
 #include "protocol/serial.h"
 
-namespace earl {
-namespace protocol {
-
-constexpr uint8_t VERSION = 1;
-
-// No UTF-8 text holds these four. As data they go as ESCAPE and the byte with its top bit clear.
-enum Mark : uint8_t { START = 0xF8, END, ESCAPE, CALL };
-constexpr uint8_t ESCAPED = 0x80;
-
-// A knock is START and five bytes that count up in strides.
-constexpr uint8_t KNOCK_FIRST = 0x85, KNOCK_STRIDE = 0x15;
-constexpr uint8_t KNOCK_OVER = KNOCK_FIRST + 5 * KNOCK_STRIDE;
-
-enum Command : uint8_t { HELLO, READ, READ_IMAGE, WRITE, RUN };
-enum RunFlag : uint8_t { INPUT_ENDS = 1, ASK_AGAIN = 2, RELEASE = 4 };
-
-constexpr uint8_t RING_SIZE = 64, MOST_DATA = 40;
-constexpr uint8_t REQUEST_HEAD = 5, CRC_SIZE = 2, REPORT_SIZE = 10;
-// The CRC of any bytes that end with the inverse of their own.
-constexpr uint16_t SOUND_CRC = 0x1D0F;
-
-// host/earl/emulator/engine.py reaches into this, as far as `held`.
-struct State {
-  // These open every reply.
-  uint8_t sequence;
-  Status status;
-  bool greeted;
-  bool asked;                        // The program has looked for input and found none.
-  volatile uint8_t received, taken;  // Both count input, and wrap at 256.
-  uint16_t output_count, output_crc;
-
-  uint8_t input_ended;
-  volatile uint8_t ring[RING_SIZE];
-  bool held;
-
-  volatile bool hosted;
-  volatile uint8_t expected;  // The knock's next byte. Not 0 while a knock or a request arrives.
-  volatile uint8_t patience;  // Ticks until that is given up.
-  volatile uint8_t before_knock;
-  volatile bool complete;
-  uint8_t escape, size;
-  uint8_t request[REQUEST_HEAD + MOST_DATA + CRC_SIZE + 1];  // One more, to tell one too long.
-};
-
-}  // namespace protocol
-}  // namespace earl
-
+// With C linkage, since the emulator finds it by name.
 extern "C" {
 __attribute__((used)) earl::protocol::State earl_protocol;
 }
@@ -59,6 +14,9 @@ __attribute__((used)) earl::protocol::State earl_protocol;
 namespace earl {
 namespace protocol {
 namespace {
+
+// The CRC of any bytes that end with the inverse of their own.
+constexpr uint16_t SOUND_CRC = 0x1D0F;
 
 constexpr State& state = earl_protocol;
 uint16_t crc;
@@ -96,7 +54,7 @@ void call_host() {
   if (state.hosted) serial::send(CALL);
 }
 
-uint8_t data_size() { return state.request[REQUEST_HEAD - 1]; }
+uint8_t data_size() { return state.request[DATA_SIZE_AT]; }
 
 bool request_is_sound() {
   uint16_t sum = 0xFFFF;
@@ -105,9 +63,9 @@ bool request_is_sound() {
 }
 
 EARL_OUTLINE void answer() {
-  const uint8_t sequence = state.request[0], command = state.request[1];
-  const uint8_t flags = state.request[2];
-  uint16_t address = flags | state.request[3] << 8;
+  const uint8_t sequence = state.request[SEQUENCE_AT], command = state.request[COMMAND_AT];
+  const uint8_t flags = state.request[ARGUMENT_AT];
+  uint16_t address = flags | state.request[ARGUMENT_AT + 1] << 8;
   const uint8_t* data = state.request + REQUEST_HEAD;
   uint8_t* const memory = reinterpret_cast<uint8_t*>(&machine);
 

@@ -148,9 +148,9 @@ def test_an_application_cannot_erase_flash():
 @pytest.mark.parametrize("board", [UNO, MEGA])
 def test_the_lowest_stack_pointer_is_kept(board):
     chip = started(board)
-    assert chip.model.ram_end - chip.lowest_sp < 60
+    assert chip.board.mcu.ram_end - chip.lowest_sp < 60
     ask(chip, b"s")
-    assert 600 < chip.model.ram_end - chip.lowest_sp < 660
+    assert 600 < chip.board.mcu.ram_end - chip.lowest_sp < 660
 
 
 def test_a_restarted_chip_repeats_itself_to_the_cycle():

@@ -20,7 +20,7 @@ def test_the_committed_copies_are_fresh():
 
 def test_every_handler_belongs_to_a_form():
     """One whose form was renamed would still assemble, but nothing would lead to it."""
-    text = "".join(path.read_text() for path in (FIRMWARE / "avr").glob("*.inc"))
+    text = "".join(path.read_text() for path in (FIRMWARE / "ports/avr/assembly").glob("*.inc"))
     assert set(re.findall(r"^op_(\w+):", text, re.MULTILINE)) <= set(map(handler_name, BY_OPCODE))
 
 

@@ -12,6 +12,9 @@
 #define USART_RX_vect USART0_RX_vect
 #endif
 
+// The fast path tests this in two cycles.
+#define ATTENTION _SFR_MEM8(EARL_ATTENTION_REGISTER)
+
 ISR(USART_RX_vect) { earl::protocol::receive(UDR0); }
 
 namespace earl {
@@ -32,9 +35,9 @@ __attribute__((noinline)) void send(uint8_t byte) {
 
 void set_attention(bool wanted) {
   if (wanted) {
-    GPIOR0 |= _BV(EARL_ATTENTION_BIT);
+    ATTENTION |= _BV(EARL_ATTENTION_BIT);
   } else {
-    GPIOR0 &= ~_BV(EARL_ATTENTION_BIT);
+    ATTENTION &= ~_BV(EARL_ATTENTION_BIT);
   }
 }
 
@@ -42,6 +45,6 @@ void tick() { __builtin_avr_delay_cycles(F_CPU / 50000); }
 
 }  // namespace serial
 
-bool console::attention() { return bit_is_set(GPIOR0, EARL_ATTENTION_BIT); }
+bool console::attention() { return bit_is_set(ATTENTION, EARL_ATTENTION_BIT); }
 
 }  // namespace earl

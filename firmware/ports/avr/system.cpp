@@ -1,10 +1,10 @@
-// Starting up, reading the image and keeping time. avr/clock.S does the counting.
+// Starting up, reading the image and keeping time. assembly/clock.S does the counting.
 #include "ports/avr/pins.h"
 
 namespace earl {
 namespace port {
 
-constexpr uint8_t FIRST_FREE_PIN = 2;
+static_assert(F_CPU == EARL_CLOCK_HZ, "the build and the board's description must agree");
 
 void begin() {
   // Timer 0 and the converter, as Arduino's `init` leaves them.
@@ -14,7 +14,7 @@ void begin() {
   ADCSRA = _BV(ADEN) | _BV(ADPS2) | _BV(ADPS1) | _BV(ADPS0);
   // A bootloader may have blinked by timer 1.
   TCCR1B = 0;
-  for (uint8_t pin = FIRST_FREE_PIN; pin < EARL_DIGITAL_PINS; pin++) set_duty(pin, 0);
+  for (uint8_t pin = EARL_FIRST_FREE_PIN; pin < EARL_DIGITAL_PINS; pin++) set_duty(pin, 0);
   sei();
 }
 

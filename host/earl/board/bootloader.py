@@ -1,10 +1,10 @@
 """What the two bootloader protocols have in common."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 
 from earl.board.wire import Wire
 from earl_sim.spec.boards import BAUD
+from earl_sim.spec.chips import Dialect
 
 # The longest answer takes 25 ms. The rest is for slow adapters and busy PCs.
 REPLY_TIMEOUT = 1.0
@@ -14,18 +14,7 @@ class LineFault(Exception):
     """An answer is missing or wrong. The bootloader's state is unknown until the next reset."""
 
 
-@dataclass(frozen=True)
-class Dialect:
-    name: str
-    protocol: type["Bootloader"]
-    baud: int
-    # How long it may blink before it answers, and wait before it starts the firmware.
-    wakes_within: float
-    leaves_within: float
-
-
 class Bootloader(ABC):
-    page_size: int
     # Whether single pages can be written. If not, every write runs from address 0 without gaps.
     writes_anywhere: bool
 

@@ -2,22 +2,23 @@
 
 from collections.abc import Callable
 
-from earl.board.bootloader import Bootloader, Dialect, LineFault
+from earl.board.bootloader import Bootloader, LineFault
 from earl.board.stk500v1 import Stk500v1
 from earl.board.stk500v2 import Stk500v2
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
 from earl.toolchain.firmware import STAMP_BYTES, STAMP_MARK
-from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO, Board
+from earl_sim.spec.boards import REAL_BOARDS, Board
+from earl_sim.spec.chips import DIALECTS, Dialect
 
-OPTIBOOT = Dialect("Optiboot", Stk500v1, 115_200, wakes_within=0.6, leaves_within=0.03)
-ATMEGABOOT = Dialect("ATmegaBOOT", Stk500v1, 57_600, wakes_within=0.6, leaves_within=1.2)
-WIRING = Dialect("stk500v2", Stk500v2, 115_200, wakes_within=0.3, leaves_within=0.15)
-DIALECTS = {UNO: OPTIBOOT, NANO: OPTIBOOT, NANO_OLD: ATMEGABOOT, MEGA: WIRING}
-
+_PROTOCOLS: dict[str, Callable[[Wire, Dialect], Bootloader]] = {
+    "stk500v1": Stk500v1,
+    "stk500v2": Stk500v2,
+}
 # Bytes sent while the chip starts up are lost. The second pause suits slower reset circuits.
 _PAUSES = (0.15, 0.35)
 _PATIENCE = 8.0
+# For naming a chip that no board here has.
 _CHIPS = {
     "1e950f": "ATmega328P",
     "1e9514": "ATmega328",
@@ -32,7 +33,7 @@ def enter_bootloader(wire: Wire, expected: Dialect, notify: Callable[[str], None
     """Try every bootloader, the expected one first, and in the end ask for the reset button."""
     deadline = wire.now() + _PATIENCE
     for pause in _PAUSES:
-        for dialect in dict.fromkeys((expected, OPTIBOOT, WIRING, ATMEGABOOT)):
+        for dialect in dict.fromkeys((expected, *DIALECTS)):
             if loader := _reset_and_greet(wire, dialect, pause):
                 return loader
     notify(f"No answer on {wire.name} yet. If the board does not reset by itself, press reset now.")
@@ -58,8 +59,7 @@ def identify(loader: Bootloader, wanted: Board | None, likely: Board | None) -> 
 
     Optiboot answers alike on a Uno and a Nano. With nothing else to go by, it is a Uno.
     """
-    _check_chip(loader)
-    fitting = [board for board, dialect in DIALECTS.items() if dialect == loader.dialect]
+    fitting = _boards_that_answer_as(loader)
     if wanted:
         # Few owners know which bootloader their Nano has, and the image is the same.
         for board in fitting:
@@ -70,22 +70,29 @@ def identify(loader: Bootloader, wanted: Board | None, likely: Board | None) -> 
             f"not a {wanted.name}",
             f"use --board {fitting[0].name}, or leave --board out",
         )
-    if len(fitting) == 1 or likely == UNO:
-        return fitting[0]
-    mark, family = _confirmed(lambda: loader.read(UNO.image_base - STAMP_BYTES, 2))
+    usual = fitting[0]
+    if len(fitting) == 1 or likely == usual:
+        return usual
+    mark, family = _confirmed(lambda: loader.read(usual.image_base - STAMP_BYTES, 2))
     if mark == STAMP_MARK:
-        return NANO if family == NANO.family else UNO
-    return NANO if likely == NANO else UNO
+        return next((board for board in fitting if board.family == family), usual)
+    return likely if likely in fitting else usual
 
 
-def _check_chip(loader: Bootloader) -> None:
+def _boards_that_answer_as(loader: Bootloader) -> list[Board]:
     signature = _confirmed(loader.signature).hex()
-    chip = _CHIPS.get(signature, f"unknown chip (signature {signature})")
-    if not chip.startswith("ATmega2560" if loader.dialect == WIRING else "ATmega328"):
+    fitting = [
+        board
+        for board in REAL_BOARDS.values()
+        if board.bootloader.dialect == loader.dialect and signature in board.mcu.signatures
+    ]
+    if not fitting:
+        chip = _CHIPS.get(signature, f"unknown chip (signature {signature})")
         raise BoardError(
             f"the board on {loader.wire.name} has an {chip}",
             "EARL needs an ATmega328P (Uno, Nano) or an ATmega2560 (Mega)",
         )
+    return fitting
 
 
 def _confirmed(ask: Callable[[], bytes]) -> bytes:
@@ -104,7 +111,7 @@ def _reset_and_greet(wire: Wire, dialect: Dialect, pause: float) -> Bootloader |
 def _greet(wire: Wire, dialect: Dialect) -> Bootloader | None:
     wire.set_baud(dialect.baud)
     wire.read(0)
-    loader = dialect.protocol(wire, dialect)
+    loader = _PROTOCOLS[dialect.protocol](wire, dialect)
     try:
         loader.greet(dialect.wakes_within)
         # A running program might have printed what looked like the greeting.

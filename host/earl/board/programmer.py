@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from earl.board.bootloader import Bootloader, LineFault
-from earl.board.detection import DIALECTS, enter_bootloader, identify, reenter_bootloader
+from earl.board.detection import enter_bootloader, identify, reenter_bootloader
 from earl.board.upload import Progress, Trust, Upload
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
@@ -17,12 +17,9 @@ from earl.toolchain.firmware import (
     is_stamp_of,
 )
 from earl_sim.spec.boards import NANO, UNO, Board
-from earl_sim.spec.image import MAGIC, Image, ImageError
+from earl_sim.spec.image import Image, ImageError, stated_length
 
 _Result = TypeVar("_Result")
-
-# Where the image's header states its length.
-_LENGTH = slice(7, 9)
 
 _ATTEMPTS = 4
 # No attempt begins later than this after the first fault.
@@ -51,7 +48,7 @@ class Programmer:
         likely: Board | None = None,
         notify: Callable[[str], None] = lambda text: None,
     ) -> None:
-        if wanted and wanted not in DIALECTS:
+        if wanted and not wanted.is_real:
             raise BoardError(f"the {wanted.name} board exists only in the simulator")
         self.wire = wire
         self._wanted = wanted
@@ -109,7 +106,7 @@ class Programmer:
         """Whether flash begins as this firmware does and has its stamp. Follow with `leave`."""
 
         def compare(loader: Bootloader) -> bool:
-            size = loader.page_size
+            size = firmware.board.mcu.page_size
             return all(
                 any(loader.read(a, size) == firmware.stamped[a : a + size] for _ in range(2))
                 for a in (0, firmware.board.image_base - size)
@@ -150,7 +147,7 @@ class Programmer:
     def _with_bootloader(self, job: Callable[[Bootloader], _Result]) -> _Result:
         loader = self._loader
         if loader is None or self.wire.now() - loader.last_heard > _STILL_LISTENING:
-            expected = DIALECTS[self._board or self._wanted or self._likely or UNO]
+            expected = (self._board or self._wanted or self._likely or UNO).bootloader.dialect
             loader = enter_bootloader(self.wire, expected, self._notify)
             if self._board and loader.dialect != expected:
                 raise BoardError(f"another board is on {self.wire.name} now", "start again")
@@ -178,10 +175,9 @@ class Programmer:
 
 def _read_image(loader: Bootloader, board: Board) -> Image | None:
     def read() -> bytes:
-        size = loader.page_size
+        size = board.mcu.page_size
         data = loader.read(board.image_base, size)
-        stated = int.from_bytes(data[_LENGTH], "little") if data[0] == MAGIC else 0
-        length = min(stated, board.image_limit)
+        length = min(stated_length(board, data), board.image_limit)
         rest = range(board.image_base + size, board.image_base + length, size)
         return data + b"".join(loader.read(address, size) for address in rest)
 

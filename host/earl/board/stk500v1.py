@@ -15,7 +15,6 @@ _OK = b"\x10"
 
 
 class Stk500v1(Bootloader):
-    page_size = 128
     writes_anywhere = True
 
     def greet(self, timeout: float) -> None:

@@ -24,7 +24,6 @@ _WRITE_SETTINGS = bytes(7)
 
 
 class Stk500v2(Bootloader):
-    page_size = 256
     # Each write erases the page after the one last erased, wherever the data goes.
     writes_anywhere = False
     _sequence = 0

@@ -39,7 +39,7 @@ class _Step:
 class Upload:
     def __init__(self, loader: Bootloader, firmware: Firmware, image: Image) -> None:
         self._loader = loader
-        self._size = size = loader.page_size
+        self._size = size = firmware.board.mcu.page_size
         self._head = firmware.board.image_base
         flash = firmware.stamped + image.data
         self._pages = {

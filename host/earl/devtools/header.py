@@ -6,11 +6,12 @@ from enum import IntEnum
 from pathlib import Path
 
 from earl.devtools.decoding import PRIMITIVES, Token, program_table, seeks
-from earl_sim.spec import image, state
-from earl_sim.spec.boards import BAUD, BOARDS, Board, board_of_family
+from earl_sim.spec import frames, image, state
+from earl_sim.spec.boards import BAUD, FIRST_FREE_PIN, REAL_BOARDS, Board, board_of_family
 from earl_sim.spec.encoding import BY_OPCODE, FORMS, Form
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.instructions import OPS, Op
+from earl_sim.spec.layout import Layout
 from earl_sim.spec.natives import CORE_NATIVES, HARDWARE_NATIVES, NATIVES
 from earl_sim.spec.values import Tag
 
@@ -34,27 +35,65 @@ def _int_enum(name: str, members: type[IntEnum]) -> Iterator[str]:
     return _enum(name, ((member.name, member.value) for member in members))
 
 
+def _struct(name: str, layout: Layout, tail: str = "", overlay: bool = False) -> Iterator[str]:
+    """`tail` declares a last member. An overlay is laid over bytes, at any alignment."""
+    yield f"struct {'EARL_OVERLAY ' * overlay}{name} {{"
+    for member in layout.members:
+        length = f"[{member.length}]" * (member.length > 1)
+        declaration = f"{'volatile ' * member.volatile}{member.c_type} {member.name}{length};"
+        yield f"  {declaration:<30} // {member.comment}" if member.comment else f"  {declaration}"
+    yield from [f"  {tail}"] * bool(tail)
+    yield "};"
+    last, offset = list(layout.offsets.items())[-1]
+    yield f'static_assert(offsetof({name}, {last}) == {offset}, "it must have no padding");'
+
+
 def _family_boards() -> list[Board]:
-    return [b for b in BOARDS.values() if not b.wide and board_of_family(b.family) is b]
+    return [b for b in REAL_BOARDS.values() if board_of_family(b.family) is b]
+
+
+def _board_constants(board: Board) -> Iterator[str]:
+    wiring = board.wiring
+    numbers = {
+        "FAMILY": board.family,
+        "CLOCK_HZ": board.clock_hz,
+        "IMAGE_BASE": board.image_base,
+        "IMAGE_LIMIT": board.image_limit,
+        "RAM": board.ram,
+        "EEPROM": board.eeprom,
+        "DIGITAL_PINS": board.digital_pins,
+        "FIRST_ANALOG_PIN": board.first_analog_pin,
+        "ANALOG_PINS": board.analog_pins,
+        "SERVO_TIMER": wiring.servo_timer,
+    }
+    yield from (f"#define EARL_{name} {value}" for name, value in numbers.items())
+    for timer, pins in (("TONE", wiring.tone_timer_pins), ("SERVO", wiring.servo_timer_pins)):
+        yield f"#define EARL_EACH_{timer}_TIMER_PIN(DO) {' '.join(f'DO({pin});' for pin in pins)}"
 
 
 def _constants() -> Iterator[str]:
     yield "// Plain macros, so that assembly can include this too."
     for place, board in enumerate(_family_boards()):
         yield f"#{'elif' if place else 'if'} defined(EARL_BOARD_{board.name.upper()})"
-        for name, value in vars(board).items():
-            if isinstance(value, int):
-                yield f"#define EARL_{name.upper()} {value}"
+        yield from _board_constants(board)
     yield from ("#else", '#error "Name the board, as in -DEARL_BOARD_UNO."', "#endif", "")
     shared = {
         "BAUD": BAUD,
+        "FIRST_FREE_PIN": FIRST_FREE_PIN,
         "MAGIC": image.MAGIC,
         "FORMAT_VERSION": image.FORMAT_VERSION,
         "MACHINE_LEVEL": image.MACHINE_LEVEL,
         "HEADER_SIZE": image.header_size(_family_boards()[0]),
+        "CHECKED_FROM": image.CHECKED_FROM,
+        "HAS_NAMES": image.HAS_NAMES,
         "REGION_OVERHEAD": image.REGION_OVERHEAD,
         "RAM_CODE": state.RAM_CODE,
         "END_OF_TASK": state.END_OF_TASK,
+        "ATTENTION_REGISTER": state.ATTENTION_REGISTER,
+        "ATTENTION_BIT": state.ATTENTION_BIT,
+        "FLOOR_BIT": state.FLOOR_BIT,
+        "TAG_FLOOR": state.FLOOR_TAG,
+        "TAG_WAITING": state.WAITING_TAG,
     }
     shared |= {f"TAG_{tag.name}": tag.value for tag in Tag}
     shared |= {f"OFFSET_{name.upper()}": offset for name, offset in state.OFFSETS.items()}
@@ -62,17 +101,45 @@ def _constants() -> Iterator[str]:
 
 
 def _state() -> Iterator[str]:
-    yield from ("#include <stdint.h>", "", '#include "generated/constants.h"', "")
+    yield from ("#include <stddef.h>", "#include <stdint.h>", "")
+    yield from ('#include "core/platform.h"', '#include "generated/constants.h"', "")
     yield from ("namespace earl {", "")
     yield from _int_enum("Status", state.Status)
     yield from _int_enum("ImageCheck", state.ImageCheck)
     yield from _int_enum("Fault", FaultCode)
     yield from _enum("Op", ((name, number) for number, name in enumerate(PRIMITIVES)))
-    yield from ("", "struct Machine {")
-    for member in state.DECLARED:
-        declaration = f"{member.metadata['c_type']} {member.name};"
-        yield f"  {declaration:<24} // {member.metadata['comment']}"
-    yield from ("  uint8_t ram[EARL_RAM];", "};", "", "}  // namespace earl")
+    yield from ("", *_struct("Machine", state.MACHINE, tail="uint8_t ram[EARL_RAM];"))
+    yield from ("", *_struct("TaskRecord", state.TASK_RECORD, overlay=True))
+    header = image.HEADERS[_family_boards()[0].address_bytes]
+    yield from ("", *_struct("ImageHeader", header, overlay=True))
+    yield from ("", "}  // namespace earl")
+
+
+def _protocol() -> Iterator[str]:
+    yield from ('#include "generated/state.h"', "", "namespace earl {", "namespace protocol {", "")
+    knock = frames.KNOCK_BYTES
+    numbers = {
+        "VERSION": frames.VERSION,
+        "START": frames.START[0],
+        "END": frames.END[0],
+        "ESCAPE": frames.ESCAPE[0],
+        "CALL": frames.CALL[0],
+        "ESCAPED": frames.ESCAPED,
+        "KNOCK_FIRST": knock.start,
+        "KNOCK_STRIDE": knock.step,
+        "KNOCK_OVER": knock.stop,
+        "RING_SIZE": frames.RING_SIZE,
+        "CRC_SIZE": frames.CRC_SIZE,
+        "REPORT_SIZE": frames.REPORT.size,
+        "REQUEST_HEAD": frames.REQUEST_HEAD.size,
+    }
+    numbers |= {f"{name.upper()}_AT": at for name, at in frames.REQUEST_HEAD.offsets.items()}
+    yield from (f"constexpr uint8_t {name} = {value};" for name, value in numbers.items())
+    for kind in (frames.Command, frames.RunFlag):
+        members = ", ".join(f"{name} = {member.value}" for name, member in kind.__members__.items())
+        yield f"enum {kind.__name__} : uint8_t {{ {members} }};"
+    yield from ("", *_struct("State", frames.PROTOCOL_STATE))
+    yield from ("", "}  // namespace protocol", "}  // namespace earl")
 
 
 def _names() -> Iterator[str]:
@@ -148,7 +215,7 @@ def _natives() -> Iterator[str]:
 
 
 def handler_name(form: Form) -> str:
-    """The label in avr/fast_path.S that runs a form: `get_short`, `add_lit_m1`, `jump_r8`."""
+    """The label in ports/avr/assembly/ that runs a form: `get_short`, `add_lit_m1`, `jump_r8`."""
     words = [form.op.name]
     for field in form.fields:
         only_value = str(field.low).replace("-", "m")
@@ -169,7 +236,7 @@ def _opcodes() -> Iterator[str]:
 
 def generated_files() -> dict[str, str]:
     """The name and text of each file in firmware/generated."""
-    writers = (_constants, _state, _names, _decoding, _hardware, _natives, _opcodes)
+    writers = (_constants, _state, _protocol, _names, _decoding, _hardware, _natives, _opcodes)
     banner = ("// Generated by `python -m earl.devtools.header`. Do not edit.", "#pragma once", "")
     return {f"{write.__name__[1:]}.h": "\n".join((*banner, *write(), "")) for write in writers}
 

@@ -9,7 +9,8 @@ from earl.emulator.library import INSTALL_EMULATOR
 from earl.source.messages import BoardError
 from earl.toolchain.cache import cached, read_files, tool_identity
 from earl.toolchain.system import INSTALL_TOOLCHAIN, arduino_folder
-from earl_sim.spec.models import OPTIBOOT, Model
+from earl_sim.spec.boards import UNO
+from earl_sim.spec.chips import StockBootloader
 
 # `ldi r24, 0x95`, with which Optiboot sends the middle of an ATmega328P's signature.
 _SENDS_SIGNATURE = b"\x85\xe9"
@@ -22,14 +23,14 @@ _OPTIBOOT_FLAGS = (
 
 
 @cache
-def stock_bootloader(model: Model) -> tuple[int, bytes]:
+def stock_bootloader(bootloader: StockBootloader) -> tuple[int, bytes]:
     """Its address and its code."""
-    path = arduino_folder() / "bootloaders" / model.bootloader
+    path = arduino_folder() / "bootloaders" / bootloader.hex_file
     if not path.is_file():
         raise BoardError(f"the emulated board needs the bootloader {path}", INSTALL_EMULATOR)
     address, code = _read_hex(path)
     # Debian 13 ships the ATmega8's code under the ATmega328P's name.
-    if model.bootloader == OPTIBOOT and _SENDS_SIGNATURE not in code:
+    if bootloader.hex_file == UNO.bootloader.hex_file and _SENDS_SIGNATURE not in code:
         return _read_hex(_compiled_optiboot(path))
     return address, code
 

@@ -10,14 +10,13 @@ from typing import Any, NamedTuple
 from earl.emulator.bootloaders import stock_bootloader
 from earl.emulator.library import load_library
 from earl.source.messages import BoardError
-from earl_sim.spec.boards import BAUD, CYCLES_PER_SECOND, Board
-from earl_sim.spec.models import MODELS
+from earl_sim.spec.boards import BAUD, Board
 
 _HIGH, _OUTPUT = 1, 2
 _RELEASED = -1
 _FULL_SCALE, _SUPPLY_MILLIVOLTS = 1023, 5000
 # Python sees Ctrl-C only between calls into the library.
-_LONGEST_RUN = CYCLES_PER_SECOND // 4
+_LONGEST_RUN = 4_000_000
 
 # Each function's result, then its arguments after the chip.
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
@@ -63,18 +62,18 @@ class Chip:
     """
 
     def __init__(self, board: Board, log_pins: bool = False) -> None:
-        if board.name not in MODELS:
+        if not board.is_real:
             raise BoardError(f"the {board.name} board cannot be emulated", "try --board uno")
         self.board = board
-        self.model = model = MODELS[board.name]
-        address, bootloader = stock_bootloader(model)
+        self.model = mcu = board.mcu
+        address, bootloader = stock_bootloader(board.bootloader)
         self._library = _library()
-        pins = "".join(model.pins).encode()
+        pins = "".join(board.wiring.ports).encode()
         self._handle = c_void_p(
-            self._library.chip_new(model.mcu.encode(), CYCLES_PER_SECOND, model.boot_start, pins)
+            self._library.chip_new(mcu.name.encode(), board.clock_hz, board.bootloader.start, pins)
         )
         if not self._handle:
-            raise BoardError(f"this libsimavr has no {model.mcu}")
+            raise BoardError(f"this libsimavr has no {mcu.name}")
         weakref.finalize(self, self._library.chip_free, self._handle).atexit = False
         self._buffer = ctypes.create_string_buffer(1 << 16)
         self._profile = array("Q")
@@ -91,11 +90,11 @@ class Chip:
 
     @property
     def flash(self) -> memoryview:
-        return self._view("chip_flash", self.model.flash_size)
+        return self._view("chip_flash", self.board.mcu.flash_size)
 
     @property
     def ram(self) -> memoryview:
-        return self._view("chip_ram", self.model.ram_end + 1)
+        return self._view("chip_ram", self.board.mcu.ram_end + 1)
 
     @property
     def eeprom(self) -> memoryview:
@@ -103,7 +102,7 @@ class Chip:
 
     def load(self, data: bytes, address: int = 0) -> None:
         """Put bytes straight into the application's flash."""
-        if not 0 <= address <= self.model.boot_start - len(data):
+        if not 0 <= address <= self.board.bootloader.start - len(data):
             raise ValueError("the bytes reach outside the application's flash")
         self.flash[address : address + len(data)] = data
 
@@ -193,7 +192,7 @@ class Chip:
 
     def start_profile(self) -> None:
         """Count the cycles at each address from now on, at some cost in speed."""
-        self._profile = array("Q", bytes(8 * self.model.flash_size // 2))
+        self._profile = array("Q", bytes(8 * self.board.mcu.flash_size // 2))
         self.call("chip_profile", self._profile.buffer_info()[0])
 
     def stop_profile(self) -> dict[int, int]:
@@ -202,7 +201,7 @@ class Chip:
         return {2 * word: cycles for word, cycles in enumerate(self._profile) if cycles}
 
     def _checked(self, pin: int) -> c_int:
-        if not 0 <= pin < len(self.model.pins):
+        if not 0 <= pin < self.board.digital_pins:
             raise ValueError(f"the {self.board.name} has no pin {pin}")
         return c_int(pin)
 

@@ -98,7 +98,7 @@ def build_sketch(folder: Path, board: Board, flags: str = "") -> Firmware:
 
 def _build(kind: str, sources: Files, board: Board) -> Firmware:
     family = board_of_family(board.family)
-    if family is None or board.wide:
+    if family is None or not board.is_real:
         raise BoardError(f"the {board.name} board exists only in the simulator", "try --board uno")
     project = {**sources, **read_files(project_folder(), *_PLATFORM_FILES)}
     toolchain = system_toolchain()

@@ -1,10 +1,10 @@
 """The packed image: its header, its checks and its tables. docs/formats.md has the layout."""
 
-import struct
 from binascii import crc_hqx
 from dataclasses import dataclass
 
 from earl_sim.spec.boards import Board, board_of_family
+from earl_sim.spec.layout import Layout, Member
 
 MAGIC = 0xEA
 FORMAT_VERSION = 1
@@ -18,13 +18,26 @@ REGION_OVERHEAD = 16
 # Only `pc` has more RAM than this. The cap makes endless recursion fault promptly there.
 MOST_STACK_BYTES = 1 << 20
 
-# Magic, format version, CRC of all that follows.
-_LEAD = struct.Struct("<BBH")
-# Machine level, board family, call table entries, then length, cells, bytes and entry address.
-_FIELDS = struct.Struct("<BBBHHHH")
-_WIDE_FIELDS = struct.Struct("<BBBIIII")
+# The CRC covers all that follows this.
+_LEAD = Layout(Member("magic", "uint8_t"), Member("format", "uint8_t"), Member("crc", "uint16_t"))
+CHECKED_FROM = _LEAD.size
 # In the count of call table entries: a table of names ends the image.
-_HAS_NAMES = 0x80
+HAS_NAMES = 0x80
+
+
+def _header(word: str) -> Layout:
+    return Layout(
+        *_LEAD.members,
+        Member("level", "uint8_t", "The machine level that it needs."),
+        Member("family", "uint8_t"),
+        Member("listed_calls", "uint8_t", "How many entries the call table has."),
+        *(Member(name, word) for name in ("length", "cells", "bytes", "entry")),
+    )
+
+
+# By the board's `address_bytes`.
+HEADERS = {2: _header("uint16_t"), 4: _header("uint32_t")}
+_SHORTEST_HEADER = HEADERS[2]
 
 
 class ImageError(Exception):
@@ -37,24 +50,29 @@ def crc16(data: bytes) -> int:
 
 
 def header_size(board: Board) -> int:
-    return _LEAD.size + _fields(board).size
+    return HEADERS[board.address_bytes].size
 
 
 def word_size(board: Board) -> int:
-    return 4 if board.wide else 2
+    return board.address_bytes
 
 
 def byte_array_flag(board: Board) -> int:
     """Set in the first word of an array's table entry when its elements are bytes."""
-    return 1 << (8 * word_size(board) - 1)
+    return 1 << (8 * board.address_bytes - 1)
 
 
 def stack_room(board: Board, variable_bytes: int) -> int:
     return min(board.ram - variable_bytes - REGION_OVERHEAD, MOST_STACK_BYTES)
 
 
-def _fields(board: Board) -> struct.Struct:
-    return _WIDE_FIELDS if board.wide else _FIELDS
+def stated_length(board: Board, start: bytes) -> int:
+    """What the header in these bytes gives as the image's length, unchecked; 0 with no header."""
+    return _read(HEADERS[board.address_bytes], start)["length"] if start[0] == MAGIC else 0
+
+
+def _read(header: Layout, data: bytes) -> dict[str, int]:
+    return dict(zip(header.offsets, header.packing.unpack_from(data), strict=True))
 
 
 @dataclass(frozen=True)
@@ -85,30 +103,30 @@ class Image:
         fields = (
             MACHINE_LEVEL,
             board.family,
-            listed_calls | _HAS_NAMES * has_names,
+            listed_calls | HAS_NAMES * has_names,
             length,
             cells,
             byte_count,
             entry,
         )
-        checked = _fields(board).pack(*fields) + body
-        data = _LEAD.pack(MAGIC, FORMAT_VERSION, crc16(checked)) + checked
+        checked = HEADERS[board.address_bytes].packing.pack(0, 0, 0, *fields)[CHECKED_FROM:] + body
+        data = _LEAD.packing.pack(MAGIC, FORMAT_VERSION, crc16(checked)) + checked
         return cls(data, board, listed_calls, cells, byte_count, entry, has_names)
 
     @classmethod
     def parse(cls, data: bytes) -> "Image":
         """Check stored bytes as the firmware does. Whatever follows the image is ignored."""
-        if len(data) < _LEAD.size + _FIELDS.size or data[0] != MAGIC:
+        if len(data) < _SHORTEST_HEADER.size or data[0] != MAGIC:
             raise ImageError("this is not an EARL image")
-        _, version, crc = _LEAD.unpack_from(data)
-        level, family = data[_LEAD.size : _LEAD.size + 2]
+        _, version, crc, level, family, *_ = _SHORTEST_HEADER.packing.unpack_from(data)
         if version != FORMAT_VERSION:
             raise ImageError(f"the image has format {version}; this EARL reads {FORMAT_VERSION}")
         board = board_of_family(family)
         if board is None or len(data) < header_size(board):
             raise ImageError("the image is damaged, or for a board that this EARL does not know")
-        listed, length, cells, byte_count, entry = _fields(board).unpack_from(data, _LEAD.size)[2:]
-        if length > len(data) or crc != crc16(data[_LEAD.size : length]):
+        header = HEADERS[board.address_bytes].packing.unpack_from(data)
+        *_, listed, length, cells, byte_count, entry = header
+        if length > len(data) or crc != crc16(data[CHECKED_FROM:length]):
             raise ImageError("the image is damaged or cut short: its CRC does not match")
         if level > MACHINE_LEVEL:
             raise ImageError(
@@ -117,11 +135,11 @@ class Image:
         image = cls(
             data[:length],
             board,
-            listed & ~_HAS_NAMES,
+            listed & ~HAS_NAMES,
             cells,
             byte_count,
             entry,
-            listed >= _HAS_NAMES,
+            listed >= HAS_NAMES,
         )
         if not header_size(board) <= entry < length <= board.image_limit or image.stack_room < 0:
             raise ImageError(f"the image does not fit the {board.name}")
@@ -129,7 +147,7 @@ class Image:
 
     @property
     def crc(self) -> int:
-        return int(_LEAD.unpack_from(self.data)[2])
+        return _read(_LEAD, self.data)["crc"]
 
     @property
     def variable_bytes(self) -> int:

@@ -1,6 +1,5 @@
-"""The firmware's `Machine` struct. Its C++ declaration is generated from the fields here."""
+"""The firmware's `Machine` and its tasks' records. Their C++ declarations are generated."""
 
-import struct
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from enum import IntEnum
@@ -8,14 +7,37 @@ from typing import Any
 
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
+from earl_sim.spec.layout import Layout, Member
 from earl_sim.spec.outcome import Ended, Faulted, Outcome
 from earl_sim.spec.values import Value, from_cell
 
 # Code address RAM_CODE + k is byte k of the program's RAM. Returning to END_OF_TASK ends a task.
 RAM_CODE = 0xE000
 END_OF_TASK = 0xFFFF
-# From the start of a task's region to its first value: its record, then its floor cell.
-STACK_START = REGION_OVERHEAD - CALL_BYTES
+
+# Tags that no value has. The first marks the hidden cell of a `delay`. The second lies under every
+# data stack, so that the fast path meets it instead of counting; it tests that bit alone.
+WAITING_TAG = 7
+FLOOR_BIT = 7
+FLOOR_TAG = 1 << FLOOR_BIT
+
+# While this bit is set the firmware pauses between instructions. The address is GPIOR0's, in RAM.
+ATTENTION_REGISTER = 0x3E
+ATTENTION_BIT = 0
+
+# What a task's region begins with. Its first three words are valid while the task is parked.
+TASK_RECORD = Layout(
+    Member("ip", "uint16_t", "END_OF_TASK in a free region."),
+    Member("sp", "uint16_t"),
+    Member("rp", "uint16_t"),
+    Member("verb", "uint16_t", "What the task was spawned with."),
+    Member("spare", "uint8_t"),
+    Member("floor_value", "uint32_t"),
+    Member("floor_tag", "uint8_t"),
+)
+# From the start of a task's region to its first value.
+STACK_START = TASK_RECORD.size
+assert STACK_START + CALL_BYTES == REGION_OVERHEAD
 
 
 class Status(IntEnum):
@@ -37,21 +59,21 @@ class ImageCheck(IntEnum):
     TOO_LARGE = 7
 
 
-def _member(c_type: str, packing: str, comment: str) -> Any:
-    return field(metadata={"c_type": c_type, "packing": packing, "comment": comment})
+def _member(c_type: str, comment: str) -> Any:
+    return field(metadata={"c_type": c_type, "comment": comment})
 
 
 def _word(comment: str) -> Any:
-    return _member("uint16_t", "H", comment)
+    return _member("uint16_t", comment)
 
 
 @dataclass(frozen=True)
 class MachineState:
     """Each member is aligned, so the struct is the same on the AVR and on a PC."""
 
-    detail: int = _member("int32_t", "i", "The fault's detail, or the status given to `halt`.")
-    status: int = _member("Status", "B", "Why `run` last returned.")
-    fault: int = _member("Fault", "B", "Valid when the status is FAULTED.")
+    detail: int = _member("int32_t", "The fault's detail, or the status given to `halt`.")
+    status: int = _member("Status", "Why `run` last returned.")
+    fault: int = _member("Fault", "Valid when the status is FAULTED.")
     text_at: int = _word("The code address of the message of `failWith`,")
     text_size: int = _word("and its length.")
     image_length: int = _word("0 unless the image passed its checks.")
@@ -67,7 +89,7 @@ class MachineState:
     tasks_end: int = _word("and end here.")
     task_size: int = _word("The size of each of those.")
     arrays_at: int = _word("The address of the array table.")
-    image_check: int = _member("ImageCheck", "B", "What `load_image` found.")
+    image_check: int = _member("ImageCheck", "What `load_image` found.")
     ram: bytes = b""
 
     @classmethod
@@ -114,9 +136,7 @@ class MachineState:
         return Ended() if self.status == Status.ENDED else None
 
 
-DECLARED = [member for member in fields(MachineState) if member.metadata]
-MEMBERS = struct.Struct("<" + "".join(member.metadata["packing"] for member in DECLARED))
-OFFSETS = {
-    member.name: struct.calcsize("<" + MEMBERS.format[1 : 1 + place])
-    for place, member in enumerate(DECLARED)
-} | {"ram": MEMBERS.size}
+# Without the program's RAM, which follows.
+MACHINE = Layout(*(Member(f.name, **f.metadata) for f in fields(MachineState) if f.metadata))
+MEMBERS = MACHINE.packing
+OFFSETS = MACHINE.offsets | {"ram": MACHINE.size}

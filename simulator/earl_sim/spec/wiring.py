@@ -1,56 +1,10 @@
-"""Which pins have a special job on each kind of board."""
+"""Pins by the names that users give them."""
 
-from dataclasses import dataclass
-
-from earl_sim.spec.boards import Board
-
-
-@dataclass(frozen=True)
-class Wiring:
-    sda: int
-    scl: int
-    ss: int
-    mosi: int
-    miso: int
-    sck: int
-    # The PWM pins of the timers that keep `millis`, play tones and drive servos.
-    clock_timer_pins: tuple[int, ...]
-    tone_timer_pins: tuple[int, ...]
-    servo_timer_pins: tuple[int, ...]
-    interrupt_pins: frozenset[int]
-
-
-_UNO = Wiring(
-    sda=18,
-    scl=19,
-    ss=10,
-    mosi=11,
-    miso=12,
-    sck=13,
-    clock_timer_pins=(5, 6),
-    tone_timer_pins=(3, 11),
-    servo_timer_pins=(9, 10),
-    interrupt_pins=frozenset(range(2, 20)),
-)
-_MEGA = Wiring(
-    sda=20,
-    scl=21,
-    ss=53,
-    mosi=51,
-    miso=50,
-    sck=52,
-    clock_timer_pins=(4, 13),
-    tone_timer_pins=(9, 10),
-    servo_timer_pins=(44, 45, 46),
-    interrupt_pins=frozenset(
-        {2, 3, *range(10, 14), *range(18, 22), *range(50, 54), *range(62, 70)}
-    ),
-)
-_BY_PIN_COUNT = {20: _UNO, 70: _MEGA}
+from earl_sim.spec.boards import FIRST_FREE_PIN, Board, Wiring
 
 
 def wiring_of(board: Board) -> Wiring:
-    return _BY_PIN_COUNT[board.digital_pins]
+    return board.wiring
 
 
 def pin_name(board: Board, pin: int) -> str:
@@ -62,7 +16,7 @@ def digital_pin(board: Board, name: int | str) -> int:
     pin = _number(board, name)
     if not 0 <= pin < board.digital_pins:
         raise ValueError(f"the {board.name} has no digital pin {name}")
-    if pin < 2:
+    if pin < FIRST_FREE_PIN:
         raise ValueError(f"pin {name} is the serial line")
     return pin
 
@@ -80,7 +34,7 @@ def analog_channel(board: Board, name: int | str) -> int:
 def _number(board: Board, name: int | str) -> int:
     if isinstance(name, int):
         return name
-    key, wiring = str(name).lower(), wiring_of(board)
+    key, wiring = str(name).lower(), board.wiring
     if key in ("sda", "scl", "ss", "mosi", "miso", "sck"):
         return int(getattr(wiring, key))
     if key == "led_builtin":

@@ -24,7 +24,6 @@
 
 #include <avr/io.h>
 
-#include "core/console.h"
 #include "generated/constants.h"
 #include "generated/opcodes.h"
 
@@ -52,7 +51,7 @@
 #define MACHINE(member) (earl_machine + EARL_OFFSET_##member)
 #define RAM (earl_machine + EARL_OFFSET_RAM)
 #define IMAGE_PAGE (EARL_IMAGE_BASE >> 8)
-#define FLOOR_BIT 7
+#define FLOOR_BIT EARL_FLOOR_BIT
 
 #if EARL_IMAGE_BASE % 256 != 0
 #error "Code addresses become flash addresses by changing the high byte alone."
@@ -147,7 +146,7 @@
 .endm
 
 .macro ON_ATTENTION target
-  sbic _SFR_IO_ADDR(GPIOR0), EARL_ATTENTION_BIT
+  sbic EARL_ATTENTION_REGISTER - __SFR_OFFSET, EARL_ATTENTION_BIT
   rjmp \target
 .endm
 

@@ -1,0 +1,48 @@
+"""The microcontrollers that boards carry, and the bootloaders that come on them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Mcu:
+    # As avr-gcc and simavr spell it.
+    name: str
+    # In hex: its own, then those of the chips that can stand in for it.
+    signatures: tuple[str, ...]
+    flash_size: int
+    page_size: int
+    ram_end: int
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a bootloader is spoken to."""
+
+    name: str
+    protocol: Literal["stk500v1", "stk500v2"]
+    baud: int
+    # Seconds that it may blink before it answers, and wait before it starts the firmware.
+    wakes_within: float
+    leaves_within: float
+
+
+@dataclass(frozen=True)
+class StockBootloader:
+    dialect: Dialect
+    # Where the fuses start the chip after a reset.
+    start: int
+    # Its code, within the Arduino core's bootloaders/.
+    hex_file: str
+
+
+ATMEGA328P = Mcu(
+    "atmega328p", ("1e950f", "1e9514", "1e9516"), flash_size=0x8000, page_size=128, ram_end=0x8FF
+)
+ATMEGA2560 = Mcu("atmega2560", ("1e9801",), flash_size=0x40000, page_size=256, ram_end=0x21FF)
+
+OPTIBOOT = Dialect("Optiboot", "stk500v1", 115_200, wakes_within=0.6, leaves_within=0.03)
+STK500BOOT = Dialect("stk500v2", "stk500v2", 115_200, wakes_within=0.3, leaves_within=0.15)
+ATMEGABOOT = Dialect("ATmegaBOOT", "stk500v1", 57_600, wakes_within=0.6, leaves_within=1.2)
+# In the order in which they are tried on an unknown board.
+DIALECTS = (OPTIBOOT, STK500BOOT, ATMEGABOOT)
