@@ -54,21 +54,23 @@ op_add:
   NEXT
 1:
   cpi T, EARL_TAG_FLOAT
-  brne 2f
+  brne add_pointer
   rcall two_floats
   call __addsf3
+  FALL_INTO float_result
 float_result:
   ldi TAG, EARL_TAG_FLOAT
+  FALL_INTO library_result
 library_result:
   movw XL, KEEP
   rjmp next
-2:
+add_pointer:
   ; One must be an integer; then T is the other's tag.
   cpi T, EARL_TAG_VERB
-  brsh 4f
+  brsh not_numbers
   ld r0, Y
   mul r0, TAG
-  brne 4f
+  brne not_numbers
   POP_B
   movw KEEP, B2
   cpse TAG, ZERO
@@ -82,22 +84,23 @@ library_result:
 3:
   mov TAG, T
   rjmp take_b
-4:
+not_numbers:
   rjmp slow_1
 
 op_subtract:
   ld T, -Y
   or T, TAG
-  brne 1f
+  brne subtract_floats
   POP_B
   B_WITH_V sub, sbc
+  FALL_INTO take_b
 take_b:
   movw V0, B0
   movw V2, B2
   rjmp next
-1:
+subtract_floats:
   cpi T, EARL_TAG_FLOAT
-  brne 4b
+  brne not_numbers
   rcall two_floats
   call __subsf3
   rjmp float_result
@@ -112,7 +115,7 @@ op_multiply:
   rjmp library_result
 1:
   cpi T, EARL_TAG_FLOAT
-  brne 4b
+  brne not_numbers
   rcall two_floats
   call __mulsf3
   rjmp float_result
@@ -157,7 +160,7 @@ divide_integers:
 op_add_lit_1:
   ldi B0, 1
   cpse TAG, ZERO
-  rjmp 1f
+  rjmp add_b0_at_ip
   subi V0, -1
   sbci V1, -1
   sbci V2, -1
@@ -165,12 +168,14 @@ op_add_lit_1:
   NEXT
 op_add_lit_m1:
   ldi B0, -1
-1:
+  FALL_INTO add_b0_at_ip
+add_b0_at_ip:
   movw ZL, IP
-  rjmp 2f
+  rjmp add_b0
 op_add_lit_i8:
   OPERAND B0
-2:
+  FALL_INTO add_b0
+add_b0:
   mov B1, B0
   lsl B1
   sbc B1, B1
@@ -190,7 +195,7 @@ op_add_lit_i8:
   cpi TAG, EARL_TAG_STRING
   brlo 3b
   cpi TAG, EARL_TAG_VERB
-  brsh 6f
+  brsh arithmetic_slow
   ; The index stays within 16 bits if the carry out of it cancels the literal's sign.
   movw KEEP, V0
   add KEEP, B0
@@ -198,7 +203,8 @@ op_add_lit_i8:
   mov T, B2
   adc T, ZERO
   breq 3b
-6:
+  FALL_INTO arithmetic_slow
+arithmetic_slow:
   rjmp slow
 
 op_multiply_lit_u8:
@@ -233,34 +239,37 @@ push_byte_beside_float:
 op_minimum:
   rcall two_integers
   B_WITH_V cp, cpc
-  rjmp 1f
+  rjmp take_b_if_less
 op_maximum:
   rcall two_integers
   V_WITH_B cp, cpc
-1:
+  FALL_INTO take_b_if_less
+take_b_if_less:
   UNLESS ge, take_b
   rjmp next
 
 op_absolute:
   cpi TAG, EARL_TAG_FLOAT + 1
-  brsh 6b
+  brsh arithmetic_slow
   sbrs V3, 7
   rjmp next
+  FALL_INTO op_negate
 op_negate:
   cpi TAG, EARL_TAG_FLOAT
-  breq 1f
-  brsh 6b
+  breq negate_float
+  brsh arithmetic_slow
   subi V0, 1
   sbci V1, 0
   sbci V2, 0
   sbci V3, 0
+  FALL_INTO op_invert
 op_invert:
   NEED_INTEGER
   .irp register, V0, V1, V2, V3
   com \register
   .endr
   rjmp next
-1:
+negate_float:
   subi V3, 0x80
   rjmp next
 
@@ -282,16 +291,18 @@ op_bit_xor:
 op_and_lit_u16:
   OPERAND B0
   lpm B1, Z+
-  rjmp 2f
+  rjmp and_b
 op_and_lit_u8:
   OPERAND B0
-  rjmp 1f
+  rjmp and_b0
 op_and_lit_1:
   movw ZL, IP
   ldi B0, 1
-1:
+  FALL_INTO and_b0
+and_b0:
   clr B1
-2:
+  FALL_INTO and_b
+and_b:
   NEED_INTEGER
   and V0, B0
   and V1, B1
@@ -326,19 +337,20 @@ shift_count:
 ; Whole bytes first, which also makes any count from 32 up give 0.
 op_shift_left:
   rcall shift_count
-  rjmp 2f
+  rjmp shift_left_by_b0
 op_shift_left_lit_u8:
   NEED_INTEGER
   OPERAND B0
-  rjmp 2f
-1:
+  rjmp shift_left_by_b0
+shift_left_byte:
   mov V3, V2
   mov V2, V1
   mov V1, V0
   clr V0
-2:
+  FALL_INTO shift_left_by_b0
+shift_left_by_b0:
   subi B0, 8
-  brcc 1b
+  brcc shift_left_byte
   subi B0, -8
   breq 4f
 3:
@@ -353,19 +365,20 @@ op_shift_left_lit_u8:
 
 op_shift_right:
   rcall shift_count
-  rjmp 2f
+  rjmp shift_right_by_b0
 op_shift_right_lit_u8:
   NEED_INTEGER
   OPERAND B0
-  rjmp 2f
-1:
+  rjmp shift_right_by_b0
+shift_right_byte:
   mov V0, V1
   mov V1, V2
   mov V2, V3
   clr V3
-2:
+  FALL_INTO shift_right_by_b0
+shift_right_by_b0:
   subi B0, 8
-  brcc 1b
+  brcc shift_right_byte
   subi B0, -8
   breq 4f
 3:

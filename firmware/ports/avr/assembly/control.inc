@@ -76,10 +76,11 @@ op_is_zero:
   sbiw V2, 0
   cpc V0, ZERO
   cpc V1, ZERO
-  rjmp 1f
+  rjmp push_answer
 test:
   rcall compare
-1:
+  FALL_INTO push_answer
+push_answer:
   ANSWER
   ldi V0, 1
   and V0, T
@@ -92,24 +93,25 @@ unless_test:
   POP_B
   B_WITH_V cp, cpc
   movw ZL, IP
-  rjmp 3f
+  rjmp branch_on_answer
 1:
   adiw YL, 1
   rcall compare
   movw ZL, IP
-  rjmp 3f
-2:
+  rjmp branch_on_answer
+unless_test_float:
   rcall push_byte_beside_float
   rjmp unless_test
 unless_test_literal:
   OPERAND B0
   cpse TAG, ZERO
-  rjmp 2b
+  rjmp unless_test_float
   cp V0, B0
   cpc V1, ZERO
   cpc V2, ZERO
   cpc V3, ZERO
-3:
+  FALL_INTO branch_on_answer
+branch_on_answer:
   ANSWER
   POP_TOP
   lpm B0, Z+
@@ -130,29 +132,33 @@ op_unless_short:
   mov B0, ZL
   subi B0, BIAS_unless_short
   movw ZL, IP
-  rjmp 1f
+  rjmp unless_b0
 op_unless_r8:
   OPERAND B0
-1:
+  FALL_INTO unless_b0
+unless_b0:
   POP_CONDITION
   breq branch
-2:
+  FALL_INTO not_taken
+not_taken:
   DISPATCH
 
 op_when_r8:
   OPERAND B0
   POP_CONDITION
   brne branch
-  rjmp 2b
+  rjmp not_taken
 
 op_jump_r8:
   OPERAND B0
+  FALL_INTO branch
 ; Jump by the signed byte in B0 from Z.
 branch:
   sbrc B0, 7
   dec ZH
   add ZL, B0
   adc ZH, ZERO
+  FALL_INTO landed
 landed:
   ON_ATTENTION leave
   DISPATCH
@@ -163,17 +169,18 @@ op_jump_short:
   movw ZL, IP
   add ZL, B0
   adc ZH, ZERO
-  rjmp 2b
+  rjmp not_taken
 
 op_jump_r16:
   sez
-  rjmp 1f
+  rjmp branch_far_if_zero
 op_unless_r16:
   POP_CONDITION
-1:
+  FALL_INTO branch_far_if_zero
+branch_far_if_zero:
   OPERAND B0
   lpm B1, Z+
-  brne 2b
+  brne not_taken
   add ZL, B0
   adc ZH, B1
   rjmp landed
@@ -182,18 +189,20 @@ op_unless_r16:
 op_loop_down_r8:
   rcall two_integers
   V_WITH_B cp, cpc
-  rjmp 2f
+  rjmp open_loop
 op_loop_times_r8:
   NEED_INTEGER
   clr B0
   clr B1
   movw B2, B0
-  rjmp 1f
+  rjmp open_loop_up
 op_loop_up_r8:
   rcall two_integers
-1:
+  FALL_INTO open_loop_up
+open_loop_up:
   B_WITH_V cp, cpc
-2:
+  FALL_INTO open_loop
+open_loop:
   OPERAND T
   brge 3f
   movw IP, ZL
@@ -218,29 +227,33 @@ op_next:
   ld B0, Z
   ldd r0, Z + 5
   inc B0
-  breq 1f
+  breq step_by_one
   cp B0, r0
-  breq 1f
+  breq step_by_one
   st Z, B0
+  FALL_INTO go_round
 go_round:
   ldd r0, Z + 4
   ldd ZH, Z + 9
   mov ZL, r0
   subi ZH, -IMAGE_PAGE
   DISPATCH
-1:
+step_by_one:
   ldi B0, 1
-  rjmp 2f
+  rjmp step_up_by_b0
 op_step_lit_u8:
   ON_ATTENTION slow
   OPERAND B0
   movw IP, ZL
-2:
+  FALL_INTO step_up_by_b0
+step_up_by_b0:
   clt
   clr B1
-3:
+  FALL_INTO step_by_word
+step_by_word:
   mov B2, B1
   mov B3, B1
+  FALL_INTO step_by_b
 ; Add B to the index. The T bit says that the loop runs downward.
 step_by_b:
   movw ZL, XL
@@ -280,14 +293,15 @@ op_previous:
   set
   ldi B0, -1
   ldi B1, -1
-  rjmp 3b
+  rjmp step_by_word
 
 op_step_down:
   set
-  rjmp 1f
+  rjmp step_by_top
 op_step:
   clt
-1:
+  FALL_INTO step_by_top
+step_by_top:
   ON_ATTENTION slow
   NEED_INTEGER
   movw B0, V0
@@ -303,7 +317,7 @@ op_execute:
   ; No carry means that the verb is in RAM.
   brcc 1f
   POP_TOP
-  rjmp 2f
+  rjmp call_b_from_ip
 1:
   rjmp slow
 op_call_u16:
@@ -323,8 +337,10 @@ op_call_listed_short:
   lpm B0, Z+
   lpm B1, Z
   subi B1, -IMAGE_PAGE
-2:
+  FALL_INTO call_b_from_ip
+call_b_from_ip:
   movw ZL, IP
+  FALL_INTO call_b
 ; Call the flash address in B0:B1, to return to Z.
 call_b:
   subi ZH, IMAGE_PAGE
@@ -336,13 +352,15 @@ call_b:
 op_unbind_ret_u8:
   OPERAND B0
   mov ZL, B0
-  rjmp 1f
+  rjmp unbind_then_ret
 op_unbind_ret_short:
   subi ZL, BIAS_unbind_ret_short
-1:
+  FALL_INTO unbind_then_ret
+unbind_then_ret:
   mul ZL, FIVE
   add XL, r0
   adc XH, r1
+  FALL_INTO op_ret
 op_ret:
   ld ZL, X+
   ld ZH, X+
@@ -357,11 +375,12 @@ op_ret:
 op_guard_u16:
   OPERAND B0
   lpm B1, Z+
-  rjmp 1f
+  rjmp guard_b
 op_guard_u8:
   OPERAND B0
   clr B1
-1:
+  FALL_INTO guard_b
+guard_b:
   movw B2, XL
   sub B2, YL
   sbc B3, YH

@@ -16,7 +16,7 @@ __divsf3:
   eor r0, r21
   bst r0, 7
   rcall exchange
-  brne 1f
+  brne finite_divisor
   ; Dividing by zero or infinity is multiplying by the other, and a NaN stays one.
   or r22, r23
   mov r23, r24
@@ -28,7 +28,7 @@ __divsf3:
   eor r25, r26
 multiply:
   jmp __mulsf3
-1:
+finite_divisor:
   rcall exchange
   ; If the dividend is one of those, only the divisor's sign counts.
   breq multiply

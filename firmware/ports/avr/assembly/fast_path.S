@@ -21,6 +21,10 @@
 ;
 ; The handler of a form is the label that generated/opcodes.h gives for it. A form without one is
 ; run by the portable core.
+;
+; A block runs from one named label to the next. It reaches another only by name, with a jump, a
+; call or FALL_INTO, and keeps its numeric labels to itself. So the text shows what each handler
+; needs. tests/firmware/test_assembly.py holds that.
 
 #include <avr/io.h>
 
@@ -56,6 +60,10 @@
 #if EARL_IMAGE_BASE % 256 != 0
 #error "Code addresses become flash addresses by changing the high byte alone."
 #endif
+
+; Ends a block that runs on into the next, which must be this one. It makes no code.
+.macro FALL_INTO label
+.endm
 
 ; Go on at the flash address in Z.
 .macro DISPATCH
@@ -186,8 +194,10 @@ earl_leave:
 ; The ways out. A number is the bytes to give back to the data stack; `refuse` is for subroutines.
 refuse_5:
   adiw YL, 4
+  FALL_INTO refuse_1
 refuse_1:
   adiw YL, 1
+  FALL_INTO refuse
 refuse:
   pop r0
   pop r0
@@ -197,11 +207,14 @@ refuse:
   rjmp slow
 slow_5:
   adiw YL, 4
+  FALL_INTO slow_1
 slow_1:
   adiw YL, 1
+  FALL_INTO slow
 slow:
   movw ZL, IP
   sbiw ZL, 1
+  FALL_INTO leave
 ; The machine is to go on at the flash address in Z.
 leave:
   subi ZH, IMAGE_PAGE
@@ -220,8 +233,10 @@ leave:
   std Y + EARL_OFFSET_RP, XL
   std Y + EARL_OFFSET_RP + 1, XH
   clr r1
-1:
+  FALL_INTO portable_step
+portable_step:
   call earl_step
+  FALL_INTO resume
 resume:
   ldi ZL, lo8(earl_machine)
   ldi ZH, hi8(earl_machine)
@@ -229,7 +244,7 @@ resume:
   ldd B1, Z + EARL_OFFSET_IP + 1
   subi B1, -IMAGE_PAGE
   ; No carry means code in RAM, or the end of the task.
-  brcc 1b
+  brcc portable_step
   movw IP, B0
   ldd B0, Z + EARL_OFFSET_ARRAYS_AT
   ldd B1, Z + EARL_OFFSET_ARRAYS_AT + 1

@@ -12,13 +12,15 @@ op_lit_short:
 
 op_cell_lit_u8:
   ldi T, EARL_TAG_CELL
-  rjmp 1f
+  rjmp byte_literal
 op_lit_u8:
   clr T
-1:
+  FALL_INTO byte_literal
+byte_literal:
   PUSH_TOP
   OPERAND V0
   clr V1
+  FALL_INTO short_literal
 ; V0:V1 and the tag in T make the top value; Z is the next instruction.
 short_literal:
   clr V2
@@ -46,31 +48,36 @@ op_lit_i16:
 
 op_tagged_lit_u8_i32:
   OPERAND T
-  rjmp 2f
+  rjmp long_literal
 op_float_lit_i32:
   ldi T, EARL_TAG_FLOAT
-  rjmp 1f
+  rjmp long_literal_at_ip
 op_lit_i32:
   clr T
-1:
+  FALL_INTO long_literal_at_ip
+long_literal_at_ip:
   movw ZL, IP
-2:
+  FALL_INTO long_literal
+long_literal:
   PUSH_TOP
   lpm V0, Z+
   lpm V1, Z+
+  FALL_INTO high_half
 high_half:
   lpm V2, Z+
   lpm V3, Z+
   mov TAG, T
+  FALL_INTO dispatch
 dispatch:
   DISPATCH
 
 op_string_lit_u16:
   ldi T, EARL_TAG_STRING
-  rjmp 1f
+  rjmp high_literal
 op_float_lit_h16:
   ldi T, EARL_TAG_FLOAT
-1:
+  FALL_INTO high_literal
+high_literal:
   rcall push_top
   movw ZL, IP
   clr V0
@@ -89,9 +96,11 @@ op_string_lit_u8:
 op_type_of:
   NEED_VALUE
   mov V0, TAG
+  FALL_INTO byte_result
 ; V0 alone, or V0:V1, is the new top value.
 byte_result:
   clr V1
+  FALL_INTO word_result
 word_result:
   clr T
   movw ZL, IP

@@ -42,10 +42,11 @@ find_pin:
 
 op_pin_high_u8:
   ldi T, 1
-  rjmp 1f
+  rjmp drive_operand_pin
 op_pin_low_u8:
   clr T
-1:
+  FALL_INTO drive_operand_pin
+drive_operand_pin:
   OPERAND B0
   movw AFTER, ZL
   rcall find_pin

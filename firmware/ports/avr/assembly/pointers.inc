@@ -10,14 +10,15 @@ element_by_index:
   ld \register, Z+
   .endr
   or B2, B3
-  rjmp 1f
+  rjmp element_by_b
 ; or that the top value names.
 element_by_top:
   movw B0, V0
   mov B2, V2
   or B2, V3
   or B2, TAG
-1:
+  FALL_INTO element_by_b
+element_by_b:
   brne no_element
   ldi B2, 4
   mul T, B2
@@ -33,6 +34,7 @@ element_by_top:
   add B0, B2
   adc B1, B3
   brmi byte_element
+  FALL_INTO cell_element
 cell_element:
   clt
   CELL_ADDRESS B0
@@ -63,6 +65,7 @@ element_by_pointer:
   cp B0, r0
   cpc B1, r1
   brsh no_element
+  FALL_INTO byte_element
 byte_element:
   set
   andi B1, 0x7F
@@ -126,17 +129,20 @@ op_fetch:
   rjmp load_element
 op_array_get_u8:
   ARRAY_IN_OPERAND
-  rjmp 1f
+  rjmp get_by_top
 op_array_get_short:
   ARRAY_IN_OPCODE BIAS_array_get_short
-1:
+  FALL_INTO get_by_top
+get_by_top:
   rcall element_by_top
+  FALL_INTO load_element
 load_element:
   ld V0, Z+
   brts byte_loaded
   .irp register, V1, V2, V3, TAG
   ld \register, Z+
   .endr
+  FALL_INTO go_after
 go_after:
   movw ZL, AFTER
   DISPATCH
@@ -147,12 +153,14 @@ op_string_get_u16:
   movw AFTER, ZL
   sbiw V2, 0
   cpc TAG, ZERO
-  brne 2f
+  brne pointer_slow
   movw B0, V0
   movw ZL, B2
   rcall constant
-1:
+  FALL_INTO load_flash_byte
+load_flash_byte:
   lpm V0, Z
+  FALL_INTO byte_loaded
 byte_loaded:
   clr V1
   clr T
@@ -161,13 +169,13 @@ byte_loaded:
 
 fetch_constant:
   cpi TAG, EARL_TAG_VERB
-  brsh 2f
+  brsh pointer_slow
   movw AFTER, IP
   movw B0, V0
   movw ZL, V2
   rcall constant
   cpi TAG, EARL_TAG_STRING
-  breq 1b
+  breq load_flash_byte
   .rept 2
   lsl B0
   rol B1
@@ -178,20 +186,20 @@ fetch_constant:
   lpm \register, Z+
   .endr
   rjmp go_after
-2:
+pointer_slow:
   rjmp slow
 
 op_element:
   mov T, TAG
   andi T, lo8(~1)
   cpi T, EARL_TAG_STRING
-  brne 2b
+  brne pointer_slow
   ld T, -Y
   POP_B
   adiw YL, 5
   or T, B2
   or T, B3
-  brne 2b
+  brne pointer_slow
   movw ZL, V2
   rcall constant
   movw V0, B0
@@ -200,7 +208,7 @@ op_element:
 
 op_length:
   cpi TAG, EARL_TAG_STRING
-  brne 2b
+  brne pointer_slow
   movw B0, V0
   movw ZL, V2
   rcall constant
@@ -214,7 +222,7 @@ op_flatten_u8_u8:
   OPERAND KEEP
   lpm KEEP_HIGH, Z+
   cp V0, KEEP_HIGH
-  brsh 2b
+  brsh pointer_slow
   rcall two_integers
   cp B0, KEEP
   .irp register, B1, B2, B3
@@ -237,15 +245,17 @@ op_index_set_short:
 
 op_store:
   rcall element_by_pointer
-  rjmp 2f
+  rjmp store_element
 op_array_set_u8:
   ARRAY_IN_OPERAND
-  rjmp 1f
+  rjmp set_by_top
 op_array_set_short:
   ARRAY_IN_OPCODE BIAS_array_set_short
-1:
+  FALL_INTO set_by_top
+set_by_top:
   rcall element_by_top
-2:
+  FALL_INTO store_element
+store_element:
   ld T, -Y
   brts 3f
   sbrc T, FLOOR_BIT
@@ -258,6 +268,7 @@ op_array_set_short:
   rjmp store_top
 3:
   clr B0
+  FALL_INTO store_byte
 ; Store B0 plus the second value, whose tag is in T, into the byte at Z.
 store_byte:
   cpse T, ZERO

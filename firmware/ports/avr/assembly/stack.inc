@@ -11,8 +11,10 @@ op_drop_two:
   rjmp pop_next
 op_drop:
   NEED_VALUE
+  FALL_INTO pop_next
 pop_next:
   POP_TOP
+  FALL_INTO next
 next:
   NEXT
 
@@ -29,6 +31,7 @@ op_over:
 op_swap:
   NEED_TWO_VALUES
   POP_B
+  FALL_INTO push_b
 ; Push the value in B and T.
 push_b:
   PUSH_TOP
@@ -57,10 +60,11 @@ op_rot:
 
 op_dup_two:
   ldi ZL, 5
-  rjmp 1f
+  rjmp copy_two
 op_tuck:
   clr ZL
-1:
+  FALL_INTO copy_two
+copy_two:
   NEED_TWO_VALUES
   POP_B
   add YL, ZL

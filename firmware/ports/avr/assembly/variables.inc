@@ -40,9 +40,11 @@ op_get_short:
 op_local_short:
   subi ZL, BIAS_local_short
   SLOT_ADDRESS ZL
+  FALL_INTO push_cell
 ; Push the cell at Z.
 push_cell:
   PUSH_TOP
+  FALL_INTO load_next
 load_next:
   .irp register, V0, V1, V2, V3, TAG
   ld \register, Z+
@@ -65,6 +67,7 @@ op_set_local_short:
   NEED_VALUE
   subi ZL, BIAS_set_local_short
   SLOT_ADDRESS ZL
+  FALL_INTO store_top
 ; Move the top value to the cell at Z.
 store_top:
   .irp register, V0, V1, V2, V3, TAG
@@ -75,14 +78,15 @@ store_top:
 
 op_index_u8:
   rcall slot_operand
-  rjmp 1f
+  rjmp push_index
 op_index_2:
   movw ZL, XL
   adiw ZL, 10
-  rjmp 1f
+  rjmp push_index
 op_index_0:
   movw ZL, XL
-1:
+  FALL_INTO push_index
+push_index:
   PUSH_TOP
   .irp register, V0, V1, V2, V3
   ld \register, Z+
@@ -93,10 +97,11 @@ op_index_0:
 op_unbind_short:
   subi ZL, BIAS_unbind_short
   SLOT_ADDRESS ZL
-  rjmp 1f
+  rjmp unbind_to_z
 op_unbind_u8:
   rcall slot_operand
-1:
+  FALL_INTO unbind_to_z
+unbind_to_z:
   movw XL, ZL
   rjmp next
 
@@ -105,19 +110,21 @@ op_bind_short:
   NEED_VALUE
   mov T, ZL
   subi T, BIAS_bind_short + 1
-  breq 3f
+  breq bind_top
   cpi T, 3
-  brsh 4f
+  brsh bind_slow
   mov B0, T
   movw ZL, YL
-1:
+  FALL_INTO bind_find
+bind_find:
   sbiw ZL, 5
   ldd r0, Z + 4
   sbrc r0, FLOOR_BIT
-4:
+  FALL_INTO bind_slow
+bind_slow:
   rjmp slow
   dec B0
-  brne 1b
+  brne bind_find
   movw YL, ZL
 2:
   .irp place, 4, 3, 2, 1, 0
@@ -127,7 +134,8 @@ op_bind_short:
   adiw ZL, 5
   dec T
   brne 2b
-3:
+  FALL_INTO bind_top
+bind_top:
   .irp register, TAG, V3, V2, V1, V0
   st -X, \register
   .endr
@@ -139,8 +147,9 @@ op_increase_u8:
   CELL_ADDRESS B0
   ldd T, Z + 4
   or T, TAG
-  brne 4b
+  brne bind_slow
   movw IP, AFTER
+  FALL_INTO add_into
 ; Add V to the integer at Z, and drop it.
 add_into:
   ld r0, Z
