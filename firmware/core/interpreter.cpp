@@ -72,10 +72,6 @@ EARL_OUTLINE void run_program(uint8_t opcode) {
       continue;
     }
     uint8_t own_byte = token >= CONSTANT ? from_flash(++program) : 0;
-    if (SEEK_IS_USED && token == SEEK) {
-      machine.ip += int8_t(own_byte);
-      continue;
-    }
     if (token >= IN_OPCODE) own_byte += opcode;
     make_operand(operand++->bytes, token, own_byte);
   }

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from earl.devtools.decoding import PRIMITIVES, Token, program, seeks
+from earl.devtools.decoding import program
 from earl.devtools.header import generated_files, handler_name
 from earl.toolchain.firmware import project_folder
 from earl_sim.spec.encoding import BY_OPCODE, FORMS, Form
@@ -29,17 +29,16 @@ def fused(*parts):
     return Form(Op("new", "--", "", parts=parts), 200, FORMS["array"][0].fields, 2)
 
 
-def test_an_operand_can_be_used_twice(monkeypatch):
+def test_an_operand_cannot_be_used_twice(monkeypatch):
     form = fused(Part("get", ("$0",)), Part("set", ("$0",)))
     monkeypatch.setitem(OPS, "new", form.op)
-    read, get, put = Token.UNSIGNED | 1, PRIMITIVES.index("get"), PRIMITIVES.index("set")
-    assert list(program(form)) == [read, 2 * get, Token.SEEK, 0xFF, read, 2 * put | Token.LAST]
-    assert seeks(form)
+    with pytest.raises(AssertionError, match="new must use its operands once each"):
+        program(form)
 
 
-@pytest.mark.parametrize("first", ["ret", "key"])
+@pytest.mark.parametrize("first", ["ret", "execute", "next", "yield_turn", "key"])
 def test_parts_that_cannot_be_followed_are_refused(monkeypatch, first):
     form = fused(Part(first, ()), Part("set", ("$0",)))
     monkeypatch.setitem(OPS, "new", form.op)
-    with pytest.raises(AssertionError, match="new"):
+    with pytest.raises(AssertionError, match=r"new (goes on|would wait)"):
         program(form)

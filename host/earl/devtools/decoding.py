@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 
 from earl_sim.spec.encoding import BY_OPCODE, Field, Form
-from earl_sim.spec.instructions import OPS, Part
+from earl_sim.spec.instructions import OPS, Op, Part
 
 PRIMITIVES = [name for name, op in OPS.items() if not op.parts]
 
@@ -24,17 +24,13 @@ class Token(IntEnum):
     SIGNED = 0xD0
     # These take the program's next byte: as the first byte that the code does not give,
     CONSTANT = 0xE0
-    # as that less the opcode,
+    # or as that less the opcode.
     IN_OPCODE = 0xF0
-    # or as a distance to move in the code, for operands that are not used once each, in order.
-    SEEK = 0xFF
 
 
-# A fused instruction can end with one of these, but cannot go on after it.
-_JUMPING = {"execute", "ret", "next", "step", "step_down", "jump", "unless", "call", "call_listed"}
-_JUMPING |= {"loop_up", "loop_down", "loop_times", "yield_turn", "native"}
-# These are run again while they wait, and so would be any parts before them.
-_WAITING = {"key", "delay"}
+def _moves_on(op: Op) -> bool:
+    """Whether something other than the next instruction may run after it."""
+    return op.jumps or op.ends_flow or op.calls or op.yields or op.closes_loop
 
 
 def _primitive_parts(part: Part) -> Iterator[Part]:
@@ -60,43 +56,23 @@ def program(form: Form) -> bytes:
     name = form.op.name
     whole = Part(name, tuple(f"${number}" for number in range(len(form.fields))))
     parts = list(_primitive_parts(whole))
-    assert not {part.op for part in parts[:-1]} & _JUMPING, f"{name} goes on after a jump"
-    assert len(parts) == 1 or not {part.op for part in parts} & _WAITING, f"{name} would wait"
+    ops = [OPS[part.op] for part in parts]
+    assert not any(map(_moves_on, ops[:-1])), f"{name} goes on after a jump"
+    # An instruction that waits is run again, and so would be any parts before it.
+    assert len(ops) == 1 or not any(op.waits for op in ops), f"{name} would wait"
+    used = [operand for part in parts for operand in part.operands if isinstance(operand, str)]
+    assert tuple(used) == whole.operands, f"{name} must use its operands once each, in order"
     tokens: list[int] = []
-    position = 0
-
-    def seek(target: int) -> None:
-        nonlocal position
-        if target != position:
-            tokens.extend((Token.SEEK, _signed_byte(target - position)))
-        position = target
-
     for count, part in enumerate(parts, 1):
         assert len(part.operands) <= 2, f"{part.op} has too many operands"
         for operand in part.operands:
             if isinstance(operand, int):
                 tokens += (Token.CONSTANT, _signed_byte(operand))
-                continue
-            *earlier, field = form.fields[: int(operand[1:]) + 1]
-            if field.size:
-                seek(sum(other.size for other in earlier))
-            tokens += _field_tokens(field, form.opcode)
-            position += field.size
-        if count == len(parts):
-            seek(form.size - 1)
+            else:
+                tokens += _field_tokens(form.fields[int(operand[1:])], form.opcode)
         tokens.append(2 * PRIMITIVES.index(part.op) + Token.LAST * (count == len(parts)))
         assert tokens[-1] < Token.UNSIGNED, "there are too many primitives"
     return bytes(tokens)
-
-
-def seeks(form: Form) -> bool:
-    tokens = iter(program(form))
-    for token in tokens:
-        if token == Token.SEEK:
-            return True
-        if token >= Token.CONSTANT:
-            next(tokens)
-    return False
 
 
 def program_table() -> tuple[bytes, list[int]]:

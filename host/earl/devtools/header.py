@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from pathlib import Path
 
-from earl.devtools.decoding import PRIMITIVES, Token, program_table, seeks
+from earl.devtools.decoding import PRIMITIVES, Token, program_table
 from earl_sim.spec import frames, image, state
 from earl_sim.spec.boards import BAUD, FIRST_FREE_PIN, REAL_BOARDS, Board, board_of_family
 from earl_sim.spec.encoding import BY_OPCODE, FORMS, Form
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.layout import Layout
-from earl_sim.spec.natives import CORE_NATIVES, HARDWARE_NATIVES, NATIVES
+from earl_sim.spec.natives import NATIVES
 from earl_sim.spec.values import Tag
 
 _INPUT_CODES = {"r": 2, "n": 3}
@@ -178,7 +178,6 @@ def _decoding() -> Iterator[str]:
     for name, page in (("SECOND_PAGE_OPCODE", 256), ("THIRD_PAGE_OPCODE", 512)):
         first = plain + sum(start < page for start in starts)
         yield f"constexpr uint8_t {name} = {first};"
-    yield f"constexpr bool SEEK_IS_USED = {str(any(map(seeks, BY_OPCODE))).lower()};"
     yield f"constexpr uint8_t PLAIN_OPCODES = {plain};"
     yield f"constexpr uint8_t OPCODE_COUNT = {len(BY_OPCODE)};"
     yield from _array("uint8_t", "PROGRAM_AT", (start % 256 for start in starts))
@@ -188,7 +187,7 @@ def _decoding() -> Iterator[str]:
 
 def _hardware() -> Iterator[str]:
     yield "// What a port must define. Included by core/port.h."
-    for op in (OPS["pin_write"], OPS["pin_read"], *HARDWARE_NATIVES):
+    for op in (OPS["pin_write"], OPS["pin_read"], *(op for op in NATIVES if op.hardware)):
         assert op.gives <= 1, f"{op.name} may give one integer at most"
         inputs = (f"{'Span' if name[0] == 'p' else 'int32_t'} {name}" for name in _input_names(op))
         yield from ("", f"// {op.description}")
@@ -203,7 +202,7 @@ def _natives() -> Iterator[str]:
     yield "  switch (number) {"
     for number, op in enumerate(NATIVES):
         call = f"native::{op.name}(inputs)"
-        if op not in CORE_NATIVES:
+        if op.hardware:
             arguments = (
                 f"span_of(inputs + {place})" if name[0] == "p" else f"inputs[{place}].integer"
                 for place, name in enumerate(_input_names(op))
