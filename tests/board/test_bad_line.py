@@ -10,7 +10,7 @@ from earl.building.builds import build
 from earl.emulator.chip import Chip
 from earl.source.messages import BoardError
 from earl.toolchain.firmware import build_firmware
-from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO_OLD, UNO
+from earl_sim.spec.boards import MEGA, NANO_OLD, UNO
 from earl_sim.spec.image import MAGIC
 from support.bootloading import TamperedWire, chip_with, filler_image, probe
 from support.chip_wire import ChipWire
@@ -84,7 +84,7 @@ def test_after_a_cut_the_real_firmware_prints_all_or_nothing(tmp_path, new_firmw
     for state in states_during_upload(chip, printing("new " * 100), firmware):
         chip.load(state)
         chip.start()
-        chip.run(CYCLES_PER_SECOND // (20 if state.startswith(firmware.flash) else 200))
+        chip.run(chip.board.clock_hz // (20 if state.startswith(firmware.flash) else 200))
         output = chip.receive()
         printed.append(output if b"old " in output or b"new " in output else b"")
     assert len(printed) > (100 if new_firmware else 4)

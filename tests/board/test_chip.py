@@ -6,10 +6,10 @@ import pytest
 
 from earl.emulator.chip import Chip
 from earl.source.messages import BoardError
-from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO, NANO_OLD, PC, UNO
+from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, PC, UNO
 from support.bootloading import chip_with, probe
 
-MILLISECOND = CYCLES_PER_SECOND // 1000
+MILLISECOND = UNO.cycles_per_millisecond
 # 115200 baud is a divisor of 17 at double speed.
 BYTE_CYCLES = 10 * 8 * 17
 
@@ -33,7 +33,7 @@ def ask(chip, command, operand=0, milliseconds=2):
 )
 def test_a_reset_goes_through_the_bootloader(board, seconds):
     chip = chip_with(probe(board))
-    chip.run(int((seconds - 0.1) * CYCLES_PER_SECOND))
+    chip.run(int((seconds - 0.1) * chip.board.clock_hz))
     assert chip.receive() == b""
     chip.run(200 * MILLISECOND)
     assert chip.receive() == b"ready"
@@ -45,7 +45,7 @@ def test_a_byte_takes_ten_bits_each_way():
     chip.run(500 * BYTE_CYCLES)
     assert len(chip.receive()) == 500
     chip.send(bytes(1000))
-    chip.run(CYCLES_PER_SECOND // 20)
+    chip.run(chip.board.clock_hz // 20)
     assert 1000 - chip.unsent == pytest.approx(115_200 / 10 / 20, abs=1)
 
 

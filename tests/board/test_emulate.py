@@ -11,7 +11,7 @@ import pytest
 from earl.board.wire import SerialWire
 from earl.emulator.server import EmulatedBoard
 from earl.source.messages import BoardError
-from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.spec.boards import UNO
 from support.bootloading import probe, read_until
 
 
@@ -49,7 +49,7 @@ def test_the_chip_never_runs_ahead_of_the_wall_clock():
     with EmulatedBoard(UNO) as board:
         time.sleep(0.3)
         with board.paused() as chip:
-            assert 0 < chip.cycles / CYCLES_PER_SECOND <= time.monotonic() - began
+            assert 0 < chip.cycles / UNO.clock_hz <= time.monotonic() - began
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])

@@ -2,7 +2,6 @@
 
 import pytest
 
-from earl_sim.spec.boards import CYCLES_PER_SECOND
 from earl_sim.spec.faults import FaultCode
 from support.assembly import assemble
 
@@ -51,9 +50,9 @@ def test_pwm_runs_until_a_digital_write(avr):
         rise = max(place for place, edge in enumerate(edges[:-3]) if edge.high)
         high, period = (edges[rise + n].cycle - edges[rise].cycle for n in (1, 2))
         assert high / period == pytest.approx(0.25, abs=0.01), pin
-        assert round(CYCLES_PER_SECOND / period) in (490, 977), pin
+        assert round(avr.board.clock_hz / period) in (490, 977), pin
         assert not edges[-1].high, pin
-        assert avr.chip.cycles - edges[-1].cycle > CYCLES_PER_SECOND // 200, pin
+        assert avr.chip.cycles - edges[-1].cycle > avr.board.clock_hz // 200, pin
 
 
 @pytest.mark.parametrize(
@@ -71,7 +70,7 @@ def test_duties_that_are_levels(cores, pin, duty, high):
     run(cores.avr, f"{pin}, 100, analog_write, {pin}, {duty}, analog_write, 5, delay")
     last = [change for change in cores.avr.chip.pin_changes() if change.pin == pin][-1]
     assert (last.output, last.high) == (True, high)
-    assert cores.avr.chip.cycles - last.cycle > CYCLES_PER_SECOND // 200
+    assert cores.avr.chip.cycles - last.cycle > cores.avr.board.clock_hz // 200
 
 
 @pytest.mark.parametrize("micros", [-1, 0, 1000, 70_000])
@@ -111,7 +110,7 @@ def test_the_clock_keeps_time_and_never_runs_back(avr):
     ).state.stack
     assert times_backward == 0
     assert 599_800 < micros < 601_100
-    assert 0.6 < avr.chip.cycles / CYCLES_PER_SECOND < 0.7
+    assert 0.6 < avr.chip.cycles / avr.board.clock_hz < 0.7
 
 
 def test_the_clock_s_counters_carry_and_wrap(cores):

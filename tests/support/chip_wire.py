@@ -1,10 +1,9 @@
 """A wire to a chip in this process, whose clock is the chip's: deterministic, and flat out."""
 
 from earl.emulator.chip import Chip
-from earl_sim.spec.boards import CYCLES_PER_SECOND
 
 # A USB adapter hands over what it has received once a millisecond.
-_USB_FRAME = CYCLES_PER_SECOND // 1000
+_USB_FRAME_SECONDS = 0.001
 
 
 class ChipWire:
@@ -19,17 +18,17 @@ class ChipWire:
         self.chip.send(data)
 
     def read(self, timeout: float) -> bytes:
-        left = _cycles(timeout)
+        left, frame = self._cycles(timeout), self._cycles(_USB_FRAME_SECONDS)
         while not (data := self.chip.receive()) and left > 0:
-            self.chip.run(min(left, _USB_FRAME))
-            left -= _USB_FRAME
+            self.chip.run(min(left, frame))
+            left -= frame
         return data
 
     def now(self) -> float:
-        return self.chip.cycles / CYCLES_PER_SECOND
+        return self.chip.cycles / self.chip.board.clock_hz
 
     def sleep(self, seconds: float) -> None:
-        self.chip.run(_cycles(seconds))
+        self.chip.run(self._cycles(seconds))
 
     def set_baud(self, baud: int) -> None:
         self.chip.set_baud(baud)
@@ -41,7 +40,6 @@ class ChipWire:
     def close(self) -> None:
         pass
 
-
-def _cycles(seconds: float) -> int:
-    """At least one for any wait, so that a loop up to a deadline ends."""
-    return max(1, round(seconds * CYCLES_PER_SECOND)) if seconds > 0 else 0
+    def _cycles(self, seconds: float) -> int:
+        """At least one for any wait, so that a loop up to a deadline ends."""
+        return max(1, round(seconds * self.chip.board.clock_hz)) if seconds > 0 else 0

@@ -7,11 +7,18 @@ namespace earl {
 namespace port {
 namespace {
 
-// The steps of `i2c_step`. All but the last are the unit's own bits.
-constexpr uint8_t STOP = _BV(TWSTO), START = _BV(TWSTA), ACKNOWLEDGE = _BV(TWEA), ABSENT = 0x80;
-static_assert(STOP == 0x10 && START == 0x20 && ACKNOWLEDGE == 0x40, "i2c.earl has these numbers");
-constexpr uint16_t WAS_ACKNOWLEDGED = 0x100;
-constexpr uint32_t I2C_HERTZ = 100000;
+// The natives' settings go straight into the units' registers.
+static_assert(EARL_I2C_STOP == _BV(TWSTO) && EARL_I2C_START == _BV(TWSTA) &&
+                  EARL_I2C_ACKNOWLEDGE == _BV(TWEA) && EARL_I2C_MOVE_BYTE == 0,
+              "the steps must be bits of TWCR");
+static_assert(EARL_SPI_ON == (_BV(SPE) | _BV(MSTR)) && EARL_SPI_LSB_FIRST == _BV(DORD) &&
+                  EARL_SPI_MODE == _BV(CPHA) && 2 * EARL_SPI_MODE == _BV(CPOL) && EARL_SPI_OFF == 0,
+              "the settings must be bits of SPCR");
+static_assert(EARL_SPI_HZ_0 == F_CPU / 4 && EARL_SPI_HZ_1 == F_CPU / 16 &&
+                  EARL_SPI_HZ_2 == F_CPU / 64 && EARL_SPI_HZ_3 == F_CPU / 128,
+              "the rates must be those of SPCR's dividers");
+
+constexpr uint8_t STOP = EARL_I2C_STOP;
 
 [[noreturn]] void give_up() {
   TWCR = 0;
@@ -22,8 +29,8 @@ constexpr uint32_t I2C_HERTZ = 100000;
 
 int32_t i2c_step(int32_t byte, int32_t step) {
   const uint8_t control = step, stopping = control & STOP;
-  if (control & ABSENT) fault_at(Fault::NO_DEVICE, byte);
-  TWBR = (F_CPU / I2C_HERTZ - 16) / 2;
+  if (control & EARL_I2C_ABSENT) fault_at(Fault::NO_DEVICE, byte);
+  TWBR = (F_CPU / EARL_I2C_HZ - 16) / 2;
   TWDR = byte;
   TWCR = control | _BV(TWINT) | _BV(TWEN);
   // A stop is over when its bit clears, any other step when TWINT is set. This allows some 40 ms.
@@ -37,7 +44,7 @@ int32_t i2c_step(int32_t byte, int32_t step) {
   uint16_t result = TWDR;
   if (status == TW_MT_SLA_ACK || status == TW_MT_DATA_ACK || status == TW_MR_SLA_ACK ||
       status == TW_MR_DATA_ACK) {
-    result |= WAS_ACKNOWLEDGED;
+    result |= 1 << EARL_I2C_ACKNOWLEDGED_BIT;
   }
   return result;
 }

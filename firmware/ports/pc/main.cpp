@@ -1,4 +1,4 @@
-// Runs one image after another for tests/support/pc_core.py, over standard input and output.
+// The PC core: runs one image after another for the tests, over standard input and output.
 //
 // A block is a 32-bit length and that many bytes. A request is three blocks: the settings, the
 // image and the input. So is the answer: the output, the line that a board would add to it, and

@@ -27,8 +27,7 @@ void servo(int32_t, int32_t pin, int32_t) { checked_pin(pin); }
 void end_servos() {}
 
 int32_t i2c_step(int32_t byte, int32_t step) {
-  constexpr uint8_t ABSENT = 0x80;
-  if (step & ABSENT) fault(Fault::NO_DEVICE, uint8_t(byte));
+  if (step & EARL_I2C_ABSENT) fault(Fault::NO_DEVICE, uint8_t(byte));
   return uint8_t(byte);
 }
 

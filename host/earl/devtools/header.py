@@ -12,6 +12,7 @@ from earl_sim.spec.encoding import BY_OPCODE, FORMS, Form
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.layout import Layout
+from earl_sim.spec.native_settings import SETTINGS, TONE_SHIFTS
 from earl_sim.spec.natives import NATIVES
 from earl_sim.spec.values import Tag
 
@@ -95,9 +96,11 @@ def _constants() -> Iterator[str]:
         "TAG_FLOOR": state.FLOOR_TAG,
         "TAG_WAITING": state.WAITING_TAG,
     }
+    shared |= SETTINGS
     shared |= {f"TAG_{tag.name}": tag.value for tag in Tag}
     shared |= {f"OFFSET_{name.upper()}": offset for name, offset in state.OFFSETS.items()}
     yield from (f"#define EARL_{name} {value}" for name, value in shared.items())
+    yield f"#define EARL_TONE_SHIFTS {', '.join(map(str, TONE_SHIFTS))}"
 
 
 def _state() -> Iterator[str]:

@@ -13,7 +13,7 @@ from pathlib import Path
 from earl.emulator.chip import Chip
 from earl.emulator.openings import Openings
 from earl.source.messages import BoardError
-from earl_sim.spec.boards import CYCLES_PER_SECOND, Board
+from earl_sim.spec.boards import Board
 
 _TICK = 0.001
 # A busy PC makes the board run late. Catching up on more than this would hurry its time-outs.
@@ -27,7 +27,7 @@ _BAUDS = {getattr(termios, n): int(n[1:]) for n in dir(termios) if re.fullmatch(
 class EmulatedBoard:
     """Open `port` as a serial port. As a context manager, it is served by a thread."""
 
-    def __init__(self, board: Board, link: Path | None = None, resets: bool = True) -> None:
+    def __init__(self, board: Board, symlink: Path | None = None, resets: bool = True) -> None:
         self._chip = Chip(board)
         self._resets = resets
         self._lock = threading.Lock()
@@ -35,10 +35,10 @@ class EmulatedBoard:
         self._thread = threading.Thread(target=self.serve, daemon=True)
         self._master, self._device = _open_terminal()
         self._openings = Openings(self._master, self._device)
-        self._link: Path | None = None
-        if link:
-            self._make_link(link)
-        self.port = str(link or self._device)
+        self._symlink: Path | None = None
+        if symlink:
+            self._make_symlink(symlink)
+        self.port = str(symlink or self._device)
 
     def __enter__(self) -> "EmulatedBoard":
         self._thread.start()
@@ -82,30 +82,32 @@ class EmulatedBoard:
         if baud := _BAUDS.get(termios.tcgetattr(self._master)[_OUTPUT_SPEED]):
             chip.set_baud(baud)
         chip.send(data)
-        chip.run(round(seconds * CYCLES_PER_SECOND))
+        chip.run(round(seconds * chip.board.clock_hz))
         if (output := chip.receive()) and self._openings.still_open():
             # What a host does not read in time is lost, as with a real adapter.
             with contextlib.suppress(OSError):
                 os.write(self._master, output)
 
-    def _make_link(self, link: Path) -> None:
+    def _make_symlink(self, symlink: Path) -> None:
         try:
             # A killed emulator leaves a link to nothing, or to the terminal that is now ours.
-            if link.is_symlink() and (not link.exists() or os.readlink(link) == self._device):
-                link.unlink()
-            link.symlink_to(self._device)
+            if symlink.is_symlink() and (
+                not symlink.exists() or os.readlink(symlink) == self._device
+            ):
+                symlink.unlink()
+            symlink.symlink_to(self._device)
         except OSError as error:
             self._close()
             raise BoardError(
-                f"cannot make the link {link}: {error.strerror}",
+                f"cannot make the link {symlink}: {error.strerror}",
                 "give --link a new name in a folder that you can write to",
             ) from error
-        self._link = link
+        self._symlink = symlink
 
     def _close(self) -> None:
         with contextlib.suppress(OSError):
-            if self._link and os.readlink(self._link) == self._device:
-                self._link.unlink()
+            if self._symlink and os.readlink(self._symlink) == self._device:
+                self._symlink.unlink()
         self._openings.close()
         os.close(self._master)
 

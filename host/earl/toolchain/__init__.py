@@ -1,1 +1,1 @@
-"""Building the firmware and other native code on first need."""
+"""Building the firmware and other machine code on first need."""

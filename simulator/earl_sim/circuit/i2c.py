@@ -5,9 +5,8 @@ from typing import Protocol
 from earl_sim.circuit.agenda import Process
 from earl_sim.circuit.events import Transfer
 from earl_sim.circuit.wires import Wires
+from earl_sim.spec.native_settings import I2C_HZ
 
-# Cycles for each bit at 100 kHz.
-STANDARD_BIT = 160
 BITS_PER_BYTE = 9
 _NOBODY_SENDS = 0xFF
 
@@ -23,7 +22,8 @@ class Target(Protocol):
 class I2cBus:
     def __init__(self, wires: Wires) -> None:
         self.targets: dict[int, Target] = {}
-        self.bit = STANDARD_BIT
+        # In cycles.
+        self.bit = wires.board.clock_hz // I2C_HZ
         # Whether SDA and SCL move. It is slow, so it is done only for a trace.
         self.drawn = False
         # Between a start and a stop.

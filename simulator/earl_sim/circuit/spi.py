@@ -5,10 +5,11 @@ from typing import Protocol
 from earl_sim.circuit.agenda import Process
 from earl_sim.circuit.events import Transfer
 from earl_sim.circuit.wires import Wires
+from earl_sim.spec.native_settings import SPI_HZ, Spi
 
-# The bits of a setting, which are those of an AVR's SPCR. The lowest two choose the divider.
-ENABLED, LSB_FIRST, IDLES_HIGH, SAMPLES_LATE = 0x40, 0x20, 0x08, 0x04
-_DIVIDERS = (4, 16, 64, 128)
+_SAMPLES_LATE, _IDLES_HIGH = Spi.MODE, 2 * Spi.MODE
+# Of the two bits that are on together, this one takes over the pins.
+ENABLED = 1 << Spi.ON.bit_length() - 1
 
 
 class Target(Protocol):
@@ -19,18 +20,19 @@ class Target(Protocol):
 class SpiBus:
     def __init__(self, wires: Wires) -> None:
         self.targets: list[Target] = []
+        # As `_spiSetup` takes it.
         self.setting = 0
         self._wires = wires
 
     @property
     def bit(self) -> int:
         """In cycles."""
-        return _DIVIDERS[self.setting & 3]
+        return self._wires.board.clock_hz // SPI_HZ[self.setting % len(SPI_HZ)]
 
     def configure(self, setting: int) -> None:
         self.setting = setting
         wires, enabled = self._wires, setting & ENABLED
-        wires.set_override(wires.wiring.sck, int(bool(setting & IDLES_HIGH)) if enabled else None)
+        wires.set_override(wires.wiring.sck, int(bool(setting & _IDLES_HIGH)) if enabled else None)
         if not enabled:
             wires.set_override(wires.wiring.mosi, None)
 
@@ -45,8 +47,8 @@ class SpiBus:
 
     def _clock_out(self, byte: int, reply: int | None) -> Process:
         wires, wiring, half = self._wires, self._wires.wiring, self.bit // 2
-        idle, late = int(bool(self.setting & IDLES_HIGH)), int(bool(self.setting & SAMPLES_LATE))
-        for place in range(8) if self.setting & LSB_FIRST else reversed(range(8)):
+        idle, late = int(bool(self.setting & _IDLES_HIGH)), int(bool(self.setting & _SAMPLES_LATE))
+        for place in range(8) if self.setting & Spi.LSB_FIRST else reversed(range(8)):
             wires.set_override(wiring.sck, idle ^ late)
             wires.set_override(wiring.mosi, byte >> place & 1)
             if reply is not None:

@@ -9,7 +9,7 @@ from earl_sim.circuit.events import Report
 from earl_sim.circuit.i2c import I2cBus
 from earl_sim.circuit.spi import SpiBus
 from earl_sim.circuit.wires import Wires
-from earl_sim.spec.boards import CYCLES_PER_SECOND, Board
+from earl_sim.spec.boards import Board
 
 _MOST_PROBLEMS = 20
 ERASED = 0xFF
@@ -37,7 +37,7 @@ class Device(ABC):
 
     def complain(self, rule: str) -> None:
         """Note that the program broke a rule of the datasheet. Each rule is noted once."""
-        problems, seconds = self.circuit.problems, self.circuit.now / CYCLES_PER_SECOND
+        problems, seconds = self.circuit.problems, self.circuit.now / self.circuit.board.clock_hz
         opening = f"{self.name}: {rule}"
         if len(problems) < _MOST_PROBLEMS and not any(p.startswith(opening) for p in problems):
             problems.append(f"{opening} (first at {seconds:.6f} s)")

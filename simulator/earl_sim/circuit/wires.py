@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from earl_sim.circuit.agenda import Agenda
 from earl_sim.circuit.events import Edge, Event, Voltage
 from earl_sim.spec.boards import Board
-from earl_sim.spec.wiring import wiring_of
 
 FULL_SCALE = 1023
 
@@ -33,7 +32,7 @@ class Wires(Agenda):
     def __init__(self, board: Board) -> None:
         super().__init__()
         self.board = board
-        self.wiring = wiring_of(board)
+        self.wiring = board.wiring
         self.wires = [Wire(pin) for pin in range(board.digital_pins)]
         self.readings = [0] * board.analog_pins
         self.listeners: list[Callable[[Event], None]] = []

@@ -3,7 +3,6 @@
 from datetime import datetime, timedelta
 
 from earl_sim.devices.i2c_memory import I2cMemory
-from earl_sim.spec.boards import CYCLES_PER_SECOND
 
 _SECONDS, _MINUTES, _HOURS, _WEEKDAY, _DATE, _MONTH, _YEAR, _CONTROL = range(8)
 _HALTED = 0x80
@@ -51,8 +50,8 @@ class Ds1307(I2cMemory):
         return f"{self.time or 'no valid time'}" + " (halted)" * bool(self.data[0] & _HALTED)
 
     def _tick(self) -> None:
-        seconds = (self.circuit.now - self._second_began) // CYCLES_PER_SECOND
-        self._second_began += seconds * CYCLES_PER_SECOND
+        seconds = (self.circuit.now - self._second_began) // self.circuit.board.clock_hz
+        self._second_began += seconds * self.circuit.board.clock_hz
         if not seconds or self.data[_SECONDS] & _HALTED:
             return
         before = self._load()

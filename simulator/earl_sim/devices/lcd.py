@@ -1,7 +1,6 @@
 """An HD44780 display behind a PCF8574, wired as on the usual I2C backpack."""
 
 from earl_sim.devices.i2c_device import I2cDevice
-from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 
 # The expander's outputs. The upper four are D4 to D7.
 _REGISTER_SELECT, _READ, _ENABLE, _BACKLIGHT = 0x01, 0x02, 0x04, 0x08
@@ -133,4 +132,4 @@ class Lcd(I2cDevice):
         return "".join(chr(self._text[place]) for place in places).translate(_SYMBOLS)
 
     def _stay_busy(self, micros: int) -> None:
-        self._busy_until = self.circuit.now + micros * CYCLES_PER_MICROSECOND
+        self._busy_until = self.circuit.now + micros * self.circuit.board.cycles_per_microsecond

@@ -4,15 +4,12 @@ from collections import deque
 
 from earl_sim.circuit import Device
 from earl_sim.circuit.agenda import Process
-from earl_sim.spec.boards import CYCLES_PER_SECOND
-from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 from earl_sim.spec.wiring import digital_pin
 
-_NANOSECONDS_PER_CYCLE = 1e9 / CYCLES_PER_SECOND
 # For a 0 and for a 1, in nanoseconds.
 _HIGH_TIMES = ((250, 550), (650, 950))
 _SHORTEST_LOW = (700, 300)
-_RESET_CYCLES = 50 * CYCLES_PER_MICROSECOND
+_RESET_MICROS = 50
 _BITS = 24
 _LONGEST_STRIP = 4096
 _REMEMBERED = 1000
@@ -48,7 +45,7 @@ class NeoPixels(Device):
         return shown + " ..." * (len(self.colors) > _SHOWN)
 
     def _note_edge(self, level: int) -> None:
-        nanoseconds = (self.circuit.now - self._last_edge) * _NANOSECONDS_PER_CYCLE
+        nanoseconds = (self.circuit.now - self._last_edge) * 1e9 / self.circuit.board.clock_hz
         self._last_edge = self.circuit.now
         if not level:
             self._take_bit(nanoseconds)
@@ -71,7 +68,8 @@ class NeoPixels(Device):
             self._incoming.append(red << 16 | green << 8 | blue)
 
     def _await_reset(self) -> Process:
-        while (left := self._last_edge + _RESET_CYCLES - self.circuit.now) > 0:
+        rest = _RESET_MICROS * self.circuit.board.cycles_per_microsecond
+        while (left := self._last_edge + rest - self.circuit.now) > 0:
             yield left
         if self._bit_count % _BITS:
             self.complain("a frame ended in the middle of a pixel")

@@ -2,7 +2,6 @@
 
 from earl_sim.circuit import Device
 from earl_sim.circuit.agenda import Process
-from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 from earl_sim.spec.wiring import digital_pin
 
 # In microseconds.
@@ -35,9 +34,10 @@ class Sonar(Device):
         return "no echo" if self.centimetres is None else f"{self.centimetres:g} cm"
 
     def _note_trigger(self, level: int) -> None:
+        microsecond = self.circuit.board.cycles_per_microsecond
         if level:
             self._triggered_at = self.circuit.now
-        elif self.circuit.now - self._triggered_at < _SHORTEST_TRIGGER * CYCLES_PER_MICROSECOND:
+        elif self.circuit.now - self._triggered_at < _SHORTEST_TRIGGER * microsecond:
             self.complain(f"the trigger must stay high for {_SHORTEST_TRIGGER} us")
         elif self._measuring:
             self.complain("it was triggered before the last echo had ended")
@@ -49,8 +49,8 @@ class Sonar(Device):
         distance, micros = self.centimetres, float(_NO_ECHO)
         if distance is not None and distance <= _FARTHEST:
             micros = max(distance, _NEAREST) * _PER_CENTIMETRE
-        yield _BURST * CYCLES_PER_MICROSECOND
+        yield _BURST * self.circuit.board.cycles_per_microsecond
         self.circuit.drive(self.echo, 1)
-        yield round(micros * CYCLES_PER_MICROSECOND)
+        yield round(micros * self.circuit.board.cycles_per_microsecond)
         self.circuit.drive(self.echo, 0)
         self._measuring = False

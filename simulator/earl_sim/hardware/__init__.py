@@ -5,7 +5,7 @@ from earl_sim.hardware.buses import Buses
 from earl_sim.hardware.eeprom import Eeprom
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.pulses import Pulses
-from earl_sim.hardware.serial_line import CYCLES_PER_BYTE, SerialLine
+from earl_sim.hardware.serial_line import SerialLine
 from earl_sim.hardware.timekeeping import Timekeeping
 from earl_sim.hardware.timers import Timers
 from earl_sim.spec.boards import Board
@@ -17,10 +17,10 @@ class Hardware:
         self.board = board
         self.circuit = circuit = circuit or Circuit(board)
         self.clock = clock = Clock()
-        self.serial = SerialLine(clock)
+        self.serial = SerialLine(clock, board)
         self._line_free = 0
 
-        time = Timekeeping(clock, circuit.first_millis)
+        time = Timekeeping(clock, board, circuit.first_millis)
         self.millis, self.micros, self.delay_micros = time.millis, time.micros, time.delay_micros
 
         pins = Pins(clock, circuit)
@@ -40,7 +40,7 @@ class Hardware:
         self.i2c_step = buses.i2c_step
         self.spi_setup, self.spi_transfer = buses.spi_setup, buses.spi_transfer
 
-        eeprom = Eeprom(clock, circuit.first_eeprom)
+        eeprom = Eeprom(clock, board, circuit.first_eeprom)
         self.eeprom, self.eeprom_read, self.eeprom_write = eeprom.data, eeprom.read, eeprom.write
 
     def take_typed(self, until: int = NEVER) -> None:
@@ -49,5 +49,5 @@ class Hardware:
         while typed and typed[0][0] <= until:
             cycle, data = typed.popleft()
             for byte in data:
-                self._line_free = max(self._line_free, cycle) + CYCLES_PER_BYTE
+                self._line_free = max(self._line_free, cycle) + self.board.cycles_per_serial_byte
                 self.serial.feed(bytes([byte]), self._line_free)

@@ -3,13 +3,11 @@
 from earl_sim.circuit import Circuit
 from earl_sim.circuit.i2c import BITS_PER_BYTE
 from earl_sim.circuit.spi import ENABLED
-from earl_sim.spec.clock import CYCLES_PER_MILLISECOND, Clock
+from earl_sim.spec.clock import Clock
 from earl_sim.spec.faults import Fault, FaultCode
+from earl_sim.spec.native_settings import I2C_ACKNOWLEDGED_BIT, I2c
 
-# The steps of `i2c_step`, as bits. With none it moves a byte.
-_STOP, _START, _ACKNOWLEDGE, _ABSENT = 0x10, 0x20, 0x40, 0x80
-_WAS_ACKNOWLEDGED = 0x100
-_PATIENCE = 40 * CYCLES_PER_MILLISECOND
+_PATIENCE_MILLIS = 40
 
 
 class Buses:
@@ -20,21 +18,21 @@ class Buses:
         bus, clock = self._circuit.i2c, self._clock
         self._circuit.advance(clock.cycles)
         byte &= 0xFF
-        if step & _ABSENT:
+        if step & I2c.ABSENT:
             raise Fault(FaultCode.NO_DEVICE, byte)
-        if step & _STOP and not bus.open:
+        if step & I2c.STOP and not bus.open:
             return byte
-        if bus.stuck or not (bus.open or step & _START):
+        if bus.stuck or not (bus.open or step & I2c.START):
             bus.abandon()
-            clock.cycles += _PATIENCE
+            clock.cycles += _PATIENCE_MILLIS * self._circuit.board.cycles_per_millisecond
             raise Fault(FaultCode.BUS_STUCK)
-        if step & (_START | _STOP):
-            (bus.stop if step & _STOP else bus.start)()
+        if step & (I2c.START | I2c.STOP):
+            (bus.stop if step & I2c.STOP else bus.start)()
             clock.cycles += bus.bit
             return byte
-        byte, acknowledged = bus.exchange(byte, bool(step & _ACKNOWLEDGE))
+        byte, acknowledged = bus.exchange(byte, bool(step & I2c.ACKNOWLEDGE))
         clock.cycles += BITS_PER_BYTE * bus.bit
-        return byte | _WAS_ACKNOWLEDGED * acknowledged
+        return byte | acknowledged << I2C_ACKNOWLEDGED_BIT
 
     def spi_setup(self, setting: int) -> None:
         self._circuit.advance(self._clock.cycles)

@@ -1,15 +1,17 @@
 """The chip's EEPROM. A write goes on in the background, and the next access waits for it."""
 
-from earl_sim.spec.clock import CYCLES_PER_MICROSECOND, Clock
+from earl_sim.spec.boards import Board
+from earl_sim.spec.clock import Clock
 from earl_sim.spec.faults import Fault, FaultCode
 
-_WRITE_CYCLES = 3400 * CYCLES_PER_MICROSECOND
+_WRITE_MICROS = 3400
 
 
 class Eeprom:
-    def __init__(self, clock: Clock, contents: bytearray) -> None:
+    def __init__(self, clock: Clock, board: Board, contents: bytearray) -> None:
         self.data = bytearray(contents)
         self._clock = clock
+        self._write_cycles = _WRITE_MICROS * board.cycles_per_microsecond
         self._ready_at = 0
 
     def read(self, address: int) -> int:
@@ -21,4 +23,4 @@ class Eeprom:
     def write(self, address: int, byte: int) -> None:
         if self.read(address) != byte & 0xFF:
             self.data[address] = byte & 0xFF
-            self._ready_at = self._clock.cycles + _WRITE_CYCLES
+            self._ready_at = self._clock.cycles + self._write_cycles

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from earl_sim.circuit import Circuit
 from earl_sim.circuit.agenda import Process
+from earl_sim.spec.boards import FIRST_FREE_PIN
 from earl_sim.spec.clock import Clock
 from earl_sim.spec.faults import Fault, FaultCode
 
 INPUT, OUTPUT, INPUT_PULLUP = range(3)
-FIRST_FREE_PIN = 2
 # Thirteen ticks of the converter's 125 kHz clock.
 _CONVERSION_CYCLES = 13 * 128
 

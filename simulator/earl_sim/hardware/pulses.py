@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 from earl_sim.hardware.pins import Pins
-from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 from earl_sim.spec.faults import Fault, FaultCode
 
 _WATCH_SLOTS = 8
@@ -23,7 +22,7 @@ class Pulses:
     def pulse_in(self, pin: int, level: int, timeout: int) -> int:
         self._pins.reach(pin)
         circuit, wire = self._circuit, self._circuit.wires[pin]
-        deadline = self._clock.cycles + max(timeout, 0) * CYCLES_PER_MICROSECOND
+        deadline = self._clock.cycles + max(timeout, 0) * circuit.board.cycles_per_microsecond
         active, moments = int(bool(level)), []
         for wanted in (1 - active, active, 1 - active):
             while wire.level != wanted:
@@ -33,7 +32,7 @@ class Pulses:
                 circuit.advance(circuit.next_due)
             moments.append(circuit.now)
         self._clock.idle_until(circuit.now)
-        return (moments[2] - moments[1]) // CYCLES_PER_MICROSECOND
+        return (moments[2] - moments[1]) // circuit.board.cycles_per_microsecond
 
     def watch_pin(self, slot: int, pin: int, on: int) -> None:
         self._pins.reach(pin)

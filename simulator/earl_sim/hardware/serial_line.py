@@ -3,17 +3,18 @@
 from collections import deque
 from collections.abc import Callable
 
+from earl_sim.spec.boards import UNO, Board
 from earl_sim.spec.clock import NEVER, Clock
 
-# Ten bits at the rate nearest to 115200 baud that the UART can make.
-CYCLES_PER_BYTE = 1360
+CYCLES_PER_BYTE = UNO.cycles_per_serial_byte
 END_OF_INPUT = -1
 _MUCH_OUTPUT = 1 << 20
 
 
 class SerialLine:
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Clock, board: Board) -> None:
         self._clock = clock
+        self._byte_cycles = board.cycles_per_serial_byte
         self._sent = bytearray()
         self._sent_by = 0
         self._arrivals: deque[tuple[int, int]] = deque()
@@ -26,9 +27,9 @@ class SerialLine:
     def send(self, data: bytes) -> None:
         clock = self._clock
         self._sent += data
-        self._sent_by = max(self._sent_by, clock.cycles) + len(data) * CYCLES_PER_BYTE
+        self._sent_by = max(self._sent_by, clock.cycles) + len(data) * self._byte_cycles
         # The UART holds two bytes, so the program goes on before the last two have left.
-        clock.cycles = max(clock.cycles, self._sent_by - 2 * CYCLES_PER_BYTE)
+        clock.cycles = max(clock.cycles, self._sent_by - 2 * self._byte_cycles)
         if len(self._sent) > _MUCH_OUTPUT:
             self.on_full()
 

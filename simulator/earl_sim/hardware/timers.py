@@ -2,14 +2,13 @@
 
 from earl_sim.circuit.agenda import Process
 from earl_sim.hardware.pins import OUTPUT, Pins
-from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 from earl_sim.spec.faults import Fault, FaultCode
+from earl_sim.spec.native_settings import TONE_HZ, TONE_SHIFTS
 
 _FULL_DUTY = 255
 _PWM_TICK = 64
-_TONE_PRESCALERS = (0, 1, 8, 32, 64, 128, 256, 1024)
 _SERVO_SLOTS = 8
-_SERVO_SLOT_CYCLES = 2500 * CYCLES_PER_MICROSECOND
+_SERVO_SLOT_MICROS = 2500
 _WIDEST_SERVO_MICROS = 2400
 
 
@@ -41,8 +40,8 @@ class Timers:
 
     def tone(self, pin: int, clock: int, ticks: int) -> None:
         self._pins.take_over(pin)
-        prescaler = _TONE_PRESCALERS[clock % len(_TONE_PRESCALERS)]
-        if not prescaler:
+        clock %= 1 + len(TONE_SHIFTS)
+        if not clock:
             if self._tone and self._tone[0] == pin:
                 self._tone[1].close()
                 self._tone = None
@@ -51,7 +50,8 @@ class Timers:
         if self._tone and self._tone[0] != pin:
             raise Fault(FaultCode.TIMER_CLASH, pin)
         self._require_no_pwm(self._wiring.tone_timer_pins)
-        self._half_period = prescaler * ((ticks - 1) % 256 + 1)
+        fastest_ticks = (ticks - 1) % 256 + 1 << TONE_SHIFTS[clock - 1]
+        self._half_period = fastest_ticks * self._circuit.board.clock_hz // TONE_HZ
         self._tone = self._tone or (pin, self._circuit.start(self._toggle(pin)))
 
     def servo(self, slot: int, pin: int, micros: int) -> None:
@@ -59,7 +59,8 @@ class Timers:
         self._require_no_pwm(self._wiring.servo_timer_pins)
         slot %= _SERVO_SLOTS
         self._servo_pins[slot] = pin
-        self._servo_widths[slot] = min(abs(micros), _WIDEST_SERVO_MICROS) * CYCLES_PER_MICROSECOND
+        micros = min(abs(micros), _WIDEST_SERVO_MICROS)
+        self._servo_widths[slot] = micros * self._circuit.board.cycles_per_microsecond
         self._servo_frames = self._servo_frames or self._circuit.start(self._pulse_servos())
 
     def end_servos(self) -> None:
@@ -101,11 +102,12 @@ class Timers:
 
     def _pulse_servos(self) -> Process:
         circuit = self._circuit
+        slot_cycles = _SERVO_SLOT_MICROS * circuit.board.cycles_per_microsecond
         while True:
-            yield self._unseen(_SERVO_SLOTS * _SERVO_SLOT_CYCLES, *self._servo_pins)
+            yield self._unseen(_SERVO_SLOTS * slot_cycles, *self._servo_pins)
             for slot, pin in enumerate(self._servo_pins):
                 if width := self._servo_widths[slot]:
                     circuit.set_latch(pin, 1)
                     yield width
                     circuit.set_latch(pin, 0)
-                yield _SERVO_SLOT_CYCLES - width
+                yield slot_cycles - width

@@ -1,4 +1,4 @@
-"""Virtual time, counted in cycles of the board's 16 MHz crystal."""
+"""Virtual time, counted in cycles of the board's crystal."""
 
 from dataclasses import dataclass
 
