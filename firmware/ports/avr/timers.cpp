@@ -16,6 +16,7 @@ static_assert(EARL_TONE_HZ == F_CPU && are_prescalers(EARL_TONE_SHIFTS), "transl
 uint8_t tone_pin;
 
 // Each servo has a slot of 2.5 ms in the 20 ms frame. The timer ticks twice a microsecond.
+static_assert(F_CPU == 16000000, "the ticks are counted for 16 MHz");
 constexpr uint8_t SERVO_SLOTS = 8;
 constexpr uint16_t SLOT_TICKS = 5000, FIRST_WAIT_TICKS = 100;
 
