@@ -2,49 +2,37 @@
 
 from collections.abc import Container, Iterator
 
-from earl.check.call_graph import CallGraph, look_up
-from earl.ir.code import Instr, Verb
-from earl.ir.routine import Routine, call_groups
+from earl.check.checked_graph import CheckedGraph, look_up
+from earl.ir.call_graph import call_groups, callees
+from earl.ir.code import OPERATIONS, BaseInstr, SourceInstr, Use, Verb
 from earl.source.messages import Message, warning
 from earl.source.position import Source
-from earl_sim.spec.natives import HARDWARE_NATIVES
 
 # A verb that only looks at the clock on its way is often good at build time too.
 _CLOCK = {"millis", "micros", "delay", "delay_micros"}
-_HARDWARE = {"pin_write", "pin_read", "spawn", *(each.name for each in HARDWARE_NATIVES)} - _CLOCK
+_HARDWARE = {"spawn", *(name for name, op in OPERATIONS.items() if op.hardware)} - _CLOCK
 
 
-def verbs_run(runs: list[list[Instr]]) -> dict[Instr, Verb]:
+def verbs_run(runs: list[list[SourceInstr]]) -> dict[BaseInstr, Verb]:
     """Each mention of a verb outside definitions."""
-    mentions = (instr for run in runs for instr in run if instr.op == "mention")
-    return {each: verb for each in mentions if isinstance(verb := look_up(each.operands[0]), Verb)}
+    mentions = (instr for run in runs for instr in run if isinstance(instr, Use))
+    return {each: verb for each in mentions if isinstance(verb := look_up(each.operand), Verb)}
 
 
 def hardware_findings(
-    runs: list[list[Instr]], graph: CallGraph, guests: Container[Source]
+    runs: list[list[SourceInstr]], graph: CheckedGraph, guests: Container[Source]
 ) -> Iterator[Message]:
     called = verbs_run(runs)
-    touching: set[Routine] = set()
-    for group in call_groups(graph.routines[verb] for verb in called.values()):
-        if any(
-            instr.op in _HARDWARE or (instr.op == "call" and instr.operands[0] in touching)
-            for routine in group
-            for instr in routine.code
-        ):
+    touching: set[Verb] = set()
+    for group in call_groups(graph.routines, called.values()):
+        code = [instr for verb in group for instr in graph.routines[verb]]
+        if any(instr.op in _HARDWARE for instr in code) or not touching.isdisjoint(callees(code)):
             touching.update(group)
     for instr in (instr for run in runs for instr in run):
         at = instr.position
         if at.source.standard or at.source in guests:
             continue
-        if (
-            instr.op in _HARDWARE
-            or instr.op in _CLOCK
-            or (
-                instr.op == "mention"
-                and instr in called
-                and graph.routines[called[instr]] in touching
-            )
-        ):
+        if instr.op in _HARDWARE or instr.op in _CLOCK or called.get(instr) in touching:
             yield warning(
                 f"`{at.word}` stands outside a definition, where it touches only the simulator",
                 at,

@@ -6,7 +6,7 @@ from itertools import islice
 
 from earl.building.builds import Build
 from earl.check.build_time import hardware_findings, verbs_run
-from earl.check.call_graph import CallGraph
+from earl.check.checked_graph import CheckedGraph
 from earl.check.effects import Effect
 from earl.check.entry_points import entry_findings, unset_pins
 from earl.check.inference import Inference
@@ -31,7 +31,7 @@ class Check:
         self._scopes = scopes or [self._program, *own_libraries]
         defined = [v for s in self._scopes for v in s.words.values() if isinstance(v, Verb)]
         self._run_early = list(verbs_run(interpreter.runs).values())
-        self._graph = CallGraph([*defined, *self._run_early])
+        self._graph = CheckedGraph([*defined, *self._run_early])
         guests = interpreter.guest_sources
         self._verbs = [
             verb for verb in dict.fromkeys(defined) if verb.position.source not in guests
@@ -55,7 +55,7 @@ class Check:
         return list(misspelt_entries(self._program, {*self._graph.mentioned, *self._run_early}))
 
     def effects(self) -> dict[Verb, Effect]:
-        return {verb: self._inference.effects[self._graph.routines[verb]] for verb in self._verbs}
+        return {verb: self._inference.effects[verb] for verb in self._verbs}
 
     def entries(self) -> list[Verb]:
         entries = (self._program.words.get(name) for name in ("setup", "loop"))

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 
 from earl.check import findings
-from earl.check.call_graph import CallGraph
+from earl.check.checked_graph import CheckedGraph, calls_unknown
 from earl.check.effects import Ending
 from earl.check.inference import Inference
 from earl.ir.code import Verb
 from earl.outer.scope import Scope
 from earl.source.messages import Message
 
-_MAY_MAKE_OUTPUTS = {"pin_mode", "analog_write", "tone", "servo", "send_pixels", "unknown"}
+_MAY_MAKE_OUTPUTS = {"pin_mode", "analog_write", "tone", "servo", "send_pixels"}
 
 
-def entry_findings(program: Scope, graph: CallGraph, inference: Inference) -> Iterator[Message]:
+def entry_findings(program: Scope, graph: CheckedGraph, inference: Inference) -> Iterator[Message]:
     def underflow(verb: Verb, given: int) -> Message | None:
-        walk = inference.walks.get(graph.routines[verb])
+        walk = inference.walks.get(verb)
         if walk and not verb.position.source.standard:
-            for instr, needs, depth in walk.reachings:
+            for instr, needs, depth in walk.shortfalls:
                 if needs > depth + given:
                     return findings.underflow(instr, needs, max(0, depth + given))
         return None
@@ -26,29 +26,29 @@ def entry_findings(program: Scope, graph: CallGraph, inference: Inference) -> It
     # What `setup` leaves on the stack is there for `loop`.
     left: int | None = 0
     if isinstance(setup, Verb):
-        effect = inference.effects[graph.routines[setup]]
+        effect = inference.effects[setup]
         left = effect.net if effect.ending is Ending.FIXED else None
         if found := underflow(setup, 0):
             left = None
             yield found
     if isinstance(loop, Verb):
-        effect = inference.effects[graph.routines[loop]]
+        effect = inference.effects[loop]
         if left is not None and (found := underflow(loop, left)):
             yield found
         elif effect.ending is Ending.FIXED and effect.net:
             yield findings.uneven_main_loop(loop, effect.net)
     yield from filter(None, (underflow(task, 0) for task in graph.spawned))
     for handler in graph.handlers:
-        effect = inference.effects[graph.routines[handler]]
+        effect = inference.effects[handler]
         is_uneven = effect.ending is Ending.FIXED and (effect.takes or effect.net)
         if is_uneven and not handler.position.source.standard:
             yield findings.uneven_handler(handler, effect)
 
 
-def unset_pins(entries: list[Verb], graph: CallGraph) -> Iterator[Message]:
+def unset_pins(entries: list[Verb], graph: CheckedGraph) -> Iterator[Message]:
     """The simulator's pin follows `digitalWrite` either way, but a real LED barely glows."""
-    code = [instr for routine in graph.routines.values() for instr in routine.code]
-    if entries and not any(instr.op in _MAY_MAKE_OUTPUTS for instr in code):
+    code = [instr for routine in graph.routines.values() for instr in routine]
+    if entries and not any(instr.op in _MAY_MAKE_OUTPUTS or calls_unknown(instr) for instr in code):
         writes = (each for each in code if each.op == "pin_write")
         first = next((each for each in writes if not each.position.source.standard), None)
         if first:

@@ -2,14 +2,14 @@
 
 from earl.check.effects import Effect, Ending, count_of
 from earl.check.values import FLOAT, INTEGER, NUMBER, RAM_POINTER, STRING, VERB, kind_name
-from earl.ir.code import Instr, Verb
+from earl.ir.code import BaseInstr, Verb
 from earl.source.messages import Message, warning
 
 _IF_MEANT = "if that is meant, say so with `...` or `|` in the verb's stack comment"
 _FETCH = "a variable's name gives its pointer; `@` after it reads the value"
 
 
-def wrong_type(instr: Instr, wanted: int, given: int) -> Message:
+def wrong_type(instr: BaseInstr, wanted: int, given: int) -> Message:
     hint = ""
     if given == RAM_POINTER and wanted & NUMBER:
         hint = _FETCH
@@ -26,17 +26,17 @@ def wrong_type(instr: Instr, wanted: int, given: int) -> Message:
     return warning(text, instr.position, hint)
 
 
-def wrong_pair(instr: Instr, left: int, right: int) -> Message:
+def wrong_pair(instr: BaseInstr, left: int, right: int) -> Message:
     text = f"wrong type: `{instr.position.word}` gets {kind_name(left)} and {kind_name(right)}"
     return warning(text, instr.position, _FETCH if RAM_POINTER in (left, right) else "")
 
 
-def missing_fetch(instr: Instr) -> Message:
+def missing_fetch(instr: BaseInstr) -> Message:
     text = f"`{instr.position.word}` gets a variable's pointer, not its value"
     return warning(text, instr.position, _FETCH)
 
 
-def idle_loop(instr: Instr, first: int, limit: int) -> Message:
+def idle_loop(instr: BaseInstr, first: int, limit: int) -> Message:
     return warning(
         f"this loop from {first} to {limit} never runs",
         instr.position,
@@ -44,7 +44,7 @@ def idle_loop(instr: Instr, first: int, limit: int) -> Message:
     )
 
 
-def named_step_down(instr: Instr) -> Message:
+def named_step_down(instr: BaseInstr) -> Message:
     return warning(
         "this step is negative, but the loop runs while its index is below the limit",
         instr.position,
@@ -60,7 +60,7 @@ def uneven_handler(handler: Verb, effect: Effect) -> Message:
     )
 
 
-def no_pin_mode(instr: Instr) -> Message:
+def no_pin_mode(instr: BaseInstr) -> Message:
     return warning(
         f"no `pinMode` makes a pin an OUTPUT, so `{instr.position.word}` only sets a pull-up",
         instr.position,
@@ -68,11 +68,11 @@ def no_pin_mode(instr: Instr) -> Message:
     )
 
 
-def division_by_zero(instr: Instr) -> Message:
+def division_by_zero(instr: BaseInstr) -> Message:
     return warning(f"division by zero at `{instr.position.word}`", instr.position)
 
 
-def bad_index(instr: Instr, index: int, limit: int) -> Message:
+def bad_index(instr: BaseInstr, index: int, limit: int) -> Message:
     return warning(
         f"index {index} is out of range for `{instr.position.word}`",
         instr.position,
@@ -80,7 +80,7 @@ def bad_index(instr: Instr, index: int, limit: int) -> Message:
     )
 
 
-def underflow(instr: Instr, needs: int, holds: int) -> Message:
+def underflow(instr: BaseInstr, needs: int, holds: int) -> Message:
     return warning(
         f"stack underflow: `{instr.position.word}` needs {count_of(needs)}, "
         f"and the stack holds {holds or 'none'}",
@@ -90,7 +90,7 @@ def underflow(instr: Instr, needs: int, holds: int) -> Message:
     )
 
 
-def uneven_branches(first: Instr, second: Instr, more: int) -> Message:
+def uneven_branches(first: BaseInstr, second: BaseInstr, more: int) -> Message:
     """The way through `second` leaves `more` values than the way through `first`."""
     position, word = first.position, first.position.word
     if first.op == "unless":
@@ -111,7 +111,7 @@ def uneven_branches(first: Instr, second: Instr, more: int) -> Message:
     )
 
 
-def uneven_loop(head: Instr, net: int) -> Message:
+def uneven_loop(head: BaseInstr, net: int) -> Message:
     return warning(
         f"the body of this loop {_each_pass(net)}",
         head.position,

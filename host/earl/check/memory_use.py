@@ -2,16 +2,18 @@
 
 from collections import deque
 
-from earl.check.call_graph import CallGraph
+from earl.check.checked_graph import CheckedGraph
 from earl.check.effects import count_of
 from earl.check.inference import Inference
 from earl.compiler.linker import Linked
-from earl.ir.code import Verb, VerbPointer
-from earl.ir.routine import Routine
+from earl.ir.call_graph import callees
+from earl.ir.code import PushPointer, Verb, VerbPointer
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
 
 
-def worst_case(linked: Linked, entries: list[Verb], graph: CallGraph, inference: Inference) -> str:
+def worst_case(
+    linked: Linked, entries: list[Verb], graph: CheckedGraph, inference: Inference
+) -> str:
     image = linked.image
     board = f"the {image.board.name}'s {image.board.ram}"
     shares = f"{image.variable_bytes} for variables"
@@ -32,27 +34,27 @@ def worst_case(linked: Linked, entries: list[Verb], graph: CallGraph, inference:
     )
 
 
-def _why_open(entries: list[Verb], graph: CallGraph, inference: Inference) -> str:
-    for routine in _reached([graph.routines[verb] for verb in entries]):
-        walk, written = inference.walks.get(routine), graph.verbs[routine].code
-        name = f"`{routine.name}`" if routine.name else routine.position.source.name
-        if routine in inference.recursive:
-            return f"recursion in {name} ({routine.position})"
+def _why_open(entries: list[Verb], graph: CheckedGraph, inference: Inference) -> str:
+    for verb in _reached(entries, graph):
+        walk, written = inference.walks.get(verb), verb.body
+        name = f"`{verb.name}`" if verb.name else verb.position.source.name
+        if verb in inference.recursive:
+            return f"recursion in {name} ({verb.position})"
         if walk and walk.growing_loop:
             return f"a loop that grows the stack in {name} ({walk.growing_loop.position})"
-        if walk and routine.name.casefold() == "loop" and walk.effect.net > 0:
-            return f"the growth on each pass of {name} ({routine.position})"
+        if walk and verb.name.casefold() == "loop" and walk.effect.net > 0:
+            return f"the growth on each pass of {name} ({verb.position})"
         for instr in written:
             if instr.op == "execute":
                 return f"`execute` in {name} ({instr.position})"
         if walk is None:
-            return f"the guest program in {routine.position.source.name}"
+            return f"the guest program in {verb.position.source.name}"
     pointers = (
         instr
         for verb in graph.routines
         if verb not in graph.errors
-        for instr in verb.code
-        if instr.op == "pointer" and isinstance(instr.operands[0], VerbPointer)
+        for instr in verb.body
+        if isinstance(instr, PushPointer) and isinstance(instr.operand, VerbPointer)
     )
     pointer = next(pointers, None)
     if pointer:
@@ -60,11 +62,11 @@ def _why_open(entries: list[Verb], graph: CallGraph, inference: Inference) -> st
     return "a verb whose stack effect varies"
 
 
-def _reached(starts: list[Routine]) -> list[Routine]:
+def _reached(starts: list[Verb], graph: CheckedGraph) -> list[Verb]:
     found, pending = dict.fromkeys(starts), deque(starts)
     while pending:
-        for callee in pending.popleft().callees():
-            if callee not in found:
+        for callee in callees(graph.routines[pending.popleft()]):
+            if callee in graph.routines and callee not in found:
                 found[callee] = None
                 pending.append(callee)
     return list(found)

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator
 
 from earl.ir.code import Verb
 from earl.outer.scope import Scope
-from earl.outer.suggestions import one_slip_apart
+from earl.outer.similar_names import one_slip_apart
 from earl.source.messages import Message, warning
 
 

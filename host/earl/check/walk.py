@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from earl.check import findings
+from earl.check.checked_graph import UNKNOWN_VERB
 from earl.check.effects import Effect, Ending
 from earl.check.stack_picture import ENTRY, StackPicture
 from earl.check.values import (
@@ -24,24 +25,24 @@ from earl.check.values import (
     results,
     signature,
 )
-from earl.ir.code import LOOP_OPENERS, LOOP_SLOTS, Instr, Label, Text, VerbPointer
-from earl.ir.routine import Routine
+from earl.ir.code import LOOP_SLOTS, OPERATIONS, Instr, Label, PushPointer, Text, Verb, VerbPointer
+from earl.ir.routine import Call, ResolvedInstr, UseVariable
 from earl.source.messages import Message
 
 _DEEPEST_PICK = 255
 
 
-class Reaching(NamedTuple):
+class Shortfall(NamedTuple):
     """An instruction that needs more values than the verb itself has put on the stack."""
 
-    instr: Instr
+    instr: ResolvedInstr
     needs: int
     depth: int
 
 
 class _Edge(NamedTuple):
     place: int
-    instr: Instr
+    instr: ResolvedInstr
     stack: StackPicture
 
 
@@ -50,14 +51,14 @@ class _LoopHead(NamedTuple):
     instr: Instr
     base: object
     depth: int
-    reachings: int
+    shortfalls: int
 
 
 class Walk:
-    def __init__(self, code: list[Instr], effects: Mapping[Routine, Effect]) -> None:
+    def __init__(self, code: list[ResolvedInstr], effects: Mapping[Verb, Effect]) -> None:
         self.wrong_values: list[Message] = []
         self.uneven_depths: list[Message] = []
-        self.reachings: list[Reaching] = []
+        self.shortfalls: list[Shortfall] = []
         # The start of a loop that can grow the stack.
         self.growing_loop: Instr | None = None
         # It looks at `depth`, so it may well know what it is doing.
@@ -74,13 +75,25 @@ class Walk:
         self._loop_labels = _loop_labels(code)
         self._sets_locals = any(instr.op == "set_local" for instr in code)
         for self._place, instr in enumerate(code):
-            if instr.op == "label":
+            if isinstance(instr, Instr) and instr.op == "label":
                 self._label(instr)
             elif self._live:
-                _STEPS.get(instr.op, Walk._operate)(self, instr)
+                self._step(instr)
         self.effect = self._conclude(code[-1])
 
-    def _conclude(self, last: Instr) -> Effect:
+    def _step(self, instr: ResolvedInstr) -> None:
+        if isinstance(instr, Instr):
+            _STEPS.get(instr.op, Walk._operate)(self, instr)
+        elif isinstance(instr, PushPointer):
+            self._pointer(instr)
+        elif isinstance(instr, UseVariable):
+            self._mention(instr)
+        elif instr.operand is UNKNOWN_VERB:
+            self._unknown()
+        else:
+            self._call(instr)
+
+    def _conclude(self, last: ResolvedInstr) -> Effect:
         self._note_branch()
         self._meet(None, last)
         stack, takes = self._stack, self._takes
@@ -94,20 +107,22 @@ class Walk:
         demands = stack.demands[:takes]
         return Effect(Ending.FIXED, takes, surely, stack.depth, tops, demands, self._shuffles)
 
-    def _need(self, instr: Instr, surely: int, at_most: int) -> None:
+    def _need(self, instr: ResolvedInstr, surely: int, at_most: int) -> None:
         stack = self._stack
         if stack.base is ENTRY and at_most > stack.depth:
             self._takes = max(self._takes, at_most - stack.depth)
             if surely - stack.depth > stack.surely_taken:
                 stack.surely_taken = surely - stack.depth
                 if not (stack.switched_off or self.counts_stack):
-                    self.reachings.append(Reaching(instr, surely, stack.depth))
+                    self.shortfalls.append(Shortfall(instr, surely, stack.depth))
 
     def _wrong(self, finding: Message) -> None:
         if not self._stack.switched_off:
             self.wrong_values.append(finding)
 
-    def _accept(self, instr: Instr, inputs: tuple[Value, ...], accepts: tuple[int, ...]) -> bool:
+    def _accept(
+        self, instr: ResolvedInstr, inputs: tuple[Value, ...], accepts: tuple[int, ...]
+    ) -> bool:
         for value, kinds in zip(reversed(inputs), reversed(accepts), strict=True):
             if not value.kinds & kinds:
                 self._wrong(findings.wrong_type(instr, kinds, value.kinds))
@@ -116,7 +131,7 @@ class Walk:
                 self._stack.demand(value, kinds)
         return True
 
-    def _take(self, instr: Instr, accepts: tuple[int, ...]) -> tuple[Value, ...]:
+    def _take(self, instr: ResolvedInstr, accepts: tuple[int, ...]) -> tuple[Value, ...]:
         count = len(accepts)
         if not count:
             return ()
@@ -147,20 +162,20 @@ class Walk:
     def _float_lit(self, instr: Instr) -> None:
         self._give(Value(FLOAT))
 
-    def _pointer(self, instr: Instr) -> None:
-        kinds = {Text: STRING, VerbPointer: VERB}.get(type(instr.operands[0]), RAM_POINTER)
+    def _pointer(self, instr: PushPointer) -> None:
+        kinds = {Text: STRING, VerbPointer: VERB}.get(type(instr.operand), RAM_POINTER)
         self._give(Value(kinds))
 
-    def _mention(self, instr: Instr) -> None:
-        variable = instr.operands[0]
+    def _mention(self, instr: UseVariable) -> None:
+        variable = instr.operand
         indexes = self._take(instr, (INTEGER,) * len(variable.limits))
         for index, limit in zip(indexes, variable.limits, strict=True):
             if index.constant is not None and not 0 <= index.constant < limit:
                 self._wrong(findings.bad_index(instr, index.constant, limit))
         self._give(Value(RAM_POINTER, variable=variable))
 
-    def _call(self, instr: Instr) -> None:
-        effect, stack = self._effects[instr.operands[0]], self._stack
+    def _call(self, instr: Call) -> None:
+        effect, stack = self._effects[instr.operand], self._stack
         self._need(instr, effect.surely_takes, effect.takes)
         self._accept(instr, stack.top(len(effect.demands)), effect.demands[::-1])
         self._executes |= effect.executes
@@ -176,9 +191,9 @@ class Walk:
 
     def _execute(self, instr: Instr) -> None:
         self._operate(instr)
-        self._unknown(instr)
+        self._unknown()
 
-    def _unknown(self, instr: Instr) -> None:
+    def _unknown(self) -> None:
         self._executes = True
         self._stack.lose_count()
         self._stack.is_open = True
@@ -270,7 +285,7 @@ class Walk:
     def _distrust_depths_since(self, head: _LoopHead) -> None:
         """They were those of the first pass only."""
         self._stack.lose_count()
-        del self.reachings[head.reachings :]
+        del self.shortfalls[head.shortfalls :]
         for edges in self._edges.values():
             for edge in reversed(edges):
                 if edge.place < head.place:
@@ -285,10 +300,10 @@ class Walk:
             if self._sets_locals:
                 stack.slots = (UNKNOWN,) * len(stack.slots)
             self._heads[instr.target] = _LoopHead(
-                self._place, instr, stack.base, stack.depth, len(self.reachings)
+                self._place, instr, stack.base, stack.depth, len(self.shortfalls)
             )
 
-    def _meet(self, label: Label | None, here: Instr) -> None:
+    def _meet(self, label: Label | None, here: ResolvedInstr) -> None:
         edges = self._edges.pop(label, [])
         if self._live:
             edges.append(_Edge(self._place, here, self._stack))
@@ -302,7 +317,7 @@ class Walk:
             self._stack.merge(other)
 
 
-def _loop_labels(code: list[Instr]) -> set[Label | None]:
+def _loop_labels(code: list[ResolvedInstr]) -> set[Label | None]:
     passed: set[Label | None] = set()
     loops: set[Label | None] = set()
     for instr in code:
@@ -316,11 +331,7 @@ def _loop_labels(code: list[Instr]) -> set[Label | None]:
 _STEPS: dict[str, Callable[[Walk, Instr], None]] = {
     "lit": Walk._lit,
     "float_lit": Walk._float_lit,
-    "pointer": Walk._pointer,
-    "mention": Walk._mention,
-    "call": Walk._call,
     "execute": Walk._execute,
-    "unknown": Walk._unknown,
     "depth": Walk._depth,
     "bind": Walk._bind,
     "unbind": Walk._unbind,
@@ -329,8 +340,8 @@ _STEPS: dict[str, Callable[[Walk, Instr], None]] = {
     "unless": Walk._unless,
     **dict.fromkeys(("divide", "modulo"), Walk._divide),
     **dict.fromkeys(("pick", "roll"), Walk._pick),
-    **dict.fromkeys(("halt", "fail"), Walk._stop),
+    **{name: Walk._stop for name, op in OPERATIONS.items() if op.ends_flow},
     **dict.fromkeys(("jump", "ret"), Walk._jump),
-    **dict.fromkeys(LOOP_OPENERS, Walk._open_loop),
-    **dict.fromkeys(("next", "step", "step_down"), Walk._close_loop),
+    **{name: Walk._open_loop for name, op in OPERATIONS.items() if op.opens_loop},
+    **{name: Walk._close_loop for name, op in OPERATIONS.items() if op.closes_loop},
 }

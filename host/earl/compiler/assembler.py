@@ -1,21 +1,18 @@
 """Turn one routine's instructions into bytes, each in the shortest form that fits."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import accumulate
-from typing import Any
 
-from earl.ir.code import ENDS_FLOW, Instr, Label
-from earl.ir.routine import label_places, parts_of, slot_change
+from earl.compiler.numbering import Numbering
+from earl.ir.code import OPERATIONS, Label
+from earl.ir.flow import label_places, parts_of, slot_change
+from earl.ir.routine import FinalInstr, TableInstr
 from earl.source.messages import EarlError
 from earl.symbols.program_map import MapEntry
 from earl_sim.spec.encoding import FORMS, WIDE_FORMS, Form
 from earl_sim.spec.natives import NATIVE_NUMBERS
 from earl_sim.spec.values import Tag
-
-# Gives the number that a symbolic operand stands for.
-Numbering = Callable[[Any], int]
-_BRANCHES = {name for name, forms in FORMS.items() if any(f.relative for f in forms[0].fields)}
 
 
 @lru_cache(maxsize=4096)
@@ -26,7 +23,7 @@ def _shortest(op: str, numbers: tuple[int, ...], wide: bool, at_least: int = 0) 
     return WIDE_FORMS.get(op) if wide else None
 
 
-def rough_size(instr: Instr) -> int:
+def rough_size(instr: FinalInstr) -> int:
     """Its size before anything has an address, for the optimiser's decisions."""
     if instr.op in ("label", "never"):
         return 0
@@ -39,9 +36,9 @@ def rough_size(instr: Instr) -> int:
 class Assembly:
     """Sizes are settled first, from operands that may be stand-ins; bytes come after."""
 
-    def __init__(self, code: list[Instr], stand_in: Numbering, wide: bool) -> None:
+    def __init__(self, code: Iterable[FinalInstr], stand_in: Numbering, wide: bool) -> None:
         self._stand_in, self._wide = stand_in, wide
-        self._code: list[Instr] = []
+        self._code: list[FinalInstr] = []
         self._forms: list[Form | None] = []
         for instr in code:
             self._add(instr)
@@ -70,9 +67,9 @@ class Assembly:
                 if instr.target:
                     at_labels.setdefault(instr.target, slots)
                 last = parts_of(instr)[-1]
-                slots = 0 if last.op in ENDS_FLOW else slots + slot_change(last)
+                slots = 0 if OPERATIONS[last.op].ends_flow else slots + slot_change(last)
 
-    def _add(self, instr: Instr) -> None:
+    def _add(self, instr: FinalInstr) -> None:
         if instr.op in NATIVE_NUMBERS:
             instr = instr.becomes("native", NATIVE_NUMBERS[instr.op])
         form = None
@@ -80,7 +77,9 @@ class Assembly:
             numbers = self._numbers(instr, self._stand_in)
             form = _shortest(instr.op, numbers, False)
             if form is None and instr.op == "cell_lit":
-                return self._add(instr.becomes("tagged_lit", int(Tag.CELL), *instr.operands))
+                return self._add(
+                    TableInstr("tagged_lit", (int(Tag.CELL), *instr.operands), instr.trail)
+                )
             if form is None and len(parts := parts_of(instr)) > 1:
                 for part in parts:
                     self._add(part)
@@ -91,10 +90,10 @@ class Assembly:
         return None
 
     def _numbers(
-        self, instr: Instr, number: Numbering, place: int | None = None
+        self, instr: FinalInstr, number: Numbering, place: int | None = None
     ) -> tuple[int, ...]:
         numbers = tuple(each if isinstance(each, int) else number(each) for each in instr.operands)
-        if place is None or instr.op not in _BRANCHES:
+        if place is None or not OPERATIONS[instr.op].jumps:
             return numbers
         return (*numbers, self._offsets[self._labels[instr.target]] - self._offsets[place + 1])
 
@@ -104,7 +103,7 @@ class Assembly:
         self._offsets = [0, *accumulate(form.size if form else 0 for form in self._forms)]
         settled, split = True, []
         for place, (instr, form) in enumerate(zip(self._code, self._forms, strict=True)):
-            if form is None or instr.op not in _BRANCHES:
+            if form is None or not form.op.jumps:
                 continue
             numbers = self._numbers(instr, self._stand_in, place)
             if form.holds(numbers):
@@ -125,7 +124,7 @@ class Assembly:
         return settled
 
 
-def _too_large(instr: Instr) -> Form:
+def _too_large(instr: FinalInstr) -> Form:
     raise EarlError(
         "this is more than the board's instructions can address",
         instr.position,

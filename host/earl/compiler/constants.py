@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from earl.compiler.assembler import Numbering
-from earl.ir.routine import Constant, Element, Routine
+from earl.compiler.numbering import Numbering
+from earl.ir.code import Instr, Verb
+from earl.ir.routine import Constant, Element, FinalInstr, LinkedRoutines
 from earl_sim.spec.image import CELL_BYTES
 from earl_sim.vm.memory import constant_prefix
 
@@ -25,23 +26,32 @@ def constant_bytes(constant: Constant, number: Numbering) -> bytes:
     )
 
 
-def in_use(roots: Iterable[Routine]) -> tuple[list[Routine], list[Constant]]:
-    """What the roots still reach, now that the optimiser has been through."""
-    found: list[Routine | Constant] = list(dict.fromkeys(roots))
+def in_use(roots: Iterable[Verb], routines: LinkedRoutines) -> tuple[list[Verb], list[Constant]]:
+    """What the roots still reach, now that the optimiser has been through; residents too."""
+    found: list[Verb | Constant] = list(dict.fromkeys(roots))
     seen = set(found)
     for user in found:
-        for operand in _operands(user):
-            used = operand.constant if isinstance(operand, Element) else operand
-            if isinstance(used, Routine | Constant) and used not in seen:
+        for used in needs_of(user if isinstance(user, Constant) else routines.get(user, ())):
+            if used not in seen:
                 seen.add(used)
                 found.append(used)
     return (
-        [each for each in found if isinstance(each, Routine)],
+        [each for each in found if isinstance(each, Verb)],
         [each for each in found if isinstance(each, Constant)],
     )
 
 
-def _operands(user: Routine | Constant) -> Iterator[object]:
-    if isinstance(user, Routine):
-        return (operand for instr in user.code for operand in instr.operands)
-    return iter(()) if isinstance(user.elements, bytes) else (bits for _, bits in user.elements)
+def needs_of(user: Constant | Iterable[FinalInstr]) -> Iterator[Verb | Constant]:
+    """What a constant or some code holds the address of."""
+    operands: Iterable[object]
+    if isinstance(user, Constant):
+        operands = () if isinstance(user.elements, bytes) else (bits for _, bits in user.elements)
+    else:
+        operands = (
+            each for instr in user if not isinstance(instr, Instr) for each in instr.operands
+        )
+    for operand in operands:
+        if isinstance(operand, Element):
+            yield operand.constant
+        elif isinstance(operand, Verb | Constant):
+            yield operand

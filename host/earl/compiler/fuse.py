@@ -1,26 +1,26 @@
 """Replace runs of instructions with the fused ones that the instruction table offers."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from earl.compiler.simplify import PUSHES, same_line
-from earl.ir.code import Instr
-from earl.ir.routine import Storage
+from earl.compiler.simplify import same_line
+from earl.ir.code import OPERATIONS
+from earl.ir.routine import FinalInstr, LinkedInstr, Storage, Symbol, TableInstr
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.instructions import OPS, Op
 
-_CANNOT_FAULT = PUSHES | {"unbind", "ret", "next"}
 _BY_FIRST_PARTS: dict[tuple[str, str], list[Op]] = defaultdict(list)
 for _op in sorted(OPS.values(), key=lambda op: -len(op.parts)):
     if _op.parts:
         _BY_FIRST_PARTS[_op.parts[0].op, _op.parts[1].op].append(_op)
 
 
-def fuse(code: list[Instr], arrays: Mapping[Storage, int] | None = None) -> list[Instr]:
+def fuse(
+    code: Sequence[LinkedInstr], arrays: Mapping[Storage, int] | None = None
+) -> list[FinalInstr]:
     """Choose, from the end backwards, the fusions that leave the fewest instructions."""
     counts = [0] * (len(code) + 1)
-    choices = [(instr, 1) for instr in code]
+    choices: list[tuple[FinalInstr, int]] = [(instr, 1) for instr in code]
     for place in reversed(range(len(code) - 1)):
         counts[place] = counts[place + 1] + 1
         for op in _BY_FIRST_PARTS.get((code[place].op, code[place + 1].op), ()):
@@ -36,20 +36,28 @@ def fuse(code: list[Instr], arrays: Mapping[Storage, int] | None = None) -> list
     return result
 
 
-def _match(op: Op, run: list[Instr], arrays: Mapping[Storage, int]) -> Instr | None:
+def _match(op: Op, run: Sequence[LinkedInstr], arrays: Mapping[Storage, int]) -> TableInstr | None:
     if [instr.op for instr in run] != [part.op for part in op.parts]:
         return None
-    operands: dict[str, Any] = {}
+    operands: dict[str, int | Symbol] = {}
     for part, instr in zip(op.parts, run, strict=True):
         # A branch's last operand is its target, which the instruction holds apart.
-        for wanted, given in zip(part.operands, instr.operands, strict=False):
+        held: Sequence[int | Symbol] = instr.operands
+        for wanted, given in zip(part.operands, held, strict=False):
             if given != (operands.setdefault(wanted, given) if isinstance(wanted, str) else wanted):
                 return None
     values = tuple(operands[name] for name in sorted(operands))
-    numbers = [value if isinstance(value, int) else arrays.get(value, 0) for value in values]
-    faulting = [instr for instr in run if instr.op not in _CANNOT_FAULT] or run
+    numbers = [_known_number(value, arrays) for value in values]
+    faulting = [instr for instr in run if OPERATIONS[instr.op].can_fault] or run
     if not any(form.holds(numbers) for form in FORMS[op.name]):
         return None
     if not all(same_line(faulting[0], instr) for instr in faulting[1:]):
         return None
-    return Instr(op.name, values, faulting[0].trail, run[-1].target)
+    return TableInstr(op.name, values, faulting[0].trail, run[-1].target)
+
+
+def _known_number(operand: int | Symbol, arrays: Mapping[Storage, int]) -> int:
+    """0 for an address. If the real one does not fit, the assembler undoes the fusion."""
+    if isinstance(operand, Storage):
+        return arrays.get(operand, 0)
+    return operand if isinstance(operand, int) else 0

@@ -1,12 +1,14 @@
 """Replace calls with the callee's code wherever that makes the image no larger."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 
 from earl.compiler.assembler import rough_size
 from earl.compiler.fuse import fuse
 from earl.compiler.simplify import simplify
-from earl.ir.code import Instr, Label
-from earl.ir.routine import Routine, call_groups
+from earl.ir.call_graph import call_groups, callees
+from earl.ir.code import Instr, Label, Verb
+from earl.ir.routine import Call, Growth, LinkedInstr, LinkedRoutines
 
 # Copying without a limit would take quadratic time on a long chain of verbs.
 _LONGEST_MOVED = 200
@@ -15,30 +17,33 @@ _DEEPEST_TRAIL = 8
 _SHORT_LITERAL = 3
 
 
-def inline_and_simplify(entry: Routine, routines: list[Routine]) -> None:
-    sites = Counter(callee for routine in routines for callee in routine.callees())
-    called_by_entry = set(entry.callees())
-    chosen: set[Routine] = set()
+def inline_and_simplify(
+    routines: LinkedRoutines, growths: Mapping[Verb, Growth], entry: Verb
+) -> LinkedRoutines:
+    sites = Counter(callee for code in routines.values() for callee in callees(code))
+    called_by_entry = set(callees(routines[entry]))
+    result = dict(routines)
+    chosen: set[Verb] = set()
     for group in call_groups(routines):
-        for routine in group:
-            if not routine.code:
-                continue
-            code: list[Instr] = []
-            for instr in routine.code:
-                is_chosen = instr.op == "call" and instr.operands[0] in chosen
-                code += _copy(instr) if is_chosen else [instr]
-            routine.code = simplify(code)
-            if _pays(routine, sites[routine], routine in called_by_entry):
-                chosen.add(routine)
+        for verb in group:
+            code: list[LinkedInstr] = []
+            for instr in routines[verb]:
+                if isinstance(instr, Call) and instr.operand in chosen:
+                    code += _copy(result[instr.operand], instr)
+                else:
+                    code.append(instr)
+            result[verb] = simplify(code)
+            if _pays(result[verb], growths[verb], sites[verb], verb in called_by_entry):
+                chosen.add(verb)
+    return result
 
 
-def _pays(routine: Routine, sites: int, called_by_entry: bool) -> bool:
+def _pays(code: list[LinkedInstr], growth: Growth, sites: int, called_by_entry: bool) -> bool:
     # A guard counts the calls that are open, so those must be the same as without optimising.
-    if routine.growth.guarded or not sites:
+    if growth.guarded or not sites:
         return False
     if sites == 1 and called_by_entry:
         return True
-    code = routine.code
     if len(code) > _LONGEST_MOVED or any(len(instr.trail) > _DEEPEST_TRAIL for instr in code):
         return False
     if sites == 1:
@@ -50,18 +55,18 @@ def _pays(routine: Routine, sites: int, called_by_entry: bool) -> bool:
     return sites * size <= as_calls + size + 1
 
 
-def _copy(call: Instr) -> list[Instr]:
+def _copy(callee: list[LinkedInstr], call: Call) -> list[LinkedInstr]:
     end = Label()
     labels: defaultdict[Label, Label] = defaultdict(Label)
-    code = []
-    for instr in call.operands[0].code:
+    code: list[LinkedInstr] = []
+    for instr in callee:
         trail = instr.trail + call.trail
         if instr.op == "ret":
             code.append(Instr("jump", (), trail, end))
+        elif isinstance(instr, Instr) and instr.target:
+            code.append(Instr(instr.op, instr.operands, trail, labels[instr.target]))
         else:
-            code.append(
-                Instr(instr.op, instr.operands, trail, instr.target and labels[instr.target])
-            )
+            code.append(instr.with_trail(trail))
     if code[-1].target is end:
         code.pop()
     if any(instr.target is end for instr in code):

@@ -1,21 +1,38 @@
-"""Link a program: keep what it reaches, check that it fits the board, and make its image."""
+"""Link code against what is resident, and link a whole program into an image for a board.
 
+An image is the case in which nothing is resident. `line_linker.py` has the live prompt's.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from earl.compiler.guards import place_guards
+from earl.compiler.guards import Growths, guard
 from earl.compiler.inline import inline_and_simplify
+from earl.compiler.lowering import Lowering
 from earl.compiler.packer import Packer
-from earl.compiler.placement import Placement
-from earl.compiler.task_room import choose_task_room, spawns
+from earl.compiler.placement import Placement, place
+from earl.compiler.residents import Resident
+from earl.compiler.task_room import room_in_image, spawns
 from earl.ir.code import Program, TaskRoom, Variable, Verb, resolve_verb
 from earl.ir.reach import Reach
-from earl.ir.routine import Routine, Storage
+from earl.ir.routine import LinkedRoutines, ResolvedInstr, Storage
 from earl.ir.startup import HERE, START, main_code
 from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD, Image, stack_room
 from earl_sim.spec.values import Tag
+
+_MOST_LISTED_ARRAYS = 256
+
+
+class LinkedCode(NamedTuple):
+    """Guarded, but neither optimised nor laid out."""
+
+    routines: LinkedRoutines
+    growths: Growths
+    placement: Placement
 
 
 @dataclass(frozen=True)
@@ -26,48 +43,68 @@ class Linked:
     stack_bytes: int | None
     task_room: TaskRoom | None
     storage: dict[Variable, Storage]
-    # The verbs that are still routines of their own, with their addresses.
-    routines: dict[Verb, tuple[Routine, int]]
+    # The verbs that are still routines of their own, for the live prompt to call.
+    residents: dict[Verb, Resident]
+
+    @property
+    def routines(self) -> dict[Verb, tuple[Resident, int]]:
+        return {verb: (each, each.address) for verb, each in self.residents.items()}
 
     @property
     def task_bytes(self) -> int:
         return _task_bytes(self.task_room)
 
 
+def link_code(
+    reach: Reach,
+    entries: dict[Verb, list[ResolvedInstr]],
+    residents: Mapping[Verb, Resident],
+    earlier: Placement,
+    in_image: bool,
+) -> LinkedCode:
+    """Place, lower and guard `entries` and all that `reach` has found.
+
+    Outside an image there is no array table, and a pointer's guard is in its trampoline.
+    """
+    placement = place(reach.uses, earlier)
+    arrays = [variable for variable in placement.storage if variable.limits and in_image]
+    lowering = Lowering(placement, reach.tables, set(arrays[:_MOST_LISTED_ARRAYS]))
+    lowered = {verb: lowering.lowered(code) for verb, code in (entries | reach.routines).items()}
+    known = {verb: resident.growth for verb, resident in residents.items()}
+    return LinkedCode(*guard(lowered, reach.pointed_at if in_image else (), known), placement)
+
+
 def link(program: Program, board: Board, optimise: bool = True) -> Linked:
     reach = Reach(program.contents, program.finish)
-    exports = {each.name: reach.routine(resolve_verb(each), True) for each in program.exports}
+    exports = {each.name: resolve_verb(each) for each in program.exports}
+    for verb in exports.values():
+        reach.add(verb, pointed_at=True)
     for verb in filter(None, (program.setup, program.loop)):
-        reach.routine(verb)
+        reach.add(verb)
     reach.complete()
-    has_tasks = spawns(list(reach.routines.values())) > 0
+    has_tasks = spawns(reach.routines) > 0
     main = reach.resolved(main_code(program, has_tasks))
     reach.complete()
-    entry = Routine("(start)", START, reach.first_values + main)
-    routines = [entry, *reach.routines.values()]
-
-    placement = Placement(reach)
-    placement.place_variables()
+    entry = Verb("(start)", START, list)
+    start = {entry: reach.first_values + main}
+    routines, growths, placement = link_code(reach, start, {}, Placement(), in_image=True)
     _check_ram(program, board, placement, 0, None)
-    for routine in routines:
-        routine.code = placement.lowered(routine.code)
-    place_guards(routines)
 
     # Where growth is open, the main task keeps a third of the room before tasks get theirs.
-    room, peak = stack_room(board, placement.variable_bytes), entry.growth.peak
-    is_open = entry.growth.guarded
+    room, peak = stack_room(board, placement.variable_bytes), growths[entry].peak
+    is_open = growths[entry].guarded
     task_room = None
     if has_tasks:
         peak = max(peak, 2 * CELL_BYTES)
-        main_share = max(peak, room // 3) if is_open else peak
-        task_room = program.task_room or choose_task_room(routines, main_share, room, board)
-        sizes = (task_room.tasks, task_room.stack_bytes + REGION_OVERHEAD)
-        entry.code[:0] = [*(HERE.becomes("lit", n) for n in sizes), HERE.becomes("task_room")]
+        share = room - (max(peak, room // 3) if is_open else peak)
+        task_room = program.task_room or room_in_image(routines, reach.pointed_at, share, board)
+        sizes = [HERE.becomes("lit", n) for n in (task_room.tasks, task_room.region_bytes)]
+        routines = routines | {entry: [*sizes, HERE.becomes("task_room"), *routines[entry]]}
     _check_ram(program, board, placement, peak, task_room)
 
     if optimise:
-        inline_and_simplify(entry, routines)
-    packer = Packer(board, entry, exports, optimise)
+        routines = inline_and_simplify(routines, growths, entry)
+    packer = Packer(board, routines, entry, exports, optimise)
     _check_flash(program, board, packer)
     image = Image.seal(
         board,
@@ -80,20 +117,20 @@ def link(program: Program, board: Board, optimise: bool = True) -> Linked:
     )
     program_map = ProgramMap(
         packer.entries(),
-        {packer.addresses[routine]: routine.name for routine in packer.routines},
+        {packer.addresses[verb]: verb.name for verb in packer.verbs},
         {at.first: each.name for each, at in placement.storage.items() if at.tag is Tag.CELL},
         program.loop is not None,
     )
     kept = {
-        verb: (routine, packer.addresses[routine])
-        for verb, routine in reach.routines.items()
-        if routine in packer.addresses
+        verb: Resident(packer.addresses[verb], growths[verb], verb in reach.pointed_at)
+        for verb in reach.routines
+        if verb in packer.addresses
     }
     return Linked(image, program_map, None if is_open else peak, task_room, placement.storage, kept)
 
 
 def _task_bytes(task_room: TaskRoom | None) -> int:
-    return task_room.tasks * (task_room.stack_bytes + REGION_OVERHEAD) if task_room else 0
+    return task_room.tasks * task_room.region_bytes if task_room else 0
 
 
 def _check_ram(

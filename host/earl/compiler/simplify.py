@@ -6,16 +6,13 @@ an empty stack it must still underflow.
 
 from collections.abc import Callable
 
-from earl.ir.code import OPERATIONS, Instr, Label, push
-from earl.ir.routine import Storage, label_places, reachable_code
+from earl.ir.code import OPERATIONS, BaseInstr, Instr, Label, push_number
+from earl.ir.flow import label_places, reachable_code
+from earl.ir.routine import IndexArray, LinkedInstr
 from earl_sim.spec.arithmetic import BINARY, UNARY
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.values import Tag, bits_float
 
-# These only push, and cannot fault.
-PUSHES = frozenset(
-    {"lit", "float_lit", "string_lit", "cell_lit", "tagged_lit", "get", "local", "index"}
-)
 _WITH_SWAPPED_OPERANDS = {
     **{op: op for op in ("add", "multiply", "bit_and", "bit_or", "bit_xor", "equal", "unequal")},
     **{"less": "greater", "greater": "less", "at_most": "at_least", "at_least": "at_most"},
@@ -23,9 +20,9 @@ _WITH_SWAPPED_OPERANDS = {
 _LONGEST_LIMIT = 8
 
 
-def simplify(code: list[Instr]) -> list[Instr]:
+def simplify(code: list[LinkedInstr]) -> list[LinkedInstr]:
     while True:
-        result: list[Instr] = []
+        result: list[LinkedInstr] = []
         for instr in code:
             result.append(instr)
             while result and result[-1].op in _RULES and _RULES[result[-1].op](result):
@@ -39,19 +36,29 @@ def simplify(code: list[Instr]) -> list[Instr]:
         code = result
 
 
-def same_line(first: Instr, second: Instr) -> bool:
+def same_line(first: BaseInstr, second: BaseInstr) -> bool:
     """Whether a fault in either would be reported alike, but for the column."""
     return first.position[:2] == second.position[:2] and first.trail[1:] == second.trail[1:]
 
 
-def _number(code: list[Instr], place: int) -> int | float | None:
-    if len(code) < -place or code[place].op not in ("lit", "float_lit"):
+def _operand(code: list[LinkedInstr], place: int, op: str) -> int | None:
+    """None unless the instruction at that place, counted from the end, is an `op`."""
+    instr = code[place] if len(code) >= -place else None
+    return instr.operands[0] if isinstance(instr, Instr) and instr.op == op else None
+
+
+def _number(code: list[LinkedInstr], place: int) -> int | float | None:
+    instr = code[place] if len(code) >= -place else None
+    if not isinstance(instr, Instr) or instr.op not in ("lit", "float_lit"):
         return None
-    operand: int = code[place].operands[0]
-    return operand if code[place].op == "lit" else bits_float(operand)
+    return instr.operands[0] if instr.op == "lit" else bits_float(instr.operands[0])
 
 
-def _is(code: list[Instr], place: int, op: str, *operands: int) -> bool:
+def _only_pushes(code: list[LinkedInstr], place: int) -> bool:
+    return len(code) >= -place and OPERATIONS[code[place].op].only_pushes
+
+
+def _is(code: list[LinkedInstr], place: int, op: str, *operands: int) -> bool:
     return (
         len(code) >= -place
         and code[place].op == op
@@ -59,7 +66,7 @@ def _is(code: list[Instr], place: int, op: str, *operands: int) -> bool:
     )
 
 
-def _fold(code: list[Instr], count: int, compute: Callable[..., object]) -> bool:
+def _fold(code: list[LinkedInstr], count: int, compute: Callable[..., object]) -> bool:
     numbers = [_number(code, place) for place in range(-1 - count, -1)]
     if None in numbers:
         return False
@@ -68,15 +75,15 @@ def _fold(code: list[Instr], count: int, compute: Callable[..., object]) -> bool
     except Fault:
         return False
     assert isinstance(result, int | float)
-    code[-1 - count :] = [push(result, code[-1].trail)]
+    code[-1 - count :] = [push_number(result, code[-1].trail)]
     return True
 
 
-def _unary(code: list[Instr]) -> bool:
+def _unary(code: list[LinkedInstr]) -> bool:
     return _fold(code, 1, UNARY[code[-1].op])
 
 
-def _binary(code: list[Instr]) -> bool:
+def _binary(code: list[LinkedInstr]) -> bool:
     last = code[-1]
     if _fold(code, 2, BINARY[last.op]):
         return True
@@ -90,7 +97,8 @@ def _binary(code: list[Instr]) -> bool:
     elif (
         last.op in _WITH_SWAPPED_OPERANDS
         and _is(code, -3, "lit")
-        and code[-2].op in PUSHES - {"lit"}
+        and code[-2].op != "lit"
+        and _only_pushes(code, -2)
     ):
         # With the literal on the right, the two can fuse.
         code[-3:] = [code[-2], code[-3], last.becomes(_WITH_SWAPPED_OPERANDS[last.op])]
@@ -99,38 +107,39 @@ def _binary(code: list[Instr]) -> bool:
     return True
 
 
-def _drop(code: list[Instr]) -> bool:
-    if len(code) < 2 or code[-2].op not in PUSHES:
+def _drop(code: list[LinkedInstr]) -> bool:
+    if not _only_pushes(code, -2):
         return False
     del code[-2:]
     return True
 
 
-def _swap(code: list[Instr]) -> bool:
-    if len(code) < 3 or not {code[-3].op, code[-2].op} <= PUSHES:
+def _swap(code: list[LinkedInstr]) -> bool:
+    if not (_only_pushes(code, -3) and _only_pushes(code, -2)):
         return False
     code[-3:] = [code[-2], code[-3]]
     return True
 
 
-def _access(code: list[Instr]) -> bool:
-    if not _is(code, -2, "cell_lit"):
+def _access(code: list[LinkedInstr]) -> bool:
+    cell = _operand(code, -2, "cell_lit")
+    if cell is None:
         return False
     direct = "get" if code[-1].op == "fetch" else "set"
-    code[-2:] = [code[-1].becomes(direct, code[-2].operands[0])]
+    code[-2:] = [code[-1].becomes(direct, cell)]
     return True
 
 
-def _array(code: list[Instr]) -> bool:
-    storage: Storage = code[-1].operands[0]
-    index = _number(code, -2)
+def _array(code: list[LinkedInstr]) -> bool:
+    assert isinstance(code[-1], IndexArray)
+    storage, index = code[-1].operand, _number(code, -2)
     if storage.tag is not Tag.CELL or not isinstance(index, int) or not 0 <= index < storage.length:
         return False
     code[-2:] = [code[-1].becomes("cell_lit", storage.first + index)]
     return True
 
 
-def _unless(code: list[Instr]) -> bool:
+def _unless(code: list[LinkedInstr]) -> bool:
     last, flag = code[-1], _number(code, -2)
     if flag is not None:
         code[-2:] = [] if flag else [last.becomes("jump", target=last.target)]
@@ -143,30 +152,31 @@ def _unless(code: list[Instr]) -> bool:
     return True
 
 
-def _loop_up(code: list[Instr]) -> bool:
+def _loop_up(code: list[LinkedInstr]) -> bool:
     """`0 n for` is `n times`, when n is worked out without looking beneath it."""
     wanted, place = 1, -2
     while wanted and len(code) > -place and place >= -_LONGEST_LIMIT:
         op = code[place].op
-        if op not in PUSHES and op not in BINARY and op not in UNARY and op != "length":
+        if not (_only_pushes(code, place) or op in BINARY or op in UNARY or op == "length"):
             return False
         wanted += OPERATIONS[op].takes - 1
         place -= 1
     if wanted or not _is(code, place, "lit", 0):
         return False
     del code[place]
-    code[-1] = code[-1]._replace(op="loop_times")
+    code[-1] = code[-1].becomes("loop_times", target=code[-1].target)
     return True
 
 
-def _unbind(code: list[Instr]) -> bool:
-    if not _is(code, -2, "unbind"):
+def _unbind(code: list[LinkedInstr]) -> bool:
+    first, second = _operand(code, -2, "unbind"), _operand(code, -1, "unbind")
+    if first is None or second is None:
         return False
-    code[-2:] = [code[-1].becomes("unbind", code[-2].operands[0] + code[-1].operands[0])]
+    code[-2:] = [code[-1].becomes("unbind", first + second)]
     return True
 
 
-_RULES: dict[str, Callable[[list[Instr]], bool]] = {
+_RULES: dict[str, Callable[[list[LinkedInstr]], bool]] = {
     **dict.fromkeys(UNARY, _unary),
     **dict.fromkeys(BINARY, _binary),
     "drop": _drop,
@@ -180,7 +190,7 @@ _RULES: dict[str, Callable[[list[Instr]], bool]] = {
 }
 
 
-def _tidy_jumps(code: list[Instr]) -> list[Instr]:
+def _tidy_jumps(code: list[LinkedInstr]) -> list[LinkedInstr]:
     places = label_places(code)
 
     def landing(place: int) -> int:
@@ -192,7 +202,7 @@ def _tidy_jumps(code: list[Instr]) -> list[Instr]:
         onward = code[landing(places[target])]
         return onward.target if onward.op == "jump" else target
 
-    result: list[Instr] = []
+    result: list[LinkedInstr] = []
     for place, instr in enumerate(code):
         if instr.op == "jump":
             lands = landing(places[instr.target])
@@ -206,6 +216,6 @@ def _tidy_jumps(code: list[Instr]) -> list[Instr]:
                 result[-1] = before.becomes("is_zero")
                 instr = before.becomes("unless", target=instr.target)
         if instr.op in ("jump", "unless"):
-            instr = instr._replace(target=final(instr.target))
+            instr = instr.becomes(instr.op, target=final(instr.target))
         result.append(instr)
     return result

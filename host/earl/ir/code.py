@@ -1,34 +1,34 @@
-"""The intermediate form that the outer interpreter and every front end produce.
+"""Source-level code, as the outer interpreter and every front end produce it.
 
-An instruction's `op` is the name of a machine instruction or of a native, or one of:
-
-    label     marks the place of its `target`
-    never     marks a place that control cannot reach
-    mention   uses a verb or a variable; the operand is a `Reference`
-    pointer   pushes a `Text`, an `Address` or a `VerbPointer`
-
-Locals and loop indexes already have their slot numbers. Jumps, and both ends of a counted loop,
-name a label as their `target`.
+Names are still names here. Locals and loop indexes already have their slot numbers. Jumps, and
+both ends of a counted loop, name a label as their `target`. `routine.py` has the later stages.
 """
 
+import typing
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, overload
 
 from earl.source.position import Position
-from earl_sim.spec.image import CELL_BYTES
-from earl_sim.spec.instructions import OPS
-from earl_sim.spec.natives import NATIVES
+from earl_sim.spec import natives
+from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
+from earl_sim.spec.instructions import Op, Trait
 from earl_sim.spec.values import float_bits
 
-OPERATIONS = OPS | {native.name: native for native in NATIVES}
-LOOP_OPENERS = frozenset({"loop_up", "loop_down", "loop_times"})
-LOOP_CLOSERS = frozenset({"next", "step", "step_down"})
-# Control never reaches the instruction after one of these.
-ENDS_FLOW = frozenset({"jump", "ret", "halt", "fail", "never"})
+_PSEUDO_OPS = (
+    Op("label", "--", "Mark the place of the target."),
+    Op("never", "--", "Mark a place that control cannot reach.", traits=Trait.ENDS_FLOW),
+    Op("mention", "--", "Use a verb or a variable.", traits=Trait.CALLS),
+    Op("pointer", "-- p", "Push a pointer to something with no address yet."),
+    Op("directive", "--", "Let the outer interpreter act.", traits=Trait.CALLS),
+)
+# The row for every `op` that code can hold.
+OPERATIONS = natives.OPERATIONS | {op.name: op for op in _PSEUDO_OPS}
 LOOP_SLOTS = 2
+
+_T = TypeVar("_T")
 
 
 class Label:
@@ -40,20 +40,83 @@ class Frame(NamedTuple):
     position: Position
 
 
-class Instr(NamedTuple):
+# Where an instruction was written, then each call that it was inlined through.
+Trail = tuple[Frame, ...]
+
+
+class BaseInstr:
+    """What instructions of every kind and stage have. None is changed once it is made."""
+
+    __slots__ = ()
     op: str
-    operands: tuple[Any, ...]
-    # Where it was written, then each call that it was inlined through.
-    trail: tuple[Frame, ...]
+    trail: Trail
     target: Label | None = None
 
     @property
     def position(self) -> Position:
         return self.trail[0].position
 
-    def becomes(self, op: str, *operands: Any, target: Label | None = None) -> "Instr":
+    @overload
+    def becomes(self, op: str, *operands: int, target: Label | None = None) -> "Instr": ...
+    @overload
+    def becomes(self, op: typing.Literal["mention"], used: "Reference", /) -> "SourceInstr": ...
+    @overload
+    def becomes(
+        self, op: typing.Literal["directive"], act: Callable[[], None], /
+    ) -> "SourceInstr": ...
+    def becomes(self, op: str, *operands: Any, target: Label | None = None) -> "BaseInstr":
         """Another instruction from the same place in the source."""
+        if op in ("mention", "directive"):
+            return (Use if op == "mention" else Directive)(operands[0], self.trail)
         return Instr(op, operands, self.trail, target)
+
+
+@dataclass(slots=True, eq=False)
+class Instr(BaseInstr):
+    """One whose operands are all numbers. It means the same at every stage."""
+
+    op: str
+    operands: tuple[int, ...]
+    trail: Trail
+    target: Label | None = None
+
+    def with_trail(self, trail: Trail) -> "Instr":
+        return Instr(self.op, self.operands, trail, self.target)
+
+
+class SymbolicInstr(BaseInstr, Generic[_T]):
+    """One whose operand is not a number yet. A subclass fixes the `op` and the operand's type."""
+
+    __slots__ = ("operand", "trail")
+
+    def __init__(self, operand: _T, trail: Trail) -> None:
+        self.operand, self.trail = operand, trail
+
+    def with_trail(self, trail: Trail) -> Self:
+        return type(self)(self.operand, trail)
+
+
+class Use(SymbolicInstr["Reference"]):
+    """Call a verb, or point into a variable: which, is not known until the name is resolved."""
+
+    op = "mention"
+
+    @property
+    def operands(self) -> tuple["Reference"]:
+        return (self.operand,)
+
+
+class PushPointer(SymbolicInstr["Text | Address | VerbPointer"]):
+    op = "pointer"
+
+
+class Directive(SymbolicInstr[Callable[[], None]]):
+    """A directive inside a loop or an `if`, which acts each time that control passes it."""
+
+    op = "directive"
+
+
+SourceInstr = Instr | Use | PushPointer | Directive
 
 
 @dataclass(eq=False)
@@ -61,13 +124,18 @@ class Verb:
     name: str
     position: Position
     # Run on first need, so that a library verb which nothing mentions is never compiled.
-    compile: Callable[[], list[Instr]] = field(repr=False)
+    compile: Callable[[], list[SourceInstr]] = field(repr=False)
     # The comments that open the definition, without their brackets.
     comments: tuple[str, ...] = ()
 
     @cached_property
-    def code(self) -> list[Instr]:
+    def body(self) -> list[SourceInstr]:
         return self.compile()
+
+    @property
+    def code(self) -> list[Any]:
+        """The body without its types, as `earl.testing` reads it."""
+        return self.body
 
 
 @dataclass(eq=False)
@@ -90,8 +158,8 @@ class Variable:
     @cached_property
     def as_verb(self) -> Verb:
         """A verb that does what a mention of the variable does, for pointers and name tables."""
-        use = Instr("mention", (self,), (Frame(self.name, self.position),))
-        return Verb(self.name, self.position, lambda: [use, use.becomes("ret")])
+        use = Use(self, (Frame(self.name, self.position),))
+        return Verb(self.name, self.position, lambda: and_return(use))
 
 
 Definition = Verb | Variable
@@ -139,17 +207,40 @@ class VerbPointer(NamedTuple):
 Literal = int | float | Text | Address | VerbPointer
 
 
-def push(literal: Literal, trail: tuple[Frame, ...]) -> Instr:
-    if isinstance(literal, int):
-        return Instr("lit", (literal,), trail)
-    if isinstance(literal, float):
-        return Instr("float_lit", (float_bits(literal),), trail)
-    return Instr("pointer", (literal,), trail)
+def push_number(number: int | float, trail: Trail) -> Instr:
+    if isinstance(number, int):
+        return Instr("lit", (number,), trail)
+    return Instr("float_lit", (float_bits(number),), trail)
+
+
+def push(literal: Literal, trail: Trail) -> Instr | PushPointer:
+    if isinstance(literal, int | float):
+        return push_number(literal, trail)
+    return PushPointer(literal, trail)
+
+
+def and_return(instr: SourceInstr) -> list[SourceInstr]:
+    """The body of a verb that does only this."""
+    return [instr, instr.becomes("ret")]
+
+
+def reference_in(instr: BaseInstr) -> Reference | None:
+    """The name that it uses or points at."""
+    if isinstance(instr, Use):
+        return instr.operand
+    if isinstance(instr, PushPointer) and isinstance(instr.operand, VerbPointer):
+        return instr.operand.reference
+    return None
 
 
 class TaskRoom(NamedTuple):
     tasks: int
     stack_bytes: int
+
+    @property
+    def region_bytes(self) -> int:
+        """What each task takes of the RAM."""
+        return self.stack_bytes + REGION_OVERHEAD
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,18 @@
 """The code that an image begins with: first values, `setup`, then `loop` for ever."""
 
-from earl.ir.code import Address, Frame, Instr, Label, Literal, Program, Text, Variable, push
+from earl.ir.code import (
+    Address,
+    Frame,
+    Instr,
+    Label,
+    Literal,
+    Program,
+    SourceInstr,
+    Text,
+    Use,
+    Variable,
+    push,
+)
 from earl.source.position import Position, Source
 from earl_sim.vm.memory import LONGEST_CONSTANT
 
@@ -11,26 +23,26 @@ HERE = Instr("ret", (), _TRAIL)
 _WORTH_A_LOOP = 5
 
 
-def main_code(program: Program, has_tasks: bool) -> list[Instr]:
-    code = [HERE.becomes("mention", program.setup)] if program.setup else []
+def main_code(program: Program, has_tasks: bool) -> list[SourceInstr]:
+    code: list[SourceInstr] = [Use(program.setup, _TRAIL)] if program.setup else []
     if program.loop:
         again = Label()
         # If each pass grows the stack, the guard at this label is where that is reported.
         at_loop = (Frame(program.loop.name, program.loop.position),)
-        code += [Instr("label", (), at_loop, again), HERE.becomes("mention", program.loop)]
+        code += [Instr("label", (), at_loop, again), Use(program.loop, _TRAIL)]
         if has_tasks:
             code.append(HERE.becomes("yield_turn"))
         code.append(HERE.becomes("jump", target=again))
     elif program.finish:
-        code.append(HERE.becomes("mention", program.finish))
+        code.append(Use(program.finish, _TRAIL))
     return [*code, HERE]
 
 
 def first_values(
     variable: Variable, contents: dict[int, Literal], tables: dict[Variable, dict[int, Literal]]
-) -> list[Instr]:
+) -> list[SourceInstr]:
     """Code that stores `contents`. It may copy from new flash tables, which it adds to `tables`."""
-    code = []
+    code: list[SourceInstr] = []
     for run in _runs(sorted(contents)):
         values = [contents.get(offset, 0) for offset in range(run[0], run[-1] + 1)]
         if len(run) < _WORTH_A_LOOP:
@@ -38,7 +50,7 @@ def first_values(
                 code += [push(contents[offset], _TRAIL), *_store(Address(variable, offset))]
             continue
         if len({repr(value) if isinstance(value, float) else value for value in values}) == 1:
-            read = [push(values[0], _TRAIL)]
+            read: list[SourceInstr] = [push(values[0], _TRAIL)]
         else:
             read = [*_indexed(_flash_copy(variable, values, tables)), HERE.becomes("fetch")]
         body, done = Label(), Label()
@@ -77,9 +89,9 @@ def _flash_copy(
     return Address(table)
 
 
-def _indexed(start: Literal) -> list[Instr]:
+def _indexed(start: Literal) -> list[SourceInstr]:
     return [push(start, _TRAIL), HERE.becomes("index", 0), HERE.becomes("add")]
 
 
-def _store(address: Address) -> list[Instr]:
+def _store(address: Address) -> list[SourceInstr]:
     return [push(address, _TRAIL), HERE.becomes("store")]

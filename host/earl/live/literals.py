@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from earl.compiler.line_linker import LineContext, RamContents
 from earl.ir.code import Address, Literal, Text, VerbPointer
-from earl.live.linking import Holdings, Surroundings
 from earl_sim.spec.state import RAM_CODE
 from earl_sim.spec.values import Pointer, Tag, Value
 from earl_sim.vm.memory import LONGEST_CONSTANT
@@ -12,8 +12,8 @@ from earl_sim.vm.memory import LONGEST_CONSTANT
 
 @dataclass(frozen=True)
 class Literals:
-    around: Surroundings
-    holdings: Holdings
+    context: LineContext
+    ram: RamContents
     # Given an offset and a count.
     read_ram: Callable[[int, int], bytes]
 
@@ -25,17 +25,17 @@ class Literals:
             return self._text(value)
         if value.tag is Tag.VERB:
             return self._verb(value.offset)
-        for variable, storage in reversed(self.holdings.storage.items()):
+        # The newest first: a variable that was declared again may have taken the old one's place.
+        for variable, storage in reversed(self.ram.placement.storage.items()):
             if storage.tag is value.tag and 0 <= value.offset - storage.first < storage.length:
                 return Address(variable, value.offset - storage.first)
         return None
 
     def _verb(self, address: int) -> VerbPointer | None:
-        for key, door in self.holdings.doors.items():
-            if door.block.address == address:
-                named = self.around.scope.find(key) if isinstance(key, str) else None
-                return VerbPointer(named or door.verb)
-        residents = self.around.residents.verbs.items()
+        for key, trampoline in self.ram.trampolines.items():
+            if trampoline.block.address == address:
+                return VerbPointer(self.context.verb_behind(key, trampoline))
+        residents = self.context.residents.verbs.items()
         return next((VerbPointer(verb) for verb, at in residents if at.address == address), None)
 
     def _text(self, pointer: Pointer) -> Text:
@@ -46,8 +46,6 @@ class Literals:
 
     def _code_bytes(self, address: int, count: int) -> bytes:
         if address < RAM_CODE:
-            return self.around.image[address : address + count].ljust(count, b"\0")
+            return self.context.image[address : address + count].ljust(count, b"\0")
         offset = address - RAM_CODE
-        return self.read_ram(offset, min(count, self.holdings.heap.end - offset)).ljust(
-            count, b"\0"
-        )
+        return self.read_ram(offset, min(count, self.ram.heap.end - offset)).ljust(count, b"\0")

@@ -1,9 +1,20 @@
 """Build one verb's code: its control structures, and the slots of its locals and loops."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
-from earl.ir.code import LOOP_SLOTS, Frame, Instr, Label, Literal, push
+from earl.ir.code import (
+    LOOP_SLOTS,
+    Directive,
+    Frame,
+    Instr,
+    Label,
+    Literal,
+    Reference,
+    SourceInstr,
+    Use,
+    push,
+)
 from earl.outer.lexer import Unfinished
 from earl.source.limits import DEEPEST_STRUCTURES, MOST_LOCALS
 from earl.source.messages import EarlError
@@ -41,7 +52,7 @@ class Body:
     def __init__(self, name: str | None) -> None:
         self.name = name or ""
         self.outside_definitions = name is None
-        self.code: list[Instr] = []
+        self.code: list[SourceInstr] = []
         self._open: list[_Open] = []
         # The newest is last.
         self._slots: list[str] = []
@@ -54,13 +65,19 @@ class Body:
     def is_counting(self) -> bool:
         return _INDEX in self._slots
 
-    def emit(self, op: str, at: Position, *operands: Any, target: Label | None = None) -> None:
+    def emit(self, op: str, at: Position, *operands: int, target: Label | None = None) -> None:
         self.code.append(Instr(op, operands, (Frame(self.name, at),), target))
+
+    def use(self, reference: Reference, at: Position) -> None:
+        self.code.append(Use(reference, (Frame(self.name, at),)))
+
+    def directive(self, act: Callable[[], None], at: Position) -> None:
+        self.code.append(Directive(act, (Frame(self.name, at),)))
 
     def push(self, literal: Literal, at: Position) -> None:
         self.code.append(push(literal, (Frame(self.name, at),)))
 
-    def finish(self, at: Position) -> list[Instr]:
+    def finish(self, at: Position) -> list[SourceInstr]:
         self.check_closed()
         self._exit(at)
         return self.code
@@ -127,13 +144,12 @@ class Body:
             from_zero = [opener.becomes("lit", 0), opener.becomes("swap")]
             self.code[loop.place : loop.place + 1] = [
                 *(from_zero if opener.op == "loop_times" else []),
-                opener._replace(op="loop_down"),
+                opener.becomes("loop_down", target=opener.target),
             ]
 
     def _step(self, at: Position) -> None:
-        counts_down = (
-            bool(self.code) and self.code[-1].op == "lit" and self.code[-1].operands[0] < 0
-        )
+        last = self.code[-1] if self.code else None
+        counts_down = isinstance(last, Instr) and last.op == "lit" and last.operands[0] < 0
         self._next(at, "step_down" if counts_down else "step")
 
     def loop_index(self, at: Position, outward: int) -> None:

@@ -3,9 +3,9 @@
 from functools import cache
 from typing import NamedTuple
 
-from earl.ir.code import OPERATIONS
 from earl.outer.lexer import name_key
 from earl_sim.spec.boards import Board
+from earl_sim.spec.natives import OPERATIONS
 from earl_sim.spec.wiring import wiring_of
 
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from earl.outer.allowance import Allowance
-from earl.outer.suggestions import nearest
+from earl.outer.similar_names import nearest
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 from earl.source.reading import STANDARD_FOLDER, read_source

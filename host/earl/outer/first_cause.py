@@ -12,7 +12,8 @@ from earl.outer.builtins import CONTROL_WORDS, DIRECTIVES
 from earl.outer.foreign_syntax import assignment_spelling, bracket_note, earl_spelling
 from earl.outer.lexer import is_number, name_key, spellings_of
 from earl.outer.scope import Scope
-from earl.outer.suggestions import one_slip_apart, unknown_name
+from earl.outer.similar_names import one_slip_apart
+from earl.outer.suggestions import unknown_name
 from earl.source.languages import language_of
 from earl.source.messages import EarlError
 from earl.source.position import Position

@@ -2,22 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
-from earl.ir.code import Label, Literal, Reference, Variable, Verb
-from earl.outer.body import Body
-from earl.outer.lexer import Item, items_of
-from earl.outer.scope import Scope
-from earl.outer.words import WordCompiler
-from earl.source.messages import EarlError
-from earl.source.position import Position, Source
-from earl.source.typography import LOOKALIKES, doubt
+from earl.outer.interpreter import Interpreter
+from earl.outer.unit import Unit, Writer
+from earl.source.position import Source
 
-if TYPE_CHECKING:
-    from earl.outer.interpreter import Interpreter
-
-_OWN = Source("front end", "", standard=True)
+__all__ = ["FrontEnd", "GuestPrompt", "Unit", "Writer"]
 
 
 class GuestPrompt(Protocol):
@@ -32,102 +23,8 @@ class GuestPrompt(Protocol):
 class FrontEnd:
     title: str
     # Writes `unit.main`, and raises EarlError for a syntax error.
-    translate: Callable[["Unit"], None]
+    translate: Callable[[Unit], None]
     # Whether its files define verbs that `library` can offer.
     makes_libraries: bool = False
     # For `earl repl --lang`.
-    prompt: Callable[["Interpreter"], GuestPrompt] | None = None
-
-
-class Unit:
-    """One guest file, with names of its own that neither change nor see the program's."""
-
-    def __init__(self, host: "Interpreter", source: Source, exports: Scope | None = None) -> None:
-        host.files.allowance.admit_guest(source)
-        self.source = source
-        self.board = host.board
-        self.host = host
-        self.scope = Scope(host.dictionary, standard=True)
-        # False when an EARL program mentions the file, and so has a stack of its own to keep.
-        self.is_program = source is host.main
-        # Where to offer verbs when the file is added as a library.
-        self.exports = exports
-        # Runs the file, and returns when the guest program is over.
-        self.main = self.verb("", self.position(1, 1))
-        # Prints the final stack for `--stack`, if EARL's own `showStack` will not do.
-        self.show_stack: Verb | None = None
-
-    def position(self, line: int, column: int, word: str = "") -> Position:
-        return Position(self.source, line, column, word)
-
-    def note_data(self, text: str, at: Position, suspects: str = LOOKALIKES) -> None:
-        """Warn if this data may have been changed by an editor, or misread for its code page."""
-        if message := doubt(at, text, suspects):
-            self.host.warn(message)
-
-    def earl(self, text: str) -> None:
-        """Interpret EARL source in this unit, such as `"guests/purl" library` or a variable."""
-        self.host.interpret(Source(_OWN.name, text, standard=True), self.scope)
-
-    def variable(
-        self, name: str, at: Position, *limits: int, holds_bytes: bool = False
-    ) -> Variable:
-        """As `varies.`, but a program that it makes too large is told so at `at`."""
-        variable = Variable(name, at, limits, holds_bytes)
-        self.host.workbench.declare(variable)
-        self.scope.define(variable)
-        return variable
-
-    def verb(self, name: str, at: Position) -> "Writer":
-        """Start a verb. The name is for backtraces; other verbs reach it by `Writer.use`."""
-        return Writer(self, name, at)
-
-
-class Writer:
-    """Writes one verb. Each piece is given the guest's position, which faults then report."""
-
-    def __init__(self, unit: Unit, name: str, at: Position) -> None:
-        self._body = Body(name)
-        self._files = unit.host.files
-        self._words = WordCompiler(unit.host, unit.scope, self._body)
-        self.verb = Verb(name, at, lambda: self._body.finish(at))
-
-    def earl(self, text: str, at: Position) -> None:
-        """Add EARL code. A control structure may span several calls."""
-        self._files.allowance.translated(len(_items(text)), at)
-        start = len(self._body.code)
-        try:
-            self._words.compile(iter(_items(text)))
-        except EarlError as error:
-            # A limit of EARL's was met. The guest's author has never seen this text.
-            raise EarlError(error.message.text, at) from None
-        code = self._body.code
-        trail = (code[start].trail[0]._replace(position=at),) if len(code) > start else ()
-        code[start:] = [instr._replace(trail=trail) for instr in code[start:]]
-
-    def push(self, literal: Literal, at: Position) -> None:
-        self._files.allowance.translated(1, at)
-        self._body.push(literal, at)
-
-    def loop_index(self, outward: int, at: Position) -> None:
-        """As `i` and `j`, for the counted loop any number of levels out."""
-        self._body.loop_index(at, outward)
-
-    def use(self, reference: Reference, at: Position) -> None:
-        self._files.allowance.translated(1, at)
-        self._body.emit("mention", at, reference)
-
-    # For flow that no control structure fits. No local or counted loop may end on the way.
-    def place(self, label: Label, at: Position) -> None:
-        self._body.emit("label", at, target=label)
-
-    def jump(self, label: Label, at: Position) -> None:
-        self._body.emit("jump", at, target=label)
-
-    def jump_if_zero(self, label: Label, at: Position) -> None:
-        self._body.emit("unless", at, target=label)
-
-
-@cache
-def _items(text: str) -> tuple[Item, ...]:
-    return tuple(items_of(Source(_OWN.name, text, standard=True)))
+    prompt: Callable[[Interpreter], GuestPrompt] | None = None

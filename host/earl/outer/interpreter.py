@@ -1,15 +1,27 @@
 """One program's outer interpreter: its names, its libraries, its guests and its workbench."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
 
-from earl.ir.code import Definition, Frame, Instr, Program, TaskRoom, Verb, resolve_verb
+from earl.ir.code import (
+    Definition,
+    Frame,
+    Instr,
+    Program,
+    SourceInstr,
+    TaskRoom,
+    Use,
+    Verb,
+    and_return,
+    resolve_verb,
+)
 from earl.outer.builtins import Builtin
 from earl.outer.files import Files
-from earl.outer.front_end import FrontEnd, Unit
 from earl.outer.scope import Dictionary, Scope
-from earl.outer.top_level import Bench, TopLevel
-from earl.outer.workbench import Driver, Workbench
+from earl.outer.top_level import TopLevel, Workbench
+from earl.outer.unit import Unit
+from earl.outer.workbench import Driver, SimulatorWorkbench
 from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
 from earl.source.reading import STANDARD_FOLDER
@@ -18,8 +30,21 @@ from earl_sim.spec.boards import Board
 _MOST_WARNINGS = 50
 
 
+class GuestLanguage(Protocol):
+    """As much of a `FrontEnd` as reading a file takes."""
+
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def translate(self) -> Callable[[Unit], None]: ...
+
+    @property
+    def makes_libraries(self) -> bool: ...
+
+
 class FrontEndLoader(Protocol):
-    def __call__(self, path: Path, language: str | None = None) -> FrontEnd | None:
+    def __call__(self, path: Path, language: str | None = None) -> GuestLanguage | None:
         """None for EARL itself."""
 
 
@@ -34,12 +59,12 @@ class Interpreter:
         self._front_end_for = front_end_for
         self.board = board
         self.dictionary = Dictionary(board)
-        self.workbench = Workbench(board, driver)
+        self.workbench = SimulatorWorkbench(board, driver)
         self.files = files or Files()
         self.warnings: list[Message] = []
         self.task_room: TaskRoom | None = None
         # The code that ran outside definitions, for the checker.
-        self.runs: list[list[Instr]] = []
+        self.runs: list[list[SourceInstr]] = []
         # The files that are in a guest language.
         self.guest_sources: set[Source] = set()
         self.main: Source = Source("(no file)", "")
@@ -58,7 +83,7 @@ class Interpreter:
             self.dictionary.program.words["setup"] = main
 
     def interpret(
-        self, source: Source, scope: Scope | None = None, bench: Bench | None = None
+        self, source: Source, scope: Scope | None = None, bench: Workbench | None = None
     ) -> None:
         TopLevel(self, scope or self.dictionary.program, bench or self.workbench).interpret(source)
 
@@ -99,16 +124,14 @@ class Interpreter:
             # Marked as EARL's own, so that a fault in it is reported where it was executed.
             own = Position(Source("built-in verb", "", standard=True), 1, 1, builtin.name)
             use = Instr(builtin.op, builtin.operands, (Frame(builtin.name, own),))
-            self._builtin_verbs[builtin.name] = Verb(
-                builtin.name, own, lambda: [use, use.becomes("ret")]
-            )
+            self._builtin_verbs[builtin.name] = Verb(builtin.name, own, lambda: and_return(use))
         return self._builtin_verbs[builtin.name]
 
     def warn(self, message: Message) -> None:
         if len(self.warnings) < _MOST_WARNINGS and message not in self.warnings:
             self.warnings.append(message)
 
-    def note_run(self, code: list[Instr]) -> None:
+    def note_run(self, code: list[SourceInstr]) -> None:
         self.runs.append(code)
 
     def _read_library(self, source: Source, library: Scope, at: Position | None) -> None:
@@ -119,8 +142,8 @@ class Interpreter:
             self.guest_sources.add(source)
             unit = Unit(self, source, exports=library)
             front_end.translate(unit)
-            use = Instr("mention", (unit.main.verb,), (Frame("", unit.main.verb.position),))
-            self.workbench.run([use, use.becomes("ret")])
+            use = Use(unit.main.verb, (Frame("", unit.main.verb.position),))
+            self.workbench.run(and_return(use))
         else:
             raise EarlError(
                 f"a {front_end.title} file has no verbs, so it cannot be a library",
@@ -128,7 +151,7 @@ class Interpreter:
                 "mention the file's name inside a definition to run it",
             )
 
-    def _translate(self, front_end: FrontEnd, source: Source) -> Unit:
+    def _translate(self, front_end: GuestLanguage, source: Source) -> Unit:
         if source not in self._guests:
             self.guest_sources.add(source)
             unit = Unit(self, source)

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from earl.ir.code import Definition, Mention
+from earl.ir.code import Definition, Mention, Verb, resolve_verb
 from earl.outer.builtins import builtins_of
 from earl.outer.lexer import name_key
-from earl.outer.suggestions import first_spellings, unknown_name
+from earl.outer.similar_names import first_spellings
+from earl.outer.suggestions import unknown_name
 from earl.source.position import Position
 from earl_sim.spec.boards import Board
 
@@ -73,6 +74,11 @@ class Scope:
             if scope.offers(key) or (self.standard and scope in self._added and key in scope.words):
                 return scope.words[key]
         return None
+
+    def key_of(self, verb: Verb) -> str | None:
+        """The name that leads to this verb now, if one does."""
+        named = self.find(verb.name)
+        return name_key(verb.name) if named and resolve_verb(named) is verb else None
 
     def resolve(self, mention: Mention) -> Definition:
         definition = self.find(mention.name)

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol
 
-from earl.ir.code import Instr, Literal, TaskRoom, Text, Variable, Verb
+from earl.ir.code import Instr, Literal, PushPointer, SourceInstr, TaskRoom, Text, Variable, Verb
 from earl.outer.body import Body
 from earl.outer.lexer import Comment, Item, is_number, name_key
 from earl.outer.scope import Scope
-from earl.outer.words import Surroundings, WordCompiler, definition_items
+from earl.outer.words import WordCompiler, WordContext, definition_items
 from earl.source.limits import LONGEST_NAME, PastLimit
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
@@ -21,10 +21,10 @@ _MOST_DIMENSIONS = 8
 _MOST_TASKS = 100
 
 
-class Bench(Protocol):
+class Workbench(Protocol):
     """Where code outside definitions runs: the simulator, or a live board."""
 
-    def run(self, code: list[Instr]) -> None: ...
+    def run(self, code: list[SourceInstr]) -> None: ...
 
     def pop(self) -> Literal | None:
         """None if the stack is empty."""
@@ -32,18 +32,20 @@ class Bench(Protocol):
     def declare(self, variable: Variable) -> None: ...
 
 
-class Owner(Surroundings, Protocol):
+class DirectiveContext(WordContext, Protocol):
+    """What directives need of the interpreter."""
+
     task_room: TaskRoom | None
 
     def add_library(self, name: str, at: Position | None, scope: Scope) -> Scope: ...
 
-    def note_run(self, code: list[Instr]) -> None: ...
+    def note_run(self, code: list[SourceInstr]) -> None: ...
 
 
 class TopLevel:
-    def __init__(self, owner: Owner, scope: Scope, bench: Bench) -> None:
-        self._owner, self._scope, self._bench = owner, scope, bench
-        self._words = WordCompiler(owner, scope, Body(None))
+    def __init__(self, context: DirectiveContext, scope: Scope, workbench: Workbench) -> None:
+        self._context, self._scope, self._workbench = context, scope, workbench
+        self._words = WordCompiler(context, scope, Body(None))
         self._words.on_directive = self._directive
         self._name_position: Position | None = None
 
@@ -68,8 +70,8 @@ class TopLevel:
         body, self._words.body = self._words.body, Body(None)
         if body.code:
             code = body.finish(body.code[-1].position)
-            self._owner.note_run(code)
-            self._bench.run(code)
+            self._context.note_run(code)
+            self._workbench.run(code)
 
     def _directive(self, item: Item, rest: Iterator[Item]) -> None:
         at = item.position
@@ -90,27 +92,27 @@ class TopLevel:
             }[item.key]
 
         def act() -> None:
-            self._owner.files.allowance.directive(at)
+            self._context.files.allowance.directive(at)
             action()
 
         if self._words.body.nesting:
-            self._words.body.emit("directive", at, act)
+            self._words.body.directive(act, at)
         else:
             act()
 
     def _argument(self) -> Literal | None:
         """A literal written just before the directive is taken as it is, without a run."""
         code = self._words.body.code
-        if code and (
-            code[-1].op == "lit"
-            or (code[-1].op == "pointer" and isinstance(code[-1].operands[0], Text))
-        ):
-            self._name_position = code[-1].position
-            literal: Literal = code.pop().operands[0]
-            return literal
+        last = code[-1] if code else None
+        if isinstance(last, Instr) and last.op == "lit":
+            self._name_position = code.pop().position
+            return last.operands[0]
+        if isinstance(last, PushPointer) and isinstance(last.operand, Text):
+            self._name_position = code.pop().position
+            return last.operand
         self._flush()
         self._name_position = None
-        return self._bench.pop()
+        return self._workbench.pop()
 
     def _text(self, at: Position, argument: Literal | None, usage: str) -> tuple[str, Position]:
         """The last argument that a directive takes, and where it was written."""
@@ -137,17 +139,17 @@ class TopLevel:
         self, at: Position, items: list[Item], period: Position, open_files: tuple[Path, ...]
     ) -> None:
         name, position = self._new_name(at, self._argument(), '"name" means … .')
-        owner, scope, moment = self._owner, self._scope, self._scope.dictionary.now()
+        context, scope, moment = self._context, self._scope, self._scope.dictionary.now()
 
-        def compile_verb() -> list[Instr]:
-            words = WordCompiler(owner, scope, Body(name), open_files, moment)
+        def compile_verb() -> list[SourceInstr]:
+            words = WordCompiler(context, scope, Body(name), open_files, moment)
             with _explaining_errors(scope):
                 words.compile(iter(items))
                 return words.body.finish(period)
 
         verb = Verb(name, position, compile_verb, _opening_comments(items))
         if scope is scope.dictionary.program:
-            verb.code = compile_verb()
+            verb.body = compile_verb()
         scope.define(verb)
 
     def _declare(self, at: Position, holds_bytes: bool) -> None:
@@ -170,7 +172,7 @@ class TopLevel:
                 limits.insert(0, limit)
             argument = self._argument()
         variable = Variable(*self._new_name(at, argument, usage), tuple(limits), holds_bytes)
-        self._bench.declare(variable)
+        self._workbench.declare(variable)
         self._scope.define(variable)
 
     def _keep_in_flash(self, at: Position) -> None:
@@ -185,7 +187,7 @@ class TopLevel:
         variable.in_flash = True
 
     def _add_library(self, at: Position) -> None:
-        self._owner.add_library(*self._text(at, self._argument(), '"name" library'), self._scope)
+        self._context.add_library(*self._text(at, self._argument(), '"name" library'), self._scope)
 
     def _set_task_room(self, at: Position) -> None:
         stack_bytes, tasks = self._argument(), self._argument()
@@ -201,7 +203,7 @@ class TopLevel:
                 at,
                 "write `12 100 taskRoom`",
             )
-        self._owner.task_room = TaskRoom(tasks, stack_bytes)
+        self._context.task_room = TaskRoom(tasks, stack_bytes)
 
 
 @contextmanager
@@ -211,6 +213,7 @@ def _explaining_errors(scope: Scope) -> Iterator[None]:
     except EarlError as error:
         if isinstance(error, PastLimit) or error.is_explained:
             raise
+        # Only a build that fails pays for loading this.
         from earl.outer.first_cause import first_cause
 
         cause = first_cause(error, scope)

@@ -16,7 +16,9 @@ from earl.source.position import Position, Source
 _CONTROL = {word.name for word in CONTROL_WORDS}
 
 
-class Surroundings(Protocol):
+class WordContext(Protocol):
+    """What compiling a word needs of the interpreter."""
+
     files: Files
 
     def warn(self, message: Message) -> None: ...
@@ -31,7 +33,7 @@ class Surroundings(Protocol):
 class WordCompiler:
     def __init__(
         self,
-        surroundings: Surroundings,
+        context: WordContext,
         scope: Scope,
         body: Body,
         open_files: tuple[Path, ...] = (),
@@ -41,7 +43,7 @@ class WordCompiler:
         self.body = body
         self.open_files = open_files
         self.on_directive: Callable[[Item, Iterator[Item]], None] = self._refuse_directive
-        self._surroundings = surroundings
+        self._context = context
         self._scope = scope
         self._moment = moment
         self._local_names: dict[str, str] = {}
@@ -53,7 +55,7 @@ class WordCompiler:
             elif not isinstance(item.value, Comment):
                 self.body.push(item.value, item.position)
                 if not item.position.word.isascii() and (doubt := doubt_about(item.position)):
-                    self._surroundings.warn(doubt)
+                    self._context.warn(doubt)
 
     def compile_file(self, source: Source, mention: Position | None = None) -> None:
         outer_files = self.open_files
@@ -70,7 +72,7 @@ class WordCompiler:
                 )
             self.open_files += (path,)
         try:
-            self.compile(self._surroundings.files.allowance.items(source, mention))
+            self.compile(self._context.files.allowance.items(source, mention))
         finally:
             self.open_files = outer_files
 
@@ -89,8 +91,8 @@ class WordCompiler:
                 self._warn_if_other_case(at, own.name)
                 if key in ("i", "j") and self.body.is_counting:
                     text = f"`{at.word}` is the one defined at {own.position}, not the loop's index"
-                    self._surroundings.warn(warning(text, at, "give that one another name"))
-            self.body.emit("mention", at, meaning)
+                    self._context.warn(warning(text, at, "give that one another name"))
+            self.body.use(meaning, at)
         elif meaning.op:
             self.body.emit(meaning.op, at, *meaning.operands)
         elif key == "{":
@@ -109,7 +111,7 @@ class WordCompiler:
         builtin = self._scope.dictionary.builtins.get(name_key(declared))
         if builtin and builtin.name == at.word != declared:
             text = f"names ignore letter case, so this is your `{declared}`, not the built-in"
-            self._surroundings.warn(warning(text, at, f"give `{declared}` another name"))
+            self._context.warn(warning(text, at, f"give `{declared}` another name"))
 
     def _meaning(self, item: Item) -> Reference | Path | Builtin:
         scope, dictionary, key = self._scope, self._scope.dictionary, item.key
@@ -119,7 +121,7 @@ class WordCompiler:
         if scope.standard and key in PRIVATE_BUILTINS:
             return PRIVATE_BUILTINS[key]
         is_builtin = dictionary.is_builtin(key)
-        path = self._surroundings.files.mentioned(item.position)
+        path = self._context.files.mentioned(item.position)
         if path and (is_builtin or not scope.find(key)):
             return path
         if not is_builtin:
@@ -132,12 +134,12 @@ class WordCompiler:
         at = item.position
         if self._scope.dictionary.is_builtin(item.key):
             text = f"the file `{at.word}` hides the built-in verb of that name"
-            self._surroundings.warn(warning(text, at, "rename the file if you meant the verb"))
-        guest = self._surroundings.guest_verb(path, at)
+            self._context.warn(warning(text, at, "rename the file if you meant the verb"))
+        guest = self._context.guest_verb(path, at)
         if guest:
-            self.body.emit("mention", at, guest)
+            self.body.use(guest, at)
         else:
-            files = self._surroundings.files
+            files = self._context.files
             source = files.source(path, at)
             with files.allowance.inside(source, at):
                 self.compile_file(source, at)
@@ -181,7 +183,7 @@ class WordCompiler:
     def _pointed_at(self, name: Item) -> Reference:
         meaning = self._meaning(name)
         if isinstance(meaning, Builtin) and meaning.op:
-            return self._surroundings.builtin_verb(meaning, name.position)
+            return self._context.builtin_verb(meaning, name.position)
         if isinstance(meaning, Builtin | Path) or self.body.local_slot(name.key) is not None:
             raise EarlError(
                 f"`{name.position.word}` is not a verb that `'` can point at", name.position

@@ -1,7 +1,8 @@
 """The simulator on which code outside definitions runs at once.
 
-Verbs are assembled one by one as they are first run. A name is a call to a hook, which looks it
-up each time, so nothing needs relinking when a name gets a new meaning.
+Verbs are linked one by one as they are first run, against a stub for each name that they mention.
+A stub is resident at an address where the machine calls Python, which looks the name up each time.
+So nothing needs relinking when a name gets a new meaning, and an unknown one fails only if it runs.
 """
 
 from collections.abc import Callable
@@ -10,19 +11,29 @@ from functools import partial
 from math import prod
 
 from earl.compiler.assembler import Assembly
-from earl.compiler.task_room import USUAL_TASKS
+from earl.compiler.constants import constant_bytes, needs_of
+from earl.compiler.lowering import Lowering
+from earl.compiler.numbering import numbering
+from earl.compiler.placement import Placement
+from earl.compiler.task_room import ROOM_AT_BUILD_TIME
 from earl.ir.code import (
     Address,
+    Directive,
     Instr,
     Literal,
     Mention,
+    PushPointer,
     Reference,
+    SourceInstr,
     Text,
+    Use,
     Variable,
     Verb,
     VerbPointer,
     resolve,
 )
+from earl.ir.routine import Call, Constant, ResolvedInstr
+from earl.ir.startup import START
 from earl.source.limits import PastLimit
 from earl.source.messages import EarlError, Halted
 from earl.source.position import Position
@@ -35,33 +46,34 @@ from earl_sim.spec.image import CELL_BYTES, Image
 from earl_sim.spec.outcome import Ended, Faulted, Outcome, Stop
 from earl_sim.spec.values import Pointer, Tag, Value, as_int
 from earl_sim.vm.machine import Machine
-from earl_sim.vm.memory import constant_prefix
 
 # Runs the machine until it stops, and sends its output on. None: it gave up.
 Driver = Callable[[Machine], Outcome | None]
-_FIRST_HOOK = 1 << 30
-_TASK_BYTES = 20_000
+_FIRST_STUB = 1 << 30
 
 
-class Workbench:
+class SimulatorWorkbench:
     def __init__(self, board: Board, driver: Driver) -> None:
         # The board's own pins, with the RAM of `pc`: whether a program fits is the linker's matter.
         self.machine = Machine(Image.seal(PC, b"", 0, 0, 0, 0), Hardware(board))
-        self.machine.tasks.set_aside(USUAL_TASKS, _TASK_BYTES)
+        self.machine.tasks.set_aside(ROOM_AT_BUILD_TIME.tasks, ROOM_AT_BUILD_TIME.region_bytes)
         self._driver = driver
         self._map = ProgramMap()
-        self._hooks: dict[object, int] = {}
+        self._stubs: dict[object, Verb] = {}
         self._pointed_at: dict[int, Reference] = {}
-        self._addresses: dict[Verb | bytes, int] = {}
+        self._addresses: dict[Verb | Constant, int] = {}
+        self._number = numbering(self._addresses.__getitem__)
+        # Variables are reached through stubs too, so it needs no places.
+        self._lowering = Lowering(Placement(), {})
         # A pointer to a variable carries the variable's place in this list as its base.
         self._variables: list[Variable] = []
         self._starts: dict[Variable, Pointer] = {}
 
-    def run(self, code: list[Instr]) -> None:
+    def run(self, code: list[SourceInstr]) -> None:
         machine, stacks = self.machine, self.machine.tasks.stacks
         # A directive inside a loop comes back here, to load a library, with that loop still open.
         outer = (machine.address, stacks.calls[:], stacks.slots[:])
-        machine.address = self._assemble([self._end_as_hook(instr) for instr in code])
+        machine.address = self._link([_stopping(instr) for instr in code])
         machine.tasks.restart_main(machine.address)
         try:
             outcome = self._driver(machine)
@@ -128,34 +140,36 @@ class Workbench:
         own = [frame.position for frame in frames if not frame.position.source.standard]
         return own[-1] if own else start
 
-    def _end_as_hook(self, instr: Instr) -> Instr:
-        """Stop without ending the main task, whose stack the next line goes on with."""
-        return instr.becomes("directive", _stop) if instr.op == "ret" else instr
-
-    def _assemble(self, code: list[Instr]) -> int:
-        lowered = [part for instr in code for part in self._lowered(instr)]
-        assembly = Assembly(lowered, int, wide=True)
-        address = len(self.machine.memory.code)
-        self.machine.memory.code += assembly.encode(int)
+    def _link(self, code: list[SourceInstr]) -> int:
+        """Append the code, after those of its strings that are new, and give its address."""
+        lowered = self._lowering.lowered(map(self._through_stub, code))
+        memory = self.machine.memory
+        for needed in needs_of(lowered):
+            if isinstance(needed, Constant) and needed not in self._addresses:
+                self._addresses[needed] = len(memory.code)
+                memory.code += constant_bytes(needed, self._number)
+        assembly = Assembly(lowered, self._number, wide=True)
+        address = len(memory.code)
+        memory.code += assembly.encode(self._number)
         self._map.entries.extend(assembly.entries(address))
         return address
 
-    def _lowered(self, instr: Instr) -> list[Instr]:
-        if instr.op == "mention":
-            return [instr.becomes("call", self._name_hook(instr.operands[0]))]
-        if instr.op == "directive":
-            action = instr.operands[0]
-            return [instr.becomes("call", self._hook(action, partial(self._act, action)))]
-        if instr.op != "pointer":
-            return [instr]
-        literal = instr.operands[0]
+    def _through_stub(self, instr: SourceInstr) -> ResolvedInstr:
+        if isinstance(instr, Instr):
+            return instr
+        if isinstance(instr, Use):
+            return Call(self._stub(instr.operand, partial(self._enter, instr.operand)), instr.trail)
+        if isinstance(instr, Directive):
+            return Call(self._stub(instr.operand, partial(self._act, instr.operand)), instr.trail)
+        literal = instr.operand
         if isinstance(literal, Text):
-            return [instr.becomes("string_lit", self._string(literal.data))]
+            return instr
         if isinstance(literal, Address):
+            # No instruction could push the base, by which `_literal` knows the variable again.
             start = self._starts[literal.variable]
             pointer = start._replace(offset=start.offset + literal.offset)
             push = partial(self.machine.tasks.stacks.data.append, pointer)
-            return self._lowered(instr.becomes("directive", push))
+            return self._through_stub(Directive(push, instr.trail))
         reference = literal.reference
         # All pointers to one name are equal, wherever they were taken.
         key = (
@@ -163,24 +177,18 @@ class Workbench:
             if isinstance(reference, Mention)
             else reference
         )
-        address = self._hook(key, partial(self._enter, reference))
-        self._pointed_at[address] = reference
-        return [instr.becomes("tagged_lit", int(Tag.VERB), address)]
+        stub = self._stub(key, partial(self._enter, reference))
+        self._pointed_at[self._addresses[stub]] = reference
+        return PushPointer(VerbPointer(stub), instr.trail)
 
-    def _string(self, data: bytes) -> int:
-        if data not in self._addresses:
-            self._addresses[data] = len(self.machine.memory.code)
-            self.machine.memory.code += constant_prefix(len(data)) + data
-        return self._addresses[data]
-
-    def _name_hook(self, reference: Reference) -> int:
-        return self._hook(reference, partial(self._enter, reference))
-
-    def _hook(self, key: object, step: Callable[[], int]) -> int:
-        if key not in self._hooks:
-            self._hooks[key] = _FIRST_HOOK + len(self._hooks)
-            self.machine.steps[self._hooks[key]] = step, 1
-        return self._hooks[key]
+    def _stub(self, key: object, step: Callable[[], int]) -> Verb:
+        stub = self._stubs.get(key)
+        if stub is None:
+            address = _FIRST_STUB + len(self._stubs)
+            stub = self._stubs[key] = Verb("", START, list)
+            self._addresses[stub] = address
+            self.machine.steps[address] = step, 1
+        return stub
 
     def _act(self, action: Callable[[], None]) -> int:
         action()
@@ -196,7 +204,7 @@ class Workbench:
             self._point_into(definition)
             return self._return()
         if definition not in self._addresses:
-            self._addresses[definition] = self._assemble(definition.code)
+            self._addresses[definition] = self._link(definition.body)
         return self._addresses[definition]
 
     def _point_into(self, variable: Variable) -> None:
@@ -207,6 +215,11 @@ class Workbench:
             for axis, index in enumerate([as_int(index) for index in indexes]):
                 offset += checked_index(index, limits[axis]) * prod(limits[axis + 1 :])
         stack.append(Pointer(tag, offset, base))
+
+
+def _stopping(instr: SourceInstr) -> SourceInstr:
+    """Stop without ending the main task, whose stack the next line goes on with."""
+    return Directive(_stop, instr.trail) if instr.op == "ret" else instr
 
 
 def _stop() -> None:

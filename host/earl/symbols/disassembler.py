@@ -7,11 +7,9 @@ from earl_sim.spec.encoding import Decoded, decode
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import FORMAT_VERSION, Image
 from earl_sim.spec.name_table import read_names
-from earl_sim.spec.natives import NATIVES
+from earl_sim.spec.natives import NATIVES, OPERATIONS
 from earl_sim.spec.values import Pointer, Tag, bits_float, format_number
 from earl_sim.vm.memory import Memory
-
-_ENDS_FLOW = {"jump", "ret", "halt", "fail"}
 
 
 def disassemble(image: Image, program_map: ProgramMap) -> Iterator[str]:
@@ -73,13 +71,13 @@ def _trace(
         except Fault:
             found[address] = None
             continue
-        op, fields = decoded.form.op, decoded.form.fields
+        op = OPERATIONS[_name(decoded)]
         if callee is not None:
             starts.add(callee)
             pending.append(callee)
-        if fields and fields[-1].relative:
+        if op.jumps:
             pending.append(decoded.operands[-1])
-        if (op.parts[-1].op if op.parts else _name(decoded)) not in _ENDS_FLOW:
+        if not op.ends_flow:
             pending.append(address + decoded.form.size)
     return found, starts
 
@@ -97,7 +95,7 @@ def _text(decoded: Decoded, memory: Memory, names: dict[int, str], program_map: 
         operands = [_string(memory, decoded.operands[0])]
     elif name in ("get", "set", "cell_lit", "increase"):
         operands = [program_map.cells.get(decoded.operands[0], operands[0])]
-    elif decoded.form.fields and decoded.form.fields[-1].relative:
+    elif decoded.form.op.jumps:
         operands[-1] = f"-> {operands[-1]}"
     return " ".join([name, *operands])
 

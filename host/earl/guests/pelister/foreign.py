@@ -9,7 +9,7 @@ from earl.outer.descriptions import effect_and_purpose
 from earl.outer.front_end import Unit
 from earl.outer.lexer import name_key
 from earl.source.position import Position, Source
-from earl_sim.spec.natives import HARDWARE_NATIVES
+from earl_sim.spec.natives import NATIVES
 
 # For code that stands for nothing in the guest's file: its faults are reported at the caller.
 GLUE = Position(Source("Pelister", "", standard=True), 1, 1)
@@ -82,7 +82,7 @@ class ForeignWords:
 
 def _arduino_words(unit: Unit) -> dict[str, ArduinoWord]:
     dictionary, words = unit.host.dictionary, {}
-    natives = [op.verb for op in HARDWARE_NATIVES if not op.verb.startswith("_")]
+    natives = [op.verb for op in NATIVES if op.hardware and not op.verb.startswith("_")]
     for name in (*natives, *_MORE_ARDUINO_NAMES, *(each.name for each in constants(unit.board))):
         key = name_key(name)
         if found := dictionary.builtins.get(key) or dictionary.core.words.get(key):

@@ -34,6 +34,7 @@ class Heap:
         return self.blocks[-1].offset if self.blocks else self.end
 
     def allocate(self, size: int) -> Block:
+        """The highest gap that fits. It never fails: the caller sees from `floor` what is left."""
         ceiling, place = self.end, 0
         for block in self.blocks:
             if ceiling - (block.offset + block.size) >= size:
