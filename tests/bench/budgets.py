@@ -1,10 +1,12 @@
 """What the firmware takes of each board's flash and RAM."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 from earl_sim.spec.boards import MEGA, UNO
+from earl_sim.spec.outcome import Ended
 from support.assembly import assemble, string
-from support.avr import AvrCore
+from support.bare_chip import BareChip
 
 # The deepest calls: printing a float through a fused instruction, and printing a fault's message.
 DEEP_CALLS = (
@@ -20,17 +22,17 @@ NOISE = b"x" * 4000
 @dataclass(frozen=True)
 class Budget:
     flash: int
-    image_room: int
     # The firmware's own variables, without the program's RAM.
     static_ram: int
     stack_peak: int
+    # As the firmware has laid it out.
     program_ram: int
     spare_ram: int
 
 
 def measure(board=UNO):
     """Input pours in all the while, so that interrupts strike in the deepest calls too."""
-    core = AvrCore(board)
+    core = BareChip(board)
     run = core.run(assemble(*DEEP_CALLS, board=board).data, NOISE)
     if not run.report.endswith(b": -1\n"):
         raise AssertionError(f"the program stopped early: {run.report}")
@@ -38,9 +40,22 @@ def measure(board=UNO):
     peak = end - core.chip.lowest_sp
     spare = end + 1 - core.symbols["__bss_end"] - peak
     static = firmware.static_ram - board.ram
-    return Budget(len(firmware.flash), board.image_limit, static, peak, board.ram, spare)
+    return Budget(len(firmware.flash), static, peak, run.state.tasks_end, spare)
+
+
+def largest_image(board):
+    """The most bytes that fit below the bootloader and that the firmware agrees to run."""
+    core = BareChip(board)
+    empty = len(assemble("ret", board=board).data)
+
+    def fails(size):
+        image = assemble(bytes(size - empty), "main:, ret", board=board)
+        return core.run(image.data).outcome() != Ended()
+
+    sizes = range(empty, core.chip.model.boot_start - board.image_base + 1)
+    return empty - 1 + bisect_left(sizes, True, key=fails)
 
 
 if __name__ == "__main__":
     for each in (UNO, MEGA):
-        print(each.name, measure(each))
+        print(each.name, measure(each), largest_image(each))

@@ -14,7 +14,7 @@ from earl_sim.spec.boards import UNO
 from earl_sim.spec.encoding import BY_OPCODE, decode
 from earl_sim.vm import costs, machine
 from optimiser.random_programs import random_program
-from support.avr import AvrCore
+from support.bare_chip import BareChip
 from support.engines import link_text
 
 RANDOM_PROGRAMS = 250
@@ -110,7 +110,7 @@ def fit(measured):
 
 
 def main():
-    core, measured = AvrCore(UNO), defaultdict(list)
+    core, measured = BareChip(UNO), defaultdict(list)
     randoms = [random_program(seed, everyday=True) for seed in range(RANDOM_PROGRAMS)]
     # Printing is slow to follow one instruction at a time, so most programs do without.
     quiet = [re.sub(r"(?<=\s)(%|print|emit)(?=\s)", "drop", text) for text in randoms[20:]]

@@ -5,16 +5,14 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from earl.compiler.linker import link
 from earl.emulator.chip import Chip
-from earl.engine.simulated import BuildTimeDriver
-from earl.guests import front_end_for
-from earl.outer.interpreter import Interpreter
-from earl.source.position import Source
+from earl.emulator.engine import ChipEngine
+from earl.engine.simulated import SimulatedEngine
 from earl.toolchain.firmware import build_sketch
 from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.spec.clock import NEVER
 from earl_sim.vm.machine import Machine
-from support.avr import AvrCore
+from support.engines import link_text, run_to_end
 
 HERE = Path(__file__).parent
 MARKER_PIN = 8
@@ -52,9 +50,7 @@ def kernel_source(name):
 
 
 def link_kernel(text):
-    interpreter = Interpreter(UNO, BuildTimeDriver(), front_end_for)
-    interpreter.interpret(Source("kernel", text + HARNESS))
-    return link(interpreter.program(), UNO)
+    return link_text(text + HARNESS)
 
 
 def high_times(changes):
@@ -81,9 +77,9 @@ def run_c():
     return {name: (answer, cycles) for (name, answer), cycles in rows}
 
 
-def run_on_chip(core, image):
-    output = core.run(image.data).output.decode().strip()
-    return output, high_times(chip_changes(core.chip))[0]
+def run_on_chip(chip, image):
+    output = run_to_end(ChipEngine(image, chip=chip)).output.decode().strip()
+    return output, high_times(chip_changes(chip))[0]
 
 
 def run_on_simulator(image):
@@ -92,19 +88,18 @@ def run_on_simulator(image):
     # Or the benchmark's own garbage would be collected on the simulator's time.
     gc.collect()
     started = time.process_time()
-    while machine.run() is None:
-        pass
+    output = run_to_end(SimulatedEngine(machine), cycles=NEVER).output
     seconds = time.process_time() - started
-    return machine.hardware.serial.take_output().decode().strip(), high_times(changes)[0], seconds
+    return output.decode().strip(), high_times(changes)[0], seconds
 
 
 def measure():
-    core = AvrCore(UNO, log_pins=True)
+    chip = Chip(UNO, log_pins=True)
     empty = len(link_kernel('"kernel" means .').image.data)
     results = {}
     for name, (answer, c_cycles) in run_c().items():
         image = link_kernel(kernel_source(name)).image
-        on_chip, cycles = run_on_chip(core, image)
+        on_chip, cycles = run_on_chip(chip, image)
         on_simulator, simulated_cycles, seconds = run_on_simulator(image)
         if not answer == on_chip == on_simulator:
             raise AssertionError(f"{name}: C {answer}, AVR {on_chip}, simulator {on_simulator}")

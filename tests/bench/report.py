@@ -55,7 +55,7 @@ def targets(results):
     yield "Milliseconds for a line at the live prompt", 1000 * prompt_time.measure(), "at most", 50
     used = budgets.measure()
     yield "Bytes of firmware on a Uno", used.flash, "at most", 16_384
-    yield "Bytes of flash for the image, on a Nano", NANO.image_limit, "at least", 14_336
+    yield "Bytes of flash for the image, on a Nano", budgets.largest_image(NANO), "at least", 14_336
     yield (
         "Bytes of RAM for the program",
         used.program_ram + min(0, used.spare_ram),

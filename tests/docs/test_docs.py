@@ -16,6 +16,8 @@ WITHOUT_A_BOARD = ("run", "build", "check", "dis", "test", "repl")
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 # A program that other blocks mention starts with its file's name, as a comment.
 FILE_NAME = re.compile(r"[(#] (\w+\.\w+)\b")
+# A transcript that shows one of these must end with status 1, and any other with 0.
+FAILURE = re.compile(r"\berror: |^failed  ", re.MULTILINE)
 
 
 def blocks(*kinds):
@@ -43,7 +45,7 @@ def test_program(earlier, kind, text, output, tmp_path):
         done = earl("build", name, cwd=tmp_path)
     else:
         done = earl("run", name, "--board", "uno", "--for", "60s", cwd=tmp_path)
-        assert done.stdout.decode().split() == output.split()
+        assert done.stdout.decode() == output
     assert done.returncode == 0, done.stderr.decode()
 
 
@@ -56,7 +58,8 @@ def test_transcript(earlier, kind, text, output, tmp_path):
         typed = re.findall(r"^(?:earl|\.{4})> (.*\n)", shown, re.MULTILINE)
         done = earl(*command.split(), input="".join(typed).encode(), cwd=tmp_path)
         expected = re.sub(r"^(?:earl|\.{4})> .*\n", "", shown, flags=re.MULTILINE)
-        assert (done.stderr + done.stdout).decode().split() == expected.split()
+        assert (done.stderr + done.stdout).decode() == expected
+        assert done.returncode == bool(FAILURE.search(expected))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

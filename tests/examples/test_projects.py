@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from earl.building.builds import build
-from earl.rig import Rig
+from earl.rig.rig import Rig
 from earl_sim.spec.boards import UNO
+from support.engines import ENGINES, WIRED_ENGINES
 from support.in_process import earl
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-ENGINES = ["sim", "avr"]
 I2C_PINS = [18, 19]
 # Seconds, inputs, the pins whose every edge is compared, and the pin that carries a wave.
 SCENES = {
@@ -29,10 +29,10 @@ SCENES = {
 }
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", WIRED_ENGINES)
 @pytest.mark.parametrize("name", SCENES)
 def test_its_own_tests_pass(name, engine):
-    result = earl("test", EXAMPLES / "tests" / f"test_{name}.earl", "--engine", engine)
+    result = earl("test", EXAMPLES / "tests" / f"test_{name}.earl", *ENGINES[engine].options)
     assert result.exit_code == 0, result.output
 
 
@@ -45,7 +45,7 @@ def test_they_pass_on_a_mega_too():
 def played(name, engine):
     """The rig afterwards, and its wave in the middle of each fifth of a second."""
     seconds, script, _, wave_pin = SCENES[name]
-    rig, waves = Rig(build(EXAMPLES / f"{name}.earl", UNO), engine), []
+    rig, waves = Rig(build(EXAMPLES / f"{name}.earl", UNO), ENGINES[engine].start_wired), []
     rig.circuit.i2c.drawn = True
     rig.play(script)
     for moment in range(round(seconds / 0.2) if wave_pin else 0):
@@ -55,9 +55,10 @@ def played(name, engine):
     return rig, waves
 
 
+@pytest.mark.parametrize("engine", WIRED_ENGINES[1:])
 @pytest.mark.parametrize("name", SCENES)
-def test_the_chip_agrees_with_the_simulator(name):
-    (simulated, simulated_waves), (chip, chip_waves) = (played(name, each) for each in ENGINES)
+def test_the_chip_agrees_with_the_simulator(name, engine):
+    (simulated, simulated_waves), (chip, chip_waves) = played(name, "sim"), played(name, engine)
     assert chip.problems == simulated.problems == []
     assert (chip.outcome, chip.output) == (simulated.outcome, simulated.output)
     assert chip.eeprom == simulated.eeprom
@@ -83,7 +84,7 @@ def gaps(times):
     return [later - earlier for earlier, later in pairwise(times)]
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", WIRED_ENGINES)
 class TestDatasheetTimings:
     """The devices watch for more, such as the display's busy times: see `problems` above."""
 

@@ -6,7 +6,7 @@ import unicodedata
 import pytest
 
 from earl.building.builds import build
-from earl.rig import Rig
+from earl.rig.rig import Rig
 from earl_sim.spec.boards import UNO
 from support.in_process import earl
 

@@ -1,16 +1,16 @@
 import pytest
 
 from earl_sim.spec.boards import MEGA, UNO
-from support.three_cores import ThreeCores
+from support.every_core import EveryCore
 
 
 @pytest.fixture(scope="session")
 def cores():
-    with ThreeCores(UNO) as three:
-        yield three
+    with EveryCore(UNO) as every:
+        yield every
 
 
 @pytest.fixture(scope="session")
 def mega():
-    with ThreeCores(MEGA) as three:
-        yield three
+    with EveryCore(MEGA) as every:
+        yield every

@@ -48,7 +48,7 @@ def random_image(chance):
 def test_random_code(cores):
     chance, endings = random.Random(IMAGES), Counter()
     for _ in range(IMAGES):
-        state = cores.native.run(random_image(chance), b"input", steps=2000).state
+        state = cores.pc_core.run(random_image(chance), b"input", steps=2000).state
         endings[state.fault if state.status == Status.FAULTED else Status(state.status).name] += 1
         assert state.region < state.sp <= state.rp <= state.region_end
     assert endings[FaultCode.BAD_CODE] and endings[FaultCode.BAD_POINTER] and endings["ENDED"]

@@ -10,7 +10,7 @@ from earl_sim.spec.image import MACHINE_LEVEL, crc16
 from earl_sim.spec.outcome import Ended
 from earl_sim.spec.state import ImageCheck
 from support.assembly import assemble, string
-from support.avr import AvrCore
+from support.bare_chip import BareChip
 
 GOOD = assemble("7, print, ret").data
 ROOM = assemble("ret").stack_room
@@ -66,7 +66,7 @@ def test_the_flag_for_names_does_not_move_the_array_table(cores):
 
 
 def test_a_nano_runs_its_own_images():
-    nano = AvrCore(NANO)
+    nano = BareChip(NANO)
     assert nano.run(assemble("21, analog_read, ret", board=NANO).data).outcome() == Ended()
     assert nano.run(GOOD).report == b"EARL image is for uno\n"
 

@@ -40,8 +40,8 @@ def test_counted_loops(cores, form):
 @pytest.mark.parametrize("form", FORMS["loop_times"], ids=lambda f: f.opcode)
 def test_times(cores, form):
     for count in (-1, 0, 1, 256, 300, INT_MIN):
-        machine, _, _ = cores.agree(*counted(f"{count}", form, "next"), cells=2)
-        assert machine.memory.cells[1] == max(count, 0)
+        ram, _, _ = cores.agree(*counted(f"{count}", form, "next"), cells=2)
+        assert ram.read_cell(1) == max(count, 0)
 
 
 def test_a_step_that_would_wrap_ends_the_loop(cores):
@@ -133,13 +133,13 @@ def test_the_return_stack_gives_the_backtrace(cores):
 
 def test_keys(cores):
     image = assemble("key, key, key, ret").data
-    assert cores.native.run(image, b"\0\xff").state.stack == [0, 255, -1]
+    assert cores.pc_core.run(image, b"\0\xff").state.stack == [0, 255, -1]
     assert cores.avr.run(image, b"\0\xffA").state.stack == [0, 255, 65]
     assert cores.avr.run(assemble("key_ready, ret").data).state.stack == [0]
 
 
-def test_the_step_limit_pauses_the_native_core(cores):
-    run = cores.native.run(assemble("again:, 1, increase 0, jump again", cells=1).data, steps=300)
+def test_the_step_limit_pauses_the_pc_core(cores):
+    run = cores.pc_core.run(assemble("again:, 1, increase 0, jump again", cells=1).data, steps=300)
     assert (run.state.status, run.outcome(), run.state.ram[0]) == (Status.PAUSED, None, 100)
 
 

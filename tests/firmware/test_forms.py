@@ -13,7 +13,7 @@ from earl_sim.spec.natives import NATIVE_NUMBERS, NATIVES
 from earl_sim.spec.outcome import Faulted
 from earl_sim.spec.values import INT_MAX, INT_MIN, Tag
 from support.assembly import assemble, bits_of, string, table
-from support.three_cores import simulate
+from support.every_core import simulate
 
 CELLS, BYTES = 24, 290
 ARRAYS = [(Tag.CELL, 2, 7), (Tag.BYTE, 3, 280), (Tag.BYTE, 0, 1), (Tag.CELL, 23, 1)] * 2
@@ -149,14 +149,14 @@ def check(cores, names, takes, variants, most):
         pushes = [push for _, push in inputs]
         case = in_context(names, pushes, variant, number)
         alone = (*world.prologue, UNDERLAY, *case, "lit 99, ret")
-        machine, outcome = simulate(assemble(*alone, board=cores.board, **LAYOUT))
+        ram, (_, outcome) = simulate(assemble(*alone, board=cores.board, **LAYOUT))
         if isinstance(outcome, Faulted) or outcome.halted:
             kind = (*(tag for tag, _ in inputs), getattr(outcome, "code", 0), number % 2)
             if kind not in faults_seen:
                 faults_seen.add(kind)
                 cores.agree(*alone, **LAYOUT)
         else:
-            batch.append((case, len(machine.tasks.stacks.data)))
+            batch.append((case, len(ram.stack)))
         if sum(depth for _, depth in batch) > 5 * BATCH or number == len(pairs) - 1:
             cases = [item for case, _ in batch for item in (UNDERLAY, *case)]
             cores.agree(*world.prologue, *cases, "ret", **LAYOUT)

@@ -82,7 +82,7 @@ def test_delays_overlap(cores):
 def test_delays_hold_across_the_wrap_of_the_clock(cores):
     image = assemble(*SLEEPERS, SPAWN_SLEEPERS, "micros, 50, delay, micros, swap, subtract, ret")
     for wrap_at in (1 << 31, 1 << 32):
-        run = cores.native.run(image.data, micros=wrap_at - 15_000)
+        run = cores.pc_core.run(image.data, micros=wrap_at - 15_000)
         assert run.output == b"bdac"
         assert 50_000 <= run.state.stack[0] < 51_000
 

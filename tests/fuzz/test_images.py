@@ -98,7 +98,7 @@ def core():
         yield core
 
 
-def test_images_on_the_native_core(core):
+def test_images_on_the_pc_core(core):
     """A report from ASan or UBSan raises SanitizerError."""
 
     def case(rng):

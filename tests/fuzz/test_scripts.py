@@ -1,7 +1,7 @@
 """Any input script plays, or is refused with its place."""
 
 from earl.building.builds import build
-from earl.rig import Rig
+from earl.rig.rig import Rig
 from earl.source.messages import EarlError
 from earl_sim.spec.boards import MEGA, UNO
 from support.fuzzing import fuzz, mutated_text, reaches

@@ -7,12 +7,13 @@ from pathlib import Path
 import pytest
 
 from earl.building.builds import build
+from earl.engine.loop import run_engine
 from earl.source.reading import STANDARD_FOLDER
 from earl_sim.spec.boards import CYCLES_PER_SECOND, PC, UNO
 from earl_sim.spec.outcome import Ended
 from earl_sim.spec.values import wrap
-from earl_sim.vm.machine import Machine
-from support.guests import run_file, run_guest
+from support.engines import ENGINES
+from support.guest_programs import run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SPELT_OUT = {
@@ -223,11 +224,11 @@ def test_a_song_that_waits_for_input_survives_one_in_another_task(tmp_path):
     (tmp_path / "host.earl").write_text(
         '"other" means b.auld . "setup" means \' other spawn a.auld .'
     )
-    machine = Machine(build(tmp_path / "host.earl", UNO).image)
-    serial = machine.hardware.serial
-    assert machine.run(until=CYCLES_PER_SECOND) is None and serial.take_output() == b"B"
+    engine = ENGINES["sim"].start(build(tmp_path / "host.earl", UNO))
+    serial = engine.serial
+    assert run_engine(engine, CYCLES_PER_SECOND) is None and serial.take_output() == b"B"
     serial.feed(b"abc\n")
-    assert machine.run() == Ended() and serial.take_output() == b"\0A"
+    assert run_engine(engine, 2 * CYCLES_PER_SECOND) == Ended() and serial.take_output() == b"\0A"
 
 
 def test_the_examples():

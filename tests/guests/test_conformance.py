@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from earl.source.languages import GUESTS
-from support.guests import run_file
+from support.guest_programs import run_file
 
 OWN = Path(__file__).parent / "conformance"
 OUTSIDE = Path(__file__).parents[3] / "shared" / "conformance"

@@ -8,7 +8,7 @@ from types import ModuleType
 import pytest
 
 from earl.source.languages import GUESTS
-from support.guests import run_guest
+from support.guest_programs import run_guest
 
 PAGE = (Path(__file__).parents[2] / "docs" / "guests.md").read_text(encoding="utf-8")
 

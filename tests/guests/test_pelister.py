@@ -9,12 +9,12 @@ from pathlib import Path
 import pytest
 
 from earl.building.builds import build
-from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, PC, UNO
+from earl.rig.rig import Rig
+from earl_sim.spec.boards import MEGA, PC, UNO
 from earl_sim.spec.name_table import read_names
 from earl_sim.spec.values import INT_MAX, INT_MIN, single
-from earl_sim.vm.machine import Machine
-from support.avr import AvrCore
-from support.guests import run_file, run_guest
+from support.engines import ENGINES, WIRED_ENGINES
+from support.guest_programs import run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ON_PC = {"board": PC, "engines": ["sim"]}
@@ -359,14 +359,11 @@ def test_the_primes_example():
     assert run_file(EXAMPLES / "primes.peli") == (expected.encode(), 0, "")
 
 
-def test_the_heartbeat_example_blinks_and_does_not_grow():
+@pytest.mark.parametrize("engine", WIRED_ENGINES)
+def test_the_heartbeat_example_blinks_and_does_not_grow(engine):
     heartbeat = build(EXAMPLES / "heartbeat.peli", UNO)
     assert heartbeat.linked.stack_bytes is not None
-    machine, core = Machine(heartbeat.image), AvrCore()
-    core.start(heartbeat.image.data)
+    rig = Rig(heartbeat, ENGINES[engine].start_wired)
     for milliseconds, level in [(50, 1), (180, 0), (300, 1), (700, 0), (1050, 1)]:
-        cycles = milliseconds * CYCLES_PER_SECOND // 1000
-        while machine.hardware.clock.cycles < cycles:
-            assert machine.run(cycles) is None
-        core.chip.run(cycles - core.chip.cycles)
-        assert machine.hardware.pin_read(UNO.led_pin) == core.chip.pin(UNO.led_pin).high == level
+        assert rig.advance(milliseconds / 1000 - rig.now) is None
+        assert rig.pin(UNO.led_pin) == level

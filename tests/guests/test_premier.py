@@ -5,9 +5,10 @@ from pathlib import Path
 import pytest
 
 from earl.building.builds import build
+from earl.engine.loop import run_engine
 from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO, PC
-from earl_sim.vm.machine import Machine
-from support.guests import run_file, run_guest
+from support.engines import ENGINES
+from support.guest_programs import run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ALPHABET = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ01234567"
@@ -430,10 +431,10 @@ def test_two_tasks_cannot_run_programs_at_once(tmp_path):
     host = '"job" means b.prem . "setup" means \' job spawn a.prem .'
     for name, text in {"host.earl": host, "a.prem": ";'an", "b.prem": "'bn"}.items():
         (tmp_path / name).write_text(text)
-    machine = Machine(build(tmp_path / "host.earl", PC).image)
-    assert machine.run(CYCLES_PER_SECOND) is None
-    machine.hardware.serial.feed(b"x")
-    assert b"only one can run at a time" in machine.run().text
+    engine = ENGINES["sim"].start(build(tmp_path / "host.earl", PC))
+    assert run_engine(engine, CYCLES_PER_SECOND) is None
+    engine.serial.feed(b"x")
+    assert b"only one can run at a time" in run_engine(engine, 2 * CYCLES_PER_SECOND).text
 
 
 def test_examples():

@@ -9,7 +9,7 @@ import pytest
 from earl.building.builds import build
 from earl_sim.spec.boards import PC, UNO
 from earl_sim.spec.values import INT_MAX, INT_MIN, bits_float, float_bits
-from support.guests import run_file, run_guest
+from support.guest_programs import run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LIMITS = "integer overflow: the limits are -2147483648 and 2147483647"

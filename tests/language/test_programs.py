@@ -1,4 +1,7 @@
-"""Each program in programs/ prints the words of its `( expect: … )` comments, on every engine."""
+"""Each program in programs/ prints exactly what its comments say, on every engine.
+
+`( expect: 1 2 )` stands for a line for each word, and `( expect line: 1 2 )` for one line.
+"""
 
 import re
 from pathlib import Path
@@ -14,9 +17,10 @@ each_program = pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.s
 
 def read(path):
     text = path.read_text(encoding="utf-8")
-    expected = " ".join(re.findall(r"\( expect: (.*) \)", text)).split()
-    assert expected
-    return text, expected
+    comments = re.findall(r"\( expect( line)?: (.*) \)", text)
+    lines = [line for whole, words in comments for line in ([words] if whole else words.split())]
+    assert lines
+    return text, "".join(f"{line}\n" for line in lines).encode()
 
 
 @each_program
@@ -24,14 +28,14 @@ def read(path):
 def test_on_every_engine(path, optimise):
     text, expected = read(path)
     result = on_every_engine(link_text(text, optimise=optimise))
-    assert result.output.decode().split() == expected
-    assert result.outcome.status == 0
+    assert (result.output, result.outcome.status) == (expected, 0)
 
 
 @each_program
 def test_on_the_pc_board(path):
     text, expected = read(path)
-    assert on_simulator(link_text(text, PC)).output.decode().split() == expected
+    result = on_simulator(link_text(text, PC))
+    assert (result.output, result.outcome.status) == (expected, 0)
 
 
 @pytest.mark.parametrize(
@@ -41,4 +45,4 @@ def test_outside_a_definition(name):
     text, expected = read(PROGRAMS[0].with_stem(name))
     output = bytearray()
     interpret(text + " setup", write=output.extend)
-    assert output.decode().split() == expected
+    assert output == expected

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from earl.building.builds import build
-from earl.rig import Rig
+from earl.rig.rig import Rig
 from earl_sim.spec.boards import UNO
 
 

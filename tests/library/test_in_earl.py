@@ -4,10 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from support.engines import ENGINES, WIRED_ENGINES
 from support.in_process import earl
 
 
-@pytest.mark.parametrize("engine", ["sim", "avr"])
+@pytest.mark.parametrize("engine", WIRED_ENGINES)
 def test_they_pass(engine):
-    result = earl("test", Path(__file__).parent, "--engine", engine)
+    result = earl("test", Path(__file__).parent, *ENGINES[engine].options)
     assert result.exit_code == 0, result.output

@@ -3,8 +3,9 @@
 import pytest
 
 from earl.testing import load
+from support.engines import WIRED_ENGINES
 
-pytestmark = pytest.mark.parametrize("engine", ["sim", "avr"])
+pytestmark = pytest.mark.parametrize("engine", WIRED_ENGINES)
 wraps = pytest.mark.parametrize("millis", [0, 2**30 - 100, 2**31 - 100, 2**32 - 100])
 
 

@@ -1,9 +1,9 @@
 import pytest
 
-from support.rigs import ENGINES
+from support.engines import WIRED_ENGINES
 
 
-@pytest.fixture(params=ENGINES)
+@pytest.fixture(params=WIRED_ENGINES)
 def engine(request):
     return request.param
 

@@ -6,7 +6,8 @@ from pytest import approx
 from earl_sim.spec.boards import BOARDS
 from earl_sim.spec.outcome import Ended
 from earl_sim.spec.wiring import wiring_of
-from support.rigs import fault_of, printed, start
+from support.engines import WIRED_ENGINES, on_simulator
+from support.rigs import built, fault_of, printed, start
 
 # An interrupt can hold up an edge that another interrupt makes.
 JITTER_US = 12
@@ -36,7 +37,7 @@ def test_pwm_ends_in_a_steady_level(engine, code, level):
 @pytest.mark.parametrize("hertz", [31, 122, 262, 440, 1000, 3950, 20000])
 def test_a_tone_is_in_tune_and_the_same_on_both_engines(hertz):
     waves = []
-    for engine in ("sim", "avr"):
+    for engine in WIRED_ENGINES:
         rig = start(f"8 {hertz} tone", engine)
         rig.advance(0.005 + 20 / hertz)
         waves.append(rig.wave(8).frequency)
@@ -103,12 +104,9 @@ def test_refusals(engine, code, message):
     assert message in fault_of(start(code, engine))
 
 
-def test_the_simulator_passes_over_waves_that_nothing_watches(tmp_path):
-    from earl_sim.vm.machine import Machine
-    from support.rigs import built
-
+def test_the_simulator_passes_over_waves_that_nothing_watches():
     source = '"setup" means 5 9 analogWrite 7 440 tone 8 9 servoWrite 864000000 delay 7 noTone .'
-    assert Machine(built(source, "uno").image).run() == Ended()
+    assert on_simulator(built(source, "uno")).outcome == Ended()
 
 
 def test_pulse_in_can_time_the_boards_own_tone(engine):

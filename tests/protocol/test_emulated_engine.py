@@ -8,13 +8,13 @@ import sys
 import pytest
 
 from earl.emulator.chip import Chip
-from earl.emulator.engine import EmulatedRun
+from earl.emulator.engine import ChipEngine
+from earl.engine.loop import run_engine
 from earl.source.messages import BoardError
 from earl_sim.spec import frames
 from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO, NANO_OLD, UNO
 from earl_sim.spec.outcome import Ended
-from earl_sim.vm.machine import Machine
-from support.avr import run_image
+from support.engines import on_simulator, run_on
 from support.live import built_from, own_pc  # noqa: F401
 
 CAT = '"setup" means begin key dup 0 >= while emit {} repeat % 3 halt .'
@@ -32,17 +32,17 @@ def earl_run(source, *options, input=b""):
 @pytest.mark.parametrize("board", [UNO, NANO, NANO_OLD, MEGA], ids=lambda board: board.name)
 def test_every_byte_passes_both_ways_and_then_input_ends(board):
     data = frames.KNOCK + bytes(range(256)) * 2
-    image = built_from(CAT.format(""), board).image
-    assert run_image(image, data, chip=Chip(board)) == (data + b"-1\n", Ended(3, halted=True))
+    built = built_from(CAT.format(""), board)
+    assert run_on("avr", built, data) == (data + b"-1\n", Ended(3, halted=True))
 
 
 def test_a_slow_program_loses_no_input():
     data = bytes(range(200))
-    assert run_image(built_from(CAT.format("2 delay")).image, data).output == data + b"-1\n"
+    assert run_on("avr", built_from(CAT.format("2 delay")), data).output == data + b"-1\n"
 
 
 def test_input_is_there_for_the_first_look():
-    assert run_image(built_from('"setup" means key? % key % .').image, b"a").output == b"1\n97\n"
+    assert run_on("avr", built_from('"setup" means key? % key % .'), b"a").output == b"1\n97\n"
 
 
 @pytest.mark.parametrize(
@@ -55,29 +55,26 @@ def test_input_is_there_for_the_first_look():
 )
 def test_faults_are_the_simulators(source):
     built = built_from(source)
-    machine = Machine(built.image)
-    outcome = machine.run()
-    output = machine.hardware.serial.take_output()
-    assert run_image(built.image, program_map=built.map) == (output, outcome)
+    assert run_on("avr", built) == on_simulator(built)
 
 
 def test_time_counts_from_the_programs_start_however_large_the_image():
     source = f'"setup" means millis % "{"x" * 9000}" millis + drop . "loop" means 1 % 100 delay .'
-    result = run_image(built_from(source).image, cycles=int(0.305 * CYCLES_PER_SECOND))
+    result = run_on("avr", built_from(source), cycles=int(0.305 * CYCLES_PER_SECOND))
     assert result == (b"0\n1\n1\n1\n1\n", None)
 
 
 def test_a_run_can_go_on_in_steps():
-    run = EmulatedRun(built_from(CAT.format("")).image)
-    assert run.run(100_000) is None and run.waits_for_input
-    run.feed(b"ab")
-    run.run(200_000)
-    assert run.take_output() == b"ab"
+    engine = ChipEngine(built_from(CAT.format("")).image)
+    assert run_engine(engine, 100_000) is None and engine.waits_for_input
+    engine.serial.feed(b"ab")
+    run_engine(engine, 200_000)
+    assert engine.serial.take_output() == b"ab"
 
 
 def test_an_image_for_another_board_is_refused():
     with pytest.raises(BoardError, match="other board"):
-        run_image(built_from("", MEGA).image, chip=Chip(UNO))
+        ChipEngine(built_from("", MEGA).image, chip=Chip(UNO))
 
 
 def test_the_command_takes_a_long_pipe_and_gives_the_halt_status():

@@ -35,9 +35,11 @@ def pretend_board():
 
     def make(folder):
         write_files(folder, sources)
-        subprocess.run(["g++", *FLAGS.split(), *SOURCES, "-o", "link"], cwd=folder, check=True)
+        subprocess.run(
+            ["g++", *FLAGS.split(), *SOURCES, "-o", "pretend-board"], cwd=folder, check=True
+        )
 
-    return cached("link-fuzz", sources, FLAGS, make) / "link"
+    return cached("pretend-board", sources, FLAGS, make) / "pretend-board"
 
 
 def serve(line, turns=lambda: 2):

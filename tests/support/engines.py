@@ -1,21 +1,98 @@
-"""Takes one program through the simulator, the PC core and the AVR build."""
+"""The list of all engines, and ways to take one program through them.
 
+An engine that is added to `ENGINES` joins the language tests. If it has pins, it joins the tests of
+libraries, peripherals, examples and guests too.
+"""
+
+from collections.abc import Callable, Container
 from functools import cache
+from typing import NamedTuple
 
 from earl.compiler.linker import link
-from earl.engine.simulated import BuildTimeDriver
+from earl.emulator.chip import Chip
+from earl.emulator.engine import ChipEngine
+from earl.engine.loop import discard, run_engine
+from earl.engine.simulated import BuildTimeDriver, SimulatedEngine
 from earl.guests import front_end_for
 from earl.outer.interpreter import Interpreter
+from earl.running.engines import engine_named
 from earl.source.position import Source
 from earl.symbols.fault_report import ProgramFault
-from earl_sim.spec.boards import UNO
+from earl_sim.spec.boards import BOARDS, CYCLES_PER_SECOND, PC, UNO
+from earl_sim.spec.clock import NEVER
 from earl_sim.spec.outcome import Faulted
 from earl_sim.vm.machine import Machine
-from support.avr import AvrCore, Result
-from support.pc_core import PcCore
+from support.pc_core import PcCore, PcCoreEngine
+
+TEN_SECONDS = 10 * CYCLES_PER_SECOND
+_shared_chip, _shared_pc_core = cache(Chip), cache(PcCore)
 
 
-def interpret(text, board=UNO, write=lambda data: None):
+class EngineKind(NamedTuple):
+    # Given anything that has an `image` and a `map`. It may spoil the last engine that it gave.
+    start: Callable
+    boards: Container
+    # For an engine with pins: how a `Rig` starts it, and the options by which a command does.
+    start_wired: Callable | None = None
+    options: tuple[str, ...] = ()
+
+
+ENGINES = {
+    "sim": EngineKind(
+        lambda built: SimulatedEngine(Machine(built.image)),
+        BOARDS.values(),
+        engine_named("sim"),
+        ("--engine", "sim"),
+    ),
+    "avr": EngineKind(
+        lambda built: ChipEngine(built.image, built.map, _shared_chip(built.image.board)),
+        [board for board in BOARDS.values() if board is not PC],
+        engine_named("avr"),
+        ("--engine", "avr"),
+    ),
+    "PC core": EngineKind(
+        lambda built: PcCoreEngine(built.image, built.map, _shared_pc_core()), [UNO]
+    ),
+}
+# The simulator, which is the reference, comes first.
+WIRED_ENGINES = [name for name, kind in ENGINES.items() if kind.start_wired]
+
+
+def engines_beside_simulator(board):
+    return [name for name, kind in ENGINES.items() if name != "sim" and board in kind.boards]
+
+
+class Result(NamedTuple):
+    output: bytes
+    # None if the program was still running at the limit.
+    outcome: object
+
+
+def run_to_end(engine, input=b"", cycles=TEN_SECONDS, steps=None):
+    engine.serial.feed(input)
+    engine.serial.input_ended = True
+    run_engine(engine, cycles, most_steps=steps)
+    engine.stop()
+    return Result(engine.serial.take_output(), engine.outcome)
+
+
+def run_on(name, built, input=b"", cycles=TEN_SECONDS, steps=None):
+    return run_to_end(ENGINES[name].start(built), input, cycles, steps)
+
+
+def on_simulator(linked, steps=5_000_000):
+    return run_on("sim", linked, cycles=NEVER, steps=steps)
+
+
+def on_every_engine(linked, simulated=None):
+    """The result, once all engines are seen to give the same bytes and the same fault."""
+    expected = simulated or on_simulator(linked)
+    for name in engines_beside_simulator(linked.image.board):
+        assert run_on(name, linked) == expected, f"{name} differs from the simulator"
+    return expected
+
+
+def interpret(text, board=UNO, write=discard):
     interpreter = Interpreter(board, BuildTimeDriver(write=write), front_end_for)
     interpreter.interpret(Source("test.earl", text))
     return interpreter
@@ -23,28 +100,6 @@ def interpret(text, board=UNO, write=lambda data: None):
 
 def link_text(text, board=UNO, optimise=True):
     return link(interpret(text, board).program(), board, optimise)
-
-
-def on_simulator(linked, steps=5_000_000):
-    machine = Machine(linked.image)
-    machine.hardware.serial.input_ended = True
-    outcome = machine.run(steps=steps)
-    return Result(machine.hardware.serial.take_output(), outcome)
-
-
-@cache
-def _cores():
-    return {"native": PcCore(), "avr": AvrCore(UNO)}
-
-
-def on_every_engine(linked, simulated=None):
-    """The result, once all three engines are seen to give the same bytes and the same fault."""
-    expected = simulated or on_simulator(linked)
-    for name, core in _cores().items():
-        run = core.run(linked.image.data)
-        result = Result(run.output, run.outcome(linked.map.slots_at))
-        assert result == expected, f"{name} differs from the simulator"
-    return expected
 
 
 def fault_message(linked, result):

@@ -1,11 +1,9 @@
-"""Calls a library verb on many arguments, on the chip and in the simulator."""
+"""Calls a library verb on many arguments, on every engine that a user has."""
 
 import struct
 
 from earl_sim.spec.outcome import Ended
-from earl_sim.vm.machine import Machine
-from support.avr import run_image
-from support.engines import link_text
+from support.engines import WIRED_ENGINES, link_text, run_on
 
 _READERS = """
 "takeInt" means 0 4 times 8 lshift key or next .
@@ -18,17 +16,13 @@ def float32(number):
 
 
 def printed(text, input=b"", simulated=True):
-    """What the program prints on the chip, once the simulator is seen to print the same."""
-    image = link_text(text).image
-    output, outcome = run_image(image, input, cycles=10**11)
-    assert outcome == Ended()
-    if simulated:
-        machine = Machine(image)
-        machine.hardware.serial.feed(input)
-        machine.hardware.serial.input_ended = True
-        assert machine.run(steps=10**8) == Ended()
-        assert machine.hardware.serial.take_output() == output
-    return output
+    """What the program prints, once the engines are seen to print the same."""
+    linked = link_text(text)
+    names = [name for name in WIRED_ENGINES if simulated or name != "sim"]
+    first, *others = (run_on(name, linked, input, cycles=10**11) for name in names)
+    assert first.outcome == Ended()
+    assert all(other == first for other in others)
+    return first.output
 
 
 def results(library, code, cases, simulated=True):

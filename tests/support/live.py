@@ -12,6 +12,7 @@ from earl.building.recipes import Recipe
 from earl.emulator.chip import Chip
 from earl.live.prompt import LivePrompt
 from earl.prompt.conversation import Conversation, Screen
+from earl.terminal.streams import notify
 from earl.toolchain.firmware import build_firmware
 from earl_sim.spec.boards import UNO
 from support.chip_wire import ChipWire
@@ -82,7 +83,7 @@ class Talk(NamedTuple):
 def talk(chip_or_wire, *lines, named=None, interactive=False):
     wire = ChipWire(chip_or_wire) if isinstance(chip_or_wire, Chip) else chip_or_wire
     output, errors = bytearray(), io.StringIO()
-    conversation = Conversation(Script(lines, interactive), Screen(output.extend))
+    conversation = Conversation(Script(lines, interactive), Screen(output.extend, notify))
     with contextlib.redirect_stderr(errors):
         status = LivePrompt(wire, conversation, named).run()
     return Talk(output.decode("latin-1"), errors.getvalue(), status)

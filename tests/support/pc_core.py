@@ -9,9 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from earl.engine.firmware_state import FirmwareRam, SerialQueues
 from earl.source.messages import BoardError
+from earl.symbols.program_map import ProgramMap
 from earl.toolchain.cache import cached, read_files, tool_identity, write_files
 from earl.toolchain.firmware import project_folder
+from earl_sim.spec.image import Image
 from earl_sim.spec.outcome import Outcome
 from earl_sim.spec.state import MachineState
 
@@ -22,6 +25,9 @@ _FLAGS = (
 _SOURCES = ("firmware/core/*", "firmware/generated/*", "firmware/ports/pc/*")
 _SIZE = struct.Struct("=I")
 _SETTINGS = struct.Struct("=qQ")
+# It has no cycles. Fewer than a step takes on the chip, so that it ends no later.
+_CYCLES_PER_STEP = 16
+_FIRST_STEPS = 1_000_000
 
 
 class SanitizerError(Exception):
@@ -52,12 +58,12 @@ def build_pc_core() -> Path:
     def make(folder: Path) -> None:
         write_files(folder, sources)
         units = sorted(name for name in sources if name.endswith(".cpp"))
-        command = [compiler, *_FLAGS.split(), *units, "-o", "earl-native"]
+        command = [compiler, *_FLAGS.split(), *units, "-o", "pc-core"]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if done.returncode:
             raise BoardError("the PC core does not build", notes=(*done.stderr.splitlines(),))
 
-    return cached("native", sources, f"{tool_identity(compiler)} {_FLAGS}", make) / "earl-native"
+    return cached("pc-core", sources, f"{tool_identity(compiler)} {_FLAGS}", make) / "pc-core"
 
 
 class PcCore:
@@ -85,6 +91,11 @@ class PcCore:
 
         Each instruction and each byte of output counts as a step, and a millisecond's wait as ten.
         """
+        output, report, machine = self.exchange(image, input, steps, micros)
+        return CoreRun(image, output, report, MachineState.unpack(machine))
+
+    def exchange(self, image: bytes, input: bytes, steps: int, micros: int = 0) -> list[bytes]:
+        """Gives the output, the report and the `Machine` struct."""
         if self._process is None:
             self._errors.seek(0)
             self._errors.truncate()
@@ -98,12 +109,11 @@ class PcCore:
             )
         try:
             self._send(_SETTINGS.pack(steps, micros), image, input)
-            output, report, machine = self._receive(), self._receive(), self._receive()
+            return [self._receive() for _ in range(3)]
         except (BrokenPipeError, EOFError):
             self._end_process()
             self._errors.seek(0)
             raise SanitizerError(self._errors.read().decode(errors="replace")) from None
-        return CoreRun(image, output, report, MachineState.unpack(machine))
 
     def _send(self, *blocks: bytes) -> None:
         assert self._process and self._process.stdin
@@ -125,3 +135,42 @@ class PcCore:
             self._process.kill()
             self._process.communicate()
             self._process = None
+
+
+class PcCoreEngine:
+    """The process cannot pause, but it repeats itself exactly: each `run` starts over, for longer.
+
+    So all the input must come first, and `ram`, which the first `run` brings, cannot be written.
+    """
+
+    waits_for_input = False
+
+    def __init__(self, image: Image, program_map: ProgramMap, core: PcCore) -> None:
+        self.serial = SerialQueues()
+        self.outcome: Outcome | None = None
+        self.steps = 0
+        self._image, self._core = image, core
+        self._slots_at = program_map.slots_at if program_map.entries else None
+        self._printed = 0
+
+    @property
+    def cycles(self) -> int:
+        return _CYCLES_PER_STEP * self.steps
+
+    def run(self, until: int) -> None:
+        if not self.serial.input_ended:
+            raise ValueError("the PC core needs all its input before it runs")
+        self.steps = min(-(-until // _CYCLES_PER_STEP), max(_FIRST_STEPS, 4 * self.steps))
+        data = self._image.data
+        output, _, machine = self._core.exchange(data, bytes(self.serial.input), self.steps)
+        self.serial.output += output[self._printed :]
+        self._printed = len(output)
+        self.ram = FirmwareRam(memoryview(machine))
+        self.outcome = self.ram.state().outcome(data, self._slots_at)
+
+    def cycles_waited(self) -> int:
+        """It passes over a wait at once."""
+        return 0
+
+    def stop(self) -> None:
+        """Each `run` has brought all that was printed."""

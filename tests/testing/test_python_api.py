@@ -74,7 +74,7 @@ def test_the_fixture_reaches_a_users_own_pytest(program):
         "def test_it(earl_board):\n"
         "    board = earl_board('program.earl', inputs='press.txt')\n"
         "    board.advance(0.01)\n"
-        "    assert board.pin(13) and 'earl.rig.emulated' in sys.modules\n"
+        "    assert board.pin(13) and 'earl.emulator.wired' in sys.modules\n"
     )
     command = [sys.executable, "-m", "pytest", "--earl-engine=avr", program.parent.name]
     run = subprocess.run(command, cwd=program.parent.parent, capture_output=True, timeout=300)

@@ -52,6 +52,7 @@ def build(
     """With `keep_libraries`, all their verbs go into the image, with a table of their names.
 
     So do the definitions in `additions`, which are read after the program.
+    What is printed at build time goes nowhere, unless `driver` passes it on.
     """
     if path and is_image(path):
         if libraries:

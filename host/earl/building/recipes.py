@@ -1,16 +1,15 @@
 """All that went into a flashed image, so that it can be built again when its files have changed."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import dropwhile
 from pathlib import Path
 
 from earl.building.builds import Build, build
+from earl.engine.loop import Write, discard
 from earl.engine.simulated import BuildTimeDriver
 from earl.outer.files import Files
 from earl.source.position import Position, Source
 from earl.source.reading import STANDARD_FOLDER
-from earl.terminal.streams import write_output
 from earl_sim.spec.boards import Board
 
 
@@ -27,7 +26,7 @@ class Recipe:
     # The paths that file names and library names stood for.
     found: dict[str, str] = field(default_factory=dict)
 
-    def build(self, board: Board, write: Callable[[bytes], None] = write_output) -> Build:
+    def build(self, board: Board, write: Write = discard) -> Build:
         return build(
             Path(self.path) if self.path else None,
             board,

@@ -24,7 +24,9 @@ from earl.cli.options import (
     optimise_option,
     strict_option,
 )
+from earl.engine.simulated import BuildTimeDriver
 from earl.symbols.program_map import MAP_SUFFIX
+from earl.terminal.streams import write_output
 from earl_sim.spec.boards import UNO, Board
 
 
@@ -56,7 +58,9 @@ def command(
     if hex_path and board.wide:
         raise click.UsageError("--hex needs a real board; `pc` exists only in the simulator")
     output = output or file.with_suffix(IMAGE_SUFFIX)
-    built = build(file, board, lang, libraries, optimise=optimise)
+    built = build(
+        file, board, lang, libraries, optimise=optimise, driver=BuildTimeDriver(write=write_output)
+    )
     show_findings(findings_for_board(built), strict, partial(click.echo, err=True))
     sources = [path.resolve() for path in built.files if not is_image(path)]
     outputs = [

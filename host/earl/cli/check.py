@@ -8,7 +8,6 @@ import click
 from earl.building.builds import build, is_image
 from earl.check.checker import Check, show_findings
 from earl.cli.options import FILE, board_option, lang_option, library_option, strict_option
-from earl.engine.simulated import BuildTimeDriver
 from earl.source.messages import EarlError
 from earl_sim.spec.boards import UNO, Board
 
@@ -49,7 +48,7 @@ def _check(
     strict: bool,
     effects: bool,
 ) -> None:
-    built = build(file, board, lang, libraries, driver=BuildTimeDriver(write=lambda output: None))
+    built = build(file, board, lang, libraries)
     assert built.interpreter and built.linked
     check = Check(built.interpreter)
     found = [*built.warnings, *check.findings()]

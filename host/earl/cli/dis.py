@@ -6,8 +6,10 @@ import click
 
 from earl.building.builds import build, is_image, load_image
 from earl.cli.options import FILE, board_option, lang_option, library_option, optimise_option
+from earl.engine.simulated import BuildTimeDriver
 from earl.source.messages import EarlError
 from earl.symbols.disassembler import disassemble
+from earl.terminal.streams import write_output
 from earl_sim.spec.boards import UNO, Board
 from earl_sim.spec.image import ImageError
 
@@ -25,7 +27,14 @@ def command(
     if is_image(file):
         built = load_image(file, board)
     else:
-        built = build(file, board or UNO, lang, libraries, optimise=optimise)
+        built = build(
+            file,
+            board or UNO,
+            lang,
+            libraries,
+            optimise=optimise,
+            driver=BuildTimeDriver(write=write_output),
+        )
     try:
         for line in disassemble(built.image, built.map):
             click.echo(line)

@@ -49,7 +49,7 @@ def command(
             return None
         try:
             named = Recipe(str(file) if file else None, lang, list(libraries))
-            return named.build(board, lambda _: None)
+            return named.build(board)
         except EarlError as error:
             notify(str(error))
             return None

@@ -6,9 +6,10 @@ import click
 
 from earl.building.recipes import Recipe
 from earl.cli.options import FILE, board_option, lang_option, library_option
-from earl.prompt.conversation import Conversation, Screen
+from earl.prompt.conversation import Conversation
 from earl.prompt.simulated import simulated_prompt
-from earl.terminal.editor import line_reader
+from earl.terminal.editor import line_reader, terminal_screen
+from earl.terminal.wall_clock import wall_clock
 from earl_sim.spec.boards import PC, Board
 
 
@@ -28,7 +29,8 @@ def command(
     """Try lines at a prompt, with FILE's verbs at hand: on the simulator, or live on a board."""
     named = Recipe(str(file) if file else None, lang, list(libraries))
     if port is None:
-        raise click.exceptions.Exit(simulated_prompt(named, board or PC))
+        status = simulated_prompt(named, board or PC, line_reader, terminal_screen(), wall_clock)
+        raise click.exceptions.Exit(status)
     if board is PC:
         raise click.UsageError("the board `pc` exists only in the simulator; leave --port out")
     if lang not in (None, "earl") and not file:
@@ -42,6 +44,6 @@ def _live(named: Recipe | None, board: Board | None, port: str) -> int:
     from earl.live.prompt import LivePrompt
 
     found = find_port(None if port == "auto" else port)
-    conversation = Conversation(line_reader("earl"), Screen())
+    conversation = Conversation(line_reader("earl"), terminal_screen())
     with SerialWire(found.device) as wire:
         return LivePrompt(wire, conversation, named, board, found.likely_board).run()

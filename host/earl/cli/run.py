@@ -1,6 +1,8 @@
 """`earl run`."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import click
@@ -18,16 +20,16 @@ from earl.cli.options import (
     optimise_option,
     show_messages,
 )
-from earl.engine.pace import Pace
+from earl.engine.interface import WiredEngine
 from earl.engine.simulated import BuildTimeDriver
-from earl.rig.running import emulate, simulate, surroundings
+from earl.rig.simulated import start_simulator
+from earl.running.at_terminal import run_at_terminal, surroundings
+from earl.running.engines import ENGINES
 from earl.symbols.fault_report import ProgramFault
-from earl.terminal.streams import LedDisplay, TerminalInput
-from earl_sim.hardware import Hardware
+from earl.terminal.streams import TerminalInput, write_output
+from earl_sim.circuit import Circuit
 from earl_sim.spec.boards import CYCLES_PER_SECOND, PC, UNO, Board
-from earl_sim.spec.clock import NEVER
 from earl_sim.spec.outcome import Faulted
-from earl_sim.vm.machine import Machine
 
 
 @click.command()
@@ -73,7 +75,7 @@ def command(
         board = load_image(file).image.board
         board = UNO if engine == "avr" and board is PC else board
     board = board or (UNO if engine == "avr" else PC)
-    driver = BuildTimeDriver(terminal)
+    driver = BuildTimeDriver(terminal, write_output)
     built = build(
         file,
         board,
@@ -85,28 +87,25 @@ def command(
         driver=driver,
     )
     show_messages(findings_for_run(built))
-    pace, until = _pace(built, cycles)
-    led = LedDisplay(board.led_pin) if LedDisplay.wanted() else None
     with surroundings(built, f"{file.name} ({engine})", inputs, trace, plot) as circuit:
-        if engine == "avr":
-            outcome = emulate(built, circuit, pace, terminal, until, led)
-        else:
-            machine = Machine(built.image, Hardware(board, circuit))
-            machine.profile = Counter() if profile else None
-            try:
-                outcome = simulate(machine, pace, terminal, until, led)
-            finally:
-                if machine.profile is not None:
-                    _show_profile(built.map.cycles_per_verb(machine.profile))
+        starting = (
+            _profiled(built, circuit) if profile else nullcontext(ENGINES[engine](built, circuit))
+        )
+        with starting as started:
+            outcome = run_at_terminal(started, circuit, terminal, cycles, built.map.has_loop)
     if isinstance(outcome, Faulted):
         raise ProgramFault(outcome, built.map)
     raise click.exceptions.Exit(outcome.status)
 
 
-def _pace(built: Build, cycles: int | None) -> tuple[Pace, int]:
-    if cycles is not None:
-        return Pace.FLAT_OUT, cycles
-    return Pace.WALL_CLOCK if built.map.has_loop else Pace.WAITS, NEVER
+@contextmanager
+def _profiled(built: Build, circuit: Circuit) -> Iterator[WiredEngine]:
+    simulator = start_simulator(built, circuit)
+    simulator.machine.profile = cycles = Counter[int]()
+    try:
+        yield simulator
+    finally:
+        _show_profile(built.map.cycles_per_verb(cycles))
 
 
 def _show_profile(cycles: Counter[str]) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from earl.cli.options import board_option, engine_option, show_messages
+from earl.running.engines import ENGINES
 from earl.source.messages import BoardError, EarlError
 from earl.testing.discovery import Suite, find_test_files
 from earl.testing.runner import run_test
@@ -50,7 +51,7 @@ def command(paths: tuple[Path, ...], engine: str, board: Board | None, only: str
         show_messages(suite.warnings)
         for test in suite.tests:
             if only.casefold() in test.name.casefold():
-                failure = run_test(suite, test, engine)
+                failure = run_test(suite, test, ENGINES[engine])
                 report("failed" if failure else "passed", f"{file}  {test.name}", failure)
     if not verdicts:
         raise EarlError(f"no test has `{only}` in its name")

@@ -90,7 +90,7 @@ class Deployment:
         return Recipe(str(self.path) if self.path else None, self.lang, list(self.libraries))
 
     def _build(self, recipe: Recipe, board: Board) -> Build:
-        built = recipe.build(board)
+        built = recipe.build(board, write_output)
         show_findings(findings_for_board(built), self.strict, self.notify)
         return built
 

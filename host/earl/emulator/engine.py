@@ -1,18 +1,19 @@
-"""Drive the real firmware on an emulated chip: stream its output, feed its input, keep its pace.
+"""The real firmware on an emulated chip, as an engine.
 
 The chip speaks plain serial, as it does with no host. Input goes straight into the firmware's
 buffer and the outcome is read from its RAM, so neither costs the program a cycle.
 """
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import cache
+from typing import NamedTuple
 
 from earl.emulator.chip import Chip
-from earl.engine.pace import PIPE_GRACE_SECONDS, TICK_CYCLES, TICK_SECONDS, Pace, WallClock
+from earl.engine.firmware_state import FirmwareRam, SerialQueues
+from earl.engine.loop import TICK_CYCLES
 from earl.source.messages import BoardError
 from earl.symbols.program_map import ProgramMap
-from earl.terminal.streams import LedDisplay, TerminalInput, write_output
-from earl.toolchain.firmware import Firmware, build_firmware
+from earl.toolchain.firmware import build_firmware
 from earl_sim.hardware.serial_line import CYCLES_PER_BYTE
 from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER
@@ -20,8 +21,8 @@ from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.frames import RING_SIZE, fault_line_start
 from earl_sim.spec.image import Image
 from earl_sim.spec.natives import NATIVE_NUMBERS
-from earl_sim.spec.outcome import Ended, Faulted, Outcome
-from earl_sim.spec.state import MEMBERS, OFFSETS, ImageCheck, MachineState, Status
+from earl_sim.spec.outcome import Faulted, Outcome
+from earl_sim.spec.state import MEMBERS, OFFSETS, ImageCheck, Status
 
 # Members of `State` in firmware/protocol/protocol.cpp.
 _ASKED, _RECEIVED, _TAKEN, _INPUT_ENDED, _RING = 3, 4, 5, 10, 11
@@ -35,9 +36,29 @@ _BOOT_SLICE = 400
 _SHORT_SLICE = 4_000
 # Longer than any pause between two bytes of one `print`.
 _QUIET = 15 * CYCLES_PER_BYTE
+# The chip counts cycles, not instructions, which take about this many.
+_CYCLES_PER_STEP = 32
 
 
-class EmulatedRun:
+class Flashed(NamedTuple):
+    contents: bytes
+    # The addresses of the firmware's variables and functions.
+    symbols: Mapping[str, int]
+
+
+def flash_for(image: Image, board: Board) -> Flashed:
+    """All that the engine knows of how a program gets onto a chip."""
+    firmware = _standard_firmware(board)
+    return firmware._replace(contents=firmware.contents + image.data)
+
+
+@cache
+def _standard_firmware(board: Board) -> Flashed:
+    firmware = build_firmware(board)
+    return Flashed(firmware.stamped, firmware.symbols())
+
+
+class ChipEngine:
     """An image on a chip, stopped at the program's start.
 
     A caller's own `chip` is restarted, and keeps whatever is attached to it. Without the map, a
@@ -48,17 +69,17 @@ class EmulatedRun:
         self, image: Image, program_map: ProgramMap | None = None, chip: Chip | None = None
     ) -> None:
         self.chip = chip = chip or Chip(image.board)
-        self.input_ended = False
-        # Called when the program wants input and none is queued.
-        self.on_empty: Callable[[], object] = lambda: None
+        self.serial = SerialQueues()
         self.outcome: Outcome | None = None
         self._image, self._map = image, program_map
-        self._input, self._output = bytearray(), bytearray()
+        self._last_run_from = 0
         # The simulator has input ready for the first `key?`; `key` can wait until it asks.
         self._reads = FORMS["native"][0].encode((NATIVE_NUMBERS["key_ready"],)) in image.data
-        firmware, machine_at, link_at = _firmware_for(chip.board)
-        self._machine, self._link = chip.ram[machine_at:], chip.ram[link_at:]
-        chip.load(firmware.stamped + image.data)
+        contents, self.symbols = flash_for(image, chip.board)
+        self._machine = chip.ram[self.symbols["earl_machine"] :][: MEMBERS.size + chip.board.ram]
+        self._protocol = chip.ram[self.symbols["earl_protocol"] :]
+        self.ram = FirmwareRam(self._machine)
+        chip.load(contents)
         chip.start()
         # Laying out the stack is the last step in loading an image.
         while not (self._machine[OFFSETS["rp"]] or self._machine[OFFSETS["rp"] + 1]):
@@ -75,61 +96,50 @@ class EmulatedRun:
 
     @property
     def cycles(self) -> int:
-        """Since the program's start."""
         return self.chip.cycles - self.started_at
 
     @property
-    def waits_for_input(self) -> bool:
-        link = self._link
-        is_empty = link[_RECEIVED] == link[_TAKEN] and not (self._input or self.input_ended)
-        return is_empty and bool(link[_ASKED])
-
-    def is_waiting(self) -> bool:
-        """Whether it is in `key` or `delay`. Finding out may run it for a few microseconds."""
-        # A `delay` takes its hidden cell off the stack each time it looks at the clock.
-        for _ in range(_LOOKS):
-            state = self.state()
-            if self.waits_for_input or state.ram[state.sp - 1 : state.sp] == _WAITING_TAG:
-                return True
-            self.run(self.cycles + _BETWEEN_LOOKS)
-        return False
-
-    def state(self) -> MachineState:
-        return MachineState.unpack(bytes(self._machine[: MEMBERS.size + self.chip.board.ram]))
+    def steps(self) -> int:
+        return self.cycles // _CYCLES_PER_STEP
 
     @property
-    def ram(self) -> memoryview:
-        """The program's own: its cells, then its bytes and its stacks."""
-        return self._machine[MEMBERS.size :]
+    def waits_for_input(self) -> bool:
+        protocol, serial = self._protocol, self.serial
+        is_empty = protocol[_RECEIVED] == protocol[_TAKEN]
+        return is_empty and not (serial.input or serial.input_ended) and bool(protocol[_ASKED])
 
-    def feed(self, data: bytes) -> None:
-        self._input += data
+    def run(self, until: int) -> None:
+        self._last_run_from = self.cycles
+        self._run_slices(until, self.cycles + TICK_CYCLES)
 
-    def take_output(self) -> bytes:
-        output = bytes(self._output)
-        self._output.clear()
-        return output
-
-    def run(self, until: int) -> Outcome | None:
-        """Run to the program's cycle `until`. None: it can go on."""
-        while self.outcome is None and (left := until - self.cycles) > 0:
-            self._top_up()
-            busy = self._input or (self._reads and not self.input_ended)
-            self._step(
-                min(left, _SHORT_SLICE + (0 if busy else min(self.cycles // 16, TICK_CYCLES)))
-            )
-            if self._machine[OFFSETS["status"]] in (Status.RUNNING, Status.PAUSED):
-                self._output += self.chip.receive()
-            else:
-                self._conclude()
-        return self.outcome
+    def cycles_waited(self) -> int:
+        """All or none, by whether it waits now. Finding out may run it for a few microseconds."""
+        # A `delay` takes its hidden cell off the stack each time it looks at the clock.
+        for _ in range(_LOOKS):
+            state = self.ram.state()
+            if self.waits_for_input or state.ram[state.sp - 1 : state.sp] == _WAITING_TAG:
+                return self.cycles - self._last_run_from
+            self._run_slices(self.cycles + _BETWEEN_LOOKS)
+        return 0
 
     def stop(self) -> None:
-        """End the run after the instruction under way, and let what it printed leave the chip."""
         if self.outcome is None:
-            self._link[_HELD] = True
+            self._protocol[_HELD] = True
             self.chip.ram[_GPIOR0] |= _ATTENTION
             self._conclude()
+
+    def _run_slices(self, until: int, enough: int = NEVER) -> None:
+        serial = self.serial
+        while self.outcome is None and (now := self.cycles) < min(until, enough):
+            self._top_up()
+            busy = serial.input or (self._reads and not serial.input_ended)
+            self._step(
+                min(until - now, _SHORT_SLICE + (0 if busy else min(now // 16, TICK_CYCLES)))
+            )
+            if self._machine[OFFSETS["status"]] in (Status.RUNNING, Status.PAUSED):
+                serial.output += self.chip.receive()
+            else:
+                self._conclude()
 
     def _step(self, cycles: int) -> None:
         self.chip.run(cycles)
@@ -137,19 +147,19 @@ class EmulatedRun:
             raise BoardError(f"the emulated chip crashed at {self.chip.pc:#x}")
 
     def _top_up(self) -> None:
-        link = self._link
-        self._reads |= bool(link[_ASKED])
-        if self._reads and not (self._input or self.input_ended):
-            self.on_empty()
-        if self._input:
-            received = link[_RECEIVED]
-            chunk = self._input[: RING_SIZE - (received - link[_TAKEN]) % 256]
-            del self._input[: len(chunk)]
+        protocol, serial = self._protocol, self.serial
+        self._reads |= bool(protocol[_ASKED])
+        if self._reads and not (serial.input or serial.input_ended):
+            serial.on_empty()
+        if serial.input:
+            received = protocol[_RECEIVED]
+            chunk = serial.input[: RING_SIZE - (received - protocol[_TAKEN]) % 256]
+            del serial.input[: len(chunk)]
             for count, byte in enumerate(chunk, received):
-                link[_RING + count % RING_SIZE] = byte
-            link[_RECEIVED] = (received + len(chunk)) % 256
-            link[_ASKED] = False
-        link[_INPUT_ENDED] = self.input_ended and not self._input
+                protocol[_RING + count % RING_SIZE] = byte
+            protocol[_RECEIVED] = (received + len(chunk)) % 256
+            protocol[_ASKED] = False
+        protocol[_INPUT_ENDED] = serial.input_ended and not serial.input
 
     def _conclude(self) -> None:
         rest = self.chip.receive()
@@ -159,57 +169,7 @@ class EmulatedRun:
                 break
             rest += more
         slots_at = self._map.slots_at if self._map and self._map.entries else None
-        self.outcome = self.state().outcome(self._image.data, slots_at)
+        self.outcome = self.ram.state().outcome(self._image.data, slots_at)
         if isinstance(self.outcome, Faulted):
             rest = rest.rpartition(fault_line_start(self.outcome))[0]
-        self._output += rest
-
-
-def run_chip(
-    run: EmulatedRun,
-    pace: Pace,
-    terminal: TerminalInput | None = None,
-    until: int = NEVER,
-    write: Callable[[bytes], None] = write_output,
-    led: LedDisplay | None = None,
-) -> Outcome:
-    """As `run_machine`. With `led`, the chip must log its pins."""
-    feed = _InputFeed(terminal, run) if terminal else None
-    wall_clock = WallClock()
-    while run.cycles < until:
-        before = run.cycles
-        outcome = run.run(min(until, before + TICK_CYCLES))
-        write(run.take_output())
-        if led:
-            for change in run.chip.pin_changes():
-                led.note(change.cycle, change.pin, change.high)
-            led.show()
-        if outcome:
-            return outcome
-        if pace is Pace.WALL_CLOCK or (pace is Pace.WAITS and run.is_waiting()):
-            wall_clock.let_pass(run.cycles - before)
-        elif feed and run.waits_for_input:
-            feed.wait(TICK_SECONDS)
-    run.stop()
-    write(run.take_output())
-    return run.outcome or Ended()
-
-
-class _InputFeed:
-    def __init__(self, terminal: TerminalInput, run: EmulatedRun) -> None:
-        self._terminal, self._run = terminal, run
-        self._patient = not terminal.interactive
-        run.on_empty = lambda: self.wait(PIPE_GRACE_SECONDS if self._patient else 0)
-
-    def wait(self, seconds: float) -> None:
-        chunk = self._terminal.read(seconds)
-        self._patient = chunk is not None and not self._terminal.interactive
-        self._run.feed(chunk or b"")
-        self._run.input_ended = chunk == b""
-
-
-@cache
-def _firmware_for(board: Board) -> tuple[Firmware, int, int]:
-    firmware = build_firmware(board)
-    symbols = firmware.symbols()
-    return firmware, symbols["earl_machine"], symbols["earl_protocol"]
+        self.serial.output += rest

@@ -1,12 +1,17 @@
 """An emulated chip plugged into a circuit, so that it meets the same devices as the simulator."""
 
 import ctypes
+from collections.abc import Callable
 from enum import IntEnum
 
 from earl.emulator.chip import Chip
+from earl.emulator.engine import ChipEngine
+from earl.symbols.program_map import ProgramMap
 from earl_sim.circuit import Circuit
+from earl_sim.spec.image import Image
 
 _ACKNOWLEDGED, _NEVER_ENDS = 0x100, 0x200
+_MICROS_PER_OVERFLOW = 1024
 
 
 class _Kind(IntEnum):
@@ -20,7 +25,7 @@ class _Kind(IntEnum):
 
 
 class _Request(ctypes.Structure):
-    """As in native/buses.c."""
+    """As in glue/buses.c."""
 
     _fields_ = (
         ("cycle", ctypes.c_uint64),
@@ -95,3 +100,31 @@ class WiredChip(Chip):
                 return byte | _ACKNOWLEDGED * acknowledged
             (i2c.start if kind == _Kind.I2C_START else i2c.stop)()
         return 0
+
+
+class WiredChipEngine(ChipEngine):
+    def __init__(self, image: Image, program_map: ProgramMap, circuit: Circuit) -> None:
+        chip = WiredChip(circuit)
+        super().__init__(image, program_map, chip)
+        self._circuit = circuit
+        if circuit.first_millis:
+            self._set_counters(circuit.first_millis)
+        chip.plug_in()
+
+    @property
+    def eeprom(self) -> bytes:
+        return bytes(self.chip.eeprom)
+
+    def watch_pin(self, pin: int, note: Callable[[int], None]) -> None:
+        self._circuit.wires[pin].watchers.append(note)
+
+    def linger_until(self, cycle: int) -> None:
+        # Even with no time to run, this does what is due now.
+        self.chip.run(max(0, cycle - self.cycles))
+
+    def _set_counters(self, millis: int) -> None:
+        """These are the Arduino core's, and the timer that steps them has only just started."""
+        counts = {"millis": millis, "overflow_count": millis * 1000 // _MICROS_PER_OVERFLOW}
+        for name, count in counts.items():
+            address = self.symbols[f"timer0_{name}"]
+            self.chip.ram[address : address + 4] = count.to_bytes(4, "little")

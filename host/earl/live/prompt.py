@@ -1,7 +1,6 @@
 """Join a board, hold the conversation, and leave its program running."""
 
 import contextlib
-import sys
 from copy import deepcopy
 from functools import partial
 from pathlib import Path
@@ -29,6 +28,7 @@ from earl.source.messages import BoardError, EarlError, Halted
 from earl.source.position import Source
 from earl.source.reading import read_source
 from earl.symbols.fault_report import ProgramFault
+from earl.terminal.streams import notify
 from earl_sim.spec.boards import Board
 from earl_sim.spec.frames import fault_line_start
 from earl_sim.spec.image import ImageError
@@ -64,7 +64,7 @@ class LivePrompt:
 
     def run(self) -> int:
         """Gives the exit status."""
-        connection = connect(self._wire, self._early.extend, self._wanted, self._likely, _notify)
+        connection = connect(self._wire, self._early.extend, self._wanted, self._likely, notify)
         carried = ""
         while True:
             self._join(connection)
@@ -129,7 +129,7 @@ class LivePrompt:
             print(f"EARL, live on the {connection.board.name}; its program {state}.", end=" ")
             print("\\help for help; Ctrl-D to leave.", flush=True)
         if fault:
-            _notify(f"The program on the board had faulted:\n{ProgramFault(fault, program.map)}")
+            notify(f"The program on the board had faulted:\n{ProgramFault(fault, program.map)}")
 
     def _converse(self, carried: str) -> int:
         interpreter = self._program.interpreter
@@ -140,7 +140,7 @@ class LivePrompt:
             if carried:
                 self._conversation.attempt(partial(self._interpret, Source("<prompt>", carried)))
             if earlier := self._kept.earlier():
-                _notify(
+                notify(
                     "Earlier sessions left unsaved definitions in:\n"
                     + "".join(f"  {path}\n" for path in earlier)
                     + "\\restore brings them back, and \\discard deletes them."
@@ -148,7 +148,7 @@ class LivePrompt:
             status = self._conversation.hold(interpreter, session, self._commands())
         except BoardError:
             if self._definitions.source() not in ("", self._saved):
-                _notify("Your definitions are kept. Connect again, and type \\restore.")
+                notify("Your definitions are kept. Connect again, and type \\restore.")
             raise
         except (EarlError, Halted, KeyboardInterrupt, BrokenPipeError):
             self._leave()
@@ -164,7 +164,7 @@ class LivePrompt:
         if named is None or named is recipe:
             if recipe is None:
                 is_known = self._program.map.entries
-                _notify(_NOT_REBUILT if is_known else _UNKNOWN.format(self._wire.name))
+                notify(_NOT_REBUILT if is_known else _UNKNOWN.format(self._wire.name))
             return
         interpreter = self._program.interpreter
         files = interpreter.files
@@ -176,9 +176,9 @@ class LivePrompt:
         if named.path and not (recipe and recipe.has_program_of(named)):
             path = Path(named.path)
             if is_image(path) or front_end_for(path, named.lang):
-                _notify(f"{path} is left aside: the prompt can only add EARL source to a board.")
+                notify(f"{path} is left aside: the prompt can only add EARL source to a board.")
             else:
-                _notify(f"{path} is not the program on the board, so its verbs will run from RAM.")
+                notify(f"{path} is not the program on the board, so its verbs will run from RAM.")
                 self._interpret(files.source(path))
         self._saved = self._definitions.source()
         self._keep()
@@ -212,7 +212,7 @@ class LivePrompt:
         elif with_values:
             source = self._definitions.source(self._bench.contents)
         if trouble := self._kept.keep(source):
-            _notify(str(trouble))
+            notify(str(trouble))
 
     def _note_saved(self) -> None:
         self._saved = self._definitions.source()
@@ -244,9 +244,9 @@ class LivePrompt:
         self._conversation.show_warnings(self._program.interpreter)
         recipe = deepcopy(self._program.recipe)
         recipe.additions.append(source)
-        built = recipe.build(self._connection.board, lambda data: None)
+        built = recipe.build(self._connection.board)
         remember(built, recipe)
-        programmer = Programmer(self._wire, self._wanted, self._likely, _notify)
+        programmer = Programmer(self._wire, self._wanted, self._likely, notify)
         try:
             with progress_bar() as progress:
                 self._early += programmer.flash(built.image, progress).output
@@ -254,7 +254,7 @@ class LivePrompt:
             raise BoardError("flashing was cut short", "`earl flash FILE` mends that") from None
         self._kept.keep("")
         self._named = recipe
-        _notify(f"Flashed the program with your definitions ({len(built.image.data):,} bytes).")
+        notify(f"Flashed the program with your definitions ({len(built.image.data):,} bytes).")
         raise _Flashed
 
     def _resume(self, argument: str) -> str:
@@ -275,7 +275,3 @@ class LivePrompt:
         if not (paths := self._kept.earlier()):
             raise EarlError("no definitions are kept from an earlier session")
         return paths
-
-
-def _notify(text: str) -> None:
-    print(text, file=sys.stderr)

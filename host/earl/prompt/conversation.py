@@ -1,23 +1,38 @@
 """The prompt's loop: read a line, act on it, report what went wrong, and go on."""
 
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import chain
+from typing import Protocol
 
+from earl.engine.loop import Write
 from earl.outer.interpreter import Interpreter
 from earl.prompt.commands import Commands
 from earl.prompt.session import Session
 from earl.source.messages import BoardError, EarlError
-from earl.terminal.editor import LineReader
-from earl.terminal.streams import write_output
+
+
+class LineReader(Protocol):
+    interactive: bool
+    # What can be completed.
+    names: Callable[[], Iterable[str]]
+
+    def read_line(self, continuing: bool) -> str | None:
+        """None at the end of the input."""
+
+    def read_input(self) -> bytes | None:
+        """A line for a running program; b"" at the end, or None if none has been typed yet."""
 
 
 class Screen:
     """Passes output on, and remembers whether the cursor was left in mid-line."""
 
-    def __init__(self, write: Callable[[bytes], None] = write_output) -> None:
-        self._write = write
+    def __init__(
+        self, write: Write, notify: Callable[[str], None], is_terminal: bool = False
+    ) -> None:
+        self._write, self._is_terminal = write, is_terminal
+        # For errors and warnings, which are no part of the output.
+        self.notify = notify
         self.mid_line = False
 
     def write(self, data: bytes) -> None:
@@ -26,7 +41,7 @@ class Screen:
             self._write(data)
 
     def fresh_line(self) -> None:
-        if self.mid_line and sys.stdout.isatty():
+        if self.mid_line and self._is_terminal:
             self.write(b"\n")
 
 
@@ -62,11 +77,11 @@ class Conversation:
     def report(self, error: EarlError) -> None:
         self._failed = True
         self.screen.fresh_line()
-        print(error, file=sys.stderr)
+        self.screen.notify(str(error))
 
     def show_warnings(self, interpreter: Interpreter) -> None:
         while interpreter.warnings:
-            print(interpreter.warnings.pop(0), file=sys.stderr)
+            self.screen.notify(str(interpreter.warnings.pop(0)))
 
     def _take_line(self, interpreter: Interpreter, session: Session, commands: Commands) -> None:
         self._is_editing = True

@@ -1,13 +1,14 @@
-"""A built program on a virtual board that runs only when told to. The same on both engines."""
+"""A built program on a virtual board that runs only when told to. The same on any engine."""
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from earl.building.builds import Build
+from earl.engine.loop import run_engine
 from earl.rig.history import History, Wave
 from earl.rig.script import Player
-from earl.rig.simulated import SimulatedEngine
+from earl.rig.simulated import StartEngine, start_simulator
 from earl.source.position import Source
 from earl.source.reading import read_source
 from earl_sim.circuit import Circuit, Device
@@ -23,29 +24,13 @@ _D = TypeVar("_D", bound=Device)
 Pin = int | str
 
 
-class Engine(Protocol):
-    @property
-    def outcome(self) -> Outcome | None: ...
-
-    @property
-    def eeprom(self) -> bytes: ...
-
-    def take_output(self) -> bytes: ...
-
-    def run_until(self, cycle: int) -> None:
-        """Or until the program stops."""
-
-    def linger_until(self, cycle: int) -> None:
-        """After the program has stopped, its timers and the circuit go on."""
-
-
 class Rig:
     """Times are in seconds. A pin that the board lacks is a ValueError."""
 
     def __init__(
         self,
         built: Build,
-        engine: str = "sim",
+        start: StartEngine = start_simulator,
         inputs: Path | None = None,
         eeprom: bytes = b"",
         millis: int = 0,
@@ -61,7 +46,7 @@ class Rig:
         self._player = Player(circuit)
         if inputs:
             self._player.play(read_source(inputs))
-        self.engine = _start_engine(engine, built, circuit)
+        self.engine = start(built, circuit)
         self._player.started = True
         self._cycle = 0
         self._output = bytearray()
@@ -80,15 +65,15 @@ class Rig:
     def advance(self, seconds: float) -> Outcome | None:
         """Let this much time pass, even if the program stops meanwhile."""
         self._cycle += _cycles(seconds)
-        self.engine.run_until(self._cycle)
-        if self.outcome:
-            self.engine.linger_until(self._cycle)
+        run_engine(self.engine, self._cycle)
+        self.engine.linger_until(self._cycle)
         return self.outcome
 
     def finish(self, limit: float = 10.0) -> Outcome | None:
         """Run until the program stops, or for `limit` at most."""
         end = self._cycle + _cycles(limit)
-        self.engine.run_until(end)
+        run_engine(self.engine, end)
+        self.engine.linger_until(self.engine.cycles)
         self._cycle = max(self._cycle, min(end, self.circuit.now))
         return self.outcome
 
@@ -159,12 +144,12 @@ class Rig:
     @property
     def output(self) -> bytes:
         """All that the program has printed."""
-        self._output += self.engine.take_output()
+        self._output += self.engine.serial.take_output()
         return bytes(self._output)
 
     def take_output(self) -> bytes:
         """What it has printed since the last call."""
-        self._output += self.engine.take_output()
+        self._output += self.engine.serial.take_output()
         start, self._output_taken = self._output_taken, len(self._output)
         return bytes(self._output[start:])
 
@@ -176,13 +161,3 @@ def _cycles(seconds: float) -> int:
     if not 0 <= seconds < NEVER / CYCLES_PER_SECOND:
         raise ValueError(f"{seconds} seconds cannot pass")
     return round(seconds * CYCLES_PER_SECOND)
-
-
-def _start_engine(name: str, built: Build, circuit: Circuit) -> Engine:
-    if name == "sim":
-        return SimulatedEngine(built, circuit)
-    if name != "avr":
-        raise ValueError(f"the engines are `sim` and `avr`, not `{name}`")
-    from earl.rig.emulated import EmulatedEngine
-
-    return EmulatedEngine(built, circuit)

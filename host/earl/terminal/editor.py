@@ -7,21 +7,15 @@ from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections import deque
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Protocol
+
+from earl.prompt.conversation import LineReader, Screen
+from earl.terminal.streams import notify, write_output
 
 _LONGEST_TYPED = 4096
 
 
-class LineReader(Protocol):
-    interactive: bool
-    # What can be completed.
-    names: Callable[[], Iterable[str]]
-
-    def read_line(self, continuing: bool) -> str | None:
-        """None at the end of the input."""
-
-    def read_input(self) -> bytes | None:
-        """A line for a running program; b"" at the end, or None if none has been typed yet."""
+def terminal_screen() -> Screen:
+    return Screen(write_output, notify, is_terminal=sys.stdout.isatty())
 
 
 def line_reader(title: str) -> LineReader:

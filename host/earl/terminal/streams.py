@@ -56,26 +56,29 @@ def write_output(data: bytes) -> None:
         sys.stdout.buffer.flush()
 
 
+def notify(text: str) -> None:
+    """What EARL itself has to say stays apart from the program's output."""
+    print(text, file=sys.stderr)
+
+
 class LedDisplay:
     """Shows the board's own LED on standard error, when that is a terminal."""
 
-    def __init__(self, pin: int) -> None:
-        self._pin = pin
-        self._changes: list[tuple[int, int]] = []
+    def __init__(self) -> None:
+        self._unshown: int | None = None
 
     @staticmethod
     def wanted() -> bool:
         return sys.stderr is not None and sys.stderr.isatty()
 
-    def note(self, cycle: int, pin: int, level: int) -> None:
-        if pin == self._pin:
-            self._changes = [(cycle, level)]
+    def note(self, level: int) -> None:
+        self._unshown = level
 
     def show(self) -> None:
         """At the right edge of the cursor's line, so that the program's output flows past it."""
-        if not self._changes:
+        level, self._unshown = self._unshown, None
+        if level is None:
             return
-        _, level = self._changes.pop()
         text = "\x1b[1;33m[LED on ]\x1b[0m" if level else "\x1b[2m[LED off]\x1b[0m"
         sys.stderr.write(f"\x1b7\x1b[999C\x1b[9D{text}\x1b8")
         sys.stderr.flush()

@@ -17,6 +17,7 @@ from earl.outer.lexer import items_of, name_key
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Halted
 from earl.source.reading import STANDARD_FOLDER
+from earl.terminal.streams import write_output
 from earl_sim.spec.boards import Board
 
 _PREFIX = "test"
@@ -41,7 +42,9 @@ class Suite:
     """The tests of one file."""
 
     def __init__(self, path: Path, board: Board) -> None:
-        self._interpreter = interpreter = Interpreter(board, BuildTimeDriver(), front_end_for)
+        self._interpreter = interpreter = Interpreter(
+            board, BuildTimeDriver(write=write_output), front_end_for
+        )
         try:
             interpreter.load(path)
         except Halted as halt:

@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from inspect import signature
 
-from earl.rig import Rig
-from earl.rig.simulated import SimulatedEngine
+from earl.engine.interface import ProgramRam
 from earl.source.messages import EarlError
 from earl_sim.spec.faults import Fault
-from earl_sim.spec.image import CELL_BYTES, Image
-from earl_sim.spec.values import Pointer, Tag, Value, format_number, from_cell, single, to_cell
+from earl_sim.spec.image import Image
+from earl_sim.spec.values import Pointer, Tag, format_number, single
 from earl_sim.vm.memory import Memory
 
 # A pointer to text comes as that text.
@@ -20,50 +19,14 @@ _LONGEST_SHOWN = 400
 _ESCAPES = {"\n": r"\n", "\r": r"\r", "\t": r"\t", '"': r"\"", "\\": "\\\\"}
 
 
-class _SimulatedRam:
-    def __init__(self, memory: Memory) -> None:
-        self._memory = memory
-
-    def read(self, cell: int) -> Value:
-        return self._memory.cells[cell]
-
-    def write(self, cell: int, number: int) -> None:
-        self._memory.cells[cell] = number
-
-    def text(self, pointer: Pointer) -> bytes:
-        return self._memory.text(pointer)
-
-
-class _ChipRam:
-    def __init__(self, ram: memoryview, image: Image) -> None:
-        self._ram, self._image = ram, image
-
-    def read(self, cell: int) -> Value:
-        return from_cell(bytes(self._ram[CELL_BYTES * cell :][:CELL_BYTES]))
-
-    def write(self, cell: int, number: int) -> None:
-        self._ram[CELL_BYTES * cell :][:CELL_BYTES] = to_cell(number)
-
-    def text(self, pointer: Pointer) -> bytes:
-        memory = Memory(self._image)
-        memory.bytes[:] = self._ram[CELL_BYTES * self._image.cells :][: self._image.byte_count]
-        return memory.text(pointer)
-
-
 class Mailbox:
-    def __init__(self, rig: Rig, image: Image, first_cell: int) -> None:
-        self._first = first_cell
-        self._ram: _SimulatedRam | _ChipRam
-        if isinstance(rig.engine, SimulatedEngine):
-            self._ram = _SimulatedRam(rig.engine.machine.memory)
-        else:
-            from earl.rig.emulated import EmulatedEngine
-
-            assert isinstance(rig.engine, EmulatedEngine)
-            self._ram = _ChipRam(rig.engine.run.ram, image)
+    def __init__(self, ram: ProgramRam, image: Image, first_cell: int) -> None:
+        self._ram, self._first = ram, first_cell
+        # Reads texts as the machine does, from the image or from a copy of the byte arrays.
+        self._texts = Memory(image)
 
     def has_request(self) -> bool:
-        return self._ram.read(self._first + _STATE) == _ASKING
+        return self._ram.read_cell(self._first + _STATE) == _ASKING
 
     def serve(self, requests: object) -> None:
         """Call the method that the request names, with as many arguments as it takes."""
@@ -75,18 +38,20 @@ class Mailbox:
             raise EarlError("the test has written outside an array, over the runner's variables")
         places = range(_FIRST_ARGUMENT, _FIRST_ARGUMENT + len(signature(method).parameters))
         answer = method(*map(self._argument, places))
-        self._ram.write(self._first + _FIRST_ARGUMENT, answer or 0)
-        self._ram.write(self._first + _STATE, _DONE)
+        self._ram.write_cell(self._first + _FIRST_ARGUMENT, answer or 0)
+        self._ram.write_cell(self._first + _STATE, _DONE)
 
     def refuse(self) -> None:
-        self._ram.write(self._first + _STATE, _FAILED)
+        self._ram.write_cell(self._first + _STATE, _FAILED)
 
     def _argument(self, place: int) -> Argument:
-        value = self._ram.read(self._first + place)
+        value = self._ram.read_cell(self._first + place)
         if not (isinstance(value, Pointer) and value.tag in (Tag.STRING, Tag.BYTE)):
             return value
+        if value.tag is Tag.BYTE:
+            self._texts.bytes[:] = self._ram.bytes
         try:
-            return self._ram.text(value)
+            return self._texts.text(value)
         except Fault:
             raise EarlError("bad pointer: it points outside the program's data") from None
 

@@ -4,12 +4,13 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from earl.building.builds import Build, build
+from earl.building.builds import Build
 from earl.ir.code import Instr, Verb, resolve
-from earl.rig import Rig
+from earl.rig.rig import Rig
+from earl.rig.simulated import StartEngine
 from earl.source.messages import EarlError
 from earl.testing.mailbox import Argument, shown
-from earl.testing.virtual_board import VirtualBoard, check_devices
+from earl.testing.virtual_board import VirtualBoard, build_aloud, check_devices
 from earl_sim.spec.natives import HARDWARE_NATIVES
 
 USUAL_LIMIT_MS = 10_000
@@ -24,11 +25,11 @@ _BOARD_OPS = {"delay", "key", "key_ready", "pin_read", "pin_write"} | {
 class Requests:
     """A request that fails the test raises an error with no place; the runner adds the line."""
 
-    def __init__(self, test: Verb, built: Build, rig: Rig, engine: str) -> None:
+    def __init__(self, test: Verb, built: Build, rig: Rig, start: StartEngine) -> None:
         self.limit_ms = USUAL_LIMIT_MS
         self.expected_fault: str | None = None
         self.is_finished = False
-        self._test, self._own, self._engine = test, rig, engine
+        self._test, self._own, self._start = test, rig, start
         # What is being tested: the test's own board, until `runProgram` starts another.
         self._rig, self._built = rig, built
         self._waited_ms = 0
@@ -88,8 +89,8 @@ class Requests:
             raise EarlError(
                 f"there is no file {shown(str(program))}", hint="name it from the test's folder"
             )
-        self._built = build(Path(os.path.normpath(program)), self._built.image.board)
-        self._rig = Rig(self._built, self._engine, eeprom=self._rig.eeprom)
+        self._built = build_aloud(Path(os.path.normpath(program)), self._built.image.board)
+        self._rig = Rig(self._built, self._start, eeprom=self._rig.eeprom)
         for action in self._inputs:
             action(self._rig)
         self._unread = b""

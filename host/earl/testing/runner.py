@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from earl.ir.code import Verb
-from earl.rig import Rig
+from earl.rig.rig import Rig
+from earl.rig.simulated import StartEngine
 from earl.source.messages import BoardError, EarlError, Message
 from earl.symbols.fault_report import ProgramFault
 from earl.testing.discovery import Suite
@@ -15,10 +16,10 @@ from earl_sim.spec.outcome import Faulted, Outcome
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.0001, 0.001
 
 
-def run_test(suite: Suite, test: Verb, engine: str) -> EarlError | None:
+def run_test(suite: Suite, test: Verb, start: StartEngine) -> EarlError | None:
     """What went wrong, if anything did. Trouble with the toolchain is raised."""
     try:
-        return _Run(suite, test, engine).failure()
+        return _Run(suite, test, start).failure()
     except BoardError:
         raise
     except EarlError as error:
@@ -26,12 +27,12 @@ def run_test(suite: Suite, test: Verb, engine: str) -> EarlError | None:
 
 
 class _Run:
-    def __init__(self, suite: Suite, test: Verb, engine: str) -> None:
+    def __init__(self, suite: Suite, test: Verb, start: StartEngine) -> None:
         self._test = test
         self._built, first_cell = suite.build(test)
-        self._rig = Rig(self._built, engine)
-        self._mailbox = Mailbox(self._rig, self._built.image, first_cell)
-        self._requests = Requests(test, self._built, self._rig, engine)
+        self._rig = Rig(self._built, start)
+        self._mailbox = Mailbox(self._rig.engine.ram, self._built.image, first_cell)
+        self._requests = Requests(test, self._built, self._rig, start)
         # Why the last request was refused. The fault that follows gives its line.
         self._refusal: EarlError | None = None
 

@@ -4,10 +4,13 @@ from os import PathLike
 from pathlib import Path
 
 from earl.building.builds import Build, build
-from earl.rig import Rig
+from earl.engine.simulated import BuildTimeDriver
+from earl.rig.rig import Rig
+from earl.running.engines import engine_named
 from earl.source.messages import EarlError
 from earl.symbols.fault_report import ProgramFault
-from earl_sim.spec.boards import BOARDS, PC
+from earl.terminal.streams import write_output
+from earl_sim.spec.boards import BOARDS, PC, Board
 from earl_sim.spec.outcome import Faulted
 
 
@@ -23,8 +26,13 @@ def load(
         raise ValueError(f"the boards are {', '.join(BOARDS)}, not `{board}`")
     if engine == "avr" and BOARDS[board] is PC:
         raise ValueError("the board `pc` exists only in the simulator")
-    built = build(Path(program), BOARDS[board])
-    return VirtualBoard(built, Rig(built, engine, Path(inputs) if inputs else None))
+    built = build_aloud(Path(program), BOARDS[board])
+    return VirtualBoard(built, Rig(built, engine_named(engine), Path(inputs) if inputs else None))
+
+
+def build_aloud(path: Path, board: Board) -> Build:
+    """What is printed at build time goes to standard output."""
+    return build(path, board, driver=BuildTimeDriver(write=write_output))
 
 
 def check_devices(rig: Rig) -> None:

@@ -1,5 +1,6 @@
 """The inner interpreter: runs a packed image on virtual hardware."""
 
+import struct
 from collections import Counter
 
 from earl_sim.hardware import Hardware
@@ -16,6 +17,17 @@ from earl_sim.vm.tasks import Scheduler
 
 # About 10 ms of the PC's time: callers get to stream output and to keep pace that often.
 SLICE_STEPS = 20_000
+_HARDWARE_PACKAGES = ("earl_sim.hardware", "earl_sim.circuit", "earl_sim.devices")
+
+
+def _came_through_hardware(error: Exception) -> bool:
+    """Then it is a bug in Python code, since hardware reports a program's mistakes as faults."""
+    trace = error.__traceback__
+    while trace:
+        if trace.tb_frame.f_globals.get("__name__", "").startswith(_HARDWARE_PACKAGES):
+            return True
+        trace = trace.tb_next
+    return False
 
 
 class _Steps(dict[int, tuple[Step, int]]):
@@ -57,11 +69,14 @@ class Machine:
             return stop.outcome
         except Fault as fault:
             return self._faulted(fault)
-        except IndexError:
-            return self._faulted(Fault(FaultCode.STACK_UNDERFLOW))
-        except (TypeError, AttributeError, ValueError):
-            # Damaged code has used a loop's slot as a value, or a value as a loop.
-            return self._faulted(Fault(FaultCode.BAD_CODE))
+        except (IndexError, TypeError, AttributeError, ValueError, struct.error) as error:
+            if _came_through_hardware(error):
+                raise
+            # Steps leave it to Python to notice an empty stack, and that damaged code has used a
+            # loop's slot as a value, or a value as a loop.
+            is_underflow = isinstance(error, IndexError)
+            code = FaultCode.STACK_UNDERFLOW if is_underflow else FaultCode.BAD_CODE
+            return self._faulted(Fault(code))
         return None
 
     def _run_steps(self, until: int, most: int) -> None:

@@ -1,7 +1,5 @@
 """Pelister at the prompt: each line is a program that goes on where the last one stopped."""
 
-import sys
-
 from earl.guests.pelister.foreign import GLUE
 from earl.guests.pelister.lexer import tokens_of
 from earl.guests.pelister.parser import parse
@@ -21,6 +19,7 @@ _BYTES_PER_RETURN = 12
 
 class Prompt:
     def __init__(self, host: Interpreter) -> None:
+        self.shows_stack = False
         self._host = host
         self._unit = Unit(host, Source("Pelister's prompt", ""))
         self._translator = Translator(self._unit)
@@ -38,7 +37,7 @@ class Prompt:
         blocks = parse(tokens_of(source, self._host.warn), start)
         line = self._unit.verb("", start)
         self._translator.write(blocks, line)
-        if sys.stdin.isatty():
+        if self.shows_stack:
             line.earl("printStack", GLUE)
         self._stack_at_fault = []
         try:

@@ -8,15 +8,15 @@ from functools import partial
 from pathlib import Path
 
 from earl.building.builds import Build, write_whole
-from earl.engine.pace import Pace
-from earl.engine.simulated import run_machine
+from earl.engine.interface import WiredEngine
+from earl.engine.loop import Pace, run_engine
 from earl.source.messages import EarlError, warning
 from earl.source.reading import read_source
-from earl.terminal.streams import LedDisplay, TerminalInput
+from earl.terminal.streams import LedDisplay, TerminalInput, write_output
+from earl.terminal.wall_clock import wall_clock
 from earl_sim.circuit import Circuit
 from earl_sim.spec.clock import CYCLES_PER_MILLISECOND, NEVER
 from earl_sim.spec.outcome import Ended, Outcome
-from earl_sim.vm.machine import Machine
 
 # Time for the last thing that a program did to reach its device, and to be seen in a plot.
 _AFTERMATH = CYCLES_PER_MILLISECOND // 10
@@ -55,45 +55,34 @@ def surroundings(
                 write_whole(writers)
 
 
-def simulate(
-    machine: Machine, pace: Pace, terminal: TerminalInput, until: int, led: LedDisplay | None
+def run_at_terminal(
+    engine: WiredEngine, circuit: Circuit, terminal: TerminalInput, cycles: int | None, loops: bool
 ) -> Outcome:
-    hardware = machine.hardware
+    """Flat out for `cycles`. Without them, a program that `loops` keeps to the wall clock."""
+    until = NEVER if cycles is None else cycles
+    led = LedDisplay() if LedDisplay.wanted() else None
     if led:
-        hardware.pin_watchers.append(led.note)
-    # A script's text stands in for standard input, and then the line stays quiet.
-    scripted = bool(hardware.circuit.typed)
-    hardware.take_typed()
+        engine.watch_pin(circuit.board.led_pin, led.note)
     try:
-        outcome = run_machine(machine, pace, None if scripted else terminal, until, led=led)
+        run_engine(
+            engine,
+            until,
+            pace=Pace(wall_clock, waits_only=not loops) if cycles is None else None,
+            # A script's text stands in for standard input, and then the line stays quiet.
+            source=None if circuit.typed else terminal,
+            write=write_output,
+            show=led.show if led else None,
+        )
+        engine.stop()
+        write_output(engine.serial.take_output())
     finally:
-        hardware.circuit.advance(hardware.clock.cycles)
-    hardware.circuit.advance(_last_cycle(hardware.circuit, outcome, until))
-    return outcome or Ended()
-
-
-def emulate(
-    built: Build,
-    circuit: Circuit,
-    pace: Pace,
-    terminal: TerminalInput,
-    until: int,
-    led: LedDisplay | None,
-) -> Outcome:
-    from earl.emulator.engine import run_chip
-    from earl.rig.emulated import EmulatedEngine
-
-    engine, scripted = EmulatedEngine(built, circuit), bool(circuit.typed)
-    run = engine.run
-    if led:
-        pin = circuit.board.led_pin
-        circuit.wires[pin].watchers.append(lambda level: led.note(circuit.now, pin, level))
-    outcome = run_chip(run, pace, None if scripted else terminal, until, led=led)
+        engine.linger_until(engine.cycles)
+    outcome = engine.outcome or Ended()
     engine.linger_until(_last_cycle(circuit, outcome, until))
     return outcome
 
 
-def _last_cycle(circuit: Circuit, outcome: Outcome | None, until: int) -> int:
+def _last_cycle(circuit: Circuit, outcome: Outcome, until: int) -> int:
     """PWM, tones and servos go on after a program has ended, so a trace covers all of `--for`."""
     runs_on = circuit.listeners and until != NEVER and isinstance(outcome, Ended)
     return until if runs_on and until else circuit.now + _AFTERMATH

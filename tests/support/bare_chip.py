@@ -1,11 +1,11 @@
-"""Runs images on the AVR build directly: no bootloader, no serial port and no host protocol."""
+"""The AVR build with nothing reaching into it, for what an engine hides from its caller.
 
-from typing import NamedTuple
+It boots any bytes, takes input through its UART, and shows the lines that it prints by itself.
+"""
 
 from earl.emulator.chip import Chip
-from earl.emulator.engine import EmulatedRun
 from earl.toolchain.firmware import build_firmware
-from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.spec.boards import UNO
 from earl_sim.spec.state import MEMBERS, OFFSETS, ImageCheck, MachineState, Status
 from support.pc_core import CoreRun
 
@@ -16,13 +16,7 @@ QUIET_CYCLES = 20_000
 BOOT_CYCLES = 50_000
 
 
-class Result(NamedTuple):
-    output: bytes
-    # None if the program was still running at the limit.
-    outcome: object
-
-
-class AvrCore:
+class BareChip:
     """One emulated chip that runs many images in turn. `run` mirrors `PcCore.run`."""
 
     def __init__(self, board=UNO, log_pins=False):
@@ -71,13 +65,3 @@ class AvrCore:
             return CoreRun(self._image, b"", output, state)
         cut = output.rindex(FAULT_LINE) if state.status == Status.FAULTED else len(output)
         return CoreRun(self._image, output[:cut], output[cut:], state)
-
-
-def run_image(image, input=b"", cycles=10 * CYCLES_PER_SECOND, program_map=None, chip=None):
-    """The output and the outcome, None if time ran out, as `earl run --engine avr` finds them."""
-    run = EmulatedRun(image, program_map, chip)
-    run.feed(input)
-    run.input_ended = True
-    run.run(cycles)
-    run.stop()
-    return Result(run.take_output(), run.outcome)

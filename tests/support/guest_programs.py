@@ -1,22 +1,20 @@
-"""Runs a guest program on the simulator and on the Uno's AVR build."""
+"""Runs a guest program on every engine that a user has."""
 
 import os
 import tempfile
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from earl.building.builds import build
-from earl.emulator.chip import Chip
 from earl.source.languages import GUESTS
 from earl.source.messages import EarlError
 from earl.symbols.fault_report import ProgramFault
 from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
 from earl_sim.spec.outcome import Faulted
-from earl_sim.vm.machine import Machine
-from support.avr import run_image
+from support.engines import WIRED_ENGINES, run_on
 
-ENGINES = ("sim", "avr")
+# The engines' clocks differ a little, so one cuts an endless program short before another.
+_LEAST_SHARE_OF_OUTPUT = 0.8
 
 
 class GuestRun(NamedTuple):
@@ -27,7 +25,7 @@ class GuestRun(NamedTuple):
     error: str = ""
 
 
-def run_file(path, input=b"", engines=ENGINES, board=UNO, seconds=20, **build_options):
+def run_file(path, input=b"", engines=WIRED_ENGINES, board=UNO, seconds=20, **build_options):
     """Build once and run on each engine, for `seconds` of the board's time. They must agree."""
     try:
         built = build(path, board, **build_options)
@@ -35,14 +33,18 @@ def run_file(path, input=b"", engines=ENGINES, board=UNO, seconds=20, **build_op
         return GuestRun(b"", error.exit_status, str(error))
     input = input.encode() if isinstance(input, str) else input
     cycles = int(seconds * CYCLES_PER_SECOND)
-    first, *others = (_result(built, *_RUNNERS[name](built, input, cycles)) for name in engines)
-    for other in others:
-        if first.status is None:
-            # The engines' clocks differ a little, so one is cut short before the other.
-            shared = min(len(first.output), len(other.output))
-            first, other = (run._replace(output=run.output[:shared]) for run in (first, other))
-        assert first == other, f"the engines differ:\n{first}\n{other}"
-    return first
+    return agreed([_result(built, *run_on(name, built, input, cycles)) for name in engines])
+
+
+def agreed(runs):
+    """What they all came to. If they were cut short, that is the shortest output."""
+    if runs[0].status is None:
+        lengths = [len(run.output) for run in runs]
+        assert min(lengths) >= _LEAST_SHARE_OF_OUTPUT * max(lengths), f"one falls behind: {lengths}"
+        runs = [run._replace(output=run.output[: min(lengths)]) for run in runs]
+    for other in runs[1:]:
+        assert runs[0] == other, f"the engines differ:\n{runs[0]}\n{other}"
+    return runs[0]
 
 
 def run_guest(language, source, input=b"", files=None, **options):
@@ -65,24 +67,3 @@ def _result(built, output, outcome):
     if isinstance(outcome, Faulted):
         return GuestRun(output, 1, str(ProgramFault(outcome, built.map)))
     return GuestRun(output, outcome and outcome.status)
-
-
-def _on_simulator(built, input, cycles):
-    machine = Machine(built.image)
-    serial = machine.hardware.serial
-    serial.feed(input)
-    serial.input_ended = True
-    outcome = None
-    while outcome is None and machine.hardware.clock.cycles < cycles:
-        outcome = machine.run(cycles)
-    return serial.take_output(), outcome
-
-
-_chip = cache(Chip)
-
-
-def _on_chip(built, input, cycles):
-    return run_image(built.image, input, cycles, built.map, _chip(built.image.board))
-
-
-_RUNNERS = {"sim": _on_simulator, "avr": _on_chip}

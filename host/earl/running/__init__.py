@@ -1,0 +1,1 @@
+"""Running a built program on the engine that the user names."""
