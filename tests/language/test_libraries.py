@@ -21,7 +21,11 @@ def project(tmp_path):
 
 
 def printed(built):
-    return on_every_engine(built.linked).output.decode().split()
+    """The lines of a program that ends well."""
+    output, outcome = on_every_engine(built.linked)
+    *lines, rest = output.decode().split("\n")
+    assert (rest, outcome.status) == ("", 0)
+    return lines
 
 
 def test_a_file_is_read_where_it_is_mentioned_relative_to_its_mentioner(project):

@@ -14,6 +14,7 @@ from earl.source.messages import BoardError
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.cache import cached, read_files, tool_identity, write_files
 from earl.toolchain.firmware import project_folder
+from earl_sim.spec.boards import UNO
 from earl_sim.spec.image import Image
 from earl_sim.spec.outcome import Outcome
 from earl_sim.spec.state import MachineState
@@ -143,6 +144,7 @@ class PcCoreEngine:
     So all the input must come first, and `ram`, which the first `run` brings, cannot be written.
     """
 
+    board = UNO
     waits_for_input = False
 
     def __init__(self, image: Image, program_map: ProgramMap, core: PcCore) -> None:

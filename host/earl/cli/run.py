@@ -28,7 +28,7 @@ from earl.running.engines import ENGINES
 from earl.symbols.fault_report import ProgramFault
 from earl.terminal.streams import TerminalInput, write_output
 from earl_sim.circuit import Circuit
-from earl_sim.spec.boards import CYCLES_PER_SECOND, PC, UNO, Board
+from earl_sim.spec.boards import PC, UNO, Board
 from earl_sim.spec.outcome import Faulted
 
 
@@ -105,12 +105,12 @@ def _profiled(built: Build, circuit: Circuit) -> Iterator[WiredEngine]:
     try:
         yield simulator
     finally:
-        _show_profile(built.map.cycles_per_verb(cycles))
+        _show_profile(built.map.cycles_per_verb(cycles), circuit.board)
 
 
-def _show_profile(cycles: Counter[str]) -> None:
+def _show_profile(cycles: Counter[str], board: Board) -> None:
     total = cycles.total() or 1
     click.echo(f"{'ms':>12} {'share':>6}  verb", err=True)
     for verb, count in cycles.most_common():
-        milliseconds = 1000 * count / CYCLES_PER_SECOND
+        milliseconds = 1000 * count / board.clock_hz
         click.echo(f"{milliseconds:12.3f} {count / total:6.1%}  {verb}", err=True)

@@ -10,32 +10,37 @@ from typing import NamedTuple
 
 from earl.emulator.chip import Chip
 from earl.engine.firmware_state import FirmwareRam, SerialQueues
-from earl.engine.loop import TICK_CYCLES
+from earl.engine.loop import tick_cycles
 from earl.source.messages import BoardError
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.firmware import build_firmware
-from earl_sim.hardware.serial_line import CYCLES_PER_BYTE
 from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.encoding import FORMS
-from earl_sim.spec.frames import RING_SIZE, fault_line_start
+from earl_sim.spec.frames import PROTOCOL_OFFSETS, RING_SIZE, fault_line_start
 from earl_sim.spec.image import Image
 from earl_sim.spec.natives import NATIVE_NUMBERS
 from earl_sim.spec.outcome import Faulted, Outcome
-from earl_sim.spec.state import MEMBERS, OFFSETS, ImageCheck, Status
+from earl_sim.spec.state import (
+    ATTENTION_BIT,
+    ATTENTION_REGISTER,
+    MEMBERS,
+    OFFSETS,
+    WAITING_TAG,
+    ImageCheck,
+    Status,
+)
 
-# Members of `State` in firmware/protocol/protocol.cpp.
-_ASKED, _RECEIVED, _TAKEN, _INPUT_ENDED, _RING = 3, 4, 5, 10, 11
-_HELD = _RING + RING_SIZE
-_GPIOR0, _ATTENTION = 0x3E, 1
-_WAITING_TAG = b"\x07"
+_ASKED, _RECEIVED, _TAKEN, _INPUT_ENDED, _RING, _HELD = (
+    PROTOCOL_OFFSETS[name] for name in ("asked", "received", "taken", "input_ended", "ring", "held")
+)
 _LOOKS, _BETWEEN_LOOKS = 16, 150
 
 _BOOT_SLICE = 400
 # No program empties the input buffer in less.
 _SHORT_SLICE = 4_000
 # Longer than any pause between two bytes of one `print`.
-_QUIET = 15 * CYCLES_PER_BYTE
+_QUIET_BYTES = 15
 # The chip counts cycles, not instructions, which take about this many.
 _CYCLES_PER_STEP = 32
 
@@ -69,6 +74,7 @@ class ChipEngine:
         self, image: Image, program_map: ProgramMap | None = None, chip: Chip | None = None
     ) -> None:
         self.chip = chip = chip or Chip(image.board)
+        self.board, self._tick = chip.board, tick_cycles(chip.board)
         self.serial = SerialQueues()
         self.outcome: Outcome | None = None
         self._image, self._map = image, program_map
@@ -110,14 +116,14 @@ class ChipEngine:
 
     def run(self, until: int) -> None:
         self._last_run_from = self.cycles
-        self._run_slices(until, self.cycles + TICK_CYCLES)
+        self._run_slices(until, self.cycles + self._tick)
 
     def cycles_waited(self) -> int:
         """All or none, by whether it waits now. Finding out may run it for a few microseconds."""
         # A `delay` takes its hidden cell off the stack each time it looks at the clock.
         for _ in range(_LOOKS):
             state = self.ram.state()
-            if self.waits_for_input or state.ram[state.sp - 1 : state.sp] == _WAITING_TAG:
+            if self.waits_for_input or state.ram[state.sp - 1 : state.sp] == bytes([WAITING_TAG]):
                 return self.cycles - self._last_run_from
             self._run_slices(self.cycles + _BETWEEN_LOOKS)
         return 0
@@ -125,7 +131,7 @@ class ChipEngine:
     def stop(self) -> None:
         if self.outcome is None:
             self._protocol[_HELD] = True
-            self.chip.ram[_GPIOR0] |= _ATTENTION
+            self.chip.ram[ATTENTION_REGISTER] |= 1 << ATTENTION_BIT
             self._conclude()
 
     def _run_slices(self, until: int, enough: int = NEVER) -> None:
@@ -133,9 +139,7 @@ class ChipEngine:
         while self.outcome is None and (now := self.cycles) < min(until, enough):
             self._top_up()
             busy = serial.input or (self._reads and not serial.input_ended)
-            self._step(
-                min(until - now, _SHORT_SLICE + (0 if busy else min(now // 16, TICK_CYCLES)))
-            )
+            self._step(min(until - now, _SHORT_SLICE + (0 if busy else min(now // 16, self._tick))))
             if self._machine[OFFSETS["status"]] in (Status.RUNNING, Status.PAUSED):
                 serial.output += self.chip.receive()
             else:
@@ -164,7 +168,7 @@ class ChipEngine:
     def _conclude(self) -> None:
         rest = self.chip.receive()
         while True:
-            self._step(_QUIET)
+            self._step(_QUIET_BYTES * self.board.cycles_per_serial_byte)
             if not (more := self.chip.receive()):
                 break
             rest += more

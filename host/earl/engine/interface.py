@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from earl_sim.spec.boards import Board
 from earl_sim.spec.outcome import Outcome
 from earl_sim.spec.values import Value
 
@@ -40,6 +41,9 @@ class ProgramRam(Protocol):
 
 class Engine(Protocol):
     """A program that runs only when told to. `earl.engine.loop.run_engine` tells it to."""
+
+    @property
+    def board(self) -> Board: ...
 
     @property
     def serial(self) -> Serial: ...

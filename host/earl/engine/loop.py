@@ -4,19 +4,22 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from earl.engine.interface import Engine, Serial
-from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.outcome import Outcome
 
 # A run looks at the wall clock and at its input this often.
 TICK_SECONDS = 0.02
-TICK_CYCLES = int(TICK_SECONDS * CYCLES_PER_SECOND)
 # How long a pipe may take to deliver before the program is told that nothing is there yet.
 _PIPE_GRACE_SECONDS = 0.25
 
 Write = Callable[[bytes], None]
 # Each call starts a clock, and gives the function that lets seconds pass on it.
 WallClock = Callable[[], Callable[[float], None]]
+
+
+def tick_cycles(board: Board) -> int:
+    return int(TICK_SECONDS * board.clock_hz)
 
 
 def discard(output: bytes) -> None:
@@ -67,7 +70,7 @@ def run_engine(
     while engine.outcome is None and (before := engine.cycles) < until:
         if most_steps is not None and engine.steps >= most_steps:
             break
-        stride = TICK_CYCLES
+        stride = tick_cycles(engine.board)
         if pace is None and (feed is None or serial.input_ended):
             stride = NEVER
         elif pace is None and feed and not feed.was_asked:
@@ -83,7 +86,7 @@ def run_engine(
             break
         if pace and let_pass:
             passed = engine.cycles_waited() if pace.waits_only else engine.cycles - before
-            let_pass(passed / CYCLES_PER_SECOND)
+            let_pass(passed / engine.board.clock_hz)
         elif feed and engine.waits_for_input:
             feed.wait(TICK_SECONDS)
     # Finding out whether it waits may have run it further.

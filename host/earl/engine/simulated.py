@@ -29,7 +29,7 @@ class _SimulatedRam:
 
 class SimulatedEngine:
     def __init__(self, machine: Machine) -> None:
-        self.machine = machine
+        self.machine, self.board = machine, machine.hardware.board
         self.serial = machine.hardware.serial
         self.ram = _SimulatedRam(machine)
         self.outcome: Outcome | None = None

@@ -5,13 +5,12 @@ from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from earl_sim.circuit.events import Edge, Event, Transfer
-from earl_sim.spec.boards import CYCLES_PER_SECOND
-from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
+from earl_sim.spec.boards import Board
 
 REMEMBERED = 100_000
 _EDGES_MEASURED = 34
 # Periods that differ by no more than this share, plus an interrupt's delay, are of one wave.
-_TOLERANCE, _JITTER = 0.01, 16 * CYCLES_PER_MICROSECOND
+_TOLERANCE, _JITTER_MICROSECONDS = 0.01, 16
 
 
 class Wave(NamedTuple):
@@ -21,7 +20,8 @@ class Wave(NamedTuple):
 
 
 class History:
-    def __init__(self) -> None:
+    def __init__(self, board: Board) -> None:
+        self._board = board
         self.edges: defaultdict[int, deque[Edge]] = defaultdict(lambda: deque(maxlen=REMEMBERED))
         self.transfers: deque[Transfer] = deque(maxlen=REMEMBERED)
 
@@ -37,10 +37,10 @@ class History:
         periods = [later - earlier for later, earlier in pairwise(rises)]
         if not periods or not periods[0]:
             return None
-        leeway = _TOLERANCE * periods[0] + _JITTER
+        leeway = _TOLERANCE * periods[0] + _JITTER_MICROSECONDS * self._board.cycles_per_microsecond
         if now - rises[0] > periods[0] + leeway:
             return None
         alike = list(takewhile(lambda each: abs(each - periods[0]) <= leeway, periods))
         period = sum(alike) / len(alike)
         width = next(fall.cycle - rise.cycle for fall, rise in pairwise(newest_first) if rise.level)
-        return Wave(CYCLES_PER_SECOND / period, width / period)
+        return Wave(self._board.clock_hz / period, width / period)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from earl.rig.recording import Recording
 from earl_sim.circuit.events import Edge, Transfer, Voltage
-from earl_sim.spec.boards import CYCLES_PER_SECOND
 from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 
 COLUMNS = 1000
@@ -83,7 +82,7 @@ class _Meter:
 
 
 def seconds_shown(recording: Recording) -> float:
-    return max(recording.circuit.now, 1) / CYCLES_PER_SECOND
+    return max(recording.circuit.now, 1) / recording.circuit.board.clock_hz
 
 
 def lanes_of(recording: Recording) -> list[Curve | Captions]:

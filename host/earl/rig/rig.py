@@ -14,7 +14,6 @@ from earl.source.reading import read_source
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.events import Transfer
 from earl_sim.circuit.wires import FULL_SCALE
-from earl_sim.spec.boards import CYCLES_PER_SECOND
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.outcome import Outcome
 from earl_sim.spec.wiring import analog_channel, digital_pin
@@ -41,7 +40,7 @@ class Rig:
         self.circuit = circuit = Circuit(board)
         circuit.first_eeprom[: len(eeprom)] = eeprom
         circuit.first_millis = millis % (1 << 32)
-        self._history = History()
+        self._history = History(board)
         circuit.listeners.append(self._history.note)
         self._player = Player(circuit)
         if inputs:
@@ -55,7 +54,7 @@ class Rig:
 
     @property
     def now(self) -> float:
-        return self._cycle / CYCLES_PER_SECOND
+        return self._cycle / self.board.clock_hz
 
     @property
     def outcome(self) -> Outcome | None:
@@ -64,14 +63,14 @@ class Rig:
 
     def advance(self, seconds: float) -> Outcome | None:
         """Let this much time pass, even if the program stops meanwhile."""
-        self._cycle += _cycles(seconds)
+        self._cycle += self._cycles(seconds)
         run_engine(self.engine, self._cycle)
         self.engine.linger_until(self._cycle)
         return self.outcome
 
     def finish(self, limit: float = 10.0) -> Outcome | None:
         """Run until the program stops, or for `limit` at most."""
-        end = self._cycle + _cycles(limit)
+        end = self._cycle + self._cycles(limit)
         run_engine(self.engine, end)
         self.engine.linger_until(self.engine.cycles)
         self._cycle = max(self._cycle, min(end, self.circuit.now))
@@ -118,7 +117,7 @@ class Rig:
     def edges(self, pin: Pin) -> list[tuple[float, int]]:
         """When the pin changed, and to what. The last 100,000 are kept."""
         edges = self._history.edges[digital_pin(self.board, pin)]
-        return [(edge.cycle / CYCLES_PER_SECOND, edge.level) for edge in edges]
+        return [(edge.cycle / self.board.clock_hz, edge.level) for edge in edges]
 
     def pulses(self, pin: Pin) -> list[float]:
         """How long each finished high pulse lasted."""
@@ -156,8 +155,7 @@ class Rig:
     def _settle(self) -> None:
         self.circuit.advance(self.circuit.now)
 
-
-def _cycles(seconds: float) -> int:
-    if not 0 <= seconds < NEVER / CYCLES_PER_SECOND:
-        raise ValueError(f"{seconds} seconds cannot pass")
-    return round(seconds * CYCLES_PER_SECOND)
+    def _cycles(self, seconds: float) -> int:
+        if not 0 <= seconds < NEVER / self.board.clock_hz:
+            raise ValueError(f"{seconds} seconds cannot pass")
+        return round(seconds * self.board.clock_hz)

@@ -7,7 +7,7 @@ from vcd.writer import VCDWriter
 
 from earl.rig.recording import Recording
 from earl_sim.circuit.events import Edge, Transfer, Voltage
-from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.boards import Board
 
 _TIMESCALE, _TICKS_PER_SECOND = "10 ns", 100_000_000
 _BUS_SIGNALS = {"i2c": ("i2c_byte",), "spi": ("spi_sent", "spi_received")}
@@ -36,7 +36,7 @@ def _write(recording: Recording, file: IO[str]) -> None:
         name: writer.register_var("devices", name, "string") for name in sorted(recording.devices)
     }
     for event in recording.events():
-        time = _ticks(event.cycle)
+        time = _ticks(event.cycle, recording.circuit.board)
         if isinstance(event, Edge):
             if event.pin in pins:
                 writer.change(pins[event.pin], time, event.level)
@@ -48,8 +48,8 @@ def _write(recording: Recording, file: IO[str]) -> None:
                 writer.change(signal, time, byte if has_byte else "z")
         else:
             writer.change(devices[event.device], time, event.text)
-    writer.close(_ticks(recording.circuit.now))
+    writer.close(_ticks(recording.circuit.now, recording.circuit.board))
 
 
-def _ticks(cycle: int) -> int:
-    return cycle * _TICKS_PER_SECOND // CYCLES_PER_SECOND
+def _ticks(cycle: int, board: Board) -> int:
+    return cycle * _TICKS_PER_SECOND // board.clock_hz

@@ -15,11 +15,11 @@ from earl.source.reading import read_source
 from earl.terminal.streams import LedDisplay, TerminalInput, write_output
 from earl.terminal.wall_clock import wall_clock
 from earl_sim.circuit import Circuit
-from earl_sim.spec.clock import CYCLES_PER_MILLISECOND, NEVER
+from earl_sim.spec.clock import NEVER
 from earl_sim.spec.outcome import Ended, Outcome
 
 # Time for the last thing that a program did to reach its device, and to be seen in a plot.
-_AFTERMATH = CYCLES_PER_MILLISECOND // 10
+_AFTERMATH_MICROSECONDS = 100
 
 
 @contextmanager
@@ -85,7 +85,8 @@ def run_at_terminal(
 def _last_cycle(circuit: Circuit, outcome: Outcome, until: int) -> int:
     """PWM, tones and servos go on after a program has ended, so a trace covers all of `--for`."""
     runs_on = circuit.listeners and until != NEVER and isinstance(outcome, Ended)
-    return until if runs_on and until else circuit.now + _AFTERMATH
+    aftermath = _AFTERMATH_MICROSECONDS * circuit.board.cycles_per_microsecond
+    return until if runs_on and until else circuit.now + aftermath
 
 
 def _describe(circuit: Circuit) -> None:
