@@ -52,10 +52,10 @@ def largest_image(board):
         image = assemble(bytes(size - empty), "main:, ret", board=board)
         return core.run(image.data).outcome() != Ended()
 
-    sizes = range(empty, core.chip.model.boot_start - board.image_base + 1)
+    sizes = range(empty, board.bootloader.start - board.image_base + 1)
     return empty - 1 + bisect_left(sizes, True, key=fails)
 
 
 if __name__ == "__main__":
     for each in (UNO, MEGA):
-        print(each.name, measure(each), largest_image(each))
+        print(each.name, measure(each))
