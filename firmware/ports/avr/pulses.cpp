@@ -48,11 +48,15 @@ EARL_OUTLINE int32_t await(uint8_t pin, uint8_t level, uint32_t deadline) {
 }  // namespace
 
 int32_t pulse_in(int32_t pin, int32_t level, int32_t timeout) {
-  const uint8_t active = level != 0, number = checked_pin(pin);
+  uint8_t wanted = level != 0;
+  const uint8_t number = checked_pin(pin);
   const uint32_t deadline = ::micros() + timeout;
-  await(number, active ^ 1, deadline);
-  const int32_t began = await(number, active, deadline);
-  const int32_t ended = await(number, active ^ 1, deadline);
+  // Wait out any pulse under way, then for the next one's start, and for its end.
+  int32_t began = 0, ended = 0;
+  for (uint8_t left = 3; left; left--) {
+    began = ended;
+    ended = await(number, wanted ^= 1, deadline);
+  }
   return ended < 0 ? 0 : began - ended;
 }
 
