@@ -3,9 +3,10 @@
     cells | bytes | the prompt's stack -> room <- | task regions | the heap
 
 The flashed program's cells and bytes come first among their kind, so its code still finds them.
+Code reaches cells and bytes by number, and a stack through the machine's registers, so all of
+these can move between lines. Only the heap cannot: values hold its addresses.
 """
 
-import struct
 from dataclasses import dataclass, replace
 
 from earl.board.connection import Connection
@@ -15,20 +16,20 @@ from earl_sim.spec.frames import MOST_DATA
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.state import (
     END_OF_TASK,
-    MEMBERS,
-    OFFSETS,
+    FLOOR_TAG,
+    MACHINE,
     RAM_CODE,
     STACK_START,
+    TASK_RECORD,
     MachineState,
     Status,
 )
 from earl_sim.spec.values import CONSTANT_TAGS, Tag, Value, from_cell
 
 _END_MARK = END_OF_TASK.to_bytes(CALL_BYTES, "little")
-# A region's record, then its floor cell, whose tag is the last byte.
-_REGION_START = bytes(STACK_START - 1) + b"\x80"
-# A parked task's ip, sp and rp.
-_PARKED = struct.Struct("<HHH")
+_REGION_START = TASK_RECORD.packing.pack(
+    *(FLOOR_TAG if name == "floor_tag" else 0 for name in TASK_RECORD.offsets)
+)
 
 
 @dataclass(frozen=True)
@@ -78,10 +79,10 @@ class BoardRam:
         return self.layout.main_at + STACK_START
 
     def read(self, offset: int, count: int) -> bytes:
-        return self._connection.read(MEMBERS.size + offset, count)
+        return self._connection.read(MACHINE.size + offset, count)
 
     def write(self, offset: int, data: bytes) -> None:
-        self._connection.write(MEMBERS.size + offset, data)
+        self._connection.write(MACHINE.size + offset, data)
 
     def values(self, storage: Storage) -> list[Value]:
         if storage.tag is Tag.BYTE:
@@ -116,12 +117,8 @@ class BoardRam:
 
     def task_verbs(self) -> set[int]:
         """The addresses that the live tasks were spawned with."""
-        records = (self.read(region, _PARKED.size + CALL_BYTES) for region in self.layout.regions)
-        return {
-            int.from_bytes(record[_PARKED.size :], "little")
-            for record in records
-            if not record.startswith(_END_MARK)
-        }
+        records = (_record(self.read(region, TASK_RECORD.size)) for region in self.layout.regions)
+        return {record["verb"] for record in records if record["ip"] != END_OF_TASK}
 
     def stop_tasks(self, regions: list[int]) -> None:
         for region in regions:
@@ -156,7 +153,7 @@ class BoardRam:
             task_size=layout.task_size,
         )
         self._connection.write(
-            0, MEMBERS.pack(*(getattr(state, name) for name in list(OFFSETS)[:-1]))
+            0, MACHINE.packing.pack(*(getattr(state, name) for name in MACHINE.offsets))
         )
 
     def keep_stack(self, state: MachineState) -> None:
@@ -171,16 +168,17 @@ class BoardRam:
         wanted = self._with_variables(
             self._program_bytes, self.program.bytes_at, now, self.layout.bytes_at
         )
-        cells = _cells(now[MEMBERS.size : MEMBERS.size + self.program.bytes_at])
-        before = _cells(self._program_bytes[MEMBERS.size :])
+        cells = _cells(now[MACHINE.size : MACHINE.size + self.program.bytes_at])
+        before = _cells(self._program_bytes[MACHINE.size :])
         strays = [n for n, cell in enumerate(cells) if cell != before[n] and self._is_own(cell)]
         for number in strays:
-            at = MEMBERS.size + CELL_BYTES * number
+            at = MACHINE.size + CELL_BYTES * number
             wanted[at : at + CELL_BYTES] = self._program_bytes[at : at + CELL_BYTES]
         self._write_changes(now, wanted)
         return strays
 
     def take_from_program(self) -> None:
+        """Set the program aside again, and bring the prompt's RAM back with its new values."""
         self._program_bytes = now = self._read_all()
         wanted = self._with_variables(
             self._prompt_bytes, self.layout.bytes_at, now, self.program.bytes_at
@@ -199,9 +197,9 @@ class BoardRam:
     def _with_variables(self, to: bytes, to_at: int, of: bytes, of_at: int) -> bytearray:
         """One whole machine with the program's variables of another, given their `bytes_at`."""
         result, count = bytearray(to), self.program.byte_count
-        cells = slice(MEMBERS.size, MEMBERS.size + self.program.bytes_at)
+        cells = slice(MACHINE.size, MACHINE.size + self.program.bytes_at)
         result[cells] = of[cells]
-        result[MEMBERS.size + to_at : MEMBERS.size + to_at + count] = of[MEMBERS.size + of_at :][
+        result[MACHINE.size + to_at : MACHINE.size + to_at + count] = of[MACHINE.size + of_at :][
             :count
         ]
         return result
@@ -212,9 +210,10 @@ class BoardRam:
         return from_cell(cell)
 
     def _read_all(self) -> bytes:
-        return self._connection.read(0, MEMBERS.size + self._connection.board.ram)
+        return self._connection.read(0, MACHINE.size + self._connection.board.ram)
 
     def _write_changes(self, now: bytes, wanted: bytearray) -> None:
+        """Each request is a round trip, and most of the RAM is the same."""
         for at in range(0, len(now), MOST_DATA):
             if (piece := bytes(wanted[at : at + MOST_DATA])) != now[at : at + MOST_DATA]:
                 self._connection.write(at, piece)
@@ -238,6 +237,13 @@ def _target(cell: bytes) -> int:
     return int.from_bytes(cell[:2], "little") if cell[-1] == Tag.VERB else 0
 
 
+def _record(region: bytes) -> dict[str, int]:
+    return dict(zip(TASK_RECORD.offsets, TASK_RECORD.packing.unpack_from(region), strict=True))
+
+
 def _moved(task: bytes, distance: int) -> bytes:
-    ip, sp, rp = _PARKED.unpack_from(task)
-    return _PARKED.pack(ip, sp + distance, rp + distance) + task[_PARKED.size :]
+    """A task's region for another place in RAM. Only its record holds offsets into the region."""
+    record = _record(task)
+    record["sp"] += distance
+    record["rp"] += distance
+    return TASK_RECORD.packing.pack(*record.values()) + task[TASK_RECORD.size :]

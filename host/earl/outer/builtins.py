@@ -6,7 +6,6 @@ from typing import NamedTuple
 from earl.outer.lexer import name_key
 from earl_sim.spec.boards import Board
 from earl_sim.spec.natives import OPERATIONS
-from earl_sim.spec.wiring import wiring_of
 
 
 class Builtin(NamedTuple):
@@ -66,7 +65,7 @@ def _constant(name: str, value: int, description: str) -> Builtin:
 
 
 def constants(board: Board) -> tuple[Builtin, ...]:
-    wiring = wiring_of(board)
+    wiring = board.wiring
     return (
         _constant("LOW", 0, "The level 0."),
         _constant("HIGH", 1, "The level 1."),

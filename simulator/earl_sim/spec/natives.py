@@ -77,7 +77,6 @@ NATIVES = (
     ),
 )
 
-CORE_NATIVES = tuple(native for native in NATIVES if not native.hardware)
 HARDWARE_NATIVES = tuple(native for native in NATIVES if native.hardware)
 # Instructions and natives, by name.
 OPERATIONS = OPS | {native.name: native for native in NATIVES}
