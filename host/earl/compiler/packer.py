@@ -21,7 +21,7 @@ from earl.ir.routine import (
 from earl.symbols.program_map import MapEntry
 from earl_sim.spec.boards import Board
 from earl_sim.spec.encoding import FORMS
-from earl_sim.spec.image import byte_array_flag, header_size, word_size
+from earl_sim.spec.image import byte_array_flag, header_size
 from earl_sim.spec.name_table import pack_names
 from earl_sim.spec.values import Tag
 
@@ -59,7 +59,7 @@ class Packer:
             for verb in self.verbs
         }
         words = len(self.listed_calls) + 2 * len(self._arrays)
-        self._end = header_size(board) + words * word_size(board)
+        self._end = header_size(board) + words * board.address_bytes
         # Short strings first, so that most have one-byte addresses.
         self._constants = sorted(
             constants, key=lambda c: (c.tag is Tag.STRING and board.wide, constant_size(c))
@@ -79,7 +79,7 @@ class Packer:
             words += [storage.first | flag, storage.length]
         return b"".join(
             [
-                *(word.to_bytes(word_size(self._board), "little") for word in words),
+                *(word.to_bytes(self._board.address_bytes, "little") for word in words),
                 *(constant_bytes(constant, self._number) for constant in self._constants),
                 *(assembly.encode(self._number) for assembly in self._assemblies.values()),
                 self._names(),
