@@ -8,7 +8,7 @@ from earl_sim.circuit import Circuit
 from earl_sim.hardware import Hardware
 from earl_sim.spec.boards import MEGA, UNO
 from earl_sim.spec.faults import FaultCode
-from earl_sim.spec.natives import HARDWARE_NATIVES
+from earl_sim.spec.natives import NATIVES
 from earl_sim.spec.values import INT_MAX, INT_MIN
 from earl_sim.vm.machine import Machine
 from support.assembly import assemble, string
@@ -39,7 +39,9 @@ def test_damaged_code_is_a_fault(code, fault):
 
 
 @pytest.mark.parametrize("board", [UNO, MEGA], ids=lambda board: board.name)
-@pytest.mark.parametrize("native", HARDWARE_NATIVES, ids=lambda native: native.name)
+@pytest.mark.parametrize(
+    "native", [each for each in NATIVES if each.hardware], ids=lambda native: native.name
+)
 def test_no_argument_upsets_the_hardware(native, board):
     """A damaged image can give a native what no library would."""
     odd = [*map(str, (INT_MIN, -1, 0, 3, 256, INT_MAX)), "string_lit text"]

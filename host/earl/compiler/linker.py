@@ -47,10 +47,6 @@ class Linked:
     residents: dict[Verb, Resident]
 
     @property
-    def routines(self) -> dict[Verb, tuple[Resident, int]]:
-        return {verb: (each, each.address) for verb, each in self.residents.items()}
-
-    @property
     def task_bytes(self) -> int:
         return _task_bytes(self.task_room)
 

@@ -4,12 +4,11 @@ Names are still names here. Locals and loop indexes already have their slot numb
 both ends of a counted loop, name a label as their `target`. `routine.py` has the later stages.
 """
 
-import typing
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
-from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, overload
+from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
 from earl.source.position import Position
 from earl_sim.spec import natives
@@ -56,18 +55,8 @@ class BaseInstr:
     def position(self) -> Position:
         return self.trail[0].position
 
-    @overload
-    def becomes(self, op: str, *operands: int, target: Label | None = None) -> "Instr": ...
-    @overload
-    def becomes(self, op: typing.Literal["mention"], used: "Reference", /) -> "SourceInstr": ...
-    @overload
-    def becomes(
-        self, op: typing.Literal["directive"], act: Callable[[], None], /
-    ) -> "SourceInstr": ...
-    def becomes(self, op: str, *operands: Any, target: Label | None = None) -> "BaseInstr":
+    def becomes(self, op: str, *operands: int, target: Label | None = None) -> "Instr":
         """Another instruction from the same place in the source."""
-        if op in ("mention", "directive"):
-            return (Use if op == "mention" else Directive)(operands[0], self.trail)
         return Instr(op, operands, self.trail, target)
 
 
@@ -101,10 +90,6 @@ class Use(SymbolicInstr["Reference"]):
 
     op = "mention"
 
-    @property
-    def operands(self) -> tuple["Reference"]:
-        return (self.operand,)
-
 
 class PushPointer(SymbolicInstr["Text | Address | VerbPointer"]):
     op = "pointer"
@@ -131,11 +116,6 @@ class Verb:
     @cached_property
     def body(self) -> list[SourceInstr]:
         return self.compile()
-
-    @property
-    def code(self) -> list[Any]:
-        """The body without its types, as `earl.testing` reads it."""
-        return self.body
 
 
 @dataclass(eq=False)

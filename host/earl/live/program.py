@@ -9,11 +9,11 @@ from earl.board.flashed import rebuild, recall_map, recall_recipe
 from earl.board.inspecting import read_state
 from earl.building.builds import Build
 from earl.building.recipes import Recipe
+from earl.compiler.residents import Resident, Residents
 from earl.engine.simulated import BuildTimeDriver
 from earl.guests import front_end_for
 from earl.ir.code import Variable, Verb
 from earl.ir.routine import Growth, Storage
-from earl.live.residents import Resident, Residents
 from earl.outer.interpreter import Interpreter
 from earl.outer.scope import Scope
 from earl.source.position import Position, Source
@@ -102,10 +102,5 @@ def _from_source(built: Build, recipe: Recipe) -> FlashedProgram:
     program = FlashedProgram(
         built.image, built.interpreter, built.map, recipe, built.linked.storage
     )
-    program.residents.add(
-        {
-            verb: Resident(address, routine.growth, routine.pointed_at)
-            for verb, (routine, address) in built.linked.routines.items()
-        }
-    )
+    program.residents.add(built.linked.residents)
     return program

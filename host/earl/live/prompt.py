@@ -18,7 +18,7 @@ from earl.guests import front_end_for
 from earl.live.interrupting import Interrupts
 from earl.live.kept import KeptSessions
 from earl.live.program import FlashedProgram, let_setup_finish, recognise
-from earl.live.workbench import BoardBench
+from earl.live.workbench import BoardWorkbench
 from earl.prompt.commands import Command, Commands
 from earl.prompt.conversation import Conversation
 from earl.prompt.definitions import Definitions
@@ -98,7 +98,9 @@ class LivePrompt:
             if not was_running:
                 let_setup_finish(connection, self._program)
             self._show_how_it_went(connection, self._program)
-            self._bench = BoardBench(connection, self._program, self._interrupts, self._read_input)
+            self._workbench = BoardWorkbench(
+                connection, self._program, self._interrupts, self._read_input
+            )
         except Restarted:
             raise BoardError(
                 f"the board on {self._wire.name} keeps being reset", "check its power and wiring"
@@ -186,7 +188,7 @@ class LivePrompt:
     def _commands(self) -> Commands:
         commands = Commands(self._program.interpreter.dictionary.program)
         recipe = self._program.recipe or Recipe()
-        saver = Saver(self._definitions, self._bench.contents, recipe)
+        saver = Saver(self._definitions, self._workbench.contents, recipe)
         saver.on_saved = self._note_saved
         for command in (
             *saver.commands(),
@@ -200,7 +202,7 @@ class LivePrompt:
 
     def _interpret(self, source: Source) -> None:
         try:
-            self._program.interpreter.interpret(source, bench=self._bench)
+            self._program.interpreter.interpret(source, workbench=self._workbench)
         finally:
             if self._definitions.notice():
                 self._keep()
@@ -210,7 +212,7 @@ class LivePrompt:
         if source == self._saved:
             source = ""
         elif with_values:
-            source = self._definitions.source(self._bench.contents)
+            source = self._definitions.source(self._workbench.contents)
         if trouble := self._kept.keep(source):
             notify(str(trouble))
 
@@ -226,14 +228,14 @@ class LivePrompt:
     def _leave(self) -> None:
         with contextlib.suppress(Restarted):
             self._keep(with_values=True)
-            self._bench.give_back()
+            self._workbench.give_back()
             self._conversation.show_warnings(self._program.interpreter)
             # What the program prints from now on is no result of the prompt's.
             self._connection.output.write = lambda data: None
             self._connection.release()
 
     def _flash(self, argument: str) -> str:
-        source = self._definitions.source(self._bench.contents)
+        source = self._definitions.source(self._workbench.contents)
         if self._program.recipe is None:
             raise EarlError(
                 "this PC lacks the source of the program on the board, which would be lost",
@@ -258,7 +260,7 @@ class LivePrompt:
         raise _Flashed
 
     def _resume(self, argument: str) -> str:
-        self._bench.resume_program()
+        self._workbench.resume_program()
         return "" if self._connection.can_go_on else "The program has ended."
 
     def _restore(self, argument: str) -> str:

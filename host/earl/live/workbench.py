@@ -34,7 +34,7 @@ _LINE_RESERVE = 64
 _HEAP_STEP = 32
 
 
-class BoardBench:
+class BoardWorkbench:
     def __init__(
         self,
         connection: Connection,

@@ -83,9 +83,11 @@ class Interpreter:
             self.dictionary.program.words["setup"] = main
 
     def interpret(
-        self, source: Source, scope: Scope | None = None, bench: Workbench | None = None
+        self, source: Source, scope: Scope | None = None, workbench: Workbench | None = None
     ) -> None:
-        TopLevel(self, scope or self.dictionary.program, bench or self.workbench).interpret(source)
+        TopLevel(self, scope or self.dictionary.program, workbench or self.workbench).interpret(
+            source
+        )
 
     def program(self, exports: tuple[Definition, ...] = (), show_stack: bool = False) -> Program:
         setup, loop = (self._entry_verb(name) for name in ("setup", "loop"))

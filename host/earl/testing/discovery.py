@@ -10,7 +10,7 @@ from earl.building.builds import Build
 from earl.compiler.linker import link
 from earl.engine.simulated import BuildTimeDriver
 from earl.guests import front_end_for
-from earl.ir.code import Variable, Verb
+from earl.ir.code import SourceInstr, Use, Variable, Verb
 from earl.ir.startup import HERE
 from earl.outer.interpreter import Interpreter
 from earl.outer.lexer import items_of, name_key
@@ -67,7 +67,7 @@ class Suite:
     def build(self, test: Verb) -> tuple[Build, int]:
         """An image that runs only this test, and the number of its mailbox's first cell."""
         steps = (self._library["_begin"], test, self._library["_finish"])
-        code = [*(HERE.becomes("mention", step) for step in steps), HERE]
+        code: list[SourceInstr] = [*(Use(step, HERE.trail) for step in steps), HERE]
         setup = Verb(test.name, test.position, lambda: code)
         program = replace(self._interpreter.program(), setup=setup, loop=None)
         linked = link(program, self._interpreter.board)

@@ -5,20 +5,20 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from earl.building.builds import Build
-from earl.ir.code import Instr, Verb, resolve
+from earl.ir.code import SourceInstr, Use, Verb, resolve
 from earl.rig.rig import Rig
 from earl.rig.simulated import StartEngine
 from earl.source.messages import EarlError
 from earl.testing.mailbox import Argument, shown
 from earl.testing.virtual_board import VirtualBoard, build_aloud, check_devices
-from earl_sim.spec.natives import HARDWARE_NATIVES
+from earl_sim.spec.natives import OPERATIONS
 
 USUAL_LIMIT_MS = 10_000
 # The last two bytes that were printed may still be in the UART.
 _DRAIN_SECONDS = 0.0003
 _FULL_DUTY = 255
-_BOARD_OPS = {"delay", "key", "key_ready", "pin_read", "pin_write"} | {
-    native.name for native in HARDWARE_NATIVES
+_BOARD_OPS = {"delay", "key", "key_ready"} | {
+    name for name, op in OPERATIONS.items() if op.hardware and not op.parts
 }
 
 
@@ -182,13 +182,13 @@ class Requests:
         return unread
 
 
-def _own_code(verb: Verb) -> Iterator[Instr]:
+def _own_code(verb: Verb) -> Iterator[SourceInstr]:
     """The instructions of a test, and of the verbs from its own file that it uses."""
     source, waiting, seen = verb.position.source, [verb], {verb}
     while waiting:
-        for instr in waiting.pop().code:
+        for instr in waiting.pop().body:
             yield instr
-            used = resolve(instr.operands[0]) if instr.op == "mention" else None
+            used = resolve(instr.operand) if isinstance(instr, Use) else None
             if isinstance(used, Verb) and used.position.source is source and used not in seen:
                 seen.add(used)
                 waiting.append(used)

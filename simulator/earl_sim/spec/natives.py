@@ -77,7 +77,6 @@ NATIVES = (
     ),
 )
 
-HARDWARE_NATIVES = tuple(native for native in NATIVES if native.hardware)
 # Instructions and natives, by name.
 OPERATIONS = OPS | {native.name: native for native in NATIVES}
 NATIVE_NUMBERS = {native.name: number for number, native in enumerate(NATIVES)}

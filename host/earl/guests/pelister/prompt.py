@@ -5,14 +5,14 @@ from earl.guests.pelister.lexer import tokens_of
 from earl.guests.pelister.parser import parse
 from earl.guests.pelister.translator import Translator
 from earl.guests.pelister.words import BUILT_IN
-from earl.ir.code import Frame, Instr, Verb
+from earl.ir.code import Directive, Frame, Use, Verb, and_return
 from earl.outer.front_end import Unit
 from earl.outer.interpreter import Interpreter
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 from earl_sim.spec.values import Value
 
-_RETURN = Instr("ret", (), (Frame("", GLUE),))
+_TRAIL = (Frame("", GLUE),)
 # The workbench has the RAM of `pc` whatever the board, so the >R stack need not be sparing.
 _BYTES_PER_RETURN = 12
 
@@ -28,7 +28,7 @@ class Prompt:
         self._stack = host.workbench.machine.tasks.stacks.data
         # EARL empties the stack after a fault, and Pelister does not.
         self._stack_at_fault: list[Value] = []
-        saving = [_RETURN.becomes("directive", self._save_stack), _RETURN]
+        saving = and_return(Directive(self._save_stack, _TRAIL))
         run_time = host.add_library("guests/pelister", GLUE, self._unit.scope)
         run_time.define(Verb("beforeFault", GLUE, lambda: saving))
 
@@ -41,7 +41,7 @@ class Prompt:
             line.earl("printStack", GLUE)
         self._stack_at_fault = []
         try:
-            self._host.workbench.run([_RETURN.becomes("mention", line.verb), _RETURN])
+            self._host.workbench.run(and_return(Use(line.verb, _TRAIL)))
         except EarlError:
             self._stack[:] = self._stack_at_fault
             raise
