@@ -3,8 +3,10 @@
 from functools import cache
 from typing import NamedTuple
 
+from earl.ir.code import Literal, Text
 from earl.outer.lexer import name_key
 from earl_sim.spec.boards import Board
+from earl_sim.spec.native_settings import SETTINGS, TONE_SHIFTS
 from earl_sim.spec.natives import OPERATIONS
 
 
@@ -99,6 +101,10 @@ def instruction_verbs(private: bool = False) -> tuple[Builtin, ...]:
 
 
 PRIVATE_BUILTINS = {name_key(verb.name): verb for verb in instruction_verbs(private=True)}
+# For the standard library alone. As verbs they would deepen the stack that is set aside.
+PRIVATE_CONSTANTS: dict[str, Literal] = {
+    name_key(f"_{name}"): value for name, value in SETTINGS.items()
+} | {"_tone_shifts": Text(bytes(TONE_SHIFTS))}
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from earl.ir.code import Mention, Reference, Verb, VerbPointer
 from earl.outer.body import Body
-from earl.outer.builtins import CONTROL_WORDS, PRIVATE_BUILTINS, Builtin
+from earl.outer.builtins import CONTROL_WORDS, PRIVATE_BUILTINS, PRIVATE_CONSTANTS, Builtin
 from earl.outer.files import Files
 from earl.outer.lexer import Comment, Item, Unfinished, doubt_about, name_key
 from earl.outer.scope import Scope
@@ -82,6 +82,9 @@ class WordCompiler:
         if slot is not None:
             self._warn_if_other_case(at, self._local_names[key])
             self.body.emit("local", at, slot)
+            return
+        if self._scope.standard and key in PRIVATE_CONSTANTS and key not in self._scope.words:
+            self.body.push(PRIVATE_CONSTANTS[key], at)
             return
         meaning = self._meaning(item)
         if isinstance(meaning, Path):
