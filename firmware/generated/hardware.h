@@ -45,10 +45,10 @@ void servo(int32_t n1, int32_t n2, int32_t n3);
 // Give the servos' timer back to PWM.
 void end_servos();
 
-// Step n2 of an I2C transfer; see i2c.earl.
+// Step n2 of I2C; see native_settings.py.
 int32_t i2c_step(int32_t n1, int32_t n2);
 
-// Set the SPI clock, mode and order; see spi.earl.
+// Set up SPI; see native_settings.py.
 void spi_setup(int32_t n);
 
 // Exchange a byte over SPI.

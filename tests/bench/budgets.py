@@ -36,7 +36,7 @@ def measure(board=UNO):
     run = core.run(assemble(*DEEP_CALLS, board=board).data, NOISE)
     if not run.report.endswith(b": -1\n"):
         raise AssertionError(f"the program stopped early: {run.report}")
-    firmware, end = core.firmware, core.chip.model.ram_end
+    firmware, end = core.firmware, core.chip.board.mcu.ram_end
     peak = end - core.chip.lowest_sp
     spare = end + 1 - core.symbols["__bss_end"] - peak
     static = firmware.static_ram - board.ram

@@ -9,7 +9,7 @@ from earl.emulator.chip import Chip
 from earl.emulator.engine import ChipEngine
 from earl.engine.simulated import SimulatedEngine
 from earl.toolchain.firmware import build_sketch
-from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.spec.boards import UNO
 from earl_sim.spec.clock import NEVER
 from earl_sim.vm.machine import Machine
 from support.engines import link_text, run_to_end
@@ -42,7 +42,7 @@ class Result:
     @property
     def simulator_speed(self):
         """How many times faster than a real Uno."""
-        return self.cycles / CYCLES_PER_SECOND / self.simulator_seconds
+        return self.cycles / UNO.clock_hz / self.simulator_seconds
 
 
 def kernel_source(name):
@@ -69,7 +69,7 @@ def run_c():
     chip = Chip(UNO, log_pins=True)
     chip.load(build_sketch(HERE / "c", UNO).flash)
     chip.start()
-    chip.run(2 * CYCLES_PER_SECOND)
+    chip.run(2 * UNO.clock_hz)
     *lines, last = chip.receive().decode().splitlines()
     assert last == "end", "the C kernels did not finish"
     pulses = high_times(chip_changes(chip))

@@ -3,7 +3,7 @@
 import pytest
 
 from earl.engine.loop import Pace, run_engine
-from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.boards import UNO
 from earl_sim.spec.outcome import Ended
 from support.engines import ENGINES, WIRED_ENGINES, link_text, run_to_end
 from support.guest_programs import GuestRun, agreed
@@ -50,7 +50,7 @@ def test_a_run_goes_on_after_the_step_limit(name):
 def test_the_pace_follows_the_clock_that_is_passed_in(name, waits_only):
     engine, passed = start(name, '"setup" means 0 90000 times i xor next drop 500 delay .'), []
     assert run_engine(engine, pace=Pace(lambda: passed.append, waits_only)) == Ended()
-    seconds = engine.cycles / CYCLES_PER_SECOND
+    seconds = engine.cycles / UNO.clock_hz
     assert seconds > 0.7
     assert sum(passed) == pytest.approx(0.5 if waits_only else seconds, abs=0.045)
 

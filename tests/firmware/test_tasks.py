@@ -2,7 +2,7 @@
 
 import pytest
 
-from earl_sim.spec.boards import CYCLES_PER_SECOND
+from earl_sim.spec.boards import UNO
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.outcome import Ended
@@ -97,7 +97,7 @@ def test_a_delay_lasts_its_time_on_the_avr(cores):
     chip = cores.avr.chip
     cores.avr.run(assemble("13, 1, pin_mode, pin_high 13, 100, delay, pin_low 13, ret").data)
     rise, fall = [change.cycle for change in chip.pin_changes() if change.pin == 13][-2:]
-    assert 0.1 <= (fall - rise) / CYCLES_PER_SECOND < 0.1003
+    assert 0.1 <= (fall - rise) / UNO.clock_hz < 0.1003
 
 
 def test_others_run_while_one_waits_for_a_key(cores):

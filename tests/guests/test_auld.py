@@ -9,7 +9,7 @@ import pytest
 from earl.building.builds import build
 from earl.engine.loop import run_engine
 from earl.source.reading import STANDARD_FOLDER
-from earl_sim.spec.boards import CYCLES_PER_SECOND, PC, UNO
+from earl_sim.spec.boards import PC, UNO
 from earl_sim.spec.outcome import Ended
 from earl_sim.spec.values import wrap
 from support.engines import ENGINES
@@ -226,9 +226,9 @@ def test_a_song_that_waits_for_input_survives_one_in_another_task(tmp_path):
     )
     engine = ENGINES["sim"].start(build(tmp_path / "host.earl", UNO))
     serial = engine.serial
-    assert run_engine(engine, CYCLES_PER_SECOND) is None and serial.take_output() == b"B"
+    assert run_engine(engine, UNO.clock_hz) is None and serial.take_output() == b"B"
     serial.feed(b"abc\n")
-    assert run_engine(engine, 2 * CYCLES_PER_SECOND) == Ended() and serial.take_output() == b"\0A"
+    assert run_engine(engine, 2 * UNO.clock_hz) == Ended() and serial.take_output() == b"\0A"
 
 
 def test_the_examples():

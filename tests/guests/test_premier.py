@@ -6,7 +6,7 @@ import pytest
 
 from earl.building.builds import build
 from earl.engine.loop import run_engine
-from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO, PC
+from earl_sim.spec.boards import MEGA, NANO, PC, UNO
 from support.engines import ENGINES
 from support.guest_programs import run_file, run_guest
 
@@ -432,9 +432,9 @@ def test_two_tasks_cannot_run_programs_at_once(tmp_path):
     for name, text in {"host.earl": host, "a.prem": ";'an", "b.prem": "'bn"}.items():
         (tmp_path / name).write_text(text)
     engine = ENGINES["sim"].start(build(tmp_path / "host.earl", PC))
-    assert run_engine(engine, CYCLES_PER_SECOND) is None
+    assert run_engine(engine, UNO.clock_hz) is None
     engine.serial.feed(b"x")
-    assert b"only one can run at a time" in run_engine(engine, 2 * CYCLES_PER_SECOND).text
+    assert b"only one can run at a time" in run_engine(engine, 2 * UNO.clock_hz).text
 
 
 def test_examples():

@@ -6,7 +6,6 @@ from pytest import approx
 from earl.symbols.fault_report import ProgramFault
 from earl_sim.spec.boards import BOARDS
 from earl_sim.spec.outcome import Ended, Faulted
-from earl_sim.spec.wiring import wiring_of
 from support.rigs import fault_of, printed, start
 
 USES = [
@@ -108,7 +107,7 @@ def test_a_handler_that_leaves_a_value_is_a_fault_that_names_the_pin(engine):
 
 
 def test_every_pin_with_an_interrupt_gives_events(engine, board):
-    pins = sorted(wiring_of(BOARDS[board]).interrupt_pins)
+    pins = sorted(BOARDS[board].wiring.interrupt_pins)
     watch = " ".join(f"{pin} watch" for pin in pins)
     source = f""" "n" varies.  "count" means 1 n +! .
         "watch" means dup ' count RISING attachInterrupt 0 n ! key drop 4 delay n @ %

@@ -5,7 +5,6 @@ from pytest import approx
 
 from earl_sim.spec.boards import BOARDS
 from earl_sim.spec.outcome import Ended
-from earl_sim.spec.wiring import wiring_of
 from support.engines import WIRED_ENGINES, on_simulator
 from support.rigs import built, fault_of, printed, start
 
@@ -65,7 +64,7 @@ def test_eight_servos_each_get_whole_pulses_from_the_first(engine, board):
 
 
 def test_detaching_never_cuts_a_pulse_and_frees_the_timer(engine, board):
-    pwm = wiring_of(BOARDS[board]).servo_timer_pins[0]
+    pwm = BOARDS[board].wiring.servo_timer_pins[0]
     again = f"{pwm} 99 analogWrite 9 delay {pwm} 0 analogWrite"
     code = f"3 times 7 180 servoWrite 21 delay 7 servoDetach {again} next {pwm} 51 analogWrite"
     rig = start(code, engine, board)
@@ -77,7 +76,7 @@ def test_detaching_never_cuts_a_pulse_and_frees_the_timer(engine, board):
 @pytest.mark.parametrize("pwm_first", [True, False])
 @pytest.mark.parametrize("user", ["tone", "servoWrite"])
 def test_a_timer_clash_is_a_located_fault(engine, board, user, pwm_first):
-    wiring = wiring_of(BOARDS[board])
+    wiring = BOARDS[board].wiring
     for pin in wiring.tone_timer_pins if user == "tone" else wiring.servo_timer_pins:
         steps = [f"{pin} 99 analogWrite", f"7 90 {user}"][:: 1 if pwm_first else -1]
         message = fault_of(start("\n".join(steps), engine, board))

@@ -12,7 +12,7 @@ from earl.emulator.engine import ChipEngine
 from earl.engine.loop import run_engine
 from earl.source.messages import BoardError
 from earl_sim.spec import frames
-from earl_sim.spec.boards import CYCLES_PER_SECOND, MEGA, NANO, NANO_OLD, UNO
+from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO
 from earl_sim.spec.outcome import Ended
 from support.engines import on_simulator, run_on
 from support.live import built_from, own_pc  # noqa: F401
@@ -60,7 +60,7 @@ def test_faults_are_the_simulators(source):
 
 def test_time_counts_from_the_programs_start_however_large_the_image():
     source = f'"setup" means millis % "{"x" * 9000}" millis + drop . "loop" means 1 % 100 delay .'
-    result = run_on("avr", built_from(source), cycles=int(0.305 * CYCLES_PER_SECOND))
+    result = run_on("avr", built_from(source), cycles=int(0.305 * UNO.clock_hz))
     assert result == (b"0\n1\n1\n1\n1\n", None)
 
 

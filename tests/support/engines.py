@@ -18,13 +18,13 @@ from earl.outer.interpreter import Interpreter
 from earl.running.engines import engine_named
 from earl.source.position import Source
 from earl.symbols.fault_report import ProgramFault
-from earl_sim.spec.boards import BOARDS, CYCLES_PER_SECOND, PC, UNO
+from earl_sim.spec.boards import BOARDS, PC, UNO
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.outcome import Faulted
 from earl_sim.vm.machine import Machine
 from support.pc_core import PcCore, PcCoreEngine
 
-TEN_SECONDS = 10 * CYCLES_PER_SECOND
+TEN_SECONDS = 10 * UNO.clock_hz
 _shared_chip, _shared_pc_core = cache(Chip), cache(PcCore)
 
 

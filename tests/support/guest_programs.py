@@ -9,7 +9,7 @@ from earl.building.builds import build
 from earl.source.languages import GUESTS
 from earl.source.messages import EarlError
 from earl.symbols.fault_report import ProgramFault
-from earl_sim.spec.boards import CYCLES_PER_SECOND, UNO
+from earl_sim.spec.boards import UNO
 from earl_sim.spec.outcome import Faulted
 from support.engines import WIRED_ENGINES, run_on
 
@@ -32,7 +32,7 @@ def run_file(path, input=b"", engines=WIRED_ENGINES, board=UNO, seconds=20, **bu
     except EarlError as error:
         return GuestRun(b"", error.exit_status, str(error))
     input = input.encode() if isinstance(input, str) else input
-    cycles = int(seconds * CYCLES_PER_SECOND)
+    cycles = int(seconds * UNO.clock_hz)
     return agreed([_result(built, *run_on(name, built, input, cycles)) for name in engines])
 
 

@@ -52,7 +52,7 @@ class Connection:
     def greet(self, patience: float = _PATIENCE) -> None:
         version, level, family = self._ask(Command.HELLO, patience=patience).ljust(3, b"\0")[:3]
         board = board_of_family(family)
-        if version != frames.VERSION or level < MACHINE_LEVEL or board is None or board.wide:
+        if version != frames.VERSION or level < MACHINE_LEVEL or board is None or not board.is_real:
             raise BoardError(
                 f"the firmware on {self.wire.name} is from another release of EARL",
                 "`earl flash FILE` replaces it",

@@ -55,7 +55,7 @@ def command(
 ) -> None:
     """Write a program's image and its map, and report its use of flash and RAM."""
     board = board or (load_image(file).image.board if is_image(file) else UNO)
-    if hex_path and board.wide:
+    if hex_path and not board.is_real:
         raise click.UsageError("--hex needs a real board; `pc` exists only in the simulator")
     output = output or file.with_suffix(IMAGE_SUFFIX)
     built = build(

@@ -6,12 +6,11 @@ from pathlib import Path
 import click
 
 from earl.emulator.library import load_library
-from earl_sim.spec.boards import BOARDS
-from earl_sim.spec.models import MODELS
+from earl_sim.spec.boards import BOARDS, REAL_BOARDS
 
 
 @click.command("emulate")
-@click.option("--board", type=click.Choice(list(MODELS)), default="uno", show_default=True)
+@click.option("--board", type=click.Choice(list(REAL_BOARDS)), default="uno", show_default=True)
 @click.option(
     "--link",
     type=click.Path(path_type=Path, readable=False),

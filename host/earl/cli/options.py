@@ -9,7 +9,7 @@ import click
 
 from earl.source.languages import LANGUAGES
 from earl.source.messages import Message
-from earl_sim.spec.boards import BOARDS, CYCLES_PER_SECOND, Board
+from earl_sim.spec.boards import BOARDS, Board
 from earl_sim.spec.clock import NEVER, SECONDS_IN
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -24,7 +24,7 @@ def _to_board(context: click.Context, parameter: click.Parameter, name: str | No
 
 def board_option(default: str, with_pc: bool = True) -> Callable[[_F], _F]:
     """Gives a Board, or None; `default` only tells the user what happens then."""
-    names = [name for name, board in BOARDS.items() if with_pc or not board.wide]
+    names = [name for name, board in BOARDS.items() if with_pc or board.is_real]
     choice = click.Choice(names, case_sensitive=False)
     return click.option("--board", type=choice, callback=_to_board, help=f"Default: {default}.")
 
@@ -51,15 +51,15 @@ optimise_option = click.option(
 )
 
 
-def duration(text: str) -> int:
-    """A time such as `2s` or `500ms`, as cycles of the board's clock. For an option's `type`."""
+def duration(text: str) -> float:
+    """A time such as `2s` or `500ms`, in seconds. For an option's `type`."""
     match = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]*)?|\.[0-9]+) ?(\D*)", text.lower())
     if not match or (match[2] or "s") not in SECONDS_IN:
         raise click.BadParameter(f"`{text}` is not a time; write, say, 500ms, 2s, 5min or 1h")
-    cycles = round(float(match[1]) * SECONDS_IN[match[2] or "s"] * CYCLES_PER_SECOND)
-    if cycles >= NEVER:
+    seconds = float(match[1]) * SECONDS_IN[match[2] or "s"]
+    if any(seconds * board.clock_hz >= NEVER for board in BOARDS.values()):
         raise click.BadParameter(f"`{text}` is longer than the clock counts")
-    return cycles
+    return seconds
 
 
 def show_messages(messages: Iterable[Message]) -> None:

@@ -37,7 +37,11 @@ from earl_sim.spec.outcome import Faulted
 @board_option("pc for sim, uno for avr")
 @engine_option
 @click.option(
-    "--for", "cycles", type=duration, metavar="TIME", help="Run this much simulated time, flat out."
+    "--for",
+    "seconds",
+    type=duration,
+    metavar="TIME",
+    help="Run this much simulated time, flat out.",
 )
 @click.option("--inputs", type=FILE, help="A script of attached devices and of inputs over time.")
 @click.option("--trace", type=OUTPUT_FILE, metavar="X.vcd", help="Write the waveforms.")
@@ -51,7 +55,7 @@ def command(
     file: Path,
     board: Board | None,
     engine: str,
-    cycles: int | None,
+    seconds: float | None,
     inputs: Path | None,
     trace: Path | None,
     plot: Path | None,
@@ -86,6 +90,7 @@ def command(
         may_halt=True,
         driver=driver,
     )
+    cycles = None if seconds is None else round(seconds * board.clock_hz)
     show_messages(findings_for_run(built))
     with surroundings(built, f"{file.name} ({engine})", inputs, trace, plot) as circuit:
         starting = (

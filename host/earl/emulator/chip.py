@@ -65,7 +65,7 @@ class Chip:
         if not board.is_real:
             raise BoardError(f"the {board.name} board cannot be emulated", "try --board uno")
         self.board = board
-        self.model = mcu = board.mcu
+        mcu = board.mcu
         address, bootloader = stock_bootloader(board.bootloader)
         self._library = _library()
         pins = "".join(board.wiring.ports).encode()

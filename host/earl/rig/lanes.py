@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from earl.rig.recording import Recording
 from earl_sim.circuit.events import Edge, Transfer, Voltage
-from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 
 COLUMNS = 1000
 _LONGEST_TEXT = 160
@@ -46,11 +45,11 @@ class Captions:
 class _Meter:
     """Follows a pin's edges, to tell whether it carries PWM, a servo's pulses or a tone."""
 
-    def __init__(self, name: str, has_pwm: bool) -> None:
+    def __init__(self, name: str, has_pwm: bool, microsecond: int) -> None:
         units = {"duty": "%", "servo": "µs", "tone": "Hz"}
         self._curves = {kind: Curve(f"{name} {kind}", unit) for kind, unit in units.items()}
         self._votes: Counter[str] = Counter()
-        self._has_pwm = has_pwm
+        self._has_pwm, self._microsecond = has_pwm, microsecond
         self._rise = self._fall = self._rise_x = self._period = self._rises = 0
 
     def note(self, edge: Edge, x: int) -> None:
@@ -60,7 +59,7 @@ class _Meter:
         period = edge.cycle - self._rise
         # A period unlike the last is a change of note, or no wave at all.
         if self._rises > 1 and abs(period - self._period) < period / 20:
-            self._measure(period / CYCLES_PER_MICROSECOND, (self._fall - self._rise) / period, x)
+            self._measure(period / self._microsecond, (self._fall - self._rise) / period, x)
         self._rise, self._rise_x, self._period, self._rises = edge.cycle, x, period, self._rises + 1
 
     def curves(self) -> list[Curve]:
@@ -89,7 +88,10 @@ def lanes_of(recording: Recording) -> list[Curve | Captions]:
     names, end = recording.shown_pins(), max(recording.circuit.now, 1)
     pwm_pins = recording.circuit.board.pwm_pins
     levels = {pin: Curve(name, columns={0: Column(0, 0, 0)}) for pin, name in names.items()}
-    meters = {pin: _Meter(name, pin in pwm_pins) for pin, name in names.items()}
+    meters = {
+        pin: _Meter(name, pin in pwm_pins, recording.circuit.board.cycles_per_microsecond)
+        for pin, name in names.items()
+    }
     readings = {channel: Curve(f"A{channel}", " ") for channel in sorted(recording.channels)}
     buses = {bus: Captions(bus.upper()) for bus in sorted(recording.buses)}
     devices = {name: Captions(name) for name in sorted(recording.devices)}

@@ -11,7 +11,6 @@ from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.agenda import Process
 from earl_sim.circuit.wires import FULL_SCALE
 from earl_sim.devices import I2cMemory, Sonar
-from earl_sim.spec.clock import CYCLES_PER_MICROSECOND
 from earl_sim.spec.wiring import analog_channel, digital_pin
 
 _LEVELS = {"high": 1, "low": 0, "free": None, "1": 1, "0": 0}
@@ -40,7 +39,7 @@ class Player:
         """Its times count from the circuit's present."""
         origin = self._cycle = self._circuit.now
         for number, text in enumerate(source.text.split("\n"), 1):
-            line = Line(source, number, text, self.warnings)
+            line = Line(source, number, text, self.warnings, self._circuit.board.clock_hz)
             if not line.upcoming:
                 continue
             timed = line.upcoming[0] in "+-.0123456789"
@@ -92,7 +91,10 @@ class Player:
         period = line.cycles() if line.skip("every") else None
         if period is not None and period <= width:
             raise line.error("the pulses would run together", "`every` must be longer than `for`")
-        if period is not None and period < _SHORTEST_REPEAT_MICROS * CYCLES_PER_MICROSECOND:
+        if (
+            period is not None
+            and period < _SHORTEST_REPEAT_MICROS * self._circuit.board.cycles_per_microsecond
+        ):
             raise line.error(f"pulses can repeat every {_SHORTEST_REPEAT_MICROS}us at the fastest")
         self._schedule(pin, self._cycle, self._pulses(pin, level, width, period))
 

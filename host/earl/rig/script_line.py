@@ -7,7 +7,6 @@ from typing import TypeVar
 from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
 from earl.source.typography import DOUBLE_QUOTES, doubt, plain
-from earl_sim.spec.boards import CYCLES_PER_SECOND
 from earl_sim.spec.clock import SECONDS_IN
 
 _T = TypeVar("_T")
@@ -22,7 +21,10 @@ _CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0}
 
 
 class Line:
-    def __init__(self, source: Source, number: int, text: str, warnings: list[Message]) -> None:
+    def __init__(
+        self, source: Source, number: int, text: str, warnings: list[Message], clock_hz: int
+    ) -> None:
+        self._clock_hz = clock_hz
         self._warnings = warnings
         self._words: list[Position] = []
         self._taken = 0
@@ -95,7 +97,7 @@ class Line:
 
     def cycles(self) -> int:
         seconds = self._quantity("a time", SECONDS_IN, "20us, 500ms, 1.5s or 2min")
-        return round(seconds * CYCLES_PER_SECOND)
+        return round(seconds * self._clock_hz)
 
     def centimetres(self) -> float:
         return self._quantity("a distance", _CENTIMETRES, "35cm, 1.2m or none")

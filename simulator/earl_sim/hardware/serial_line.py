@@ -3,10 +3,9 @@
 from collections import deque
 from collections.abc import Callable
 
-from earl_sim.spec.boards import UNO, Board
+from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER, Clock
 
-CYCLES_PER_BYTE = UNO.cycles_per_serial_byte
 END_OF_INPUT = -1
 _MUCH_OUTPUT = 1 << 20
 

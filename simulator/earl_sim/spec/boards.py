@@ -182,8 +182,6 @@ PC = replace(
 BOARDS = {board.name: board for board in (PC, UNO, NANO, NANO_OLD, MEGA)}
 REAL_BOARDS = {name: board for name, board in BOARDS.items() if board.is_real}
 
-CYCLES_PER_SECOND = UNO.clock_hz
-
 
 def board_of_family(family: int) -> Board | None:
     return next((board for board in BOARDS.values() if board.family == family), None)

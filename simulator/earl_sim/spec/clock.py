@@ -2,10 +2,6 @@
 
 from dataclasses import dataclass
 
-from earl_sim.spec.boards import CYCLES_PER_SECOND
-
-CYCLES_PER_MILLISECOND = CYCLES_PER_SECOND // 1000
-CYCLES_PER_MICROSECOND = CYCLES_PER_SECOND // 1_000_000
 NEVER = 1 << 62
 # The units in which users write a time.
 SECONDS_IN = {

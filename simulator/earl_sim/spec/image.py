@@ -53,10 +53,6 @@ def header_size(board: Board) -> int:
     return HEADERS[board.address_bytes].size
 
 
-def word_size(board: Board) -> int:
-    return board.address_bytes
-
-
 def byte_array_flag(board: Board) -> int:
     """Set in the first word of an array's table entry when its elements are bytes."""
     return 1 << (8 * board.address_bytes - 1)

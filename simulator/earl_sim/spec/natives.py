@@ -64,8 +64,8 @@ NATIVES = (
         "servo", "_servo", "n1 n2 n3 --", "In slot n1 of each frame, pulse pin n2 for n3 us."
     ),
     _hardware("end_servos", "_endServos", "--", "Give the servos' timer back to PWM."),
-    _hardware("i2c_step", "_i2cStep", "n1 n2 -- n3", "Step n2 of an I2C transfer; see i2c.earl."),
-    _hardware("spi_setup", "_spiSetup", "n --", "Set the SPI clock, mode and order; see spi.earl."),
+    _hardware("i2c_step", "_i2cStep", "n1 n2 -- n3", "Step n2 of I2C; see native_settings.py."),
+    _hardware("spi_setup", "_spiSetup", "n --", "Set up SPI; see native_settings.py."),
     _hardware("spi_transfer", "_spiTransfer", "n1 -- n2", "Exchange a byte over SPI."),
     _hardware("watch_pin", "_watchPin", "n1 n2 n3 --", "Count pin n2's edges in slot n1, if n3."),
     _hardware("edge_count", "_edgeCount", "n1 -- n2", "Slot n1's last level plus its edges since."),

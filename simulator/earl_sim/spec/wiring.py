@@ -1,10 +1,6 @@
 """Pins by the names that users give them."""
 
-from earl_sim.spec.boards import FIRST_FREE_PIN, Board, Wiring
-
-
-def wiring_of(board: Board) -> Wiring:
-    return board.wiring
+from earl_sim.spec.boards import FIRST_FREE_PIN, Board
 
 
 def pin_name(board: Board, pin: int) -> str:

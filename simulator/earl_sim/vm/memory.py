@@ -1,7 +1,7 @@
 """What pointers point at: cells and bytes in RAM, and constants in the image."""
 
 from earl_sim.spec.faults import Fault, FaultCode
-from earl_sim.spec.image import CELL_BYTES, Image, byte_array_flag, header_size, word_size
+from earl_sim.spec.image import CELL_BYTES, Image, byte_array_flag, header_size
 from earl_sim.spec.values import CONSTANT_TAGS, Pointer, Tag, Value, as_int, from_cell
 
 LONGEST_CONSTANT = 0x7FFF
@@ -89,7 +89,7 @@ class Memory:
         return bytes(self.bytes[pointer.offset : end if end >= 0 else None])
 
     def _table_word(self, place: int) -> int:
-        size = word_size(self._image.board)
+        size = self._image.board.address_bytes
         start = header_size(self._image.board) + place * size
         if start + size > len(self.code):
             raise Fault(FaultCode.BAD_CODE)

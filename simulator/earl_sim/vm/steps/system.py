@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from earl_sim.spec.clock import CYCLES_PER_MILLISECOND
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.natives import NATIVES
@@ -70,11 +69,12 @@ def _key(site: Site) -> Step:
 @MAKERS.add
 def _delay(site: Site) -> Step:
     tasks, clock = site.tasks, site.hardware.clock
+    millisecond = site.hardware.board.cycles_per_millisecond
 
     def step() -> int:
         task = tasks.current
         if task.deadline is None:
-            task.deadline = clock.cycles + as_int(site.stack.pop()) * CYCLES_PER_MILLISECOND
+            task.deadline = clock.cycles + as_int(site.stack.pop()) * millisecond
         elif clock.cycles >= task.deadline:
             task.deadline = None
             return site.following
