@@ -9,7 +9,7 @@ namespace earl {
 // Make a number a float, and give its value.
 float to_float(Cell* number);
 
-void to_integer(Cell* number);
+EARL_EXPORT void to_integer(Cell* number);
 void negate(Cell* number);
 void add_bits(Cell* cell, uint32_t amount);
 bool is_zero(const Cell* value);
@@ -20,7 +20,7 @@ bool is_nan(const Cell* number);
 inline bool is_finite(const Cell* number) { return (number->half.high & 0x7F80) != 0x7F80; }
 
 // Add, subtract, multiply, divide, take a remainder, or combine or shift bits.
-void calculate(Cell* pair, Op op);
+EARL_EXPORT void calculate(Cell* pair, Op op);
 
 // The outcomes of a comparison are bits, so that each test is a mask.
 enum Order : uint8_t { LESS = 1, EQUAL = 2, GREATER = 4 };
@@ -30,6 +30,6 @@ uint8_t integer_order(const Cell* pair);
 
 // The outcome, if it is in the mask. An integer beside a float becomes a float. Only numbers and
 // kindred pointers have an order, but anything can be tested with EQUAL alone.
-uint8_t test(Cell* pair, uint8_t mask);
+EARL_EXPORT uint8_t test(Cell* pair, uint8_t mask);
 
 }  // namespace earl

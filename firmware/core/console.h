@@ -1,7 +1,7 @@
 // The serial line as the core sees it. Each port defines these.
 #pragma once
 
-#include <stdint.h>
+#include "core/platform.h"
 
 namespace earl {
 namespace console {
@@ -9,13 +9,13 @@ namespace console {
 constexpr int16_t END_OF_INPUT = -1;
 
 // Send one byte of the program's output, waiting for room if need be.
-void put(uint8_t byte);
+EARL_EXPORT void put(uint8_t byte);
 
 // Whether `get` has an answer.
-bool ready();
+EARL_EXPORT bool ready();
 
 // The next byte of input, or END_OF_INPUT. Called only when `ready`.
-int16_t get();
+EARL_EXPORT int16_t get();
 
 // While this is true, `run` returns PAUSED between instructions. The port clears it.
 bool attention();

@@ -11,7 +11,7 @@ static_assert(EARL_OFFSET_IP == EARL_OFFSET_IMAGE_LENGTH + 6, "four words are co
 
 constexpr uint8_t ERASED = 0xFF;
 // The bit above this count concerns only the host.
-constexpr uint8_t MOST_LISTED_CALLS = EARL_HAS_NAMES - 1;
+constexpr uint8_t MOST_LISTED_CALLS = EARL_LISTED_CALLS;
 constexpr uint16_t VARIABLE_ROOM = EARL_RAM - EARL_REGION_OVERHEAD;
 
 uint16_t image_crc(uint16_t length) {

@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "core/console.h"
+#include "core/machine_code.h"
 #include "core/tasks.h"
 
 // Marked as used because assembly refers to it, which link-time optimisation cannot see.
@@ -89,6 +90,7 @@ EARL_OUTLINE void fault(Fault code, int32_t detail) {
   state->fault = code;
   state->detail = detail;
   state->ip = instruction_at;
+  port::machine_code(Handover::FAULT, nullptr);
   stop(Status::FAULTED);
 }
 
@@ -114,7 +116,14 @@ void earl_step() {
   if (console::attention()) stop(Status::PAUSED);
   instruction_at = machine.ip;
   if (machine.ip == EARL_END_OF_TASK) return yield_turn();
-  const uint8_t opcode = next_byte();
+  const uint8_t opcode = machine.ip == EARL_IN_NATIVE ? EARL_OPCODE_ENTER_NATIVE : next_byte();
+  if (opcode == EARL_OPCODE_ENTER_NATIVE) {
+    // From one place, since a verb's frames must go on at the depth at which they began.
+    if (!port::machine_code(Handover::RUN, nullptr) && machine.ip == EARL_IN_NATIVE) {
+      fault(Fault::BAD_CODE);
+    }
+    return;
+  }
   if (opcode >= OPCODE_COUNT) fault(Fault::BAD_CODE);
   opcode < PLAIN_OPCODES ? run_primitive(opcode) : run_program(opcode);
 }

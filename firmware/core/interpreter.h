@@ -17,7 +17,7 @@ extern Operand operands[2];
 inline Cell* scratch_cell() { return reinterpret_cast<Cell*>(operands); }
 
 // Make `run` return.
-[[noreturn]] void stop(Status status);
+[[noreturn]] EARL_EXPORT void stop(Status status);
 
 // Let the other tasks run, and then run the present instruction again.
 void wait_and_retry();

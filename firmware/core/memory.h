@@ -66,13 +66,13 @@ inline Cell* top() { return in_ram<Cell>(machine.sp - CELL_SIZE); }
 inline uint16_t stack_bytes() { return machine.sp - machine.region - STACK_START; }
 
 // The value this many places below the top.
-Cell* value_below(uint16_t distance);
+EARL_EXPORT Cell* value_below(uint16_t distance);
 
 // An integer's value, or the largest value here if it is negative or larger.
 uint16_t narrowed(const Cell* integer);
 
 // Move a value up to the top of the stack.
-void raise_to_top(Cell* value);
+EARL_EXPORT void raise_to_top(Cell* value);
 
 // Where the region that starts here ends.
 uint16_t region_end(uint16_t region);
@@ -96,15 +96,15 @@ uint16_t checked_index(const Cell* index, uint16_t limit);
 // The first element and the element count of the constant that a pointer points into.
 Span elements_of(const Cell* pointer);
 
-Span span_of(const Cell* pointer);
+EARL_EXPORT Span span_of(const Cell* pointer);
 
 // As `span_of`, but bytes in RAM end at a zero.
-Span text_of(const Cell* pointer);
+EARL_EXPORT Span text_of(const Cell* pointer);
 
 // Replace a pointer by what it points at.
-void fetch(Cell* pointer);
+EARL_EXPORT void fetch(Cell* pointer);
 
 // Store a value through the pointer in the cell after it.
-void store(const Cell* value);
+EARL_EXPORT void store(const Cell* value);
 
 }  // namespace earl

@@ -1,19 +1,20 @@
 // The natives that work on the machine itself, and the checks that the ports' natives share.
+#include "core/natives.h"
+
 #include "core/arithmetic.h"
 #include "core/console.h"
 #include "core/decimal.h"
 #include "core/interpreter.h"
-#include "core/tasks.h"
 
 namespace earl {
 namespace native {
 
-static void halt(Cell* status) {
+void halt(Cell* status) {
   by_offsets(&machine)->detail = status->bytes[0];
   stop(Status::HALTED);
 }
 
-static void fail(Cell* inputs) {
+void fail(Cell* inputs) {
   require_tag(inputs + 1, STRING_POINTER);
   const Span text = text_of(inputs + 1);
   machine.text_at = text.address;
@@ -21,20 +22,20 @@ static void fail(Cell* inputs) {
   fault(Fault::FAILED, inputs->integer);
 }
 
-static void key_ready(Cell* result) { set_small(result, console::ready()); }
+void key_ready(Cell* result) { set_small(result, console::ready()); }
 
-static void roll(Cell* distance) { raise_to_top(value_below(narrowed(distance))); }
+void roll(Cell* distance) { raise_to_top(value_below(narrowed(distance))); }
 
-static void float_bits(Cell* number) {
+void float_bits(Cell* number) {
   constexpr uint32_t QUIET_NAN = 0x7FC00000;
   to_float(number);
   number->tag = INTEGER;
   if (is_nan(number)) set_integer(number, QUIET_NAN);
 }
 
-static void bits_float(Cell* bits) { bits->tag = FLOAT; }
+void bits_float(Cell* bits) { bits->tag = FLOAT; }
 
-static void digits(Cell* number) {
+void digits(Cell* number) {
   Cell* count = number + 1;
   if (uint16_t(narrowed(count) - 1) >= MOST_DIGITS) fault(Fault::OUT_OF_RANGE, count->integer);
   to_float(number);
@@ -43,13 +44,6 @@ static void digits(Cell* number) {
 }
 
 }  // namespace native
-
-#include "generated/natives.h"
-
-void run_native(uint8_t number) {
-  if (number >= NATIVE_COUNT) fault(Fault::BAD_CODE);
-  call_native(number, apply_effect(from_flash(&NATIVE_EFFECT[number])));
-}
 
 EARL_OUTLINE uint8_t checked_pin(int32_t pin) {
   if (uint32_t(pin) >= EARL_DIGITAL_PINS) fault(Fault::NO_SUCH_PIN, pin);

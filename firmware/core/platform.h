@@ -18,6 +18,13 @@
 // For what is laid over the bytes of `machine.ram`.
 #define EARL_OVERLAY __attribute__((packed, may_alias))
 
+// Machine code is linked against the finished firmware, so these must stay, whole and by name.
+#ifdef EARL_MACHINE_CODE
+#define EARL_EXPORT __attribute__((used, noinline, noclone))
+#else
+#define EARL_EXPORT
+#endif
+
 namespace earl {
 
 // The same pointer, hidden from avr-gcc. It then reaches members by their offsets, at two bytes

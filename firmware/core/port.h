@@ -6,8 +6,8 @@
 namespace earl {
 
 // Stop the program with a fault. Only for code that `run` has called.
-[[noreturn]] void fault(Fault code);
-[[noreturn]] void fault(Fault code, int32_t detail);
+[[noreturn]] EARL_EXPORT void fault(Fault code);
+[[noreturn]] EARL_EXPORT void fault(Fault code, int32_t detail);
 
 // A digital pin that the board has and the serial line does not use; any other faults.
 uint8_t checked_pin(int32_t pin);

@@ -85,7 +85,7 @@ void print_float(Cell* number) {
 void print_member(const void* member, uint8_t size) {
   set_small(scratch_cell(), 0);
   copy_bytes(scratch_cell(), member, size);
-  print(scratch_cell());
+  print_integer(scratch_cell());
 }
 
 EARL_OUTLINE void print_detail() { print_member(&machine.detail, sizeof machine.detail); }
@@ -102,11 +102,13 @@ void print_message() {
 
 }  // namespace
 
-void print(Cell* value) {
-  if (value->tag == INTEGER) {
-    print_sign(value);
-    return print_decimal(value, 0, 0);
-  }
+EARL_OUTLINE void print_integer(Cell* value) {
+  print_sign(value);
+  print_decimal(value, 0, 0);
+}
+
+EARL_OUTLINE void print(Cell* value) {
+  if (value->tag == INTEGER) return print_integer(value);
   if (value->tag == FLOAT) return print_float(value);
   if (value->tag != STRING_POINTER && value->tag != BYTE_POINTER) {
     return print_text(EARL_TEXT("<pointer>"));
@@ -116,14 +118,15 @@ void print(Cell* value) {
 
 EARL_OUTLINE void report_fault() {
   print_text(EARL_TEXT("EARL fault: "));
-  print_listed(FAULT_NAMES, uint8_t(machine.fault) - 1);
+  const uint8_t code = uint8_t(machine.fault) & ~EARL_IN_NATIVE_VERB;
+  print_listed(FAULT_NAMES, code - 1);
   print_text(EARL_TEXT(" at "));
   print_member(&machine.ip, sizeof machine.ip);
   if (machine.text_size) {
     print_text(SEPARATOR);
     print_message();
   } else if (any_set(&machine.detail, sizeof machine.detail) ||
-             machine.fault == Fault::SERIAL_PIN) {
+             Fault(code) == Fault::SERIAL_PIN) {
     print_text(SEPARATOR);
     print_detail();
   }

@@ -5,6 +5,7 @@
 namespace earl {
 
 // Print any value. The cell is used up.
-void print(Cell* value);
+EARL_EXPORT void print(Cell* value);
+EARL_EXPORT void print_integer(Cell* value);
 
 }  // namespace earl

@@ -3,6 +3,7 @@
 #include <stddef.h>
 
 #include "core/interpreter.h"
+#include "core/machine_code.h"
 
 namespace earl {
 namespace {
@@ -48,6 +49,7 @@ void yield_turn() {
 namespace native {
 
 void task_room(Cell* inputs) {
+  port::machine_code(Handover::TASK_ROOM, inputs);
   uint8_t count = inputs[0].bytes[0];
   const uint16_t size = inputs[1].half.low;
   Machine* const state = by_offsets(&machine);

@@ -12,13 +12,13 @@ void prepare_region(uint16_t region, uint16_t verb);
 void resume(uint16_t region);
 
 // Pass the turn to the next live task. With none left, the program ends.
-void yield_turn();
+EARL_EXPORT void yield_turn();
 
 namespace native {
 
 void task_room(Cell* inputs);
-void spawn(Cell* inputs);
-void stop_task(Cell* inputs);
+EARL_EXPORT void spawn(Cell* inputs);
+EARL_EXPORT void stop_task(Cell* inputs);
 
 }  // namespace native
 }  // namespace earl

@@ -163,4 +163,5 @@
   ENTRY op_unless_at_least_lit_u8_r8, 1
   ENTRY op_pin_high_u8, 1
   ENTRY op_pin_low_u8, 1
+  ENTRY op_enter_native, 1
 .endm

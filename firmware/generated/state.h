@@ -120,6 +120,7 @@ enum class Op : uint8_t {
   call = 71,
   call_listed = 72,
   guard = 73,
+  enter_native = 74,
 };
 
 struct Machine {

@@ -6,8 +6,8 @@ from earl_sim.spec.boards import UNO
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.image import Image, byte_array_flag, header_size
 from earl_sim.spec.natives import NATIVE_NUMBERS
+from earl_sim.spec.tables import constant_prefix
 from earl_sim.spec.values import Tag, wrap
-from earl_sim.vm.memory import constant_prefix
 
 
 def bits_of(number):

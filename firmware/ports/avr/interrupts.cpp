@@ -16,6 +16,9 @@ inline bool take(uint8_t bit) {
 
 }  // namespace
 
+// By this name a program with no interpreter asks the linker for these handlers.
+extern "C" void earl_interrupts() {}
+
 ISR(PCINT0_vect) {
   if (take(TONE_DUE)) return earl::port::toggle_tone();
   if (take(SERVO_DUE)) return earl::port::step_servos();

@@ -1,4 +1,5 @@
 // Starting up, reading the image and keeping time. assembly/clock.S does the counting.
+#include "ports/avr/machine_code.h"
 #include "ports/avr/pins.h"
 
 namespace earl {
@@ -6,20 +7,24 @@ namespace port {
 
 static_assert(F_CPU == EARL_CLOCK_HZ, "the build and the board's description must agree");
 
-void begin() {
-  // Timer 0 and the converter, as Arduino's `init` leaves them.
+// Timer 0 and the converter are set as Arduino's `init` leaves them.
+void begin_clock() {
   TCCR0A = _BV(WGM01) | _BV(WGM00);
   TCCR0B = _BV(CS01) | _BV(CS00);
   TIMSK0 = _BV(TOIE0);
+  sei();
+}
+
+void begin() {
   ADCSRA = _BV(ADEN) | _BV(ADPS2) | _BV(ADPS1) | _BV(ADPS0);
   // A bootloader may have blinked by timer 1.
   TCCR1B = 0;
   for (uint8_t pin = EARL_FIRST_FREE_PIN; pin < EARL_DIGITAL_PINS; pin++) set_duty(pin, 0);
-  sei();
+  begin_clock();
 }
 
 EARL_OUTLINE uint8_t image_byte(uint16_t address) {
-  return pgm_read_byte(EARL_IMAGE_BASE + address);
+  return pgm_read_byte(earl_image + address);
 }
 
 void idle() {}

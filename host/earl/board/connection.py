@@ -9,7 +9,7 @@ from earl.source.messages import BoardError
 from earl_sim.spec import frames
 from earl_sim.spec.boards import board_of_family
 from earl_sim.spec.frames import FRAME, MOST_DATA, Command, Reply, RunFlag, parse_reply, unescape
-from earl_sim.spec.image import MACHINE_LEVEL
+from earl_sim.spec.image import FIRST_LEVEL
 from earl_sim.spec.state import Status
 
 _RETRY_SECONDS = 0.2
@@ -52,12 +52,13 @@ class Connection:
     def greet(self, patience: float = _PATIENCE) -> None:
         version, level, family = self._ask(Command.HELLO, patience=patience).ljust(3, b"\0")[:3]
         board = board_of_family(family)
-        if version != frames.VERSION or level < MACHINE_LEVEL or board is None or not board.is_real:
+        if version != frames.VERSION or level < FIRST_LEVEL or board is None or not board.is_real:
             raise BoardError(
                 f"the firmware on {self.wire.name} is from another release of EARL",
                 "`earl flash FILE` replaces it",
             )
-        self.board = board
+        # The machine level of the firmware, which may be an earlier release's.
+        self.board, self.level = board, level
 
     def read(self, address: int, count: int) -> bytes:
         """Bytes of the firmware's `Machine`."""

@@ -7,14 +7,14 @@ from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import CALL_BYTES, Image, ImageError
 from earl_sim.spec.outcome import Faulted
-from earl_sim.spec.state import MEMBERS, RAM_CODE, MachineState, Status
+from earl_sim.spec.state import IN_NATIVE_VERB, MEMBERS, RAM_CODE, MachineState, Status
 
 
 def read_members(connection: Connection) -> MachineState:
     """The machine without its RAM."""
     state, size = MachineState.unpack(connection.read(0, MEMBERS.size)), connection.board.ram
     regions = (state.bytes_at, state.main_at, state.region, state.sp, state.tasks_end)
-    is_known = state.status != Status.FAULTED or state.fault in list(FaultCode)
+    is_known = state.status != Status.FAULTED or state.fault & ~IN_NATIVE_VERB in list(FaultCode)
     if not (
         is_known
         and list(regions) == sorted(regions)

@@ -6,7 +6,7 @@ from earl.compiler.numbering import Numbering
 from earl.ir.code import Instr, Verb
 from earl.ir.routine import Constant, Element, FinalInstr, LinkedRoutines
 from earl_sim.spec.image import CELL_BYTES
-from earl_sim.vm.memory import constant_prefix
+from earl_sim.spec.tables import constant_prefix
 
 
 def constant_size(constant: Constant) -> int:

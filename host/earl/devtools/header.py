@@ -6,7 +6,7 @@ from enum import IntEnum
 from pathlib import Path
 
 from earl.devtools.decoding import PRIMITIVES, Token, program_table
-from earl_sim.spec import frames, image, state
+from earl_sim.spec import frames, image, machine_code, state
 from earl_sim.spec.boards import BAUD, FIRST_FREE_PIN, REAL_BOARDS, Board, board_of_family
 from earl_sim.spec.encoding import BY_OPCODE, FORMS, Form
 from earl_sim.spec.faults import FaultCode
@@ -58,8 +58,8 @@ def _board_constants(board: Board) -> Iterator[str]:
     numbers = {
         "FAMILY": board.family,
         "CLOCK_HZ": board.clock_hz,
-        "IMAGE_BASE": board.image_base,
-        "IMAGE_LIMIT": board.image_limit,
+        "STANDARD_IMAGE_BASE": board.image_base,
+        "IMAGE_END": board.image_base + board.image_limit,
         "RAM": board.ram,
         "EEPROM": board.eeprom,
         "DIGITAL_PINS": board.digital_pins,
@@ -78,6 +78,12 @@ def _constants() -> Iterator[str]:
         yield f"#{'elif' if place else 'if'} defined(EARL_BOARD_{board.name.upper()})"
         yield from _board_constants(board)
     yield from ("#else", '#error "Name the board, as in -DEARL_BOARD_UNO."', "#endif", "")
+    yield from (
+        "#ifndef EARL_IMAGE_BASE",
+        "#define EARL_IMAGE_BASE EARL_STANDARD_IMAGE_BASE",
+        "#endif",
+    )
+    yield from ("#define EARL_IMAGE_LIMIT (EARL_IMAGE_END - EARL_IMAGE_BASE)", "")
     shared = {
         "BAUD": BAUD,
         "FIRST_FREE_PIN": FIRST_FREE_PIN,
@@ -86,10 +92,15 @@ def _constants() -> Iterator[str]:
         "MACHINE_LEVEL": image.MACHINE_LEVEL,
         "HEADER_SIZE": image.header_size(_family_boards()[0]),
         "CHECKED_FROM": image.CHECKED_FROM,
-        "HAS_NAMES": image.HAS_NAMES,
+        "LISTED_CALLS": image.LISTED_CALLS,
         "REGION_OVERHEAD": image.REGION_OVERHEAD,
         "RAM_CODE": state.RAM_CODE,
         "END_OF_TASK": state.END_OF_TASK,
+        "IN_NATIVE": state.IN_NATIVE,
+        "IN_NATIVE_VERB": state.IN_NATIVE_VERB,
+        "OPCODE_ENTER_NATIVE": FORMS["enter_native"][0].opcode,
+        "SWITCH_BYTES": machine_code.SWITCH_BYTES,
+        "DELAYING_BIT": state.DELAYING_BIT,
         "ATTENTION_REGISTER": state.ATTENTION_REGISTER,
         "ATTENTION_BIT": state.ATTENTION_BIT,
         "FLOOR_BIT": state.FLOOR_BIT,
@@ -99,6 +110,7 @@ def _constants() -> Iterator[str]:
     shared |= SETTINGS
     shared |= {f"TAG_{tag.name}": tag.value for tag in Tag}
     shared |= {f"OFFSET_{name.upper()}": offset for name, offset in state.OFFSETS.items()}
+    shared |= {f"RUN_{name.upper()}": offset for name, offset in machine_code.RUN.offsets.items()}
     yield from (f"#define EARL_{name} {value}" for name, value in shared.items())
     yield f"#define EARL_TONE_SHIFTS {', '.join(map(str, TONE_SHIFTS))}"
 
@@ -143,6 +155,17 @@ def _protocol() -> Iterator[str]:
         yield f"enum {kind.__name__} : uint8_t {{ {members} }};"
     yield from ("", *_struct("State", frames.PROTOCOL_STATE))
     yield from ("", "}  // namespace protocol", "}  // namespace earl")
+
+
+def _machine_code() -> Iterator[str]:
+    yield from ('#include "generated/state.h"', "")
+    yield from (f'#define EARL_CALLS_LINE "{machine_code.CALLS_LINE}"', "", "namespace earl {")
+    yield from ("", *_struct("MachineCodeHeader", machine_code.HEADER))
+    yield from ("", *_struct("MachineCodeEntry", machine_code.ENTRY))
+    yield from ("", *_struct("StandaloneLayout", machine_code.STANDALONE_LAYOUT))
+    yield from ("", *_struct("NativeRun", machine_code.RUN))
+    yield from ("", *_struct("NativeRecord", machine_code.RECORD, overlay=True))
+    yield from ("", "}  // namespace earl")
 
 
 def _names() -> Iterator[str]:
@@ -194,11 +217,11 @@ def _hardware() -> Iterator[str]:
         assert op.gives <= 1, f"{op.name} may give one integer at most"
         inputs = (f"{'Span' if name[0] == 'p' else 'int32_t'} {name}" for name in _input_names(op))
         yield from ("", f"// {op.description}")
-        yield f"{'int32_t' if op.gives else 'void'} {op.name}({', '.join(inputs)});"
+        yield f"EARL_EXPORT {'int32_t' if op.gives else 'void'} {op.name}({', '.join(inputs)});"
 
 
 def _natives() -> Iterator[str]:
-    yield "// Included by core/natives.cpp. `inputs` is the first input, and where results go."
+    yield "// Included by core/dispatch.cpp. `inputs` is the first input, and where results go."
     yield f"constexpr uint8_t NATIVE_COUNT = {len(NATIVES)};"
     yield from _array("uint16_t", "NATIVE_EFFECT", (_effect(op, 16) for op in NATIVES))
     yield from ("", "inline void call_native(uint8_t number, Cell* inputs) {")
@@ -238,7 +261,17 @@ def _opcodes() -> Iterator[str]:
 
 def generated_files() -> dict[str, str]:
     """The name and text of each file in firmware/generated."""
-    writers = (_constants, _state, _protocol, _names, _decoding, _hardware, _natives, _opcodes)
+    writers = (
+        _constants,
+        _state,
+        _protocol,
+        _machine_code,
+        _names,
+        _decoding,
+        _hardware,
+        _natives,
+        _opcodes,
+    )
     banner = ("// Generated by `python -m earl.devtools.header`. Do not edit.", "#pragma once", "")
     return {f"{write.__name__[1:]}.h": "\n".join((*banner, *write(), "")) for write in writers}
 

@@ -4,27 +4,25 @@ The chip speaks plain serial, as it does with no host. Input goes straight into 
 buffer and the outcome is read from its RAM, so neither costs the program a cycle.
 """
 
-from collections.abc import Mapping
-from functools import cache
-from typing import NamedTuple
+from dataclasses import replace
 
 from earl.emulator.chip import Chip
 from earl.engine.firmware_state import FirmwareRam, SerialQueues
 from earl.engine.loop import tick_cycles
 from earl.source.messages import BoardError
 from earl.symbols.program_map import ProgramMap
-from earl.toolchain.firmware import build_firmware
-from earl_sim.spec.boards import Board
+from earl.toolchain.flash import flash_for
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.frames import PROTOCOL_OFFSETS, RING_SIZE, fault_line_start
 from earl_sim.spec.image import Image
+from earl_sim.spec.machine_code import CLOSED, Outside, read_calls
 from earl_sim.spec.natives import NATIVE_NUMBERS
 from earl_sim.spec.outcome import Faulted, Outcome
 from earl_sim.spec.state import (
     ATTENTION_BIT,
     ATTENTION_REGISTER,
-    MEMBERS,
+    DELAYING_BIT,
     OFFSETS,
     WAITING_TAG,
     ImageCheck,
@@ -37,30 +35,14 @@ _ASKED, _RECEIVED, _TAKEN, _INPUT_ENDED, _RING, _HELD = (
 _LOOKS, _BETWEEN_LOOKS = 16, 150
 
 _BOOT_SLICE = 400
+# For each byte of RAM, before `main`.
+_CYCLES_TO_CLEAR = 6
 # No program empties the input buffer in less.
 _SHORT_SLICE = 4_000
 # Longer than any pause between two bytes of one `print`.
 _QUIET_BYTES = 15
 # The chip counts cycles, not instructions, which take about this many.
 _CYCLES_PER_STEP = 32
-
-
-class Flashed(NamedTuple):
-    contents: bytes
-    # The addresses of the firmware's variables and functions.
-    symbols: Mapping[str, int]
-
-
-def flash_for(image: Image, board: Board) -> Flashed:
-    """All that the engine knows of how a program gets onto a chip."""
-    firmware = _standard_firmware(board)
-    return firmware._replace(contents=firmware.contents + image.data)
-
-
-@cache
-def _standard_firmware(board: Board) -> Flashed:
-    firmware = build_firmware(board)
-    return Flashed(firmware.stamped, firmware.symbols())
 
 
 class ChipEngine:
@@ -71,7 +53,11 @@ class ChipEngine:
     """
 
     def __init__(
-        self, image: Image, program_map: ProgramMap | None = None, chip: Chip | None = None
+        self,
+        image: Image,
+        program_map: ProgramMap | None = None,
+        chip: Chip | None = None,
+        outside: Outside = CLOSED,
     ) -> None:
         self.chip = chip = chip or Chip(image.board)
         self.board, self._tick = chip.board, tick_cycles(chip.board)
@@ -81,24 +67,35 @@ class ChipEngine:
         self._last_run_from = 0
         # The simulator has input ready for the first `key?`; `key` can wait until it asks.
         self._reads = FORMS["native"][0].encode((NATIVE_NUMBERS["key_ready"],)) in image.data
-        contents, self.symbols = flash_for(image, chip.board)
-        self._machine = chip.ram[self.symbols["earl_machine"] :][: MEMBERS.size + chip.board.ram]
-        self._protocol = chip.ram[self.symbols["earl_protocol"] :]
+        self.flash = flash_for(image, chip.board, outside)
+        self.symbols = symbols = self.flash.symbols
+        self._machine = chip.ram[symbols["earl_machine"] :]
+        # With no interpreter, a program that never uses the line has no buffer for it.
+        has_line = "earl_protocol" in symbols
+        self._protocol = chip.ram[symbols["earl_protocol"] :] if has_line else bytearray(_HELD + 1)
         self.ram = FirmwareRam(self._machine)
-        chip.load(contents)
+        chip.load(self.flash.contents)
         chip.start()
+        self._boot_standalone() if image.is_native else self._boot_firmware()
+        # The chip's cycle at which the program starts.
+        self.started_at = chip.cycles
+
+    def _boot_firmware(self) -> None:
         # Laying out the stack is the last step in loading an image.
         while not (self._machine[OFFSETS["rp"]] or self._machine[OFFSETS["rp"] + 1]):
             self._step(_BOOT_SLICE)
-        # The chip's cycle at which the program starts.
-        self.started_at = chip.cycles
         check = ImageCheck(self._machine[OFFSETS["image_check"]])
         if check is not ImageCheck.GOOD:
             raise BoardError(
-                f"the firmware of the {chip.board.name} refuses the image: "
+                f"the firmware of the {self.board.name} refuses the image: "
                 + check.name.lower().replace("_", " "),
-                f"build it again with --board {chip.board.name}",
+                f"build it again with --board {self.board.name}",
             )
+
+    def _boot_standalone(self) -> None:
+        self._step(_CYCLES_TO_CLEAR * self._image.variable_bytes)
+        while self.chip.pc != self.symbols["earl_start"]:
+            self._step(1)
 
     @property
     def cycles(self) -> int:
@@ -122,17 +119,31 @@ class ChipEngine:
         """All or none, by whether it waits now. Finding out may run it for a few microseconds."""
         # A `delay` takes its hidden cell off the stack each time it looks at the clock.
         for _ in range(_LOOKS):
-            state = self.ram.state()
-            if self.waits_for_input or state.ram[state.sp - 1 : state.sp] == bytes([WAITING_TAG]):
+            if self.waits_for_input or self._is_delaying():
                 return self.cycles - self._last_run_from
             self._run_slices(self.cycles + _BETWEEN_LOOKS)
         return 0
 
+    def _is_delaying(self) -> bool:
+        if self.chip.ram[ATTENTION_REGISTER] & 1 << DELAYING_BIT:
+            return True
+        state = self.ram.state()
+        return state.ram[state.sp - 1 : state.sp] == bytes([WAITING_TAG])
+
     def stop(self) -> None:
-        if self.outcome is None:
+        if self.outcome is None and self._image.is_native:
+            self._stop_standalone()
+        elif self.outcome is None:
             self._protocol[_HELD] = True
             self.chip.ram[ATTENTION_REGISTER] |= 1 << ATTENTION_BIT
             self._conclude()
+
+    def _stop_standalone(self) -> None:
+        """Nothing can ask it to stop, so it is simply run no further, unless it is reporting."""
+        if self._machine[OFFSETS["fault"]]:
+            self._conclude()
+        else:
+            self.serial.output += self.chip.receive()
 
     def _run_slices(self, until: int, enough: int = NEVER) -> None:
         serial = self.serial
@@ -140,7 +151,9 @@ class ChipEngine:
             self._top_up()
             busy = serial.input or (self._reads and not serial.input_ended)
             self._step(min(until - now, _SHORT_SLICE + (0 if busy else min(now // 16, self._tick))))
-            if self._machine[OFFSETS["status"]] in (Status.RUNNING, Status.PAUSED):
+            is_running = self._machine[OFFSETS["status"]] in (Status.RUNNING, Status.PAUSED)
+            # With no interpreter, the fault's line comes before the status.
+            if is_running and not self._machine[OFFSETS["fault"]]:
                 serial.output += self.chip.receive()
             else:
                 self._conclude()
@@ -169,11 +182,18 @@ class ChipEngine:
         rest = self.chip.receive()
         while True:
             self._step(_QUIET_BYTES * self.board.cycles_per_serial_byte)
-            if not (more := self.chip.receive()):
+            rest += (more := self.chip.receive())
+            if not more and not (
+                self._machine[OFFSETS["fault"]] and not self._machine[OFFSETS["status"]]
+            ):
                 break
-            rest += more
-        slots_at = self._map.slots_at if self._map and self._map.entries else None
+        has_map = self._map and self._map.entries
+        slots_at = (
+            self._map.slots_at if self._map and has_map and not self._image.is_native else None
+        )
         self.outcome = self.ram.state().outcome(self._image.data, slots_at)
         if isinstance(self.outcome, Faulted):
-            rest = rest.rpartition(fault_line_start(self.outcome))[0]
+            rest, _, report = rest.rpartition(fault_line_start(self.outcome))
+            if has_map and (calls := read_calls(report)):
+                self.outcome = replace(self.outcome, returns=calls[1])
         self.serial.output += rest

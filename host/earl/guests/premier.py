@@ -7,7 +7,7 @@ from earl.ir.code import Text, Verb, VerbPointer
 from earl.outer.front_end import FrontEnd, Unit
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
-from earl_sim.vm.memory import LONGEST_CONSTANT
+from earl_sim.spec.tables import LONGEST_CONSTANT
 
 _LIBRARIES = ("premier", "premier/storage", "premier/heap", "premier/faults", "premier/console")
 # Half of the heap that the run-time has on `pc`.

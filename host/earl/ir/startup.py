@@ -14,7 +14,7 @@ from earl.ir.code import (
     push,
 )
 from earl.source.position import Position, Source
-from earl_sim.vm.memory import LONGEST_CONSTANT
+from earl_sim.spec.tables import LONGEST_CONSTANT
 
 START = Position(Source("start-up code", "", standard=True), 1, 1)
 _TRAIL = (Frame("(start)", START),)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from earl.compiler.line_linker import LineContext, RamContents
 from earl.ir.code import Address, Literal, Text, VerbPointer
 from earl_sim.spec.state import RAM_CODE
+from earl_sim.spec.tables import LONGEST_CONSTANT
 from earl_sim.spec.values import Pointer, Tag, Value
-from earl_sim.vm.memory import LONGEST_CONSTANT
 
 
 @dataclass(frozen=True)

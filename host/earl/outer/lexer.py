@@ -18,8 +18,8 @@ from earl.source.typography import (
     doubt,
     plain,
 )
+from earl_sim.spec.tables import LONGEST_CONSTANT
 from earl_sim.spec.values import INT_MAX, INT_MIN, single, wrap
-from earl_sim.vm.memory import LONGEST_CONSTANT
 
 DECLARERS = ("varies.", "bytes.")
 

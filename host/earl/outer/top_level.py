@@ -15,7 +15,7 @@ from earl.source.limits import LONGEST_NAME, PastLimit
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 from earl.source.typography import plain
-from earl_sim.vm.memory import LONGEST_CONSTANT
+from earl_sim.spec.tables import LONGEST_CONSTANT
 
 _MOST_DIMENSIONS = 8
 _MOST_TASKS = 100

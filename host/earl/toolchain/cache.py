@@ -1,5 +1,6 @@
 """Build products in the user's cache folder, named by a hash of all that went into them."""
 
+import contextlib
 import hashlib
 import os
 import shutil
@@ -41,8 +42,13 @@ def tool_identity(path: str | Path) -> str:
     return f"{path} {status.st_size} {status.st_mtime_ns}"
 
 
-def cached(name: str, files: Files, settings: str, make: Callable[[Path], None]) -> Path:
-    """The folder that `make` fills for these inputs. Of several callers at once, one makes it."""
+def cached(
+    name: str, files: Files, settings: str, make: Callable[[Path], None], most: int | None = None
+) -> Path:
+    """The folder that `make` fills for these inputs. Of several callers at once, one makes it.
+
+    With `most`, only that many of this name are kept: the newest.
+    """
     digest = hashlib.sha256(settings.encode())
     for path, content in sorted(files.items()):
         digest.update(f"\0{path}\0{len(content)}\0".encode() + content)
@@ -50,12 +56,24 @@ def cached(name: str, files: Files, settings: str, make: Callable[[Path], None])
     if not folder.is_dir():
         try:
             _make_once(folder, make)
+            if most is not None:
+                _drop_oldest(folder, most)
         except OSError as error:
             raise BoardError(
                 f"cannot build in the cache folder {folder.parent}: {error.strerror or error}",
                 "set EARL_CACHE to a folder that you can write to",
             ) from error
     return folder
+
+
+def _drop_oldest(newest: Path, most: int) -> None:
+    # Another process may be dropping them too.
+    with contextlib.suppress(OSError):
+        siblings = [path for path in newest.parent.glob(newest.name[:-16] + "*") if not path.suffix]
+        if len(siblings) > most:
+            for old in sorted(siblings, key=os.path.getmtime)[: -(most // 2)]:
+                shutil.rmtree(old)
+                old.with_suffix(".lock").unlink(missing_ok=True)
 
 
 def _make_once(folder: Path, make: Callable[[Path], None]) -> None:

@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from earl.source.messages import BoardError
@@ -14,7 +16,9 @@ from earl.toolchain.system import INSTALL_TOOLCHAIN
 _SHOWN_LINES = 40
 
 
-def build_elf(project: Files, environment: str, offline: bool) -> bytes:
+@contextmanager
+def built(project: Files, environment: str, offline: bool, target: str = "") -> Iterator[Path]:
+    """The folder of what was built, for as long as the context lasts."""
     with tempfile.TemporaryDirectory(prefix="earl-", ignore_cleanup_errors=True) as scratch:
         root = Path(scratch)
         write_files(root, project)
@@ -30,7 +34,16 @@ def build_elf(project: Files, environment: str, offline: bool) -> bytes:
             variables["PLATFORMIO_CORE_DIR"] = str(root / "core")
             write_files(root / "core" / "packages" / "tool-scons", _scons_package())
         result = subprocess.run(
-            [sys.executable, "-m", "platformio", "run", "--silent", "-e", environment],
+            [
+                sys.executable,
+                "-m",
+                "platformio",
+                "run",
+                "--silent",
+                "-e",
+                environment,
+                *["-t", target] * bool(target),
+            ],
             cwd=root,
             env=variables,
             stdin=subprocess.DEVNULL,
@@ -39,7 +52,7 @@ def build_elf(project: Files, environment: str, offline: bool) -> bytes:
         )
         if result.returncode != 0:
             raise _failure(environment, result.stdout.decode(errors="replace"), offline)
-        return (root / ".pio" / "build" / environment / "firmware.elf").read_bytes()
+        yield root / ".pio" / "build" / environment
 
 
 def _scons_package() -> Files:

@@ -12,7 +12,17 @@ class Mcu:
     signatures: tuple[str, ...]
     flash_size: int
     page_size: int
+    ram_start: int
     ram_end: int
+
+    @property
+    def ram_size(self) -> int:
+        return self.ram_end + 1 - self.ram_start
+
+    @property
+    def return_bytes(self) -> int:
+        """What a call pushes."""
+        return 2 if self.flash_size <= 0x20000 else 3
 
 
 @dataclass(frozen=True)
@@ -37,9 +47,16 @@ class StockBootloader:
 
 
 ATMEGA328P = Mcu(
-    "atmega328p", ("1e950f", "1e9514", "1e9516"), flash_size=0x8000, page_size=128, ram_end=0x8FF
+    "atmega328p",
+    ("1e950f", "1e9514", "1e9516"),
+    flash_size=0x8000,
+    page_size=128,
+    ram_start=0x100,
+    ram_end=0x8FF,
 )
-ATMEGA2560 = Mcu("atmega2560", ("1e9801",), flash_size=0x40000, page_size=256, ram_end=0x21FF)
+ATMEGA2560 = Mcu(
+    "atmega2560", ("1e9801",), flash_size=0x40000, page_size=256, ram_start=0x200, ram_end=0x21FF
+)
 
 OPTIBOOT = Dialect("Optiboot", "stk500v1", 115_200, wakes_within=0.6, leaves_within=0.03)
 STK500BOOT = Dialect("stk500v2", "stk500v2", 115_200, wakes_within=0.3, leaves_within=0.15)

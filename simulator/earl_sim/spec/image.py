@@ -1,7 +1,7 @@
 """The packed image: its header, its checks and its tables. docs/formats.md has the layout."""
 
 from binascii import crc_hqx
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from earl_sim.spec.boards import Board, board_of_family
 from earl_sim.spec.layout import Layout, Member
@@ -9,7 +9,9 @@ from earl_sim.spec.layout import Layout, Member
 MAGIC = 0xEA
 FORMAT_VERSION = 1
 # Rises when instructions or natives are added. Firmware runs images of its level and below.
-MACHINE_LEVEL = 1
+MACHINE_LEVEL = 2
+FIRST_LEVEL = 1
+_NATIVE_LEVEL = 2
 
 CELL_BYTES = 5
 CALL_BYTES = 2
@@ -21,8 +23,10 @@ MOST_STACK_BYTES = 1 << 20
 # The CRC covers all that follows this.
 _LEAD = Layout(Member("magic", "uint8_t"), Member("format", "uint8_t"), Member("crc", "uint16_t"))
 CHECKED_FROM = _LEAD.size
-# In the count of call table entries: a table of names ends the image.
-HAS_NAMES = 0x80
+# Above the count of call table entries: a table of names ends the image; all of it is to be
+# compiled to machine code; some of its verbs are.
+HAS_NAMES, IS_NATIVE, HAS_NATIVE_VERBS = 0x80, 0x40, 0x20
+LISTED_CALLS = 0x1F
 
 
 def _header(word: str) -> Layout:
@@ -82,6 +86,9 @@ class Image:
     byte_count: int
     entry: int
     has_names: bool = False
+    has_native_verbs: bool = False
+    is_native: bool = False
+    level: int = FIRST_LEVEL
 
     @classmethod
     def seal(
@@ -93,21 +100,34 @@ class Image:
         byte_count: int,
         entry: int,
         has_names: bool = False,
+        has_native_verbs: bool = False,
+        level: int = FIRST_LEVEL,
     ) -> "Image":
         """Put a header in front of the tables, constants and code."""
-        length = header_size(board) + len(body)
+        data = bytes(header_size(board)) + body
+        image = cls(data, board, listed_calls, cells, byte_count, entry, has_names)
+        return replace(image, has_native_verbs=has_native_verbs, level=level)._sealed()
+
+    def as_native(self) -> "Image":
+        """The same program at the same addresses, to be compiled whole."""
+        return replace(self, is_native=True)._sealed()
+
+    def _sealed(self) -> "Image":
+        header = HEADERS[self.board.address_bytes]
+        flags = IS_NATIVE * self.is_native | HAS_NATIVE_VERBS * self.has_native_verbs
+        level = max(self.level, _NATIVE_LEVEL) if flags else self.level
         fields = (
-            MACHINE_LEVEL,
-            board.family,
-            listed_calls | HAS_NAMES * has_names,
-            length,
-            cells,
-            byte_count,
-            entry,
+            level,
+            self.board.family,
+            self.listed_calls | HAS_NAMES * self.has_names | flags,
+            len(self.data),
+            self.cells,
+            self.byte_count,
+            self.entry,
         )
-        checked = HEADERS[board.address_bytes].packing.pack(0, 0, 0, *fields)[CHECKED_FROM:] + body
+        checked = header.packing.pack(0, 0, 0, *fields)[CHECKED_FROM:] + self.data[header.size :]
         data = _LEAD.packing.pack(MAGIC, FORMAT_VERSION, crc16(checked)) + checked
-        return cls(data, board, listed_calls, cells, byte_count, entry, has_names)
+        return replace(self, data=data, level=level)
 
     @classmethod
     def parse(cls, data: bytes) -> "Image":
@@ -131,11 +151,14 @@ class Image:
         image = cls(
             data[:length],
             board,
-            listed & ~HAS_NAMES,
+            listed & LISTED_CALLS,
             cells,
             byte_count,
             entry,
-            listed >= HAS_NAMES,
+            bool(listed & HAS_NAMES),
+            bool(listed & HAS_NATIVE_VERBS),
+            bool(listed & IS_NATIVE),
+            level,
         )
         if not header_size(board) <= entry < length <= board.image_limit or image.stack_room < 0:
             raise ImageError(f"the image does not fit the {board.name}")

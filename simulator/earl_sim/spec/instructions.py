@@ -290,6 +290,7 @@ _TABLE = (
     ),
     _fused("pin_high", "--", "lit $0, lit 1, pin_write", "u8"),
     _fused("pin_low", "--", "lit $0, lit 0, pin_write", "u8"),
+    _inner("enter_native", "--", "Run the verb that begins here as machine code, if there is any."),
 )
 
 OPS = {op.name: op for op in _TABLE}

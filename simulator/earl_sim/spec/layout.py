@@ -5,6 +5,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 _PACKING = {"bool": "?", "uint8_t": "B", "uint16_t": "H", "uint32_t": "I", "int32_t": "i"}
+# For structs that only an AVR has.
+_PACKING["uint8_t*"] = "H"
 # The firmware's enums are all one byte.
 _PACKING |= dict.fromkeys(("Status", "Fault", "ImageCheck"), "B")
 

@@ -8,12 +8,17 @@ from typing import Any
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.layout import Layout, Member
+from earl_sim.spec.machine_code import RECORD
 from earl_sim.spec.outcome import Ended, Faulted, Outcome
 from earl_sim.spec.values import Value, from_cell
 
 # Code address RAM_CODE + k is byte k of the program's RAM. Returning to END_OF_TASK ends a task.
 RAM_CODE = 0xE000
 END_OF_TASK = 0xFFFF
+# As `ip` or as a return address: a native verb was set aside, and its record comes next.
+IN_NATIVE = 0xFFFE
+# Set in `fault` if a native verb's record is the newest thing on the return stack.
+IN_NATIVE_VERB = 0x80
 
 # Tags that no value has. The first marks the hidden cell of a `delay`. The second lies under every
 # data stack, so that the fast path meets it instead of counting; it tests that bit alone.
@@ -24,6 +29,8 @@ FLOOR_TAG = 1 << FLOOR_BIT
 # While this bit is set the firmware pauses between instructions. The address is GPIOR0's, in RAM.
 ATTENTION_REGISTER = 0x3E
 ATTENTION_BIT = 0
+# In the same register: machine code is inside a `delay`. Only the emulator looks at it.
+DELAYING_BIT = 1
 
 # What a task's region begins with. Its first three words are valid while the task is parked.
 TASK_RECORD = Layout(
@@ -113,14 +120,29 @@ class MachineState:
         """The running task's slots and return addresses, newest first, without its end mark."""
         return self.ram[self.rp : self.region_end - CALL_BYTES]
 
+    @property
+    def fault_code(self) -> FaultCode:
+        """ValueError if the machine makes no sense."""
+        return FaultCode(self.fault & ~IN_NATIVE_VERB)
+
     def returns(self, slots_at: Callable[[int], int]) -> tuple[int, ...]:
         """The open calls, given how many slots a verb has open at each of its addresses."""
-        frames, found = self.return_stack, []
-        at = CELL_BYTES * slots_at(self.ip)
-        while at + CALL_BYTES <= len(frames):
-            found.append(int.from_bytes(frames[at : at + CALL_BYTES], "little"))
-            # The call's own address, since nothing need follow a call that never returns.
-            at += CALL_BYTES + CELL_BYTES * slots_at(found[-1] - 1)
+        frames, found = self.return_stack, list[int]()
+        has_faulted = self.status == Status.FAULTED and self.fault & IN_NATIVE_VERB
+        is_native = bool(has_faulted) or self.ip == IN_NATIVE
+        at = 0 if is_native else CELL_BYTES * slots_at(self.ip)
+        while at + (RECORD.size if is_native else CALL_BYTES) <= len(frames):
+            if is_native:
+                size, count = RECORD.packing.unpack_from(frames, at)
+                found += _words(frames[at + RECORD.size :][: CALL_BYTES * count])
+                at, is_native = at + max(size, RECORD.size), False
+                continue
+            (address,) = _words(frames[at : at + CALL_BYTES])
+            at, is_native = at + CALL_BYTES, address == IN_NATIVE
+            if not is_native:
+                found.append(address)
+                # The call's own address, since nothing need follow a call that never returns.
+                at += CELL_BYTES * slots_at(address - 1)
         return tuple(found)
 
     def outcome(self, image: bytes, slots_at: Callable[[int], int] | None = None) -> Outcome | None:
@@ -129,11 +151,15 @@ class MachineState:
             in_ram = self.text_at >= RAM_CODE
             text = self.ram[self.text_at - RAM_CODE :] if in_ram else image[self.text_at :]
             returns = self.returns(slots_at) if slots_at else ()
-            code = FaultCode(self.fault)
-            return Faulted(code, self.ip, self.detail, text[: self.text_size], returns)
+            return Faulted(self.fault_code, self.ip, self.detail, text[: self.text_size], returns)
         if self.status == Status.HALTED:
             return Ended(self.detail, halted=True)
         return Ended() if self.status == Status.ENDED else None
+
+
+def _words(data: bytes) -> list[int]:
+    places = range(0, len(data) - 1, CALL_BYTES)
+    return [int.from_bytes(data[at : at + CALL_BYTES], "little") for at in places]
 
 
 # Without the program's RAM, which follows.

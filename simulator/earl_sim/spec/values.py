@@ -23,9 +23,16 @@ class Tag(IntEnum):
     STRING = 4
     TABLE = 5
     VERB = 6
+    # Pointers to a cell and to a byte that know their own array. 7 is taken: see WAITING_TAG.
+    ARRAY = 8
+    BUFFER = 9
 
 
 CONSTANT_TAGS = (Tag.STRING, Tag.TABLE)
+# Each with the tag of the pointers that know no bounds, which is what programs see of it.
+BOUNDED_TAGS = {Tag.ARRAY: Tag.CELL, Tag.BUFFER: Tag.BYTE}
+# How far from its array's start a bounded pointer can be moved on a board.
+BOUNDED_OFFSETS = range(-0x8000, 0x8000)
 
 
 class Pointer(NamedTuple):
@@ -64,6 +71,11 @@ def tag_of(value: Value) -> Tag:
     if isinstance(value, Pointer):
         return value.tag
     return Tag.INT if isinstance(value, int) else Tag.FLOAT
+
+
+def type_number(tag: Tag) -> int:
+    """As `typeOf` gives it."""
+    return int(BOUNDED_TAGS.get(tag, tag))
 
 
 def to_cell(value: Value) -> bytes:

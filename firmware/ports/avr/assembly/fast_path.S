@@ -65,6 +65,9 @@
 .macro FALL_INTO label
 .endm
 
+  .global earl_image
+  .set earl_image, EARL_IMAGE_BASE
+
 ; Go on at the flash address in Z.
 .macro DISPATCH
   lpm OP, Z+

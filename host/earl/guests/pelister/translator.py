@@ -13,8 +13,8 @@ from earl.ir.code import Label, Mention, Text, Variable, Verb, VerbPointer
 from earl.outer.front_end import Unit, Writer
 from earl.source.messages import warning
 from earl.source.position import Position
+from earl_sim.spec.tables import LONGEST_CONSTANT
 from earl_sim.spec.values import INT_MAX
-from earl_sim.vm.memory import LONGEST_CONSTANT
 
 # Stands for the index of a loop that is not open; a real one is an integer.
 _NO_LOOP = 0.0

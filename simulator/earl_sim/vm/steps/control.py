@@ -82,6 +82,11 @@ MAKERS.update(
 
 
 @MAKERS.add
+def _enter_native(site: Site) -> Step:
+    return site.plain(lambda: None)
+
+
+@MAKERS.add
 def _call(site: Site, target: int) -> Step:
     remember, following = site.tasks.stacks.calls.append, site.following
 

@@ -1,0 +1,15 @@
+// From a native's number to its function.
+#include "core/interpreter.h"
+#include "core/natives.h"
+#include "core/tasks.h"
+
+namespace earl {
+
+#include "generated/natives.h"
+
+void run_native(uint8_t number) {
+  if (number >= NATIVE_COUNT) fault(Fault::BAD_CODE);
+  call_native(number, apply_effect(from_flash(&NATIVE_EFFECT[number])));
+}
+
+}  // namespace earl

@@ -1,0 +1,136 @@
+"""C for variables, constants and the memory stack.
+
+Variables lie where the interpreter keeps them, and stay whole cells, so both can share them. But a
+fetch reads only the bytes that are needed, and a store writes only those that can change.
+"""
+
+from collections.abc import Callable
+
+from earl.native.computing import integer, outside, pair
+from earl.native.emitter import Emitter
+from earl.native.forms import U8, U16, U32, IntType, Kind, type_for
+from earl.native.operands import Held, tagged
+from earl_sim.analysis.facts import ALL, Range, Target
+from earl_sim.analysis.graph import Node
+from earl_sim.analysis.rules import is_in_bytes, is_in_cells, usable_offsets
+from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.image import CELL_BYTES
+from earl_sim.spec.values import CONSTANT_TAGS, Tag
+
+_TAG_AT = CELL_BYTES - 1
+
+
+def _fetch(out: Emitter, node: Node) -> list[str]:
+    operands, (pointer,) = out.operands, node.inputs
+    target = operands.fact(pointer).only_target
+    if target is None or target.tag is Tag.VERB:
+        return out.call_for_cell(node, "earl_fetch", *operands.cell(pointer))
+    check = _bounds_check(out, node, pointer, target)
+    if not out.is_read(node):
+        return check
+    place, form = _place(out, pointer, target), operands.variable(node).form
+    read = "EARL_FLASH_AT" if target.tag in CONSTANT_TAGS else _ram_access(out, pointer)
+    if target.tag is Tag.STRING and operands.span(pointer).high >= target.length:
+        at_end = f"{operands.whole(pointer, U16)} == {target.length}"
+        held = integer(f"{at_end} ? 0 : {read}(u8, {place})")
+    elif target.tag is Tag.STRING or is_in_bytes(target.tag):
+        held = integer(f"{read}(u8, {place})")
+    elif form.kind is Kind.WHOLE and not form.target:
+        held = integer(f"{read}({form.type}, {place})", form.type)
+    else:
+        held = tagged(f"{read}(u32, {place})", f"{read}(u8, {place} + {_TAG_AT})")
+    return check + operands.assign(node, held)
+
+
+def _store(out: Emitter, node: Node) -> list[str]:
+    operands, (value, pointer) = out.operands, node.inputs
+    target = operands.fact(pointer).only_target
+    if target is None or not (is_in_cells(target.tag) or is_in_bytes(target.tag)):
+        return [f"{out.call(node, 'earl_store', *pair(operands, node))};"]
+    lines = _bounds_check(out, node, pointer, target)
+    place, write = _place(out, pointer, target), _ram_access(out, pointer)
+    is_int = operands.fact(value).is_int
+    if is_in_bytes(target.tag):
+        if not is_int:
+            lines.append(out.fault_if(node, operands.tag(value), FaultCode.WRONG_TYPE))
+        byte = operands.whole(value, U8) if is_int else operands.bits(value)
+        return [*lines, f"{write}(u8, {place}) = {byte};"]
+    contents = out.context.analysis.contents(pointer.fact)
+    if is_int and contents.is_int and contents.ints:
+        changing = IntType(type_for(contents.ints).size) if contents.ints.low >= 0 else U32
+        return [*lines, f"{write}({changing}, {place}) = {operands.whole(value, changing)};"]
+    bits, tag = operands.cell(value)
+    return [
+        *lines,
+        f"{write}(u32, {place}) = {bits};",
+        f"{write}(u8, {place} + {_TAG_AT}) = {tag};",
+    ]
+
+
+def _bounds_check(out: Emitter, node: Node, pointer: Node, target: Target) -> list[str]:
+    span, usable = out.operands.span(pointer), usable_offsets(target, ALL)
+    if usable and usable.holds(span):
+        return []
+    is_bad = outside(out.operands.exact(pointer), span, usable) if usable else "1"
+    return [out.fault_if(node, is_bad, FaultCode.BAD_POINTER)]
+
+
+def _place(out: Emitter, pointer: Node, target: Target) -> str:
+    """The address of what it points at, once that has passed its check."""
+    analysis = out.context.analysis
+    usable = usable_offsets(target, out.operands.span(pointer)) or Range(0, 0)
+    offset = f"(u16){out.operands.whole(pointer, type_for(usable))}"
+    if target.tag in CONSTANT_TAGS:
+        stride = CELL_BYTES if target.tag is Tag.TABLE else 1
+        return f"earl_image + {target.first}U + {stride} * {offset}"
+    if is_in_cells(target.tag):
+        return f"EARL_RAM_AT + {CELL_BYTES * target.first} + {CELL_BYTES} * {offset}"
+    # The prompt moves the bytes up to make room for its own cells.
+    start = (
+        "EARL_MEMBER(BYTES_AT)" if analysis.outside.is_open else CELL_BYTES * analysis.image.cells
+    )
+    return f"EARL_RAM_AT + {start} + {target.first} + {offset}"
+
+
+def _ram_access(out: Emitter, pointer: Node) -> str:
+    analysis = out.context.analysis
+    is_shared = any(
+        segment.tag is Tag.CELL and segment.first <= cell < segment.end
+        for cell in analysis.outside.shared_cells
+        for segment in analysis.storage.reached_by(pointer.fact)
+    )
+    return "EARL_SHARED_AT" if is_shared else "EARL_AT"
+
+
+def fixed_text(out: Emitter, pointer: Node) -> tuple[str, str] | None:
+    """The address and the length of a string that is known, and known to be there."""
+    target, span = out.operands.fact(pointer).only_target, out.operands.span(pointer)
+    if not (target and target.tag is Tag.STRING and Range(0, target.length).holds(span)):
+        return None
+    offset = out.operands.whole(pointer, U16)
+    return f"earl_image + {target.first}U + {offset}", f"{target.length}U - {offset}"
+
+
+def _length(out: Emitter, node: Node) -> list[str]:
+    if text := fixed_text(out, node.inputs[0]):
+        return out.operands.assign(node, integer(text[1]))
+    call = out.call(node, "earl_length", *out.operands.cell(node.inputs[0]))
+    return out.operands.assign(node, integer(call))
+
+
+def _stack(out: Emitter, node: Node) -> list[str]:
+    operands = out.operands
+    if node.op == "push":
+        return [f"{out.call(node, 'earl_push', *operands.cell(node.inputs[0]))};"]
+    if node.op == "depth":
+        return operands.assign(node, Held(integer("", U16).form, "earl_depth()"))
+    distance = [operands.whole(each, U32) for each in node.inputs]
+    return out.call_for_cell(node, f"earl_{node.op}", *distance)
+
+
+WRITERS: dict[str, Callable[[Emitter, Node], list[str]]] = {
+    "fetch": _fetch,
+    "store": _store,
+    "length": _length,
+    **dict.fromkeys(("push", "pop", "depth", "pick", "roll"), _stack),
+}

@@ -1,0 +1,76 @@
+"""What an image holds besides code: its call table, its array table and its constants."""
+
+from earl_sim.spec.faults import Fault, FaultCode
+from earl_sim.spec.image import CELL_BYTES, Image, byte_array_flag, header_size
+from earl_sim.spec.values import BOUNDED_TAGS, Pointer, Tag, Value, from_cell
+
+LONGEST_CONSTANT = 0x7FFF
+
+
+def constant_prefix(count: int) -> bytes:
+    return bytes([count]) if count < 0x80 else (count | 0x8000).to_bytes(2, "big")
+
+
+class Tables:
+    """Whatever lies outside the image is BAD_CODE."""
+
+    def __init__(self, image: Image) -> None:
+        self.image = image
+        self.code = bytearray(image.data)
+
+    def listed_call(self, number: int) -> int:
+        if number >= self.image.listed_calls:
+            raise Fault(FaultCode.BAD_CODE)
+        return self._word(self._table_address(number))
+
+    def array(self, number: int) -> tuple[Tag, int, int]:
+        """The tag of its element pointers, its first element and its length."""
+        return self._array_at(self._array_address(number))
+
+    def bounded(self, number: int) -> Pointer:
+        """To the array's first element. It knows its array, wherever it is moved."""
+        tag = self.array(number)[0]
+        bounded = next(each for each, plain in BOUNDED_TAGS.items() if plain is tag)
+        return Pointer(bounded, 0, self._array_address(number))
+
+    def extent(self, bounded: Pointer) -> tuple[int, int]:
+        """The first element and the length of the pointer's own array."""
+        return self._array_at(bounded.base)[1:]
+
+    def constant(self, pointer: Pointer) -> tuple[int, int]:
+        """The address of a constant's first element, and how many it has."""
+        prefix = self.code[pointer.base : pointer.base + 2]
+        if not prefix:
+            raise Fault(FaultCode.BAD_CODE)
+        if prefix[0] < 0x80:
+            start, count = pointer.base + 1, prefix[0]
+        else:
+            start, count = pointer.base + 2, int.from_bytes(prefix, "big") & LONGEST_CONSTANT
+        if start + count * (CELL_BYTES if pointer.tag == Tag.TABLE else 1) > len(self.code):
+            raise Fault(FaultCode.BAD_CODE)
+        return start, count
+
+    def elements(self, constant: Pointer) -> list[Value]:
+        start, count = self.constant(constant)
+        if constant.tag is Tag.STRING:
+            return list(self.code[start : start + count])
+        places = range(start, start + CELL_BYTES * count, CELL_BYTES)
+        return [from_cell(self.code[at : at + CELL_BYTES]) for at in places]
+
+    def _array_address(self, number: int) -> int:
+        return self._table_address(self.image.listed_calls + 2 * number)
+
+    def _array_at(self, address: int) -> tuple[Tag, int, int]:
+        board = self.image.board
+        first, length = self._word(address), self._word(address + board.address_bytes)
+        flag = byte_array_flag(board)
+        return (Tag.BYTE if first & flag else Tag.CELL), first & ~flag, length
+
+    def _table_address(self, place: int) -> int:
+        return header_size(self.image.board) + place * self.image.board.address_bytes
+
+    def _word(self, address: int) -> int:
+        size = self.image.board.address_bytes
+        if address + size > len(self.code):
+            raise Fault(FaultCode.BAD_CODE)
+        return int.from_bytes(self.code[address : address + size], "little")
