@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from earl.compiler.linker import Linked, link
@@ -34,6 +34,11 @@ class Build:
     interpreter: Interpreter | None = None
     linked: Linked | None = None
 
+    def as_native(self) -> "Build":
+        """The addresses stay, so the map still holds."""
+        image = self.image.as_native()
+        return replace(self, image=image, linked=self.linked and replace(self.linked, image=image))
+
 
 def build(
     path: Path | None,
@@ -43,6 +48,7 @@ def build(
     keep_libraries: bool = False,
     *,
     optimise: bool = True,
+    native: bool = False,
     show_stack: bool = False,
     may_halt: bool = False,
     driver: Driver | None = None,
@@ -52,6 +58,7 @@ def build(
     """With `keep_libraries`, all their verbs go into the image, with a table of their names.
 
     So do the definitions in `additions`, which are read after the program.
+    With `native`, the image says that all of it is to be compiled to machine code.
     What is printed at build time goes nowhere, unless `driver` passes it on.
     """
     if path and is_image(path):
@@ -59,7 +66,8 @@ def build(
             raise EarlError(
                 f"{path} is linked already, so it cannot take a library", hint="give its source"
             )
-        return load_image(path, board)
+        stored = load_image(path, board)
+        return stored.as_native() if native else stored
     if path and path.suffix.lower() == ".hex":
         raise EarlError(f"{path} is a file for avrdude", hint="give EARL the source or the image")
     interpreter = Interpreter(board, driver or BuildTimeDriver(), front_end_for, files)
@@ -79,7 +87,8 @@ def build(
         raise (halt if may_halt else halt.as_error()) from None
     linked = link(interpreter.program(tuple(exports.values()), show_stack), board, optimise)
     read, warnings = tuple(interpreter.files.read), tuple(interpreter.warnings)
-    return Build(linked.image, linked.map, read, warnings, interpreter, linked)
+    built = Build(linked.image, linked.map, read, warnings, interpreter, linked)
+    return built.as_native() if native else built
 
 
 def is_image(path: Path) -> bool:

@@ -25,6 +25,7 @@ class Recipe:
     texts: dict[str, list[str]] = field(default_factory=dict)
     # The paths that file names and library names stood for.
     found: dict[str, str] = field(default_factory=dict)
+    native: bool = False
 
     def build(self, board: Board, write: Write = discard) -> Build:
         return build(
@@ -33,6 +34,7 @@ class Recipe:
             self.lang,
             self.libraries,
             keep_libraries=True,
+            native=self.native,
             driver=BuildTimeDriver(write=write),
             files=self.files(),
             additions=[Source("<flashed from the prompt>", text) for text in self.additions],

@@ -40,7 +40,7 @@ def inline_and_simplify(
 
 def _pays(code: list[LinkedInstr], growth: Growth, sites: int, called_by_entry: bool) -> bool:
     # A guard counts the calls that are open, so those must be the same as without optimising.
-    if growth.guarded or not sites:
+    if growth.guarded or not sites or code[0].op == "enter_native":
         return False
     if sites == 1 and called_by_entry:
         return True

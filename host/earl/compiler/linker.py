@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from earl.compiler.constants import in_use
 from earl.compiler.guards import Growths, guard
 from earl.compiler.inline import inline_and_simplify
 from earl.compiler.lowering import Lowering
@@ -14,9 +15,9 @@ from earl.compiler.packer import Packer
 from earl.compiler.placement import Placement, place
 from earl.compiler.residents import Resident
 from earl.compiler.task_room import room_in_image, spawns
-from earl.ir.code import Program, TaskRoom, Variable, Verb, resolve_verb
+from earl.ir.code import Frame, Instr, Program, TaskRoom, Variable, Verb, resolve_verb
 from earl.ir.reach import Reach
-from earl.ir.routine import LinkedRoutines, ResolvedInstr, Storage
+from earl.ir.routine import LinkedInstr, LinkedRoutines, ResolvedInstr, Storage
 from earl.ir.startup import HERE, START, main_code
 from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
@@ -45,6 +46,8 @@ class Linked:
     storage: dict[Variable, Storage]
     # The verbs that are still routines of their own, for the live prompt to call.
     residents: dict[Verb, Resident]
+    # Those that begin with `enter_native`.
+    native_verbs: frozenset[Verb]
 
     @property
     def task_bytes(self) -> int:
@@ -98,8 +101,14 @@ def link(program: Program, board: Board, optimise: bool = True) -> Linked:
         routines = routines | {entry: [*sizes, HERE.becomes("task_room"), *routines[entry]]}
     _check_ram(program, board, placement, peak, task_room)
 
+    marked = program.native_verbs & routines.keys()
+    routines = routines | {verb: [_enter_native(verb), *routines[verb]] for verb in marked}
     if optimise:
         routines = inline_and_simplify(routines, growths, entry)
+    if marked:
+        marked &= set(in_use([entry, *exports.values()], routines)[0])
+    if marked:
+        routines = routines | {entry: _stating_peak(routines[entry], peak, has_tasks)}
     packer = Packer(board, routines, entry, exports, optimise)
     _check_flash(program, board, packer)
     image = Image.seal(
@@ -110,6 +119,7 @@ def link(program: Program, board: Board, optimise: bool = True) -> Linked:
         placement.byte_count,
         packer.addresses[entry],
         has_names=bool(exports),
+        has_native_verbs=bool(marked),
     )
     program_map = ProgramMap(
         packer.entries(),
@@ -122,7 +132,20 @@ def link(program: Program, board: Board, optimise: bool = True) -> Linked:
         for verb in reach.routines
         if verb in packer.addresses
     }
-    return Linked(image, program_map, None if is_open else peak, task_room, placement.storage, kept)
+    stack_bytes = None if is_open else peak
+    return Linked(
+        image, program_map, stack_bytes, task_room, placement.storage, kept, frozenset(marked)
+    )
+
+
+def _enter_native(verb: Verb) -> Instr:
+    return Instr("enter_native", (), (Frame(verb.name, verb.position),))
+
+
+def _stating_peak(start: list[LinkedInstr], peak: int, has_tasks: bool) -> list[LinkedInstr]:
+    """Machine code is planned from the image alone, which so must say what the main task needs."""
+    place = [instr.op for instr in start].index("task_room") + 1 if has_tasks else 0
+    return [*start[:place], HERE.becomes("guard", peak), *start[place:]]
 
 
 def _task_bytes(task_room: TaskRoom | None) -> int:

@@ -117,6 +117,9 @@ class Verb:
     def body(self) -> list[SourceInstr]:
         return self.compile()
 
+    def forget_body(self) -> None:
+        vars(self).pop("body", None)
+
 
 @dataclass(eq=False)
 class Variable:
@@ -236,3 +239,5 @@ class Program:
     task_room: TaskRoom | None = None
     # Run when the program ends or halts.
     finish: Verb | None = None
+    # Those that are marked `native`, whether or not anything reaches them.
+    native_verbs: frozenset[Verb] = frozenset()

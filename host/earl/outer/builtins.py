@@ -49,6 +49,7 @@ DIRECTIVES = (
     Builtin("inFlash", "s --", "Keep the named array in flash: it costs no RAM, and is read-only."),
     Builtin("library", "s --", "Add a library; its verbs are compiled when they are mentioned."),
     Builtin("taskRoom", "n1 n2 --", "Make room for n1 tasks, with n2 bytes of stack each."),
+    Builtin("native", "s --", "Compile the named verb, and what it calls, to machine code."),
 )
 
 # Fused instructions that users know as verbs of their own.

@@ -7,7 +7,6 @@ from typing import Protocol
 from earl.ir.code import (
     Definition,
     Frame,
-    Instr,
     Program,
     SourceInstr,
     TaskRoom,
@@ -16,8 +15,8 @@ from earl.ir.code import (
     and_return,
     resolve_verb,
 )
-from earl.outer.builtins import Builtin
 from earl.outer.files import Files
+from earl.outer.native_marks import check_marks, native_verbs
 from earl.outer.scope import Dictionary, Scope
 from earl.outer.top_level import TopLevel, Workbench
 from earl.outer.unit import Unit
@@ -69,7 +68,6 @@ class Interpreter:
         self.guest_sources: set[Source] = set()
         self.main: Source = Source("(no file)", "")
         self._guests: dict[Source, Unit] = {}
-        self._builtin_verbs: dict[str, Verb] = {}
         self.interpret(self.files.source(STANDARD_FOLDER / "core.earl"), self.dictionary.core)
 
     def load(self, path: Path, language: str | None = None) -> None:
@@ -93,9 +91,10 @@ class Interpreter:
         setup, loop = (self._entry_verb(name) for name in ("setup", "loop"))
         finish = self._stack_printer() if show_stack else None
         position = Position(self.main, 1, 1)
-        return Program(
-            position, setup, loop, self.workbench.contents, exports, self.task_room, finish
-        )
+        for scope in self.dictionary.scopes:
+            check_marks(scope, is_complete=True)
+        contents, marked = self.workbench.contents, native_verbs(self.dictionary)
+        return Program(position, setup, loop, contents, exports, self.task_room, finish, marked)
 
     def add_library(self, name: str, at: Position | None, scope: Scope) -> Scope:
         path = self.files.library(name, at)
@@ -120,14 +119,6 @@ class Interpreter:
         if front_end is None:
             return None
         return self._translate(front_end, self.files.source(path, at)).main.verb
-
-    def builtin_verb(self, builtin: Builtin, at: Position) -> Verb:
-        if builtin.name not in self._builtin_verbs:
-            # Marked as EARL's own, so that a fault in it is reported where it was executed.
-            own = Position(Source("built-in verb", "", standard=True), 1, 1, builtin.name)
-            use = Instr(builtin.op, builtin.operands, (Frame(builtin.name, own),))
-            self._builtin_verbs[builtin.name] = Verb(builtin.name, own, lambda: and_return(use))
-        return self._builtin_verbs[builtin.name]
 
     def warn(self, message: Message) -> None:
         if len(self.warnings) < _MOST_WARNINGS and message not in self.warnings:

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from earl.ir.code import Definition, Mention, Verb, resolve_verb
-from earl.outer.builtins import builtins_of
+from earl.ir.code import Definition, Frame, Instr, Mention, Verb, and_return, resolve_verb
+from earl.outer.builtins import Builtin, builtins_of
 from earl.outer.lexer import name_key
+from earl.outer.new_names import FIRST_NAMES, NewNames
 from earl.outer.similar_names import first_spellings
 from earl.outer.suggestions import unknown_name
-from earl.source.position import Position
+from earl.source.messages import EarlError
+from earl.source.position import Position, Source
 from earl_sim.spec.boards import Board
 
 
@@ -22,7 +24,9 @@ class Dictionary:
         # The built-in verbs that are written in EARL.
         self.core = Scope(self, standard=True)
         self.libraries: dict[Path, Scope] = {}
+        self.new_names = NewNames()
         self._moments = count()
+        self._builtin_verbs: dict[str, Verb] = {}
 
     def now(self) -> int:
         """A number that orders definitions and mentions as they were read."""
@@ -30,6 +34,22 @@ class Dictionary:
 
     def is_builtin(self, key: str) -> bool:
         return key in self.builtins or self.core.offers(key)
+
+    def is_new(self, key: str) -> bool:
+        return key not in FIRST_NAMES and self.is_builtin(key)
+
+    def builtin_verb(self, builtin: Builtin) -> Verb:
+        """A verb that does what the built-in does, so that it can be pointed at."""
+        if builtin.name not in self._builtin_verbs:
+            # Marked as EARL's own, so that a fault in it is reported where it was executed.
+            own = Position(Source("built-in verb", "", standard=True), 1, 1, builtin.name)
+            use = Instr(builtin.op, builtin.operands, (Frame(builtin.name, own),))
+            self._builtin_verbs[builtin.name] = Verb(builtin.name, own, lambda: and_return(use))
+        return self._builtin_verbs[builtin.name]
+
+    @property
+    def scopes(self) -> list["Scope"]:
+        return [self.core, *self.libraries.values(), self.program]
 
 
 class Scope:
@@ -41,6 +61,8 @@ class Scope:
         self.words: dict[str, Definition] = {}
         # Where each built-in was first mentioned in a definition, for the checker.
         self.builtins_mentioned: dict[str, Position] = {}
+        # Where each name was marked `native`. The mark stays when the name is defined again.
+        self.native_marks: dict[str, Position] = {}
         self._first_defined: dict[str, int] = {}
         self._added: dict[Scope, int] = {}
 
@@ -48,6 +70,7 @@ class Scope:
         key = name_key(definition.name)
         self.words[key] = definition
         self._first_defined.setdefault(key, self.dictionary.now())
+        self.dictionary.new_names.give_way(key)
 
     def add_library(self, library: "Scope") -> None:
         self._added.setdefault(library, self.dictionary.now())
@@ -66,6 +89,10 @@ class Scope:
             added < moment and library.offers(key) for library, added in self._added.items()
         )
 
+    def hides_new(self, key: str) -> bool:
+        """Whether a new built-in has lost its name. The user's names never reach EARL's code."""
+        return self.had(key, self.dictionary.now()) if self.standard else bool(self.find(key))
+
     def find(self, name: str) -> Definition | None:
         key = name_key(name)
         if key in self.words:
@@ -81,7 +108,10 @@ class Scope:
         return name_key(verb.name) if named and resolve_verb(named) is verb else None
 
     def resolve(self, mention: Mention) -> Definition:
-        definition = self.find(mention.name)
+        key = name_key(mention.name)
+        if self.dictionary.is_new(key) and not self.hides_new(key):
+            return self._new_builtin(key, mention.position)
+        definition = self.find(key)
         if definition is None:
             raise unknown_name(mention.position._replace(word=mention.name), self.visible_names())
         return definition
@@ -100,6 +130,15 @@ class Scope:
         for name in self.visible_names():
             (defined if self.find(name) else built_in).append(name)
         return defined, built_in
+
+    def _new_builtin(self, key: str, at: Position) -> Definition:
+        dictionary = self.dictionary
+        if at in dictionary.new_names.mistakes:
+            raise dictionary.new_names.mistakes[at]
+        builtin = dictionary.builtins.get(key)
+        if builtin and not builtin.op:
+            raise EarlError(f"`{at.word}` is not a verb that `'` can point at", at)
+        return dictionary.builtin_verb(builtin) if builtin else dictionary.core.words[key]
 
     def _others(self) -> Iterator["Scope"]:
         """The program comes last, so that it can fill a library's gaps but never change it."""

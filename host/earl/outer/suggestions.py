@@ -7,7 +7,7 @@ from earl.source.messages import EarlError
 from earl.source.position import Position
 
 _LONGEST_QUOTED = 60
-_TAKE_A_NAME = ("means", "varies.", "bytes.", "library", "inflash")
+_TAKE_A_NAME = ("means", "varies.", "bytes.", "library", "inflash", "native")
 
 
 def unknown_name(at: Position, known: list[str]) -> EarlError:

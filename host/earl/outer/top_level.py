@@ -9,6 +9,8 @@ from typing import Protocol
 from earl.ir.code import Instr, Literal, PushPointer, SourceInstr, TaskRoom, Text, Variable, Verb
 from earl.outer.body import Body
 from earl.outer.lexer import Comment, Item, is_number, name_key
+from earl.outer.native_marks import check_marks
+from earl.outer.new_names import Taken
 from earl.outer.scope import Scope
 from earl.outer.words import WordCompiler, WordContext, definition_items
 from earl.source.limits import LONGEST_NAME, PastLimit
@@ -52,6 +54,7 @@ class TopLevel:
     def interpret(self, source: Source, mention: Position | None = None) -> None:
         with _explaining_errors(self._scope):
             self._read(source, mention)
+        check_marks(self._scope, is_complete=False)
 
     def _read(self, source: Source, mention: Position | None) -> None:
         try:
@@ -89,6 +92,7 @@ class TopLevel:
                 "inflash": partial(self._keep_in_flash, at),
                 "library": partial(self._add_library, at),
                 "taskroom": partial(self._set_task_room, at),
+                "native": partial(self._mark_native, at),
             }[item.key]
 
         def act() -> None:
@@ -142,7 +146,11 @@ class TopLevel:
         context, scope, moment = self._context, self._scope, self._scope.dictionary.now()
 
         def compile_verb() -> list[SourceInstr]:
+            return scope.dictionary.new_names.compiled(verb, compile_body)
+
+        def compile_body(taken: Taken | None) -> list[SourceInstr]:
             words = WordCompiler(context, scope, Body(name), open_files, moment)
+            words.taken = taken
             with _explaining_errors(scope):
                 words.compile(iter(items))
                 return words.body.finish(period)
@@ -185,6 +193,10 @@ class TopLevel:
         if variable.length > LONGEST_CONSTANT:
             raise EarlError(f"a table in flash has at most {LONGEST_CONSTANT} elements", position)
         variable.in_flash = True
+
+    def _mark_native(self, at: Position) -> None:
+        name, position = self._new_name(at, self._argument(), '"name" native')
+        self._scope.native_marks[name_key(name)] = position._replace(word=name)
 
     def _add_library(self, at: Position) -> None:
         self._context.add_library(*self._text(at, self._argument(), '"name" library'), self._scope)

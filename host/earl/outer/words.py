@@ -9,6 +9,7 @@ from earl.outer.body import Body
 from earl.outer.builtins import CONTROL_WORDS, PRIVATE_BUILTINS, PRIVATE_CONSTANTS, Builtin
 from earl.outer.files import Files
 from earl.outer.lexer import Comment, Item, Unfinished, doubt_about, name_key
+from earl.outer.new_names import Taken
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Message, warning
 from earl.source.position import Position, Source
@@ -26,9 +27,6 @@ class WordContext(Protocol):
     def guest_verb(self, path: Path, at: Position) -> Verb | None:
         """The verb that runs this file, if it is in a guest language."""
 
-    def builtin_verb(self, builtin: Builtin, at: Position) -> Verb:
-        """A verb that does what the built-in does, so that it can be pointed at."""
-
 
 class WordCompiler:
     def __init__(
@@ -43,6 +41,7 @@ class WordCompiler:
         self.body = body
         self.open_files = open_files
         self.on_directive: Callable[[Item, Iterator[Item]], None] = self._refuse_directive
+        self.taken: Taken | None = {}
         self._context = context
         self._scope = scope
         self._moment = moment
@@ -112,7 +111,8 @@ class WordCompiler:
     def _warn_if_other_case(self, at: Position, declared: str) -> None:
         """As with `HIGH` beside a local called `high`: the spelling says which was meant."""
         builtin = self._scope.dictionary.builtins.get(name_key(declared))
-        if builtin and builtin.name == at.word != declared:
+        is_new = self._scope.dictionary.is_new(name_key(declared))
+        if builtin and builtin.name == at.word != declared and not is_new:
             text = f"names ignore letter case, so this is your `{declared}`, not the built-in"
             self._context.warn(warning(text, at, f"give `{declared}` another name"))
 
@@ -123,19 +123,33 @@ class WordCompiler:
             return mention
         if scope.standard and key in PRIVATE_BUILTINS:
             return PRIVATE_BUILTINS[key]
-        is_builtin = dictionary.is_builtin(key)
+        is_new = dictionary.is_new(key)
+        is_builtin = dictionary.is_builtin(key) and not is_new
         path = self._context.files.mentioned(item.position)
         if path and (is_builtin or not scope.find(key)):
             return path
+        if is_new:
+            return self._new_meaning(key, mention)
         if not is_builtin:
             return mention
         if not self.body.outside_definitions and key != name_key(self.body.name):
             scope.builtins_mentioned.setdefault(key, item.position)
         return dictionary.builtins.get(key) or dictionary.core.words[key]
 
+    def _new_meaning(self, key: str, mention: Mention) -> Reference | Builtin:
+        dictionary = self._scope.dictionary
+        builtin = dictionary.builtins.get(key)
+        # A mention finds the built-in verb too, if nothing has the name by the time that it runs.
+        can_wait = builtin is None or (builtin.op and self.body.outside_definitions)
+        if can_wait or self.taken is None or self._scope.hides_new(key):
+            return mention
+        assert builtin
+        self.taken[mention.position] = key
+        return builtin
+
     def _file(self, path: Path, item: Item) -> None:
-        at = item.position
-        if self._scope.dictionary.is_builtin(item.key):
+        at, dictionary = item.position, self._scope.dictionary
+        if dictionary.is_builtin(item.key) and not dictionary.is_new(item.key):
             text = f"the file `{at.word}` hides the built-in verb of that name"
             self._context.warn(warning(text, at, "rename the file if you meant the verb"))
         guest = self._context.guest_verb(path, at)
@@ -185,8 +199,11 @@ class WordCompiler:
 
     def _pointed_at(self, name: Item) -> Reference:
         meaning = self._meaning(name)
+        if isinstance(meaning, Builtin) and self._scope.dictionary.is_new(name.key):
+            # The pointer may be stored, and must then follow a later definition.
+            meaning = Mention(name.position.word, name.position, self._scope)
         if isinstance(meaning, Builtin) and meaning.op:
-            return self._context.builtin_verb(meaning, name.position)
+            return self._scope.dictionary.builtin_verb(meaning)
         if isinstance(meaning, Builtin | Path) or self.body.local_slot(name.key) is not None:
             raise EarlError(
                 f"`{name.position.word}` is not a verb that `'` can point at", name.position

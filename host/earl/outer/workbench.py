@@ -62,6 +62,7 @@ class SimulatorWorkbench:
         self._stubs: dict[object, Verb] = {}
         self._pointed_at: dict[int, Reference] = {}
         self._addresses: dict[Verb | Constant, int] = {}
+        self._linked_bodies: dict[Verb, list[SourceInstr]] = {}
         self._number = numbering(self._addresses.__getitem__)
         # Variables are reached through stubs too, so it needs no places.
         self._lowering = Lowering(Placement(), {})
@@ -203,8 +204,9 @@ class SimulatorWorkbench:
         if isinstance(definition, Variable):
             self._point_into(definition)
             return self._return()
-        if definition not in self._addresses:
+        if self._linked_bodies.get(definition) is not definition.body:
             self._addresses[definition] = self._link(definition.body)
+            self._linked_bodies[definition] = definition.body
         return self._addresses[definition]
 
     def _point_into(self, variable: Variable) -> None:
