@@ -3,6 +3,8 @@
 
 #include <stdint.h>
 
+#include "generated/modules.h"
+
 #ifdef __AVR__
 #include <avr/pgmspace.h>
 #define EARL_FLASH PROGMEM

@@ -14,29 +14,70 @@ inline void call_native(uint8_t number, Cell* inputs) {
     case 1: return native::fail(inputs);
     case 2: return native::key_ready(inputs);
     case 3: return native::roll(inputs);
+#ifdef EARL_FLOATS
     case 4: return native::float_bits(inputs);
+#endif
+#ifdef EARL_FLOATS
     case 5: return native::bits_float(inputs);
+#endif
+#ifdef EARL_FLOATS
     case 6: return native::digits(inputs);
+#endif
+#ifdef EARL_TASKS
     case 7: return native::task_room(inputs);
+#endif
+#ifdef EARL_TASKS
     case 8: return native::spawn(inputs);
+#endif
+#ifdef EARL_TASKS
     case 9: return native::stop_task(inputs);
+#endif
     case 10: return set_integer(inputs, port::millis());
     case 11: return set_integer(inputs, port::micros());
     case 12: return port::delay_micros(inputs[0].integer);
     case 13: return port::pin_mode(inputs[0].integer, inputs[1].integer);
+#ifdef EARL_ANALOG_INPUT
     case 14: return set_integer(inputs, port::analog_read(inputs[0].integer));
+#endif
+#ifdef EARL_PWM
     case 15: return port::analog_write(inputs[0].integer, inputs[1].integer);
+#endif
+#ifdef EARL_PULSES
     case 16: return set_integer(inputs, port::pulse_in(inputs[0].integer, inputs[1].integer, inputs[2].integer));
+#endif
+#ifdef EARL_EEPROM
     case 17: return set_integer(inputs, port::eeprom_read(inputs[0].integer));
+#endif
+#ifdef EARL_EEPROM
     case 18: return port::eeprom_write(inputs[0].integer, inputs[1].integer);
+#endif
+#ifdef EARL_TONE
     case 19: return port::tone(inputs[0].integer, inputs[1].integer, inputs[2].integer);
+#endif
+#ifdef EARL_SERVO
     case 20: return port::servo(inputs[0].integer, inputs[1].integer, inputs[2].integer);
+#endif
+#ifdef EARL_SERVO
     case 21: return port::end_servos();
+#endif
+#ifdef EARL_I2C
     case 22: return set_integer(inputs, port::i2c_step(inputs[0].integer, inputs[1].integer));
+#endif
+#ifdef EARL_SPI
     case 23: return port::spi_setup(inputs[0].integer);
+#endif
+#ifdef EARL_SPI
     case 24: return set_integer(inputs, port::spi_transfer(inputs[0].integer));
+#endif
+#ifdef EARL_PIN_EVENTS
     case 25: return port::watch_pin(inputs[0].integer, inputs[1].integer, inputs[2].integer);
+#endif
+#ifdef EARL_PIN_EVENTS
     case 26: return set_integer(inputs, port::edge_count(inputs[0].integer));
+#endif
+#ifdef EARL_PIXELS
     case 27: return port::send_pixels(span_of(inputs + 0), inputs[1].integer, inputs[2].integer, inputs[3].integer);
+#endif
   }
+  fault(Fault::BAD_CODE);
 }

@@ -18,6 +18,14 @@ namespace {
 // The CRC of any bytes that end with the inverse of their own.
 constexpr uint16_t SOUND_CRC = 0x1D0F;
 
+constexpr uint8_t modules_from(uint8_t bit) { return uint8_t(uint64_t(EARL_MODULES) >> bit); }
+
+constexpr uint8_t GREETING_SIZE = 4 + EARL_MODULE_BYTES;
+const uint8_t GREETING[] EARL_FLASH = {
+    VERSION,          EARL_MACHINE_LEVEL, EARL_FAMILY,      EARL_IMAGE_BASE >> 8,
+    modules_from(0),  modules_from(8),    modules_from(16), modules_from(24),
+    modules_from(32), modules_from(40),   modules_from(48), modules_from(56)};
+
 constexpr State& state = earl_protocol;
 uint16_t crc;
 
@@ -89,9 +97,7 @@ EARL_OUTLINE void answer() {
   crc = 0xFFFF;
   for (uint8_t at = 0; at != REPORT_SIZE; at++) reply(reinterpret_cast<uint8_t*>(&state)[at]);
   if (command == HELLO) {
-    reply(VERSION);
-    reply(EARL_MACHINE_LEVEL);
-    reply(EARL_FAMILY);
+    for (uint8_t at = 0; at != GREETING_SIZE; at++) reply(from_flash(&GREETING[at]));
   } else if (command <= READ_IMAGE) {
     for (uint8_t left = state.request[REQUEST_HEAD]; left; left--, address++) {
       if (address >= (command == READ ? sizeof machine : EARL_IMAGE_LIMIT)) break;

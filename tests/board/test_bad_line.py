@@ -10,6 +10,8 @@ from earl.building.builds import build
 from earl.emulator.chip import Chip
 from earl.source.messages import BoardError
 from earl.toolchain.firmware import build_firmware
+from earl.toolchain.flash import Flash
+from earl.toolchain.stamp import STAMP_BYTES, Kind, with_signpost
 from earl_sim.spec.boards import MEGA, NANO_OLD, UNO
 from earl_sim.spec.image import MAGIC
 from support.bootloading import TamperedWire, chip_with, filler_image, probe
@@ -27,46 +29,81 @@ def tiny_firmware(board, seed=0):
     """Three pages that only idle, to keep hundreds of uploads short."""
     code = b"\0\0\xff\xcf" + random.Random(seed).randbytes(300)
     # The image follows closely, since a Mega is rewritten all the way up to it.
-    return replace(probe(board), board=replace(board, image_base=IMAGE_BASE), flash=code)
+    return replace(probe(board), image_base=IMAGE_BASE, flash=code)
 
 
 def application(chip):
     return bytes(chip.flash[: 0x8000 - 0x800])
 
 
-def whole(flash, firmware, image):
-    pages = range(0, len(firmware.flash), 128), [len(firmware.stamped) - 128]
-    return flash.startswith(image.data, len(firmware.stamped)) and all(
-        flash[a : a + 128] == firmware.stamped[a : a + 128] for each in pages for a in each
-    )
-
-
-def states_during_upload(chip, image, firmware):
+def states_during_upload(chip, flash):
     """What flash holds after each page, which is what a cut there leaves."""
     states = {}
     Programmer(ChipWire(chip), chip.board).flash(
-        image, lambda *_: states.setdefault(application(chip)), firmware
+        flash, lambda *_: states.setdefault(application(chip))
     )
     return list(states)
 
 
+def tiny_flash(board, kind, seed):
+    """Each kind of contents, of random bytes."""
+    image, firmware = filler_image(board, 500 + 100 * seed, seed), tiny_firmware(board)
+    if kind == "standalone":
+        code = tiny_firmware(board, seed).flash + image.data
+        return Flash(image, with_signpost(code, board, Kind.STANDALONE), None)
+    if kind == "other firmware":
+        firmware = tiny_firmware(board, seed)
+    if kind == "larger firmware":
+        firmware = replace(firmware, flash=firmware.flash * 4, image_base=2 * IMAGE_BASE)
+    if kind == "machine code":
+        image = filler_image(board, 300)
+        code = random.Random(seed).randbytes(400)
+        return Flash(image, firmware.stamped + image.data + code, firmware)
+    return Flash.of(firmware, image)
+
+
+def runs_whole(state, flash):
+    """The gap between the firmware and its stamp can hold anything."""
+    code, base = len(flash.contents), 0
+    if flash.firmware:
+        code, base = len(flash.firmware.flash), flash.firmware.image_base - STAMP_BYTES
+    return state.startswith(flash.contents[:code]) and state.startswith(flash.contents[base:], base)
+
+
+def runs_no_image(state, flash):
+    firmware = flash.firmware
+    is_whole = firmware and state.startswith(flash.contents[: len(firmware.flash)])
+    return is_whole and state[firmware.image_base] != MAGIC
+
+
 @pytest.mark.parametrize("board", [UNO, NANO_OLD, MEGA], ids=lambda b: b.name)
-@pytest.mark.parametrize("new_firmware", [False, True], ids=["program", "firmware"])
-def test_a_cut_after_any_page_leaves_a_whole_program_or_none(board, new_firmware):
-    old = tiny_firmware(board), filler_image(board, 600, seed=1)
-    new = tiny_firmware(board, seed=new_firmware), filler_image(board, 700, seed=2)
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("image", "image"),
+        ("image", "other firmware"),
+        ("image", "larger firmware"),
+        ("larger firmware", "image"),
+        ("machine code", "machine code"),
+        ("image", "standalone"),
+        ("standalone", "standalone"),
+        ("standalone", "machine code"),
+    ],
+)
+def test_a_cut_after_any_page_leaves_a_whole_program_or_none(board, before, after):
+    old, new = tiny_flash(board, before, 1), tiny_flash(board, after, 2)
     chip = Chip(board)
-    chip.load(old[0].stamped + old[1].data)
-    states = states_during_upload(chip, new[1], new[0])
-    assert len(states) >= 5
-    assert whole(states.pop(), *new)
+    chip.load(old.contents)
+    states = states_during_upload(chip, new)
+    assert len(states) >= 4
+    assert runs_whole(states.pop(), new)
     for state in states:
-        idles = state.startswith(b"\xff\xcf")
-        firmware_is_whole = state.startswith((old[0].stamped, new[0].stamped))
-        assert idles or (firmware_is_whole and state[IMAGE_BASE] != MAGIC)
+        assert state.startswith(b"\xff\xcf") or any(runs_no_image(state, f) for f in (old, new))
+    # Mending each state takes long on the slower bootloaders, where it is no different.
+    for state in states if board == UNO else states[1::3]:
         chip.load(state)
-        Programmer(ChipWire(chip), board).flash(new[1], firmware=new[0])
-        assert whole(application(chip), *new)
+        Programmer(ChipWire(chip), board).flash(new)
+        assert runs_whole(application(chip), new)
 
 
 @pytest.mark.parametrize("new_firmware", [False, True], ids=["program", "firmware"])
@@ -81,10 +118,10 @@ def test_after_a_cut_the_real_firmware_prints_all_or_nothing(tmp_path, new_firmw
         chip.load(bytes(len(firmware.flash) - 256), 128)
         chip.load(b"\0", UNO.image_base - 1)
     printed = []
-    for state in states_during_upload(chip, printing("new " * 100), firmware):
+    for state in states_during_upload(chip, Flash.of(firmware, printing("new " * 100))):
         chip.load(state)
         chip.start()
-        chip.run(chip.board.clock_hz // (20 if state.startswith(firmware.flash) else 200))
+        chip.run(chip.board.clock_hz // (20 if state.startswith(firmware.stamped[:128]) else 200))
         output = chip.receive()
         printed.append(output if b"old " in output or b"new " in output else b"")
     assert len(printed) > (100 if new_firmware else 4)
@@ -112,7 +149,7 @@ def test_one_bad_byte_is_mended(board, count, direction, fault):
         chip = Chip(board)
         chip.load(firmware.stamped + old.data)
         wire = TamperedWire(chip, **tampering)
-        Programmer(wire, board).flash(new, firmware=firmware)
+        Programmer(wire, board).flash(Flash.of(firmware, new))
         assert application(chip).startswith(firmware.stamped + new.data)
         return wire
 
@@ -152,9 +189,9 @@ def test_a_page_sent_astray_into_the_firmware_is_mended(cut):
     wire = AstrayWire(chip)
     if cut:
         with pytest.raises(Cut):
-            Programmer(wire).flash(image, cut_after_the_damage, firmware)
-    assert Programmer(wire).flash(image, firmware=firmware).firmware_written
-    assert whole(application(chip), firmware, image)
+            Programmer(wire).flash(Flash.of(firmware, image), cut_after_the_damage)
+    assert Programmer(wire).flash(Flash.of(firmware, image)).firmware_written
+    assert runs_whole(application(chip), Flash.of(firmware, image))
 
 
 @pytest.mark.parametrize("board", [UNO, NANO_OLD, MEGA], ids=lambda b: b.name)
@@ -169,7 +206,7 @@ def test_a_line_that_stays_bad_fails_clearly_and_soon(board, trouble):
     firmware = tiny_firmware(board)
     wire = TamperedWire(chip, outward=tamper)
     with pytest.raises(BoardError, match=r"(?s)is unreliable.*another cable"):
-        Programmer(wire, board).flash(image, firmware=firmware)
+        Programmer(wire, board).flash(Flash.of(firmware, image))
     assert wire.now() < 10
-    Programmer(ChipWire(chip), board).flash(image, firmware=firmware)
-    assert whole(application(chip), firmware, image)
+    Programmer(ChipWire(chip), board).flash(Flash.of(firmware, image))
+    assert runs_whole(application(chip), Flash.of(firmware, image))

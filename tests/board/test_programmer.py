@@ -7,6 +7,7 @@ import pytest
 from earl.board.programmer import Programmer
 from earl.emulator.chip import Chip
 from earl.source.messages import BoardError
+from earl.toolchain.flash import Flash
 from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO
 from support.bootloading import TamperedWire, chip_with, filler_image, probe, read_until
 from support.chip_wire import ChipWire
@@ -15,8 +16,8 @@ every_board = pytest.mark.parametrize("board", [UNO, NANO, NANO_OLD, MEGA], ids=
 
 
 def flash(chip, image, **options):
-    options.setdefault("firmware", probe(chip.board))
-    return Programmer(ChipWire(chip), chip.board).flash(image, **options)
+    whole = Flash.of(probe(chip.board), image)
+    return Programmer(ChipWire(chip), chip.board).flash(whole, **options)
 
 
 def holds(chip, image):
@@ -34,7 +35,7 @@ def test_a_new_board_is_flashed_started_and_read_back(board):
     programmer = Programmer(ChipWire(chip))
     assert programmer.identify() == board
     assert programmer.read_image().data == image.data
-    assert programmer.has_firmware(probe(board))
+    assert programmer.has_any_firmware()
 
 
 @every_board
@@ -64,7 +65,6 @@ def test_other_firmware_is_replaced():
     other = replace(probe(UNO), flash=code[:500] + b"other" + code[505:])
     image = filler_image(UNO, 50)
     chip = chip_with(other, image)
-    assert not Programmer(ChipWire(chip)).has_firmware(probe(UNO))
     assert flash(chip, image).firmware_written
     assert holds(chip, image)
 
@@ -87,15 +87,15 @@ def test_force_mends_damage_that_the_stamp_hides():
 
 @pytest.mark.parametrize("board", [UNO, NANO], ids=lambda b: b.name)
 def test_the_largest_image_fits_below_the_bootloader(board):
-    chip, image = chip_with(probe(board)), filler_image(board, board.image_limit)
+    chip, image = chip_with(probe(board)), filler_image(board, board.end - board.image_base)
     flash(chip, image)
     assert Programmer(ChipWire(chip)).read_image().data == image.data
 
 
 def test_an_image_that_would_reach_a_nanos_boot_section_needs_the_boards_name():
-    chip, image = Chip(NANO), filler_image(UNO, NANO.image_limit + 1)
+    chip, image = Chip(NANO), filler_image(UNO, NANO.end - UNO.image_base + 1)
     with pytest.raises(BoardError, match=r"(?s)may be a nano.*boot section.*--board uno"):
-        Programmer(ChipWire(chip)).flash(image, firmware=probe(UNO))
+        Programmer(ChipWire(chip)).flash(Flash.of(probe(UNO), image))
     assert chip.page_writes == 0
 
 
@@ -155,7 +155,7 @@ def test_the_bootloader_is_entered_again_after_a_slow_build():
     programmer = Programmer(wire)
     programmer.identify()
     wire.sleep(2)
-    assert programmer.flash(filler_image(UNO, 50), firmware=probe(UNO)).retries == 0
+    assert programmer.flash(Flash.of(probe(UNO), filler_image(UNO, 50))).retries == 0
 
 
 class SlowToStart(ChipWire):
@@ -188,7 +188,7 @@ def test_a_board_that_does_not_reset_is_flashed_after_its_button_is_pressed(boar
         chip.reset()
 
     Programmer(ChipWire(chip, resets=False), board, notify=press).flash(
-        image, firmware=probe(board)
+        Flash.of(probe(board), image)
     )
     assert len(notes) == 1 and "press reset" in notes[0]
     assert holds(chip, image)

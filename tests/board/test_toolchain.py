@@ -6,15 +6,14 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import pytest
 
 from earl.source.messages import BoardError
 from earl.toolchain.cache import cached
-from earl.toolchain.firmware import STAMP_BYTES, build_firmware, build_sketch, check_fit
+from earl.toolchain.firmware import build_firmware, build_sketch
 from earl.toolchain.system import arduino_folder
-from earl_sim.spec.boards import NANO, NANO_OLD, UNO
+from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO
 from support.bootloading import probe
 
 
@@ -64,11 +63,9 @@ def test_sizes_agree_with_avr_size():
     assert (len(sketch.flash), sketch.static_ram) == (text + data, data + bss)
 
 
-def test_firmware_must_end_below_the_stamp():
-    room = UNO.image_base - STAMP_BYTES
-    check_fit(replace(probe(UNO), flash=bytes(room)))
-    with pytest.raises(BoardError, match="takes 16,377 bytes, but the uno has 16,376"):
-        check_fit(replace(probe(UNO), flash=bytes(room + 1)))
+@pytest.mark.parametrize("board", [UNO, NANO, MEGA], ids=lambda board: board.name)
+def test_the_usual_firmware_ends_below_the_boards_image_base(board):
+    assert build_firmware(board).image_base == board.image_base
 
 
 def test_a_compile_error_is_shown_and_not_cached(tmp_path, cache):

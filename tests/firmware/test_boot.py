@@ -37,7 +37,7 @@ def with_field(offset, packing, value, data=GOOD):
         (assemble("ret", board=NANO).data, "is for nano"),
         (assemble("ret", board=MEGA).data, "is for mega"),
         (with_field(5, "B", 0), "is for another board"),
-        (with_field(7, "<H", UNO.image_limit + 1), "too large"),
+        (with_field(7, "<H", UNO.end - UNO.image_base + 1), "too large"),
         (assemble("ret", byte_count=ROOM + 1).data, "too large"),
         (assemble("ret", cells=300, byte_count=ROOM - 1499).data, "too large"),
         (assemble("ret", cells=13108).data, "too large"),
@@ -56,7 +56,7 @@ def test_blank_flash_is_silent(cores):
 
 
 def test_the_largest_image_and_variables_are_accepted(cores):
-    cores.output(bytes(UNO.image_limit - 16), "main:", cells=300, byte_count=ROOM - 1500)
+    cores.output(bytes(UNO.end - UNO.image_base - 16), "main:", cells=300, byte_count=ROOM - 1500)
 
 
 def test_the_flag_for_names_does_not_move_the_array_table(cores):

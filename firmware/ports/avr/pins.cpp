@@ -114,8 +114,6 @@ void pin_mode(int32_t pin, int32_t mode) {
   if (kind != OUTPUT) set_pin_bit(number, LATCH, kind);
 }
 
-int32_t analog_read(int32_t pin) { return uint16_t(analogRead(checked_channel(pin))); }
-
 void analog_write(int32_t pin, int32_t duty) {
   uint8_t clamped = duty;
   if (uint32_t(duty) > 255) clamped = duty < 0 ? 0 : 255;

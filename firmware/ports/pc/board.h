@@ -14,7 +14,7 @@ struct Board {
   int64_t steps_left = 0;
   uint64_t micros = 0;
   bool levels[EARL_DIGITAL_PINS] = {};
-  std::vector<uint8_t> eeprom = std::vector<uint8_t>(EARL_EEPROM, 0xFF);
+  std::vector<uint8_t> eeprom = std::vector<uint8_t>(EARL_EEPROM_SIZE, 0xFF);
 };
 
 extern Board board;

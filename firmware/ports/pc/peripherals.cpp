@@ -6,7 +6,7 @@ namespace earl {
 namespace port {
 
 static uint8_t& eeprom_byte(int32_t address) {
-  if (address < 0 || address >= EARL_EEPROM) fault(Fault::OUT_OF_RANGE, address);
+  if (address < 0 || address >= EARL_EEPROM_SIZE) fault(Fault::OUT_OF_RANGE, address);
   return board.eeprom[address];
 }
 

@@ -6,11 +6,16 @@ from earl.board.connection import Connection, NoAnswer
 from earl.board.programmer import Programmer
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
+from earl.toolchain.stamp import Kind
 from earl_sim.spec.boards import BAUD, Board
 
 
 class OtherFirmware(BoardError):
     pass
+
+
+class NoInterpreter(OtherFirmware):
+    """The board's program was compiled whole. It has just started, and speaks plain serial."""
 
 
 def connect(
@@ -28,14 +33,19 @@ def connect(
         return connection
     programmer = Programmer(wire, wanted, likely, notify)
     try:
-        is_earl = programmer.has_any_firmware()
+        holding = programmer.holding()
     except BoardError:
         wire.set_baud(BAUD)
         if connection := _running_firmware(wire, write):
             return connection
         raise
     write(programmer.leave())
-    if not is_earl:
+    if holding and holding.kind is Kind.STANDALONE:
+        raise NoInterpreter(
+            f"the program on {wire.name} was compiled with --native, so it has no interpreter",
+            "flash it without --native; verbs that are marked `native` are still compiled",
+        )
+    if not (holding and holding.kind is Kind.FIRMWARE):
         raise OtherFirmware(
             f"the board on {wire.name} has no EARL firmware",
             f"`earl flash --port {wire.name}` puts it there, in place of the present sketch",

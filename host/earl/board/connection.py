@@ -6,10 +6,12 @@ from collections.abc import Callable
 from earl.board.output import CheckedOutput
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
+from earl.toolchain.stamp import IMAGE_ALIGNMENT
 from earl_sim.spec import frames
 from earl_sim.spec.boards import board_of_family
 from earl_sim.spec.frames import FRAME, MOST_DATA, Command, Reply, RunFlag, parse_reply, unescape
 from earl_sim.spec.image import FIRST_LEVEL
+from earl_sim.spec.modules import FIRST_MODULES, from_bits
 from earl_sim.spec.state import Status
 
 _RETRY_SECONDS = 0.2
@@ -50,7 +52,8 @@ class Connection:
         return self.reply.status in (Status.RUNNING, Status.PAUSED)
 
     def greet(self, patience: float = _PATIENCE) -> None:
-        version, level, family = self._ask(Command.HELLO, patience=patience).ljust(3, b"\0")[:3]
+        greeting = self._ask(Command.HELLO, patience=patience)
+        version, level, family, page = greeting.ljust(4, b"\0")[:4]
         board = board_of_family(family)
         if version != frames.VERSION or level < FIRST_LEVEL or board is None or not board.is_real:
             raise BoardError(
@@ -59,6 +62,9 @@ class Connection:
             )
         # The machine level of the firmware, which may be an earlier release's.
         self.board, self.level = board, level
+        # The names of the firmware's modules, and the image's address in flash.
+        self.modules = from_bits(greeting[4:]) if page else FIRST_MODULES
+        self.image_base = page * IMAGE_ALIGNMENT or board.first_image_base
 
     def read(self, address: int, count: int) -> bytes:
         """Bytes of the firmware's `Machine`."""

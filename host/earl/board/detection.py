@@ -7,7 +7,7 @@ from earl.board.stk500v1 import Stk500v1
 from earl.board.stk500v2 import Stk500v2
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
-from earl.toolchain.firmware import STAMP_BYTES, STAMP_MARK
+from earl.toolchain.stamp import Holding, read_holding
 from earl_sim.spec.boards import REAL_BOARDS, Board
 from earl_sim.spec.chips import DIALECTS, Dialect
 
@@ -73,10 +73,13 @@ def identify(loader: Bootloader, wanted: Board | None, likely: Board | None) -> 
     usual = fitting[0]
     if len(fitting) == 1 or likely == usual:
         return usual
-    mark, family = _confirmed(lambda: loader.read(usual.image_base - STAMP_BYTES, 2))
-    if mark == STAMP_MARK:
-        return next((board for board in fitting if board.family == family), usual)
+    if holding := ask_holding(loader, usual):
+        return next((board for board in fitting if board.family == holding.family), usual)
     return likely if likely in fitting else usual
+
+
+def ask_holding(loader: Bootloader, board: Board) -> Holding | None:
+    return read_holding(lambda at, count: _confirmed(lambda: loader.read(at, count)), board)
 
 
 def _boards_that_answer_as(loader: Bootloader) -> list[Board]:

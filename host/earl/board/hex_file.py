@@ -1,17 +1,16 @@
-"""Firmware and image as one Intel HEX file, for avrdude or any simulator."""
+"""All of a board's flash as one Intel HEX file, for avrdude or any simulator."""
 
 import io
 
 from intelhex import IntelHex
 
-from earl.toolchain.firmware import build_firmware
-from earl_sim.spec.image import Image
+from earl.toolchain.flash import Flash
 
 
-def hex_text(image: Image) -> bytes:
+def hex_text(flash: Flash) -> bytes:
     # The gap is written too: the Mega's bootloader cannot skip pages.
-    flash = IntelHex()
-    flash.frombytes(build_firmware(image.board).stamped + image.data)
+    records = IntelHex()
+    records.frombytes(flash.contents)
     text = io.StringIO()
-    flash.write_hex_file(text)
+    records.write_hex_file(text)
     return text.getvalue().encode()

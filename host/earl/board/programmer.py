@@ -1,23 +1,22 @@
 """Identifies, flashes and reads a board through its bootloader, trying again on a bad line."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from earl.board.bootloader import Bootloader, LineFault
-from earl.board.detection import enter_bootloader, identify, reenter_bootloader
+from earl.board.detection import ask_holding, enter_bootloader, identify, reenter_bootloader
 from earl.board.upload import Progress, Trust, Upload
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
-from earl.toolchain.firmware import (
-    STAMP_BYTES,
-    STAMPED_START,
-    Firmware,
-    build_firmware,
-    is_stamp_of,
-)
+from earl.symbols.program_map import ProgramMap
+from earl.toolchain.flash import Flash, flash_for
+from earl.toolchain.refusals import TooLarge
+from earl.toolchain.stamp import Holding, Kind
 from earl_sim.spec.boards import NANO, UNO, Board
 from earl_sim.spec.image import Image, ImageError, stated_length
+from earl_sim.spec.machine_code import CLOSED, Outside
 
 _Result = TypeVar("_Result")
 
@@ -71,23 +70,40 @@ class Programmer:
         """Whether the board is taken for a Uno, but could as well be a Nano."""
         return self.identify() == UNO and UNO not in (self._wanted, self._likely)
 
-    def flash(
+    def flash_for(
         self,
         image: Image,
+        outside: Outside = CLOSED,
+        wanted: Collection[str] = (),
+        program_map: ProgramMap | None = None,
+    ) -> Flash:
+        """As the toolchain's, for this board and the firmware that it holds. Nothing is written."""
+        board = self._board_for(image)
+        holding = self.holding()
+        held = holding.modules if holding else ()
+        if self.is_guess:
+            # A smaller firmware may keep it out of a Nano's boot section.
+            with contextlib.suppress(TooLarge):
+                either = replace(board, bootloader=NANO.bootloader)
+                return flash_for(image, either, outside, wanted, held)
+        return flash_for(image, board, outside, wanted, held, program_map)
+
+    def flash(
+        self,
+        program: Flash | Image,
         progress: Progress = lambda label, done, total: None,
-        firmware: Firmware | None = None,
         force: bool = False,
     ) -> Flashed:
-        """Store the image, and the firmware if it is missing or differs; then start them."""
-        board = self.identify()
-        self._check_fit(image, board)
-        wanted_firmware = firmware or build_firmware(board)
+        """Store whatever is missing or differs; then start it. An image gets `flash_for`."""
+        flash = program if isinstance(program, Flash) else self.flash_for(program)
+        board = self._board_for(flash.image)
+        self._check_fit(flash, board)
         firmware_written = False
 
         def attempt(loader: Bootloader) -> int:
             nonlocal firmware_written
             trust = Trust.NOTHING if force else Trust.EVERY_PAGE if self._faults else Trust.STAMP
-            upload = Upload(loader, wanted_firmware, image)
+            upload = Upload(loader, board, flash)
             try:
                 return upload.run(trust, progress)
             finally:
@@ -97,50 +113,46 @@ class Programmer:
         retries, self._faults = self._faults, 0
         return Flashed(board, firmware_written, pages, retries, self.leave())
 
+    def holding(self) -> Holding | None:
+        """What flash holds, or None with no trace of EARL. Follow with `leave`."""
+        board = self.identify()
+        return self._with_bootloader(lambda loader: ask_holding(loader, board))
+
     def read_image(self) -> Image | None:
         """The stored image, or None when the board holds no whole one. Follow with `leave`."""
-        board = self.identify()
-        return self._with_bootloader(lambda loader: _read_image(loader, board))
-
-    def has_firmware(self, firmware: Firmware) -> bool:
-        """Whether flash begins as this firmware does and has its stamp. Follow with `leave`."""
-
-        def compare(loader: Bootloader) -> bool:
-            size = firmware.board.mcu.page_size
-            return all(
-                any(loader.read(a, size) == firmware.stamped[a : a + size] for _ in range(2))
-                for a in (0, firmware.board.image_base - size)
-            )
-
-        self.identify()
-        return self._with_bootloader(compare)
+        board, holding = self.identify(), self.holding()
+        # A cut upload can leave the old image behind, with no firmware to run it.
+        if holding is None or holding.kind is not Kind.FIRMWARE:
+            return None
+        return self._with_bootloader(lambda loader: _read_image(loader, board, holding.image_base))
 
     def has_any_firmware(self) -> bool:
         """Whether flash holds EARL's firmware, from any build. Follow with `leave`."""
-        stamp_at = self.identify().image_base - STAMP_BYTES
-        return self._with_bootloader(
-            lambda loader: any(
-                is_stamp_of(loader.read(stamp_at, STAMP_BYTES), loader.read(0, STAMPED_START))
-                for _ in range(2)
-            )
-        )
+        holding = self.holding()
+        return holding is not None and holding.kind is Kind.FIRMWARE
 
     def leave(self) -> bytes:
         """Start the firmware, and return what has been read of its output already."""
         loader, self._loader = self._loader, None
         return loader.leave() if loader else b""
 
-    def _check_fit(self, image: Image, board: Board) -> None:
+    def _board_for(self, image: Image) -> Board:
+        board = self.identify()
         if image.board.family != board.family:
             raise BoardError(
                 f"the image is for the {image.board.name}, "
                 f"but the board on {self.wire.name} is a {board.name}",
                 f"build it again with --board {board.name}",
             )
-        if self.is_guess and len(image.data) > NANO.image_limit:
+        return board
+
+    def _check_fit(self, flash: Flash, board: Board) -> None:
+        if (over := flash.excess(board)) > 0:
+            raise BoardError(f"the program is {over:,} bytes too large for the {board.name}")
+        if self.is_guess and flash.excess(NANO) > 0:
             raise BoardError(
-                f"the board on {self.wire.name} may be a nano, and there this image of "
-                f"{len(image.data):,} bytes would reach into the boot section",
+                f"the board on {self.wire.name} may be a nano, and there these "
+                f"{len(flash.contents):,} bytes would reach into the boot section",
                 "if it is a uno, say so with --board uno",
             )
 
@@ -173,12 +185,12 @@ class Programmer:
                 return result
 
 
-def _read_image(loader: Bootloader, board: Board) -> Image | None:
+def _read_image(loader: Bootloader, board: Board, base: int) -> Image | None:
     def read() -> bytes:
         size = board.mcu.page_size
-        data = loader.read(board.image_base, size)
-        length = min(stated_length(board, data), board.image_limit)
-        rest = range(board.image_base + size, board.image_base + length, size)
+        data = loader.read(base, size)
+        length = min(stated_length(board, data), board.end - base)
+        rest = range(base + size, base + length, size)
         return data + b"".join(loader.read(address, size) for address in rest)
 
     data = read()

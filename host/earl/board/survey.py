@@ -3,6 +3,7 @@
 from earl.board.ports import Port
 from earl.board.programmer import Programmer
 from earl.board.wire import SerialWire
+from earl.toolchain.stamp import Kind
 
 
 def survey(port: Port) -> str:
@@ -10,10 +11,11 @@ def survey(port: Port) -> str:
     with SerialWire(port.device) as wire:
         programmer = Programmer(wire, likely=port.likely_board)
         board = programmer.identify()
-        # A cut upload can leave the old image behind, with no firmware to run it.
-        image = programmer.read_image() if programmer.has_any_firmware() else None
+        holding, image = programmer.holding(), programmer.read_image()
         programmer.leave()
     name = "uno or nano" if programmer.is_guess else board.name
+    if holding and holding.kind is Kind.STANDALONE:
+        return f"{name}, with an EARL program that was compiled with --native"
     if image is None:
         return f"{name}, with no EARL program"
     return f"{name}, with an EARL program of {len(image.data):,} bytes"

@@ -3,16 +3,19 @@
 The image's first page is erased before anything else changes and written after everything else
 has been read back, so the board holds a whole program or none. While the firmware changes, page 0
 holds an idle loop, so half a firmware never runs and is never taken for whole. On a Mega, which
-must be rewritten from 0, page 0 guards the image as well.
+must be rewritten from 0, page 0 guards the image as well. So it does a program with no firmware.
+Machine code that follows an image counts as part of it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
 from earl.board.bootloader import Bootloader, LineFault
-from earl.toolchain.firmware import ERASED, Firmware
-from earl_sim.spec.image import MAGIC, Image
+from earl.toolchain.flash import Flash
+from earl.toolchain.stamp import ERASED, Kind, with_signpost
+from earl_sim.spec.boards import Board
+from earl_sim.spec.image import MAGIC
 
 # What is being done, and how many of how many steps are finished.
 Progress = Callable[[str, int, int], None]
@@ -37,22 +40,23 @@ class _Step:
 
 
 class Upload:
-    def __init__(self, loader: Bootloader, firmware: Firmware, image: Image) -> None:
+    def __init__(self, loader: Bootloader, board: Board, flash: Flash) -> None:
         self._loader = loader
-        self._size = size = firmware.board.mcu.page_size
-        self._head = firmware.board.image_base
-        flash = firmware.stamped + image.data
-        self._pages = {
-            a: flash[a : a + size].ljust(size, ERASED) for a in range(0, len(flash), size)
-        }
-        self._stamp = self._head - size
-        self._firmware = sorted({*range(0, len(firmware.flash), size), self._stamp})
-        self._body = list(range(self._head + size, len(flash), size))
+        self._size = size = board.mcu.page_size
+        self._idle = with_signpost(_JUMP_TO_SELF * (size // 2), board, Kind.REMAINS)
+        data = flash.contents
+        self._pages = {a: data[a : a + size].ljust(size, ERASED) for a in range(0, len(data), size)}
+        self._is_standalone = flash.firmware is None
+        if flash.firmware:
+            self._head = flash.firmware.image_base
+            self._stamp = self._head - size
+            self._firmware = sorted({*range(0, len(flash.firmware.flash), size), self._stamp})
+            self._body = list(range(self._head + size, len(data), size))
         self.replaces_firmware = False
 
     def run(self, trust: Trust, progress: Progress) -> int:
         """Returns the number of pages written."""
-        steps = self._plan(trust)
+        steps = self._plan_standalone(trust) if self._is_standalone else self._plan(trust)
         label = "Firmware and program" if self.replaces_firmware else "Program"
         for done, step in enumerate(steps, 1):
             if step.write:
@@ -61,6 +65,15 @@ class Upload:
                 raise LineFault(f"the page at {step.address:#06x} read back wrong")
             progress(label, done, len(steps))
         return len({step.address for step in steps if step.write})
+
+    def _plan_standalone(self, trust: Trust) -> list[_Step]:
+        every = list(self._pages)
+        if trust is Trust.NOTHING:
+            return self._while_idle(every, every)
+        if not self._loader.writes_anywhere:
+            return self._while_idle(every, every) if any(map(self._differs, every)) else []
+        stale = list(filter(self._differs, every))
+        return self._while_idle(stale, every) if stale else []
 
     def _plan(self, trust: Trust) -> list[_Step]:
         stored_head = self._loader.read(self._head, self._size)
@@ -80,7 +93,8 @@ class Upload:
         if (stale or body) and stored_head.strip(ERASED):
             steps += _put(self._head, ERASED * self._size)
         if stale:
-            steps += self._while_idle(stale, self._firmware)
+            # The image's first page may lie within a larger firmware, which must be idle by then.
+            steps = self._while_idle(stale, self._firmware, first=steps)
         steps += self._each(body, write=True) + self._each(self._body, write=False)
         return steps + _put(self._head, self._pages[self._head])
 
@@ -93,9 +107,12 @@ class Upload:
     def _rewrite_all(self) -> list[_Step]:
         return self._while_idle(list(self._pages), [*self._firmware, self._head, *self._body])
 
-    def _while_idle(self, written: list[int], checked: list[int]) -> list[_Step]:
+    def _while_idle(
+        self, written: list[int], checked: list[int], first: Sequence[_Step] = ()
+    ) -> list[_Step]:
         return [
-            *_put(0, _JUMP_TO_SELF * (self._size // 2)),
+            *_put(0, self._idle),
+            *first,
             *self._each([address for address in written if address], write=True),
             *self._each([address for address in checked if address], write=False),
             *_put(0, self._pages[0]),

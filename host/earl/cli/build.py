@@ -71,8 +71,9 @@ def command(
     files = image_files(built, output)
     if hex_path:
         from earl.board.hex_file import hex_text
+        from earl.toolchain.flash import flash_for
 
-        files[hex_path] = hex_text(built.image)
+        files[hex_path] = hex_text(flash_for(built.image, board, program_map=built.map))
     write_whole(files)
     click.echo(f"{output}: {_usage(built)}")
     if sizes:

@@ -95,9 +95,10 @@ class Deployment:
         return built
 
     def _flash(self, programmer: Programmer, built: Build, recipe: Recipe, force: bool) -> bytes:
+        flash = programmer.flash_for(built.image, program_map=built.map)
         remember(built, recipe)
         with progress_bar() as progress:
-            flashed = programmer.flash(built.image, progress, force=force)
+            flashed = programmer.flash(flash, progress, force=force)
         self.notify(self._summary(flashed, built, programmer.wire.name))
         if flashed.firmware_written and programmer.is_guess:
             self.notify("A Nano answers like a Uno; if this is one, flash once with --board nano.")

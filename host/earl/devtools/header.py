@@ -12,6 +12,7 @@ from earl_sim.spec.encoding import BY_OPCODE, FORMS, Form
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.layout import Layout
+from earl_sim.spec.modules import MODULES, needs_of, to_bits
 from earl_sim.spec.native_settings import SETTINGS, TONE_SHIFTS
 from earl_sim.spec.natives import NATIVES
 from earl_sim.spec.values import Tag
@@ -59,9 +60,10 @@ def _board_constants(board: Board) -> Iterator[str]:
         "FAMILY": board.family,
         "CLOCK_HZ": board.clock_hz,
         "STANDARD_IMAGE_BASE": board.image_base,
-        "IMAGE_END": board.image_base + board.image_limit,
+        "IMAGE_END": board.end,
+        "LONGEST_IMAGE": board.image_limit,
         "RAM": board.ram,
-        "EEPROM": board.eeprom,
+        "EEPROM_SIZE": board.eeprom,
         "DIGITAL_PINS": board.digital_pins,
         "FIRST_ANALOG_PIN": board.first_analog_pin,
         "ANALOG_PINS": board.analog_pins,
@@ -72,8 +74,22 @@ def _board_constants(board: Board) -> Iterator[str]:
         yield f"#define EARL_EACH_{timer}_TIMER_PIN(DO) {' '.join(f'DO({pin});' for pin in pins)}"
 
 
+def _modules() -> Iterator[str]:
+    yield "// EARL_MODULES has a bit for each. Unless the build chooses, it has all that can run."
+    every, portable = to_bits(MODULES), to_bits(MODULES.keys() - {"machine_code"})
+    yield from (
+        "#if !defined(EARL_MODULES) && defined(__AVR__)",
+        f"#define EARL_MODULES {every:#x}",
+    )
+    yield from ("#elif !defined(EARL_MODULES)", f"#define EARL_MODULES {portable:#x}", "#endif")
+    yield f"#define EARL_MODULE_BYTES {(len(MODULES) + 7) // 8}"
+    for bit, module in enumerate(MODULES.values()):
+        yield from (f"#if EARL_MODULES >> {bit} & 1", f"#define {module.macro}", "#endif")
+
+
 def _constants() -> Iterator[str]:
     yield "// Plain macros, so that assembly can include this too."
+    yield from ('#include "generated/modules.h"', "")
     for place, board in enumerate(_family_boards()):
         yield f"#{'elif' if place else 'if'} defined(EARL_BOARD_{board.name.upper()})"
         yield from _board_constants(board)
@@ -83,7 +99,14 @@ def _constants() -> Iterator[str]:
         "#define EARL_IMAGE_BASE EARL_STANDARD_IMAGE_BASE",
         "#endif",
     )
-    yield from ("#define EARL_IMAGE_LIMIT (EARL_IMAGE_END - EARL_IMAGE_BASE)", "")
+    yield from (
+        "#if EARL_IMAGE_BASE + EARL_LONGEST_IMAGE > EARL_IMAGE_END",
+        "#define EARL_IMAGE_LIMIT (EARL_IMAGE_END - EARL_IMAGE_BASE)",
+        "#else",
+        "#define EARL_IMAGE_LIMIT EARL_LONGEST_IMAGE",
+        "#endif",
+        "",
+    )
     shared = {
         "BAUD": BAUD,
         "FIRST_FREE_PIN": FIRST_FREE_PIN,
@@ -235,8 +258,13 @@ def _natives() -> Iterator[str]:
             )
             call = f"port::{op.name}({', '.join(arguments)})"
             call = f"set_integer(inputs, {call})" if op.gives else call
-        yield f"    case {number}: return {call};"
-    yield from ("  }", "}")
+        yield from _if_linked(op, f"    case {number}: return {call};")
+    yield from ("  }", "  fault(Fault::BAD_CODE);", "}")
+
+
+def _if_linked(op: Op, line: str) -> list[str]:
+    macros = [MODULES[name].macro for name in needs_of([op.name])]
+    return [*(f"#ifdef {macro}" for macro in macros), line, *["#endif"] * len(macros)]
 
 
 def handler_name(form: Form) -> str:
@@ -262,6 +290,7 @@ def _opcodes() -> Iterator[str]:
 def generated_files() -> dict[str, str]:
     """The name and text of each file in firmware/generated."""
     writers = (
+        _modules,
         _constants,
         _state,
         _protocol,

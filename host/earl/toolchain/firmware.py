@@ -1,27 +1,22 @@
-"""The firmware, or any sketch, built for a board and kept in the cache."""
+"""The firmware with some of its modules, or any sketch, built for a board and kept in the cache."""
 
-import hashlib
 import io
 import json
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from earl.source.messages import BoardError
 from earl.toolchain.cache import Files, cached, read_files
+from earl.toolchain.stamp import ERASED, IMAGE_ALIGNMENT, STAMP_BYTES, with_stamp
 from earl.toolchain.system import system_toolchain
 from earl_sim.spec.boards import Board, board_of_family
-from earl_sim.spec.image import crc16
+from earl_sim.spec.modules import USUAL, to_bits
+from earl_sim.spec.state import RAM_CODE
 
-# The bytes just below the image say which firmware this is: a mark, the family, a hash, and a
-# CRC of its first bytes, which tells a stamp that another sketch's upload has left behind.
-STAMP_BYTES = 8
-STAMP_MARK = 0xE5
-STAMPED_START = 128
-ERASED = b"\xff"
-
-_EXPORT_BYTES = 1280
+# The fast path tells code in RAM from code in flash by the carry from adding the image's address.
+_LOWEST_BASE = 0x10000 - RAM_CODE
 _SOURCE_FOLDERS = ("core", "generated", "protocol", "ports/avr")
 _PLATFORM_FILES = ("firmware/platform/platform.json", "firmware/platform/**/*.py")
 _NO_FILTER = {"build_src_filter": "+<*>", "build_unflags": "", "build_src_flags": ""}
@@ -35,13 +30,19 @@ class Firmware:
     flash: bytes
     elf: Path
     static_ram: int
+    image_base: int
+    modules: frozenset[str] = frozenset()
 
     @property
     def stamped(self) -> bytes:
-        """All of flash below the image: the code, erased bytes, and the stamp."""
-        code = self.flash.ljust(self.board.image_base - STAMP_BYTES, ERASED)
-        digest = hashlib.sha256(self.flash).digest()[:4]
-        return code + bytes([STAMP_MARK, self.board.family]) + digest + _start_crc(code)
+        """All of flash below the image."""
+        return with_stamp(self.flash, self.board, self.image_base, self.modules)
+
+    @property
+    def lowest_base(self) -> int:
+        """Where the image could begin, if the firmware were built for that."""
+        end = len(self.flash) + STAMP_BYTES
+        return max(end + -end % IMAGE_ALIGNMENT, _LOWEST_BASE)
 
     def symbols(self) -> dict[str, int]:
         """Byte addresses in flash or in RAM, by (mangled) name."""
@@ -55,49 +56,26 @@ class Firmware:
         return list(map(tuple, json.loads(self.elf.with_name("symbols.json").read_bytes())))
 
 
-def is_stamp_of(stamp: bytes, start: bytes) -> bool:
-    """Whether flash that has this stamp and begins with `start` holds some EARL firmware."""
-    return stamp[0] == STAMP_MARK and stamp.endswith(_start_crc(start))
-
-
-def _start_crc(code: bytes) -> bytes:
-    return crc16(code[:STAMPED_START]).to_bytes(2, "little")
-
-
 def project_folder() -> Path:
     """Where platformio.ini and firmware/ are: inside the installed package, or the checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / "_project" if (package / "_project").is_dir() else package.parents[1]
 
 
-def build_firmware(board: Board, with_machine_code: bool = False) -> Firmware:
-    """What machine code calls must stay whole, which takes room from the image."""
+def build_firmware(board: Board, modules: Collection[str] = USUAL, base: int = 0) -> Firmware:
+    """The image will begin at `base`, by default the board's, or as little above that as it can."""
+    base = base or board.image_base
     project = read_files(
         project_folder(),
-        "platformio.ini",
         *(f"firmware/{folder}/**/*" for folder in _SOURCE_FOLDERS),
+        *(f"firmware/modules/{name}.*" for name in modules),
     )
-    if with_machine_code:
-        board = replace(
-            board,
-            image_base=board.image_base + _EXPORT_BYTES,
-            image_limit=board.image_limit - _EXPORT_BYTES,
-        )
-        flags = f"-Wall -Wextra -Werror -DEARL_MACHINE_CODE -DEARL_IMAGE_BASE={board.image_base}"
-        project["platformio.ini"] = with_settings({"env": {"build_src_flags": flags}})
+    flags = f"-Wall -Wextra -Werror -DEARL_MODULES={to_bits(modules):#x} -DEARL_IMAGE_BASE={base}"
+    project["platformio.ini"] = with_settings({"env": {"build_src_flags": flags}})
     firmware = _build("firmware", project, board)
-    check_fit(firmware)
-    return firmware
-
-
-def check_fit(firmware: Firmware) -> None:
-    room = firmware.board.image_base - STAMP_BYTES
-    if len(firmware.flash) > room:
-        raise BoardError(
-            f"the firmware takes {len(firmware.flash):,} bytes, "
-            f"but the {firmware.board.name} has {room:,} below the image",
-            "make the firmware smaller, or raise the board's image_base",
-        )
+    if firmware.lowest_base > base:
+        return build_firmware(board, modules, firmware.lowest_base)
+    return replace(firmware, image_base=base, modules=frozenset(modules))
 
 
 def build_sketch(folder: Path, board: Board, flags: str = "") -> Firmware:
@@ -124,7 +102,8 @@ def with_settings(changes: Mapping[str, Mapping[str, str]]) -> bytes:
 def _build(kind: str, sources: Files, board: Board) -> Firmware:
     folder = build_project(kind, sources, board, _unpack)
     static_ram = int((folder / "static-ram.txt").read_text())
-    return Firmware(board, (folder / "flash.bin").read_bytes(), folder / "firmware.elf", static_ram)
+    flash = (folder / "flash.bin").read_bytes()
+    return Firmware(board, flash, folder / "firmware.elf", static_ram, board.image_base)
 
 
 def build_project(

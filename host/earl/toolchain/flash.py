@@ -1,44 +1,138 @@
 """All that goes into a board's flash for one image: firmware, byte code and machine code."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING
 
-from earl.toolchain.firmware import ERASED, Firmware, build_firmware
+from earl.symbols.program_map import ProgramMap
+from earl.toolchain.firmware import Firmware, build_firmware
+from earl.toolchain.needs import needs_of_image
+from earl.toolchain.refusals import too_little_flash, too_little_ram
+from earl.toolchain.stamp import ERASED, Kind, with_signpost
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import Image
 from earl_sim.spec.machine_code import CLOSED, Outside
+from earl_sim.spec.modules import USUAL
 
 if TYPE_CHECKING:
-    from earl.toolchain.machine_code import MachineCode
+    from earl.toolchain.machine_code import Compiled, MachineCode
+
+# Machine code reads its tables with `lpm`, and keeps the addresses of its functions in 16 bits.
+_TABLES_END, _CODE_END = 0x1_0000, 0x2_0000
 
 _firmware = cache(build_firmware)
 
 
 @dataclass(frozen=True)
 class Flash:
+    image: Image
     # From address 0.
     contents: bytes
-    # Byte addresses of the variables and functions.
-    symbols: Mapping[str, int]
     # None for a program that is compiled whole.
     firmware: Firmware | None
     machine_code: "MachineCode | None" = None
 
+    @classmethod
+    def of(cls, firmware: Firmware, image: Image) -> "Flash":
+        """With no machine code."""
+        return cls(image, firmware.stamped + image.data, firmware)
 
-def flash_for(image: Image, board: Board, outside: Outside = CLOSED) -> Flash:
+    @property
+    def symbols(self) -> Mapping[str, int]:
+        """Byte addresses of the variables and functions."""
+        if self.firmware:
+            return self.firmware.symbols()
+        assert self.machine_code
+        return self.machine_code.symbols
+
+    def excess(self, board: Board) -> int:
+        """By how many bytes it is too large; if it fits, 0 or less."""
+        over = [len(self.contents) - min(board.bootloader.start, _CODE_END)]
+        if self.firmware:
+            over.append(self.firmware.image_base + len(self.image.data) - board.end)
+        if self.machine_code:
+            symbols = self.machine_code.symbols
+            over.append(symbols.get("earl_tables_end", symbols.get("__ctors_end", 0)) - _TABLES_END)
+        return max(over)
+
+
+def flash_for(
+    image: Image,
+    board: Board,
+    outside: Outside = CLOSED,
+    wanted: Collection[str] = (),
+    held: Collection[str] = (),
+    program_map: ProgramMap | None = None,
+) -> Flash:
+    """Builds whatever the cache lacks. Raises an EarlError if that fails or nothing fits.
+
+    `wanted` names modules besides those that the image reaches. `held` are those on the board now,
+    which stay if they will do. The map lets an error name verbs.
+    """
     if not (image.is_native or image.has_native_verbs):
-        firmware = _firmware(board)
-        return Flash(firmware.stamped + image.data, firmware.symbols(), firmware)
-    # The compiler is slow to import, and most programs do without it.
-    from earl.toolchain.machine_code import compile_image, link_beside, link_standalone
+        flash = _with_firmware(image, board, None, wanted, held)
+    else:
+        # The compiler is slow to import, and most programs do without it.
+        from earl.native.layout import OutOfRam
+        from earl.toolchain.machine_code import compile_image, link_standalone
 
-    compiled = compile_image(image, outside)
-    if image.is_native:
-        code = link_standalone(compiled)
-        return Flash(code.flash, code.symbols, None, code)
-    firmware = _firmware(board, with_machine_code=True)
-    below = firmware.stamped + image.data + ERASED * (len(image.data) % 2)
-    code = link_beside(compiled, firmware, len(below))
-    return Flash(below + code.flash, firmware.symbols(), firmware, code)
+        # The prompt can call an uploaded library's verbs with anything.
+        compiled = compile_image(
+            image, replace(outside, is_open=outside.is_open or image.has_names)
+        )
+        try:
+            if image.is_native:
+                code = link_standalone(compiled)
+                flash = Flash(image, with_signpost(code.flash, board, Kind.STANDALONE), None, code)
+            else:
+                flash = _with_firmware(image, board, compiled, wanted, held)
+        except OutOfRam as error:
+            raise too_little_ram(image, board, error.over, compiled, program_map) from None
+    if (over := flash.excess(board)) > 0:
+        raise too_little_flash(image, board, over, flash.firmware, flash.machine_code, program_map)
+    return flash
+
+
+def _with_firmware(
+    image: Image,
+    board: Board,
+    compiled: "Compiled | None",
+    wanted: Collection[str],
+    held: Collection[str],
+) -> Flash:
+    """The fullest firmware that leaves the room, or failing that the smallest."""
+    needed = frozenset({*needs_of_image(image), *wanted})
+
+    @cache
+    def behind(modules: frozenset[str], base: int = board.image_base) -> Flash:
+        firmware = _firmware(board, modules, base)
+        flash = Flash.of(firmware, image)
+        if compiled is None:
+            return flash
+        from earl.toolchain.machine_code import link_beside
+
+        below = flash.contents + ERASED * (len(image.data) % 2)
+        code = link_beside(compiled, firmware, len(below))
+        return Flash(image, below + code.flash, firmware, code)
+
+    def lowered(modules: frozenset[str]) -> Flash:
+        return behind(modules, _firmware(board, modules, board.image_base).lowest_base)
+
+    def could_fit(modules: frozenset[str]) -> bool:
+        firmware = _firmware(board, modules, board.image_base)
+        return behind(modules).excess(board) <= firmware.image_base - firmware.lowest_base
+
+    def placed(modules: frozenset[str]) -> Flash:
+        is_usual = modules >= USUAL and behind(modules).excess(board) <= 0
+        return behind(modules) if is_usual else lowered(modules)
+
+    choices = [USUAL | needed, needed]
+    if not could_fit(choices[0]):
+        # Each try is a build, so a program that nothing helps is told after just two.
+        if not could_fit(choices[-1]):
+            return lowered(choices[-1])
+        del choices[: bisect_left(choices, True, 1, key=could_fit)]
+    on_board = frozenset(held)
+    return placed(on_board if on_board > choices[0] and could_fit(on_board) else choices[0])

@@ -11,17 +11,16 @@ from earl.toolchain.firmware import build_project, project_folder, with_settings
 from earl.toolchain.system import INSTALL_TOOLCHAIN
 from earl_sim.spec.boards import Board, board_of_family
 
-_FOLDERS = ("core", "generated", "protocol", "ports/avr", "runtime")
+_FOLDERS = ("core", "generated", "protocol", "ports/avr", "modules", "runtime")
 _SETTINGS = {
     # All but the interpreter and the protocol.
     "build_src_filter": (
-        "-<*> +<runtime/> +<core/*.cpp> +<ports/avr/*.cpp> +<ports/avr/assembly/*.S> "
+        "-<*> +<runtime/> +<modules/> +<core/*.cpp> +<ports/avr/*.cpp> +<ports/avr/assembly/*.S> "
         "-<core/image.cpp> -<core/interpreter.cpp> -<core/instructions.cpp> -<core/dispatch.cpp> "
         "-<ports/avr/main.cpp> -<ports/avr/machine_code.cpp> -<ports/avr/assembly/fast_path.S>"
     ),
     # No link-time optimisation, which would take seconds for each program.
-    "build_flags": "-Ifirmware -std=gnu++14 -Os -mrelax -mstrict-X -fno-strict-aliasing "
-    "-DEARL_MACHINE_CODE",
+    "build_flags": "-Ifirmware -std=gnu++14 -Os -mrelax -mstrict-X -fno-strict-aliasing",
     "build_unflags": "-std=gnu++11 -flto",
     "extra_scripts": "post:firmware/platform/runtime.py",
 }

@@ -48,8 +48,10 @@ class Board:
     clock_hz: int
     # The size of a code address, and of each word in the image's header and tables.
     address_bytes: int
-    # The flash address of the image; the firmware lies below it.
+    # The flash address of the image behind the usual firmware, and behind that of machine level 1.
     image_base: int
+    first_image_base: int
+    # The longest image. Near that size it leaves room only for a firmware with few modules.
     image_limit: int
     # Bytes for the program's variables and stacks.
     ram: int
@@ -66,6 +68,11 @@ class Board:
     def wide(self) -> bool:
         """Whether addresses may outgrow 16 bits."""
         return self.address_bytes > 2
+
+    @property
+    def end(self) -> int:
+        """Where an image must have ended: the firmware reads it with addresses of 16 bits."""
+        return min(self.bootloader.start, 0x10000)
 
     @property
     def digital_pins(self) -> int:
@@ -96,7 +103,8 @@ UNO = Board(
     bootloader=StockBootloader(OPTIBOOT, 0x7E00, "optiboot/optiboot_atmega328.hex"),
     clock_hz=16_000_000,
     address_bytes=2,
-    image_base=0x4000,
+    image_base=0x4A00,
+    first_image_base=0x4000,
     image_limit=0x7E00 - 0x4000,
     ram=1536,
     eeprom=1024,
@@ -140,6 +148,7 @@ MEGA = Board(
     clock_hz=16_000_000,
     address_bytes=2,
     image_base=0x5000,
+    first_image_base=0x5000,
     # Code addresses are 16 bits and the top 8 KB of them mean RAM, which caps the image.
     image_limit=0xE000 - 0x5000,
     ram=7552,
@@ -174,6 +183,7 @@ PC = replace(
     family=0,
     address_bytes=4,
     image_base=0,
+    first_image_base=0,
     image_limit=16 << 20,
     ram=24 << 20,
     is_real=False,

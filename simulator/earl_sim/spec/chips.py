@@ -14,6 +14,8 @@ class Mcu:
     page_size: int
     ram_start: int
     ram_end: int
+    # The address of SPM_READY's vector, which only a bootloader could use.
+    spare_vector: int
 
     @property
     def ram_size(self) -> int:
@@ -53,9 +55,16 @@ ATMEGA328P = Mcu(
     page_size=128,
     ram_start=0x100,
     ram_end=0x8FF,
+    spare_vector=4 * 25,
 )
 ATMEGA2560 = Mcu(
-    "atmega2560", ("1e9801",), flash_size=0x40000, page_size=256, ram_start=0x200, ram_end=0x21FF
+    "atmega2560",
+    ("1e9801",),
+    flash_size=0x40000,
+    page_size=256,
+    ram_start=0x200,
+    ram_end=0x21FF,
+    spare_vector=4 * 40,
 )
 
 OPTIBOOT = Dialect("Optiboot", "stk500v1", 115_200, wakes_within=0.6, leaves_within=0.03)

@@ -5,7 +5,7 @@ namespace earl {
 namespace port {
 
 EARL_OUTLINE static uint8_t select_byte(int32_t address) {
-  if (uint32_t(address) >= EARL_EEPROM) fault(Fault::OUT_OF_RANGE, address);
+  if (uint32_t(address) >= EARL_EEPROM_SIZE) fault(Fault::OUT_OF_RANGE, address);
   loop_until_bit_is_clear(EECR, EEPE);
   EEAR = address;
   EECR |= _BV(EERE);

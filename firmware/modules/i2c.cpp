@@ -1,4 +1,4 @@
-// The I2C and SPI units, a byte at a time. The protocols above that are libraries in EARL.
+// The I2C unit, a byte at a time. The protocols above that are libraries in EARL.
 #include <util/twi.h>
 
 #include "ports/avr/pins.h"
@@ -7,16 +7,10 @@ namespace earl {
 namespace port {
 namespace {
 
-// The natives' settings go straight into the units' registers.
+// The steps go straight into the unit's register.
 static_assert(EARL_I2C_STOP == _BV(TWSTO) && EARL_I2C_START == _BV(TWSTA) &&
                   EARL_I2C_ACKNOWLEDGE == _BV(TWEA) && EARL_I2C_MOVE_BYTE == 0,
               "the steps must be bits of TWCR");
-static_assert(EARL_SPI_ON == (_BV(SPE) | _BV(MSTR)) && EARL_SPI_LSB_FIRST == _BV(DORD) &&
-                  EARL_SPI_MODE == _BV(CPHA) && 2 * EARL_SPI_MODE == _BV(CPOL) && EARL_SPI_OFF == 0,
-              "the settings must be bits of SPCR");
-static_assert(EARL_SPI_HZ_0 == F_CPU / 4 && EARL_SPI_HZ_1 == F_CPU / 16 &&
-                  EARL_SPI_HZ_2 == F_CPU / 64 && EARL_SPI_HZ_3 == F_CPU / 128,
-              "the rates must be those of SPCR's dividers");
 
 constexpr uint8_t STOP = EARL_I2C_STOP;
 
@@ -47,16 +41,6 @@ int32_t i2c_step(int32_t byte, int32_t step) {
     result |= 1 << EARL_I2C_ACKNOWLEDGED_BIT;
   }
   return result;
-}
-
-void spi_setup(int32_t setting) { SPCR = setting & ~_BV(SPIE); }
-
-int32_t spi_transfer(int32_t byte) {
-  // Or the wait would never end, before `spiBegin` or after SS has been a low input.
-  SPCR |= _BV(SPE) | _BV(MSTR);
-  SPDR = byte;
-  loop_until_bit_is_set(SPSR, SPIF);
-  return SPDR;
 }
 
 }  // namespace port

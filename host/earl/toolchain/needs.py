@@ -1,0 +1,34 @@
+"""Which of the firmware's modules an image can reach."""
+
+from earl_sim.analysis.tracing import Tracer
+from earl_sim.spec.image import Image, ImageError
+from earl_sim.spec.modules import USUAL, in_order, needs_of
+from earl_sim.spec.name_table import read_names
+from earl_sim.spec.tables import Tables
+from earl_sim.spec.values import Pointer, Tag, Value, from_bits
+
+
+def needs_of_image(image: Image) -> dict[str, str]:
+    """Each module with its reason. The verbs of an uploaded library count as reached."""
+    tables = Tables(image)
+    try:
+        verbs = Tracer(tables, [image.entry, *read_names(image).values()]).verbs.values()
+    except ImageError:
+        return dict.fromkeys(in_order(USUAL), "code that cannot be followed")
+    reached = [each for verb in verbs for each in verb.primitives]
+    literals = [from_bits(*each.operands) for each in reached if each.op.name == "tagged_lit"]
+    return needs_of({each.op.name for each in reached}, _tags_within(literals, tables))
+
+
+def _tags_within(values: list[Value], tables: Tables) -> set[int]:
+    tags: set[int] = set()
+    opened = set()
+    for value in values:
+        if isinstance(value, float):
+            tags.add(Tag.FLOAT)
+        elif isinstance(value, Pointer):
+            tags.add(value.tag)
+            if value.tag is Tag.TABLE and value.base not in opened:
+                opened.add(value.base)
+                values += tables.elements(value)
+    return tags
