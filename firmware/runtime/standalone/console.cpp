@@ -1,52 +1,41 @@
-// A plain serial line: what protocol/protocol.cpp is until a host knocks.
 #include "core/console.h"
 
-#include "generated/protocol.h"
-#include "protocol/protocol.h"
-#include "protocol/serial.h"
 #include "runtime/compiled.h"
+#include "runtime/standalone/console.h"
 
-// Only its members up to the input buffer, which is where the emulator puts input.
-extern "C" {
-uint8_t earl_protocol[offsetof(earl::protocol::State, held)];
+using namespace earl;
+
+uint8_t earl_protocol[];
+
+extern "C" void earl_begin_output() {
+  UCSR0A = _BV(U2X0);
+  UBRR0 = (F_CPU / 4 / EARL_BAUD - 1) / 2;
+  UCSR0C = _BV(UCSZ01) | _BV(UCSZ00);
+  UCSR0B = _BV(TXEN0);
 }
 
-namespace earl {
-
-static protocol::State& state() {
-  return *reinterpret_cast<protocol::State*>(by_offsets(earl_protocol));
+void console::put(uint8_t byte) {
+  loop_until_bit_is_set(UCSR0A, UDRE0);
+  UDR0 = byte;
 }
-
-void protocol::receive(uint8_t byte) {
-  const uint8_t count = state().received;
-  if (uint8_t(count - state().taken) == RING_SIZE) return;
-  state().ring[count % RING_SIZE] = byte;
-  state().received = count + 1;
-}
-
-void console::put(uint8_t byte) { serial::send(byte); }
 
 bool console::ready() {
-  asm volatile("" ::: "memory");
-  if (state().input_ended || state().received != state().taken) return true;
-  state().asked = true;
+  protocol::State* const state = line_state();
+  if (state->input_ended || state->received != state->taken) return true;
+  state->asked = true;
   return false;
 }
 
 int16_t console::get() {
-  const uint8_t count = state().taken;
-  if (count == state().received) return END_OF_INPUT;
-  const uint8_t byte = state().ring[count % protocol::RING_SIZE];
-  state().taken = count + 1;
+  protocol::State* const state = line_state();
+  const uint8_t count = state->taken;
+  if (count == state->received) return END_OF_INPUT;
+  const uint8_t byte = state->ring[count % protocol::RING_SIZE];
+  state->taken = count + 1;
   return byte;
 }
 
-}  // namespace earl
-
-// It runs before `main`, in just those programs that use the line.
-__attribute__((constructor)) static void begin() { earl::serial::begin(); }
-
 i16 earl_key_alone() {
-  while (!earl::console::ready()) continue;
-  return earl::console::get();
+  while (!console::ready()) asm volatile("" ::: "memory");
+  return console::get();
 }

@@ -197,7 +197,7 @@ class FunctionWriter:
         elif not edges:
             yield "__builtin_unreachable();"
         elif block.condition and len(edges) == 2:
-            yield f"if {self._operands.truth(block.condition)} {{"
+            yield f"if ({self._operands.truth(block.condition)}) {{"
             yield from self._edge(edges[0])
             yield "}"
             yield from self._edge(edges[1])

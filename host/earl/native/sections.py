@@ -9,6 +9,8 @@ from earl.native.translating import Translation
 from earl_sim.spec import machine_code
 from earl_sim.spec.state import MACHINE
 
+_OUTPUT_OPS = {"print", "emit"}
+_INPUT_OPS = {"key", "key_ready"}
 _CLOCK_OPS = {"delay", "millis", "micros"}
 _NEED_NO_SET_UP = {"millis", "micros", "delay_micros"}
 _BYTES_PER_LINE = 32
@@ -85,13 +87,18 @@ def _entries(translation: Translation) -> list[str]:
 
 def _main(translation: Translation, assembly: Assembly) -> Iterator[str]:
     has_tasks, start = translation.context.has_tasks, translation.entries[0]
+    ops = translation.ops
+    if assembly.can_fault or ops & (_OUTPUT_OPS | _INPUT_OPS):
+        yield "call earl_begin_output"
+    if ops & _INPUT_OPS:
+        yield "call earl_begin_input"
     if has_tasks or assembly.can_fault or "earl_depth" in assembly.helpers:
         yield "call earl_lay_out"
     # Last, so that `millis` counts from the program's start.
     called = {op for op in HARDWARE if any(f"port{len(op)}{op}E" in h for h in assembly.helpers)}
     if called - _NEED_NO_SET_UP:
         yield "call _ZN4earl4port5beginEv"
-    elif translation.ops & _CLOCK_OPS:
+    elif ops & _CLOCK_OPS:
         yield "call _ZN4earl4port11begin_clockEv"
     yield "earl_start:"
     if has_tasks:

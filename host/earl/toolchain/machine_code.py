@@ -106,14 +106,7 @@ def link_standalone(compiled: Compiled) -> MachineCode:
     translation, runtime = compiled.translation, compiled.runtime
     arduino = sorted(path.name for path in runtime.folder.glob("libarduino*.a"))
     libraries = ["-lruntime", "-lstandalone", *(f"-l:{name}" for name in arduino)]
-    # The float division is EARL's own, and avr-libc would otherwise offer its own first.
-    kept = [
-        "earl_machine",
-        "__divsf3",
-        *["earl_interrupts"] * bool(translation.ops & _INTERRUPTING),
-    ]
-    if "__divsf3" not in compiled.assembly.helpers:
-        kept.remove("__divsf3")
+    kept = ["earl_machine", *["earl_interrupts"] * bool(translation.ops & _INTERRUPTING)]
     options = [*_NO_LIMITS, *(f"-u{name}" for name in kept), "-Wl,-(", *libraries, "-Wl,-)"]
     with _scratch() as folder:
         around = sections.standalone(translation, compiled.assembly)
