@@ -25,10 +25,10 @@ DECLARATIONS = """
 
 def random_program(seed, everyday=False):
     """An everyday program has no floats of extreme size, and makes no mistakes on purpose."""
-    return _Writer(random.Random(seed), everyday).program()
+    return Writer(random.Random(seed), everyday).program()
 
 
-class _Writer:
+class Writer:
     def __init__(self, rng, everyday):
         self.rng = rng
         self.everyday = everyday
