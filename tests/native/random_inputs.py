@@ -96,7 +96,9 @@ class _UnknownWriter(Writer):
         start = rng.choice(one)
         if rng.random() < 0.4:
             start = f"key 1 and if {start} else {rng.choice(one)} then"
-        return start + rng.choice(["", "", " key 1 and +", " 1 + 1 -"] + [" key +"] * (self.mistakes > 0))
+        return start + rng.choice(
+            ["", "", " key 1 and +", " 1 + 1 -"] + [" key +"] * (self.mistakes > 0)
+        )
 
     def statement(self, depth):
         rng, less = self.rng, depth - 1
@@ -108,11 +110,15 @@ class _UnknownWriter(Writer):
             lambda: f"{self.whole(1)} key 255 and buffer !",
             lambda: f"{self.value(1)} 0.25 * real !",
             lambda: f"{self.pointer()} where ! where @ @ %",
-            lambda: f"' {rng.choice(['twice', 'less'])} action ! {self.value(1)} action @ execute %",
-            lambda: f'{rng.choice(["0 raw", "297 buffer", chr(34) + "text" + chr(34)])} print',
+            lambda: (
+                f"' {rng.choice(['twice', 'less'])} action ! {self.value(1)} action @ execute %"
+            ),
+            lambda: f"{rng.choice(['0 raw', '297 buffer', chr(34) + 'text' + chr(34)])} print",
             lambda: "yield",
         ]
-        limit = rng.choice(["key 15 and", "key 7 and 2 -", "word 9 mod", "key 63 and", "word 45 min"])
+        limit = rng.choice(
+            ["key 15 and", "key 7 and 2 -", "word 9 mod", "key 63 and", "word 45 min"]
+        )
         nested = [
             lambda: f"{limit} times {self.block(less, 1)} next",
             lambda: f"0 {limit} times i + i i counts ! next %",
@@ -123,6 +129,8 @@ class _UnknownWriter(Writer):
             lambda: f"{limit} -3 for i print {rng.choice([-1, -3])} +next",
             lambda: f"0 counts {limit} times i over ! 1 + next 0 counts - %",
             lambda: "key begin dup 1 > while dup 1 and if 1 - else 2 / then dup print repeat drop",
-            lambda: f"' {rng.choice(['ticker', 'sleeper'])} {rng.choice(['spawn', 'spawn', 'stopTask'])}",
+            lambda: (
+                f"' {rng.choice(['ticker', 'sleeper'])} {rng.choice(['spawn', 'spawn', 'stopTask'])}"
+            ),
         ]
         return rng.choice(simple + nested * (depth > 0))()

@@ -1,4 +1,4 @@
-"""Machine code gives the interpreter's output, faults and backtraces, on inputs that it cannot know.
+"""Machine code gives the interpreter's output, faults and backtraces, on unknown inputs.
 
 EARL_NATIVE_PROGRAMS sets how many programs are tried, and EARL_NATIVE_SEED the first.
 """

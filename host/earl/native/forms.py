@@ -1,6 +1,7 @@
 """How a value is held in C: in the fewest bytes that its fact, and its users, allow."""
 
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from earl_sim.analysis.facts import ALL, Fact, Range, Target
@@ -23,13 +24,15 @@ class IntType(NamedTuple):
         return Range(-(1 << bits) * self.signed, (1 << bits) - 1)
 
     def literal(self, number: int) -> str:
-        number = (number - self.span.low) % (1 << 8 * self.size) + self.span.low
+        low = -(1 << 8 * self.size - 1) * self.signed
+        number = (number - low) % (1 << 8 * self.size) + low
         return f"({self}){number}L" if abs(number) < 1 << 31 else f"({self}){number % (1 << 32)}UL"
 
 
 U8, U16, U32, I32 = IntType(1), IntType(2), IntType(4), IntType(4, True)
 
 
+@lru_cache(maxsize=4096)
 def type_for(span: Range) -> IntType:
     signed = span.low < 0
     return next((t for size in _SIZES if (t := IntType(size, signed)).span.holds(span)), I32)
@@ -67,6 +70,7 @@ def allowed_offsets(target: Target) -> Range:
     return Range(BOUNDED_OFFSETS[0], BOUNDED_OFFSETS[-1]) if target.tag in BOUNDED_TAGS else ALL
 
 
+@lru_cache(maxsize=4096)
 def span_of(fact: Fact) -> Range | None:
     """Of the integer, or of the offset, if the value is certainly one or the other."""
     if fact.is_int:
@@ -77,6 +81,7 @@ def span_of(fact: Fact) -> Range | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def form_of(fact: Fact, size: int = FULL) -> Form:
     """`size` is how many of its low bytes are needed."""
     tags = fact.tags

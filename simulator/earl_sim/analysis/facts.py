@@ -100,7 +100,7 @@ class Fact(NamedTuple):
         )
 
     def holds(self, other: "Fact") -> bool:
-        return self.join(other) == self
+        return self == other or self.join(other) == self
 
     def widened(self, grown: "Fact", limit: Range = ALL) -> "Fact":
         """`grown`, with each end that has moved taken much further, but not past `limit`."""
