@@ -157,6 +157,17 @@ EARL_INLINE float earl_float_minimum(float a, float b) { return b < a ? b : a; }
 EARL_INLINE float earl_float_maximum(float a, float b) { return b > a ? b : a; }
 EARL_INLINE void earl_yield_turn_alone(void) {}
 
+EARL_INLINE u32 earl_times_byte(u32 number, u8 byte) {
+  __asm__(
+      "mul %D0, %1\n\tmov %D0, r0\n\t"
+      "mul %C0, %1\n\tmov %C0, r0\n\tadd %D0, r1\n\t"
+      "mul %B0, %1\n\tmov %B0, r0\n\tadd %C0, r1\n\tclr r1\n\tadc %D0, r1\n\t"
+      "mul %A0, %1\n\tmov %A0, r0\n\tadd %B0, r1\n\tclr r1\n\tadc %C0, r1\n\tadc %D0, r1"
+      : "+&r"(number)
+      : "r"(byte));
+  return number;
+}
+
 EARL_INLINE u32 earl_float_bits(float real) {
   return (earl_bits(real) & 0x7FFFFFFF) > 0x7F800000 ? 0x7FC00000 : earl_bits(real);
 }

@@ -17,6 +17,7 @@ _PRELUDE = """
 "ticker" means 3 times i print 1 small +! yield next .
 "sleeper" means 2 times "z" print yield yield next "w" print .
 """
+_TASK_VERBS = ["spawn", "spawn", "stopTask"]
 _EDGES = [0, 1, 7, 8, 126, 127, 128, 129, 254, 255, 256, 257, 32767, 32768, 65535, 65536]
 _NARROWED = [
     "key", "key", "word", "key 7 and", "key 128 -", "key 3 and 1 -", "word 65535 and", "key 40 mod",
@@ -129,8 +130,6 @@ class _UnknownWriter(Writer):
             lambda: f"{limit} -3 for i print {rng.choice([-1, -3])} +next",
             lambda: f"0 counts {limit} times i over ! 1 + next 0 counts - %",
             lambda: "key begin dup 1 > while dup 1 and if 1 - else 2 / then dup print repeat drop",
-            lambda: (
-                f"' {rng.choice(['ticker', 'sleeper'])} {rng.choice(['spawn', 'spawn', 'stopTask'])}"
-            ),
+            lambda: f"' {rng.choice(['ticker', 'sleeper'])} {rng.choice(_TASK_VERBS)}",
         ]
         return rng.choice(simple + nested * (depth > 0))()

@@ -132,6 +132,17 @@ def _move_pointer(out: Emitter, node: Node) -> list[str]:
 
 
 def _modular(operands: Operands, node: Node, plain: IntType) -> str:
+    if node.op == "multiply" and plain.size == U32.size:
+        # gcc would call the library, which takes three times as long.
+        for long, byte in (node.inputs, node.inputs[::-1]):
+            span = operands.span(byte)
+            is_shift = span.low == span.high and span.low.bit_count() <= 1
+            if (
+                U8.span.holds(span)
+                and type_for(operands.span(long)).size == U32.size
+                and not is_shift
+            ):
+                return f"earl_times_byte({operands.whole(long, U32)}, {operands.whole(byte, U8)})"
     first, second = (operands.whole(each, plain) for each in node.inputs)
     return f"{first} {_MODULAR[node.op]} {second}"
 
@@ -235,19 +246,10 @@ def _copy(operands: Operands, node: Node) -> Held:
 
 
 @_pure
-def _limit(operands: Operands, node: Node) -> Held:
-    """A limit that the index cannot reach may as well be just beyond what it can."""
-    (given,) = node.inputs
-    cap, exact = operands.span(node).high, type_for(operands.span(given))
-    if cap >= operands.span(given).high:
-        return operands.read(given)
-    value = operands.exact(given)
-    return integer(f"{value} > {exact.literal(cap)} ? {exact.literal(cap)} : {value}")
-
-
-@_pure
 def _wraps(operands: Operands, node: Node) -> Held:
     index, step = (operands.whole(each, I32) for each in node.inputs)
+    if operands.span(node.inputs[1]).low >= 0:
+        return integer(f"{index} > EARL_MOST - {step}")
     return integer(f"{step} < 0 ? {index} < EARL_LEAST - {step} : {index} > EARL_MOST - {step}")
 
 
@@ -268,7 +270,6 @@ WRITERS: dict[str, Callable[[Emitter, Node], list[str]]] = {
     "number": _type_check,
     "index": _index_check,
     "to_int": _to_int,
-    "limit": _limit,
     "wraps": _wraps,
     **dict.fromkeys([*_MODULAR, *_ON_FLOATS, "invert", "shift_left", "shift_right"], _arithmetic),
     **dict.fromkeys(("root", "to_float"), _on_floats),

@@ -5,17 +5,19 @@ from typing import NamedTuple
 
 from earl.native import computing, memory, system
 from earl.native.computing import integer
+from earl.native.counting import Counters
 from earl.native.emitter import CallSite, Context, Emitter
-from earl.native.forms import U16, Form, form_of, type_for
+from earl.native.forms import U16, Form, form_of
 from earl.native.operands import Held, declared, is_literal, stored
 from earl.native.polling import Polls
-from earl_sim.analysis.facts import NOTHING, Fact, Range
+from earl_sim.analysis.facts import FLAG, NOTHING, Fact
 from earl_sim.analysis.graph import ASSUMPTIONS, Block, Edge, Function, Node
 from earl_sim.analysis.shapes import Version
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.values import Tag
 
 _WRITERS = {**computing.WRITERS, **memory.WRITERS, **system.WRITERS}
+_JOINED = {"bit_and": "&&", "bit_or": "||"}
 DISPATCHER = "execute_verb"
 _POINTER_BYTES = 2
 
@@ -97,7 +99,7 @@ class FunctionWriter:
         for node in function.live_nodes:
             if node.op == "result":
                 self._results.setdefault(node.inputs[0], []).append(node)
-        self._narrow_limits()
+        self._counters = Counters(function, self._operands)
 
     def write(self) -> Written:
         """Backwards, so that most reads are known before what they read is written."""
@@ -111,15 +113,6 @@ class FunctionWriter:
         body = [*self._operands.declarations(), *opening]
         body += [line for block in reversed(blocks) for line in block]
         return Written(body, self._out.sites, self._general[::-1])
-
-    def _narrow_limits(self) -> None:
-        for loop in self._function.loops:
-            limit, condition = loop.limit.origin, loop.closer.condition
-            reached, given = loop.advanced.fact.ints, limit.fact.ints
-            if loop.closer.completes and condition and condition.op == "less" and reached and given:
-                capped = Range(*(min(end, reached.high + 1) for end in given))
-                if limit.op == "limit" and type_for(capped).size < type_for(given).size:
-                    self._operands.overrides[limit] = Fact(capped)
 
     def _opening(self) -> list[str]:
         function, lines = self._function, []
@@ -139,6 +132,7 @@ class FunctionWriter:
     def _block(self, block: Block) -> list[str]:
         pieces = [list(self._ending(block))]
         pieces += [self._node(node) for node in reversed(list(block.live_nodes))]
+        pieces.append([self._poll()] * (block in self._polls.blocks))
         return [f"{self._labels[block]}:;", *(line for piece in reversed(pieces) for line in piece)]
 
     def _node(self, node: Node) -> list[str]:
@@ -148,6 +142,8 @@ class FunctionWriter:
             is_digits = node.inputs[0].op == "digits"
             part = integer("power" if node.number else "digits")
             return self._operands.assign(node, part) if is_digits else []
+        if self._counters.writes(node):
+            return list(self._counters.write(node))
         if node.op == "guard":
             is_needed = self._function.shape.uses_stack and node.number
             room = U16.literal(min(node.number, U16.span.high))
@@ -197,12 +193,21 @@ class FunctionWriter:
         elif not edges:
             yield "__builtin_unreachable();"
         elif block.condition and len(edges) == 2:
-            yield f"if ({self._operands.truth(block.condition)}) {{"
+            yield f"if ({self._condition(block.condition)}) {{"
             yield from self._edge(edges[0])
             yield "}"
             yield from self._edge(edges[1])
         else:
             yield from self._edge(edges[0])
+
+    def _condition(self, node: Node) -> str:
+        """Tests that are joined by `and` or `or` become jumps, and need no flag worked out."""
+        made = node.origin
+        are_flags = all(FLAG.holds(each.fact) for each in made.inputs)
+        if made.op in _JOINED and are_flags and not is_literal(made.fact):
+            first, second = (self._operands.truth(each) for each in made.inputs)
+            return f"{first} {_JOINED[made.op]} {second}"
+        return self._operands.truth(node)
 
     def _edge(self, edge: Edge) -> Iterator[str]:
         """All the arguments are read before any merge is set, since one may be another's."""
@@ -215,8 +220,6 @@ class FunctionWriter:
                 writes += stored(place, kept)
         if reads:
             yield from ("{", *reads, *writes, "}")
-        if edge in self._polls.edges:
-            yield self._poll()
         yield f"goto {self._labels[edge.target]};"
 
     def _return(self, values: tuple[Node, ...]) -> Iterator[str]:

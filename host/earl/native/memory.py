@@ -9,7 +9,7 @@ from collections.abc import Callable
 from earl.native.computing import integer, outside, pair
 from earl.native.emitter import Emitter
 from earl.native.forms import U8, U16, U32, IntType, Kind, type_for
-from earl.native.operands import Held, tagged
+from earl.native.operands import Held, is_literal, tagged
 from earl_sim.analysis.facts import ALL, Range, Target
 from earl_sim.analysis.graph import Node
 from earl_sim.analysis.rules import is_in_bytes, is_in_cells, usable_offsets
@@ -79,17 +79,26 @@ def _place(out: Emitter, pointer: Node, target: Target) -> str:
     """The address of what it points at, once that has passed its check."""
     analysis = out.context.analysis
     usable = usable_offsets(target, out.operands.span(pointer)) or Range(0, 0)
-    offset = f"(u16){out.operands.whole(pointer, type_for(usable))}"
+    # An array's start belongs in the constant part, which leaves gcc the plain index.
+    start, made = 0, pointer.origin
+    if (
+        made.op == "add"
+        and made.inputs[0].fact.only_target
+        and is_literal(made.inputs[0].fact)
+        and made.inputs[1].fact.is_int
+    ):
+        start, pointer = out.operands.span(made.inputs[0]).low, made.inputs[1]
+    index = out.operands.whole(pointer, type_for(Range(usable.low - start, usable.high - start)))
     if target.tag in CONSTANT_TAGS:
         stride = CELL_BYTES if target.tag is Tag.TABLE else 1
-        return f"earl_image + {target.first}U + {stride} * {offset}"
+        return f"earl_image + {target.first}U + {stride * start} + {stride} * (i16){index}"
     if is_in_cells(target.tag):
-        return f"EARL_RAM_AT + {CELL_BYTES * target.first} + {CELL_BYTES} * {offset}"
+        return f"EARL_RAM_AT + {CELL_BYTES * (target.first + start)} + {CELL_BYTES} * (i16){index}"
     # The prompt moves the bytes up to make room for its own cells.
-    start = (
+    bytes_at = (
         "EARL_MEMBER(BYTES_AT)" if analysis.outside.is_open else CELL_BYTES * analysis.image.cells
     )
-    return f"EARL_RAM_AT + {start} + {target.first} + {offset}"
+    return f"EARL_RAM_AT + {bytes_at} + {target.first + start} + (i16){index}"
 
 
 def _ram_access(out: Emitter, pointer: Node) -> str:

@@ -3,7 +3,7 @@
 from math import inf
 
 from earl.native.system import HARDWARE
-from earl_sim.analysis.graph import ASSUMPTIONS, Block, Edge, Function, Node
+from earl_sim.analysis.graph import ASSUMPTIONS, Block, Function, Node
 
 # In nodes, of some ten cycles each: about 10 ms may pass between two polls.
 _MOST_WORK = 16_000
@@ -16,7 +16,7 @@ class Polls:
     """Ask about callees first."""
 
     def __init__(self) -> None:
-        self.edges: set[Edge] = set()
+        self.blocks: set[Block] = set()
         self.entries: set[Function] = set()
         self._work: dict[Function, float] = {}
 
@@ -32,11 +32,9 @@ class Polls:
         ]
         # Inner loops first. The blocks between a loop's ends are at least its body.
         for length, last, edge in sorted(loops, key=lambda loop: loop[:2]):
-            in_all = _most_passes(function, blocks[last], edge) * sum(
-                work[last - length : last + 1]
-            )
+            in_all = _most_passes(function, blocks[last]) * sum(work[last - length : last + 1])
             if in_all > _MOST_WORK:
-                self.edges.add(edge)
+                self.blocks.add(edge.target)
             else:
                 work[last] = in_all
         if is_recursive or (sum(work) > _MOST_WORK and self._has_calls(function)):
@@ -60,7 +58,7 @@ class Polls:
         return 1 if is_plain and node.op not in _SLOW_OPS else _SLOW
 
 
-def _most_passes(function: Function, latch: Block, edge: Edge) -> float:
+def _most_passes(function: Function, latch: Block) -> float:
     for loop in function.loops:
         if loop.closer.edges and loop.closer.edges[0].target is latch:
             index, steps = (each.fact.ints for each in loop.advanced.inputs)

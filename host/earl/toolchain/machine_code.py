@@ -20,11 +20,15 @@ from earl_sim.spec.machine_code import CLOSED, Outside
 from earl_sim.spec.state import MACHINE
 
 _FLAGS = [
-    "-std=gnu11", "-Os", "-fwrapv", "-fno-strict-aliasing", "-fno-math-errno", "-fno-jump-tables",
+    "-std=gnu11", "-fwrapv", "-fno-strict-aliasing", "-fno-math-errno", "-fno-jump-tables",
     "-ffunction-sections", "-Werror=implicit-function-declaration",
+    # It would move work that comes before a loop into the loop.
+    "-fno-tree-sink",
     # The table of sites counts on one call for each site, and on frames that keep their size.
     "-fno-optimize-sibling-calls", "-fno-defer-pop", "-fno-ipa-icf", "-fno-partial-inlining",
 ]  # fmt: skip
+# A longer program is more likely to be short of flash than of time.
+_MOST_LINES_FOR_SPEED = 3000
 # avr-gcc sometimes runs out of pointer registers. It does not with less optimisation.
 _FALLBACKS: tuple[list[str], ...] = ([], ["-fno-caller-saves", "-O1"], ["-O0"])
 _LINK_FLAGS = ["-Wl,--gc-sections,--no-call-ret-replacement"]
@@ -64,9 +68,18 @@ def compile_image(image: Image, outside: Outside = CLOSED) -> Compiled:
     runtime = build_runtime(image.board)
     source = {"program.c": translation.text.encode()}
 
+    level = "-O2" if translation.text.count("\n") <= _MOST_LINES_FOR_SPEED else "-Os"
+
     def make(folder: Path) -> None:
         (folder / "program.c").write_bytes(source["program.c"])
-        flags = [*runtime.flags, *_FLAGS, f"-I{runtime.folder / 'firmware'}", "-S", "program.c"]
+        flags = [
+            *runtime.flags,
+            level,
+            *_FLAGS,
+            f"-I{runtime.folder / 'firmware'}",
+            "-S",
+            "program.c",
+        ]
         for fallback in _FALLBACKS:
             try:
                 runtime.run("gcc", *flags, *fallback, folder=folder)
@@ -77,7 +90,7 @@ def compile_image(image: Image, outside: Outside = CLOSED) -> Compiled:
                 ):
                     raise
 
-    settings = f"{runtime.folder.name} {tool_identity(runtime.compiler)} {_FLAGS}"
+    settings = f"{runtime.folder.name} {tool_identity(runtime.compiler)} {level} {_FLAGS}"
     folder = cached("compiled/program", source, settings, make, _MOST_KEPT)
     text = (folder / "program.s").read_text(encoding="ascii")
     return Compiled(translation, Assembly(text, translation, image.board.mcu.return_bytes), runtime)

@@ -12,7 +12,7 @@ A node's `op` is the name of an instruction or a native, or one of these:
     assume      its first input, where `test` is known to hold against the second
     truthy      its input, where that is known to be true; `falsy` is the opposite
     accessed    its input, a pointer that has just been used without a fault
-    limit       its input, as the limit of a counted loop that has begun
+    limit       its first input, as the limit of a counted loop that has begun at the second
     wraps       whether adding the step to a loop's index overflows
     advance     that sum, where it does not
     push, pop   a value goes to the memory stack, or comes back

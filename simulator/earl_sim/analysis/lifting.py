@@ -266,7 +266,7 @@ class Lifter:
         ways = self._branch(self._node("greater" if name == "loop_down" else "less", first, limit))
         del ways[1].slots[-2:]
         self._path = ways[0]
-        self._path.slots[-2] = self._node("limit", self._path.slots[-2])
+        self._path.slots[-2] = self._node("limit", *self._path.slots[-2:])
         return ways
 
     def _close_loop(self, name: str) -> list[_Path]:

@@ -71,7 +71,7 @@ def _folded(op: str, inputs: tuple[Fact, ...]) -> Fact | None:
 def _of_one(op: str, a: Fact, number: int) -> Fact:
     if op in ranges.UNARY:
         return Fact(a.ints and ranges.UNARY[op](a.ints), a.floats)
-    if op in ("integer", "limit"):
+    if op == "integer":
         return Fact(a.ints)
     if op == "number":
         return Fact(a.ints, a.floats)
@@ -91,6 +91,8 @@ def _of_one(op: str, a: Fact, number: int) -> Fact:
 
 
 def _of_two(op: str, a: Fact, b: Fact, test: str) -> Fact:
+    if op == "limit":
+        return a
     if op == "assume":
         return _assuming(a, test, b)
     if op in ranges.OPPOSITE:
