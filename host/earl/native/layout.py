@@ -45,6 +45,8 @@ class EntryPlan(NamedTuple):
     symbol: str
     reserve: int
     shares_room: bool
+    # The most C stack that it takes between two checks, with an interrupt on top.
+    depth: int
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,9 @@ def plan_beside_interpreter(translation: Translation, assembly: Assembly, c_stac
         need = assembly.need_of(symbol)
         depth = _depth(need)
         shares = need.is_recursive or depth > c_stack - INTERPRETER_BYTES
-        entries.append(EntryPlan(address, symbol, depth if shares else _set_aside(need), shares))
+        entries.append(
+            EntryPlan(address, symbol, depth if shares else _set_aside(need), shares, depth)
+        )
         if address in run_by_tasks or analysis.outside.is_open:
             in_tasks = max(in_tasks, entries[-1].reserve + _RECURSION_ALLOWANCE * need.is_recursive)
     main = _main_peak(analysis) + max((entry.reserve for entry in entries), default=0)
@@ -89,12 +93,12 @@ def plan_standalone(translation: Translation, assembly: Assembly, ram: int) -> P
         _fitting_tasks(analysis, room, 0)
         return Plan((), 0, 0, ram, headroom, shares_room=recurses)
     entries = [
-        EntryPlan(address, symbol, _set_aside(need), False)
+        EntryPlan(address, symbol, _set_aside(need), False, headroom)
         for (address, symbol), need in zip(translation.entries, needs, strict=True)
     ]
     size = _task_room(analysis)[1]
     task_bytes = max((entry.reserve for entry in entries[1:]), default=0)
-    if not (recurses or "earl_push" in assembly.helpers):
+    if not (recurses or assembly.helpers & {"earl_push", "earl_guard"}):
         task_bytes -= size - REGION_OVERHEAD
     room -= entries[0].reserve
     is_open = recurses or "earl_guard" in assembly.helpers

@@ -58,7 +58,7 @@ def filled_tables(
         ),
         "earl_entries": b"".join(
             machine_code.ENTRY.packing.pack(address, symbols[symbol] // 2, reserve, shares_room)
-            for address, symbol, reserve, shares_room in plan.entries
+            for address, symbol, reserve, shares_room, _ in plan.entries
         ),
     }
 
