@@ -98,10 +98,3 @@ def targets(results):
     yield "Native: cycles for `digitalWrite` on a constant pin", pin_write_cycles(), "at most", 2
     blink = flash_for(build(BLINK, UNO).image.as_native(), UNO)
     yield "Blink with `--native`, all of flash", len(blink.contents), "at most", 500
-
-
-if __name__ == "__main__":
-    measured = measure()
-    show(measured)
-    for row in targets(measured):
-        print(row)

@@ -1,9 +1,10 @@
 """`make bench`: each figure of docs/performance.md and its target. Status 1 if one is missed."""
 
 import sys
+from itertools import chain
 from statistics import geometric_mean
 
-from bench import budgets, build_time, kernel_speed, prompt_time, update_time
+from bench import budgets, build_time, kernel_speed, native_speed, prompt_time, update_time
 from earl.building.builds import build
 from earl_sim.spec.boards import NANO, UNO
 
@@ -67,9 +68,11 @@ def targets(results):
 def main():
     results = kernel_speed.measure()
     show_kernels(results)
+    compiled = native_speed.measure()
+    native_speed.show(compiled)
     print("\n| | Measured | Target | |\n|---|--:|---|---|")
     missed = False
-    for what, figure, bound, target in targets(results):
+    for what, figure, bound, target in chain(targets(results), native_speed.targets(compiled)):
         met = figure <= target if bound == "at most" else figure >= target
         missed |= not met
         shown = f"{figure:,}" if isinstance(figure, int) else f"{figure:.2f}"

@@ -95,7 +95,7 @@ def test_only_what_is_unproven_keeps_its_check(body, helpers):
 
 
 @pytest.mark.parametrize(
-    "items", [[("local", 0), "ret"], [("lit", 1), ("bind", 1), "ret"], ["next", "ret"], ["dup"]]
+    "items", [["local 0", "ret"], ["lit 1", "bind 1", "ret"], ["next", "ret"], ["dup"]]
 )
 def test_damaged_code_is_refused(items):
     with pytest.raises(DamagedCode):

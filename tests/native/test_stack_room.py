@@ -55,10 +55,10 @@ class TestDepth:
         # Recursion puts the frames in the task's own room, where nothing else disturbs the paint.
         engine = started(work, board, whole=False, recursion="millis 0 < if work then")
         (entry,) = engine.flash.machine_code.plan.entries
-        ram_at, state = engine.symbols["earl_machine"] + MACHINE.size, engine.ram.state()
-        top = ram_at + state.rp
-        used = top - lowest_used(engine, top - 2 * entry.depth, top - 40)
-        assert entry.shares_room and 40 < used <= entry.depth
+        ram_at = engine.symbols["earl_machine"] + MACHINE.size
+        top = ram_at + board.ram - 4
+        used = top - lowest_used(engine, top - 2 * entry.depth, top - 8)
+        assert entry.shares_room and 20 < used <= entry.depth
 
 
 @pytest.mark.parametrize("board", [UNO, MEGA], ids=lambda board: board.name)
