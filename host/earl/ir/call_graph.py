@@ -20,6 +20,7 @@ from earl.ir.code import (
     resolve_verb,
 )
 from earl.ir.routine import Call, ResolvedInstr, UseVariable
+from earl_sim.analysis import ordering
 
 AnyRoutines = Mapping[Verb, Sequence[BaseInstr]]
 
@@ -91,41 +92,11 @@ def is_recursive(group: list[Verb], routines: AnyRoutines) -> bool:
 
 
 def call_groups(routines: AnyRoutines, roots: Iterable[Verb] | None = None) -> list[list[Verb]]:
-    """Verbs in groups that call each other, callees first (Tarjan's, without recursion).
+    """Verbs in groups that call each other, callees first.
 
     It covers what `roots` reach, or else all, and leaves out a callee that has no routine.
     """
-    order: dict[Verb, int] = {}
-    lowest: dict[Verb, int] = {}
-    open_verbs: list[Verb] = []
-    groups = []
-    walk: list[tuple[Verb, Iterator[Verb], int]] = []
-
-    def enter(verb: Verb) -> None:
-        order[verb] = lowest[verb] = len(order)
-        walk.append(
-            (verb, (each for each in callees(routines[verb]) if each in routines), len(open_verbs))
-        )
-        open_verbs.append(verb)
-
-    for root in routines if roots is None else roots:
-        if root not in order:
-            enter(root)
-        while walk:
-            verb, onward, start = walk[-1]
-            for callee in onward:
-                if callee not in order:
-                    enter(callee)
-                    break
-                if callee in lowest:
-                    lowest[verb] = min(lowest[verb], order[callee])
-            else:
-                walk.pop()
-                if lowest[verb] == order[verb]:
-                    groups.append(open_verbs[start:])
-                    del open_verbs[start:]
-                    for member in groups[-1]:
-                        del lowest[member]
-                else:
-                    lowest[walk[-1][0]] = min(lowest[walk[-1][0]], lowest[verb])
-    return groups
+    return ordering.call_groups(
+        routines if roots is None else roots,
+        lambda verb: (each for each in callees(routines[verb]) if each in routines),
+    )
