@@ -12,7 +12,7 @@ constexpr int16_t END_OF_INPUT = -1;
 EARL_EXPORT void put(uint8_t byte);
 
 // Whether `get` has an answer.
-EARL_EXPORT bool ready();
+EARL_QUICK bool ready();
 
 // The next byte of input, or END_OF_INPUT. Called only when `ready`.
 EARL_EXPORT int16_t get();

@@ -8,7 +8,7 @@ namespace earl {
 #include "generated/natives.h"
 
 void run_native(uint8_t number) {
-  if (number >= NATIVE_COUNT) fault(Fault::BAD_CODE);
+  if (number >= EARL_NATIVE_COUNT) fault(Fault::BAD_CODE);
   call_native(number, apply_effect(from_flash(&NATIVE_EFFECT[number])));
 }
 

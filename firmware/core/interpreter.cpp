@@ -14,8 +14,12 @@ __attribute__((used)) earl::Machine earl_machine;
 static_assert(offsetof(earl::Machine, ram) == EARL_OFFSET_RAM, "the struct must have no padding");
 
 extern "C" {
-// The whole of any one instruction, wherever it lies.
-__attribute__((used)) void earl_step();
+// The address of the instruction that is running, for a fault and for trying it again.
+__attribute__((used)) uint16_t earl_instruction_at;
+
+// The whole of any one instruction, wherever it lies. True asks for `earl_run_native_verb`.
+__attribute__((used)) bool earl_step();
+__attribute__((used)) void earl_run_native_verb();
 
 // Run instructions until `earl_leave` is called. On an AVR, the fast path defines both.
 void earl_interpret();
@@ -27,7 +31,9 @@ static jmp_buf interpreting;
 
 void earl_interpret() {
   if (setjmp(interpreting)) return;
-  for (;;) earl_step();
+  for (;;) {
+    if (earl_step()) earl_run_native_verb();
+  }
 }
 
 void earl_leave() { longjmp(interpreting, 1); }
@@ -40,8 +46,6 @@ Operand operands[2];
 namespace {
 
 #include "generated/decoding.h"
-
-uint16_t instruction_at;
 
 EARL_OUTLINE uint8_t next_byte() { return code_byte(by_offsets(&machine)->ip++); }
 
@@ -89,7 +93,7 @@ EARL_OUTLINE void fault(Fault code, int32_t detail) {
   Machine* const state = by_offsets(&machine);
   state->fault = code;
   state->detail = detail;
-  state->ip = instruction_at;
+  state->ip = earl_instruction_at;
   port::machine_code(Handover::FAULT, nullptr);
   stop(Status::FAULTED);
 }
@@ -97,7 +101,7 @@ EARL_OUTLINE void fault(Fault code, int32_t detail) {
 EARL_OUTLINE void fault(Fault code) { fault(code, 0); }
 
 void wait_and_retry() {
-  machine.ip = instruction_at;
+  machine.ip = earl_instruction_at;
   port::idle();
   yield_turn();
 }
@@ -111,19 +115,22 @@ EARL_OUTLINE Status run() {
 
 }  // namespace earl
 
-void earl_step() {
+bool earl_step() {
   using namespace earl;
   if (console::attention()) stop(Status::PAUSED);
-  instruction_at = machine.ip;
-  if (machine.ip == EARL_END_OF_TASK) return yield_turn();
-  const uint8_t opcode = machine.ip == EARL_IN_NATIVE ? EARL_OPCODE_ENTER_NATIVE : next_byte();
-  if (opcode == EARL_OPCODE_ENTER_NATIVE) {
-    // From one place, since a verb's frames must go on at the depth at which they began.
-    if (!port::machine_code(Handover::RUN, nullptr) && machine.ip == EARL_IN_NATIVE) {
-      fault(Fault::BAD_CODE);
-    }
-    return;
-  }
+  earl_instruction_at = machine.ip;
+  if (machine.ip == EARL_END_OF_TASK) return yield_turn(), false;
+  if (machine.ip == EARL_IN_NATIVE) return true;
+  const uint8_t opcode = next_byte();
+  if (opcode == EARL_OPCODE_ENTER_NATIVE) return true;
   if (opcode >= OPCODE_COUNT) fault(Fault::BAD_CODE);
   opcode < PLAIN_OPCODES ? run_primitive(opcode) : run_program(opcode);
+  return false;
+}
+
+void earl_run_native_verb() {
+  using namespace earl;
+  if (!port::machine_code(Handover::RUN, nullptr) && machine.ip == EARL_IN_NATIVE) {
+    fault(Fault::BAD_CODE);
+  }
 }

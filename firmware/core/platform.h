@@ -27,6 +27,15 @@
 #define EARL_EXPORT
 #endif
 
+// The fast path calls these by name too.
+#if defined(EARL_MACHINE_CODE) || (defined(EARL_QUICK_NATIVES) && defined(__AVR__))
+#define EARL_QUICK __attribute__((used, noinline, noclone))
+#else
+#define EARL_QUICK
+#endif
+
+#define EARL_ALWAYS_INLINE inline __attribute__((always_inline))
+
 namespace earl {
 
 // The same pointer, hidden from avr-gcc. It then reaches members by their offsets, at two bytes

@@ -4,37 +4,37 @@
 // What a port must define. Included by core/port.h.
 
 // Set pin n1 HIGH or LOW.
-EARL_EXPORT void pin_write(int32_t n1, int32_t n2);
+EARL_QUICK void pin_write(int32_t n1, int32_t n2);
 
 // The level of a pin: 1 or 0.
-EARL_EXPORT int32_t pin_read(int32_t n1);
+EARL_QUICK int32_t pin_read(int32_t n1);
 
 // Milliseconds since reset; wraps after 24.9 days.
-EARL_EXPORT int32_t millis();
+EARL_QUICK int32_t millis();
 
 // Microseconds since reset; wraps after 35.8 minutes.
-EARL_EXPORT int32_t micros();
+EARL_QUICK int32_t micros();
 
 // Wait n microseconds; no task runs.
-EARL_EXPORT void delay_micros(int32_t n);
+EARL_QUICK void delay_micros(int32_t n);
 
 // Make pin n1 an INPUT, OUTPUT or INPUT_PULLUP.
-EARL_EXPORT void pin_mode(int32_t n1, int32_t n2);
+EARL_QUICK void pin_mode(int32_t n1, int32_t n2);
 
 // Read an analog pin: 0 to 1023.
-EARL_EXPORT int32_t analog_read(int32_t n1);
+EARL_QUICK int32_t analog_read(int32_t n1);
 
 // PWM on pin n1, with duty 0 to 255.
-EARL_EXPORT void analog_write(int32_t n1, int32_t n2);
+EARL_QUICK void analog_write(int32_t n1, int32_t n2);
 
 // Microseconds of pin n1's next pulse at level n2; 0 unless it ends within n3 of them.
 EARL_EXPORT int32_t pulse_in(int32_t n1, int32_t n2, int32_t n3);
 
 // The EEPROM's byte at address n1.
-EARL_EXPORT int32_t eeprom_read(int32_t n1);
+EARL_QUICK int32_t eeprom_read(int32_t n1);
 
 // Make n2 the EEPROM's byte at address n1.
-EARL_EXPORT void eeprom_write(int32_t n1, int32_t n2);
+EARL_QUICK void eeprom_write(int32_t n1, int32_t n2);
 
 // Toggle pin n1 each n3 ticks of clock n2; 0 is none.
 EARL_EXPORT void tone(int32_t n1, int32_t n2, int32_t n3);
@@ -43,22 +43,22 @@ EARL_EXPORT void tone(int32_t n1, int32_t n2, int32_t n3);
 EARL_EXPORT void servo(int32_t n1, int32_t n2, int32_t n3);
 
 // Give the servos' timer back to PWM.
-EARL_EXPORT void end_servos();
+EARL_QUICK void end_servos();
 
 // Step n2 of I2C; see native_settings.py.
-EARL_EXPORT int32_t i2c_step(int32_t n1, int32_t n2);
+EARL_QUICK int32_t i2c_step(int32_t n1, int32_t n2);
 
 // Set up SPI; see native_settings.py.
-EARL_EXPORT void spi_setup(int32_t n);
+EARL_QUICK void spi_setup(int32_t n);
 
 // Exchange a byte over SPI.
-EARL_EXPORT int32_t spi_transfer(int32_t n1);
+EARL_QUICK int32_t spi_transfer(int32_t n1);
 
 // Count pin n2's edges in slot n1, if n3.
 EARL_EXPORT void watch_pin(int32_t n1, int32_t n2, int32_t n3);
 
 // Slot n1's last level plus its edges since.
-EARL_EXPORT int32_t edge_count(int32_t n1);
+EARL_QUICK int32_t edge_count(int32_t n1);
 
 // Send n1 bytes to the NeoPixels on pin n2, at brightness n3.
 EARL_EXPORT void send_pixels(Span p, int32_t n1, int32_t n2, int32_t n3);

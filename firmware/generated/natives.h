@@ -2,7 +2,6 @@
 #pragma once
 
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
-constexpr uint8_t NATIVE_COUNT = 28;
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
   12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
   252, 13, 508,

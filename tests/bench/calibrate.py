@@ -14,11 +14,14 @@ from earl_sim.spec.boards import UNO
 from earl_sim.spec.encoding import BY_OPCODE, decode
 from earl_sim.vm import costs, machine
 from optimiser.random_programs import random_program
+from support.assembly import assemble, string
 from support.bare_chip import BareChip
 from support.engines import link_text
 
 RANDOM_PROGRAMS = 250
 STEPS_EACH = 400
+# Cycles. The clock's interrupts would count as the cost of an instruction that waits longer.
+LONG_WAIT = 16_000
 DISPATCH_TABLE_BYTES = 2 * len(BY_OPCODE)
 # The fast path keeps the flash address just past the opcode in these registers.
 IP = slice(2, 4)
@@ -30,6 +33,7 @@ TARGETED = [
         millis micros key? A0 analogRead 2drop 2drop 5 i 20 * analogWrite 20 delayMicroseconds
         i 1.7 * 5 floatDigits 2drop  i typeOf drop  i sqrt int drop
     next .""",
+    '"setup" means 20 times 6 i 10 * analogWrite 7 i 3 mod pinMode i 9 * float int drop next .',
     '"idle" means 30 times yield next . "setup" means \' idle spawn 30 times yield next .',
     """"setup" means 1 10 times
         dup print 3000 delayMicroseconds dup % 3000 delayMicroseconds 10 *
@@ -38,6 +42,14 @@ TARGETED = [
         i i a ! i i b ! i a @ i b @ + v +! i 1 and a @ i 1 and b @ 2dup 0 a i + ! 0 b i + !
         2drop 0 b i + @ drop "some text" i 7 and + @ drop
     next 200 times next 200 0 for -1 +next 0 99 for 3 +next 0 99 for v @ 0 > +next .""",
+]
+# Natives that programs reach through libraries. None leaves an interrupt running.
+NATIVES = [
+    "7, eeprom_read, drop, 7, 255, eeprom_write, 9, bits_float, drop, 'main, stop_task",
+    "8, 0, 0, tone, end_servos, 4, 1, 0, pulse_in, drop",
+    "0, 4, 0, watch_pin, 0, edge_count, drop, 80, spi_setup, 1, spi_transfer, drop",
+    "0, 32, i2c_step, drop, 78, 0, i2c_step, drop, 0, 16, i2c_step, drop",
+    "string_lit text, 0, 6, 255, send_pixels, 0, 9, 0, servo, end_servos",
 ]
 
 
@@ -66,10 +78,12 @@ def samples(core, image):
         for _ in range(STEPS_EACH):
             form = decode(image.data, simulated.address).form
             met.clear()
+            began = clock.cycles
             if simulated.run(steps=1):
                 return
             waited_until, clock.cycles = clock.cycles, next_dispatch(core, simulated.address)
-            yield costs.form_key(form), tuple(met), clock.cycles - waited_until
+            if waited_until - began < LONG_WAIT:
+                yield costs.form_key(form), tuple(met), clock.cycles - waited_until
 
 
 def next_dispatch(core, address):
@@ -119,6 +133,12 @@ def main():
         for optimise in (True, False)[: 2 if number < len(TARGETED) or number % 4 == 0 else 1]:
             for form, met, cycles in samples(core, link_text(text, optimise=optimise).image):
                 measured[form, met].append(cycles)
+    for code in NATIVES:
+        image = assemble(
+            "text:", string(b"abc"), f"main:, 9, loop_times out, {code}, next, out:, ret"
+        )
+        for form, met, cycles in samples(core, image):
+            measured[form, met].append(cycles)
     costs.PATH.write_text(json.dumps(fit(measured), indent=1, sort_keys=True) + "\n")
 
 

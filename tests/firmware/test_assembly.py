@@ -9,7 +9,7 @@ from earl.toolchain.firmware import project_folder
 
 FOLDER = project_folder() / "firmware/ports/avr/assembly"
 SOURCES = [FOLDER / "fast_path.S", *sorted(FOLDER.glob("*.inc"))]
-LEAVES = {"rjmp", "jmp", "ret", "NEXT", "DISPATCH", "TEST"}
+LEAVES = {"rjmp", "jmp", "ijmp", "ret", "NEXT", "DISPATCH", "TEST"}
 SKIPS = {"cpse", "sbrc", "sbrs", "sbic", "sbis"}
 
 
@@ -37,7 +37,7 @@ def breaches(text):
     found = []
     for (name, lines), (following, _) in pairwise([*blocks(text), (None, [])]):
         found += [f"{name} reaches out with {label}" for label in stray_labels(lines)]
-        if name != "dispatch_table" and not ends_openly(lines, following):
+        if not name.endswith("_table") and not ends_openly(lines, following):
             found.append(f"{name} runs on into {following}")
     return found
 

@@ -25,8 +25,63 @@ Register* port_of(uint8_t pin);
 uint8_t mask_of(uint8_t pin);
 uint8_t level_of(uint8_t pin);
 
-// Start PWM on a pin, or end it with a duty of 0. Gives false if the pin is left to its latch.
-bool set_duty(uint8_t pin, uint8_t duty);
+// One output of a timer.
+struct Channel {
+  uint16_t control;  // The address of TCCRnA, which TCCRnB follows.
+  uint8_t connect;   // The output's bit there.
+  uint8_t compare;   // How far past that its compare register lies.
+};
+
+// By Arduino's timer numbers, from TIMER0A on.
+extern const Channel CHANNELS[] PROGMEM;
+
+EARL_ALWAYS_INLINE const Channel* channel_of(uint8_t timer) { return &CHANNELS[timer - 1]; }
+
+EARL_ALWAYS_INLINE Register* control_of(const Channel* channel) {
+  return reinterpret_cast<Register*>(pgm_read_word(&channel->control));
+}
+
+// Leave the pin to its latch.
+void end_pwm(uint8_t pin);
+
+[[noreturn]] void refuse_pin(int32_t pin);
+
+// To 0 to 255. avr-gcc would take more registers for it.
+EARL_ALWAYS_INLINE uint8_t clamped(int32_t value) {
+  uint8_t byte;
+  asm("cp %B1, r1\n cpc %C1, r1\n cpc %D1, r1\n mov %0, %A1\n"
+      "breq 1f\n ldi %0, 255\n brge 1f\n clr %0\n1:"
+      : "=d"(byte)
+      : "r"(value));
+  return byte;
+}
+
+// For the verbs that must be quick: `checked_pin`, `port_of` and `set_bits` without a call.
+EARL_ALWAYS_INLINE uint8_t free_pin(int32_t pin) {
+  const uint8_t number = clamped(pin);
+  if (number >= EARL_DIGITAL_PINS || number < EARL_FIRST_FREE_PIN) refuse_pin(pin);
+  return number;
+}
+
+EARL_ALWAYS_INLINE Register* find_port(uint8_t pin) {
+  return portOutputRegister(digitalPinToPort(pin));
+}
+
+EARL_ALWAYS_INLINE void change_bits(Register* target, uint8_t mask, uint8_t on) {
+  const uint8_t status = SREG;
+  cli();
+  const uint8_t raised = *target | mask;
+  *target = on ? raised : raised ^ mask;
+  SREG = status;
+}
+
+// The register for a byte of `earl_quick_pins`. No port lies below 0x20.
+EARL_ALWAYS_INLINE Register* quick_port(uint8_t low) {
+#ifdef PORTH
+  if (low < 0x20) return reinterpret_cast<Register*>(0x100 | low);
+#endif
+  return reinterpret_cast<Register*>(uint16_t(low));
+}
 
 // Check a pin, and make it a plain output.
 uint8_t take_over(int32_t pin);

@@ -19,7 +19,7 @@ void begin() {
   ADCSRA = _BV(ADEN) | _BV(ADPS2) | _BV(ADPS1) | _BV(ADPS0);
   // A bootloader may have blinked by timer 1.
   TCCR1B = 0;
-  for (uint8_t pin = EARL_FIRST_FREE_PIN; pin < EARL_DIGITAL_PINS; pin++) set_duty(pin, 0);
+  for (uint8_t pin = EARL_FIRST_FREE_PIN; pin < EARL_DIGITAL_PINS; pin++) end_pwm(pin);
   begin_clock();
 }
 
@@ -34,13 +34,13 @@ int32_t millis() { return ::millis(); }
 int32_t micros() { return ::micros(); }
 
 void delay_micros(int32_t duration) {
-  if (duration < 0) return;
-  // Counting down and branching take six cycles.
+  if (duration <= 0) return;
+  // The call is the first microsecond. Counting down and branching take six cycles of each other.
   asm volatile(
       "rjmp 2f\n"
       "1: .rept %1\n rjmp .+0\n .endr\n"
       "2: subi %A0, 1\n sbci %B0, 0\n sbci %C0, 0\n sbci %D0, 0\n"
-      "brcc 1b"
+      "brne 1b"
       : "+d"(duration)
       : "n"((F_CPU / 1000000 - 6) / 2));
 }

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from earl.source.messages import BoardError
 from earl.toolchain.cache import Files, cached, read_files
+from earl.toolchain.handlers import without_handlers
 from earl.toolchain.stamp import ERASED, IMAGE_ALIGNMENT, STAMP_BYTES, with_stamp
 from earl.toolchain.system import system_toolchain
 from earl_sim.spec.boards import Board, board_of_family
-from earl_sim.spec.modules import USUAL, to_bits
+from earl_sim.spec.modules import MODULES, USUAL, to_bits
 from earl_sim.spec.state import RAM_CODE
 
 # The fast path tells code in RAM from code in flash by the carry from adding the image's address.
@@ -70,6 +71,8 @@ def build_firmware(board: Board, modules: Collection[str] = USUAL, base: int = 0
         *(f"firmware/{folder}/**/*" for folder in _SOURCE_FOLDERS),
         *(f"firmware/modules/{name}.*" for name in modules),
     )
+    left_out = (module for name, module in MODULES.items() if name not in modules)
+    project |= without_handlers(project, [op for module in left_out for op in module.quickens])
     flags = f"-Wall -Wextra -Werror -DEARL_MODULES={to_bits(modules):#x} -DEARL_IMAGE_BASE={base}"
     project["platformio.ini"] = with_settings({"env": {"build_src_flags": flags}})
     firmware = _build("firmware", project, board)

@@ -14,7 +14,7 @@ from earl.toolchain.stamp import ERASED, Kind, with_signpost
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import Image
 from earl_sim.spec.machine_code import CLOSED, Outside
-from earl_sim.spec.modules import USUAL
+from earl_sim.spec.modules import QUICK, USUAL
 
 if TYPE_CHECKING:
     from earl.toolchain.machine_code import Compiled, MachineCode
@@ -128,7 +128,7 @@ def _with_firmware(
         is_usual = modules >= USUAL and behind(modules).excess(board) <= 0
         return behind(modules) if is_usual else lowered(modules)
 
-    choices = [USUAL | needed, needed]
+    choices = [USUAL | needed, *(needed.union(QUICK[:n]) for n in range(len(QUICK), -1, -1))]
     if not could_fit(choices[0]):
         # Each try is a build, so a program that nothing helps is told after just two.
         if not could_fit(choices[-1]):

@@ -103,9 +103,9 @@ UNO = Board(
     bootloader=StockBootloader(OPTIBOOT, 0x7E00, "optiboot/optiboot_atmega328.hex"),
     clock_hz=16_000_000,
     address_bytes=2,
-    image_base=0x4A00,
+    image_base=0x4C00,
     first_image_base=0x4000,
-    image_limit=0x7E00 - 0x4000,
+    image_limit=0x7E00 - 0x2400,
     ram=1536,
     eeprom=1024,
     wiring=Wiring(
@@ -132,7 +132,7 @@ NANO = replace(
     family=2,
     # Its fuses keep the old 2 KB boot section: the chip runs through erased flash to Optiboot.
     bootloader=replace(UNO.bootloader, start=0x7800),
-    image_limit=0x7800 - 0x4000,
+    image_limit=0x7800 - 0x2400,
     analog_pins=8,
 )
 NANO_OLD = replace(

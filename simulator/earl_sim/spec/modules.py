@@ -22,6 +22,8 @@ class Module:
     tags: tuple[Tag, ...] = ()
     # Whether the firmware that most programs share has it.
     is_usual: bool = False
+    # Instructions that it only makes quicker, with their handlers in the fast path.
+    quickens: tuple[str, ...] = ()
 
     @property
     def macro(self) -> str:
@@ -32,6 +34,42 @@ def _usual(name: str, purpose: str, operations: str, *tags: Tag) -> Module:
     return Module(name, purpose, tuple(operations.split()), tags, is_usual=True)
 
 
+def _quick(name: str, what: str, instructions: str) -> Module:
+    return Module(name, f"speed for {what}", is_usual=True, quickens=tuple(instructions.split()))
+
+
+# When a program needs the room, these are left out one by one, from the end.
+_QUICK = (
+    _quick("fast_path", "all other instructions", ""),
+    _quick(
+        "quick_locals",
+        "locals and counted loops",
+        "bind local set_local unbind unbind_ret index loop_up loop_times next",
+    ),
+    _quick("quick_arrays", "arrays", "array array_get array_set index_get index_set increase"),
+    _quick(
+        "quick_arithmetic",
+        "bits and products",
+        "multiply multiply_lit bit_and bit_or bit_xor and_lit shift_right_lit shift_left_lit",
+    ),
+    _quick("quick_pins", "digital pins", "pin_write pin_read pin_high pin_low"),
+    _quick(
+        "quick_pointers",
+        "pointers and strings",
+        "fetch store add_to element string_get length flatten bounded",
+    ),
+    _quick(
+        "quick_steps",
+        "loops with a step, and deep shuffles",
+        "loop_down step step_down step_lit previous rot pick tuck dup_two",
+    ),
+    _quick(
+        "quick_numbers",
+        "the rarer arithmetic",
+        "divide modulo minimum maximum absolute negate invert shift_left shift_right type_of",
+    ),
+    _quick("quick_natives", "hardware verbs and `yield`", "native yield_turn to_int to_float"),
+)
 _FIRST_RELEASE = (
     _usual(
         "floats",
@@ -39,6 +77,7 @@ _FIRST_RELEASE = (
         "float_lit to_float root float_bits bits_float digits",
         Tag.FLOAT,
     ),
+    _usual("roots", "square roots", "root"),
     _usual("tasks", "tasks", "task_room spawn stop_task"),
     _usual("analog_input", "the converter", "analog_read"),
     _usual("pwm", "PWM", "analog_write"),
@@ -55,11 +94,14 @@ _TABLE = (
     *_FIRST_RELEASE,
     _usual("machine_code", "native verbs", "enter_native"),
     _usual("bounded_pointers", "pointers that know their array", "bounded", Tag.ARRAY, Tag.BUFFER),
+    *_QUICK,
+    # New modules go above this line.
 )
 assert len(_TABLE) <= 8 * BITS_BYTES
 
 MODULES = {module.name: module for module in _TABLE}
 USUAL = frozenset(module.name for module in _TABLE if module.is_usual)
+QUICK = tuple(module.name for module in _QUICK)
 # What a board of machine level 1 holds, which cannot say so.
 FIRST_MODULES = frozenset(module.name for module in _FIRST_RELEASE)
 

@@ -24,7 +24,8 @@
 ;
 ; A block runs from one named label to the next. It reaches another only by name, with a jump, a
 ; call or FALL_INTO, and keeps its numeric labels to itself. So the text shows what each handler
-; needs. tests/firmware/test_assembly.py holds that.
+; needs, and host/earl/toolchain/handlers.py can leave out some when a program needs the room.
+; tests/firmware/test_assembly.py holds that.
 
 #include <avr/io.h>
 
@@ -178,12 +179,20 @@ earl_interpret:
 1:
   sts saved_stack, YL
   sts saved_stack + 1, YH
+#ifdef EARL_FAST_PATH
   clr ZERO
   ldi T, 5
   mov FIVE, T
   ldi T, pm_hi8(dispatch_table)
   mov PAGE, T
   rjmp resume
+#else
+2:
+  call earl_step
+  cpse r24, r1
+  call earl_run_native_verb
+  rjmp 2b
+#endif
 
   .global earl_leave
 earl_leave:
@@ -193,6 +202,9 @@ earl_leave:
   jmp __epilogue_restores__
 
   .lcomm saved_stack, 2
+
+; A program that needs the room does without all the rest.
+#ifdef EARL_FAST_PATH
 
 ; The ways out. A number is the bytes to give back to the data stack; `refuse` is for subroutines.
 refuse_5:
@@ -220,6 +232,10 @@ slow:
   FALL_INTO leave
 ; The machine is to go on at the flash address in Z.
 leave:
+  clt
+  FALL_INTO store_state
+; With the T bit set, what comes next is a native verb.
+store_state:
   subi ZH, IMAGE_PAGE
   rcall push_top
   movw B0, YL
@@ -236,9 +252,18 @@ leave:
   std Y + EARL_OFFSET_RP, XL
   std Y + EARL_OFFSET_RP + 1, XH
   clr r1
+#ifdef EARL_MACHINE_CODE
+  brts native_verb
+#endif
   FALL_INTO portable_step
 portable_step:
   call earl_step
+  tst r24
+  breq resume
+  FALL_INTO native_verb
+; The only such call, since a verb's frames must go on at the depth at which they began.
+native_verb:
+  call earl_run_native_verb
   FALL_INTO resume
 resume:
   ldi ZL, lo8(earl_machine)
@@ -272,12 +297,20 @@ resume:
 
   .subsection 2
 
+#ifdef EARL_MACHINE_CODE
+op_enter_native:
+  movw ZL, IP
+  set
+  rjmp store_state
+#endif
+
 #include "ports/avr/assembly/literals.inc"
 #include "ports/avr/assembly/arithmetic.inc"
 #include "ports/avr/assembly/control.inc"
 #include "ports/avr/assembly/variables.inc"
 #include "ports/avr/assembly/pointers.inc"
 #include "ports/avr/assembly/pins.inc"
+#include "ports/avr/assembly/natives.inc"
 
 ; Assembled last, so that it knows which handlers exist.
 .macro ENTRY handler, opcodes
@@ -294,3 +327,4 @@ resume:
   .org 512 - _VECTORS_SIZE
 dispatch_table:
   DISPATCH_TABLE
+#endif
