@@ -7,7 +7,6 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from earl.board.programmer import Programmer
 from earl.toolchain.firmware import build_firmware
-from earl.toolchain.flash import Flash
 from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO, Board
 from support.bootloading import chip_with, filler_image
 from support.chip_wire import ChipWire
@@ -28,9 +27,7 @@ def measure(board: Board = UNO, firmware_in_place: bool = True) -> float:
     image = filler_image(board, PROGRAM_BYTES, seed=2)
     wire = ChipWire(chip)
     times = []
-    flashed = Programmer(wire, likely=board).flash(
-        Flash.of(firmware, image), lambda *_: times.append(wire.now())
-    )
+    flashed = Programmer(wire, likely=board).flash(image, lambda *_: times.append(wire.now()))
     stored = chip.flash[: board.image_base + PROGRAM_BYTES]
     if stored != firmware.stamped + image.data or flashed.firmware_written == firmware_in_place:
         raise AssertionError(f"the {board.name} was not updated as it should be")

@@ -52,6 +52,9 @@ def shell(checkout, script):
 
 
 def paste(checkout, prose, block):
+    if created := re.search(r"Create `([^`]+)`:$", prose.strip()):
+        (checkout / created[1]).write_text(block)
+        return
     paths, side, last, start = PLACE.search(" ".join(prose.strip().splitlines())).groups()
     for path in re.findall(r"`([^`]+)`", paths):
         lines = (checkout / path).read_text().splitlines(keepends=True)
@@ -69,8 +72,12 @@ def follow(checkout, title):
     assert shell(checkout, script) == output
 
 
-def test_adding_a_native_verb(checkout):
-    follow(checkout, "Adding a native verb")
+def test_adding_a_module(checkout):
+    follow(checkout, "Adding a module")
+    compiled = (
+        ".venv/bin/earl build try.earl --native >&2; .venv/bin/earl run try.eimg --engine avr"
+    )
+    assert shell(checkout, compiled) == "1\n"
     sources = "firmware/core/*.cpp firmware/ports/pc/*.cpp"
     shell(checkout, f"g++ -std=gnu++14 -DEARL_BOARD_UNO -Ifirmware {sources} -o pc-core")
 
@@ -84,4 +91,5 @@ def test_porting_to_another_board(checkout):
 
 def test_the_paths_exist():
     paths = re.findall(r"`((?:firmware|host|simulator)/[^`]*)`", PAGE)
-    assert paths and [path for path in paths if not (ROOT / path).exists()] == []
+    missing = [path for path in paths if not (ROOT / path).exists()]
+    assert missing == re.findall(r"Create `([^`]+)`", PAGE) != paths

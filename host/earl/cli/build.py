@@ -27,6 +27,8 @@ from earl.cli.options import (
 from earl.engine.simulated import BuildTimeDriver
 from earl.symbols.program_map import MAP_SUFFIX
 from earl.terminal.streams import write_output
+from earl.toolchain.describing import describe_firmware, describe_machine_code, surely_fits
+from earl.toolchain.flash import flash_for
 from earl_sim.spec.boards import UNO, Board
 
 
@@ -34,12 +36,11 @@ from earl_sim.spec.boards import UNO, Board
 @click.argument("file", type=FILE)
 @board_option("uno")
 @click.option("-o", "--output", type=OUTPUT_FILE, help="The image. Default: FILE as .eimg.")
-@click.option(
-    "--hex", "hex_path", type=OUTPUT_FILE, help="Also write firmware and image as Intel HEX."
-)
+@click.option("--hex", "hex_path", type=OUTPUT_FILE, help="Also write all of flash as Intel HEX.")
 @lang_option
 @library_option
 @click.option("--sizes", is_flag=True, help="List the bytes of code for each verb.")
+@click.option("--native", is_flag=True, help="Compile it all, and leave the interpreter out.")
 @optimise_option
 @strict_option
 def command(
@@ -50,16 +51,23 @@ def command(
     lang: str | None,
     libraries: tuple[str, ...],
     sizes: bool,
+    native: bool,
     optimise: bool,
     strict: bool,
 ) -> None:
-    """Write a program's image and its map, and report its use of flash and RAM."""
+    """Write a program's image and its map, and report its firmware and its use of flash and RAM."""
     board = board or (load_image(file).image.board if is_image(file) else UNO)
     if hex_path and not board.is_real:
         raise click.UsageError("--hex needs a real board; `pc` exists only in the simulator")
     output = output or file.with_suffix(IMAGE_SUFFIX)
     built = build(
-        file, board, lang, libraries, optimise=optimise, driver=BuildTimeDriver(write=write_output)
+        file,
+        board,
+        lang,
+        libraries,
+        optimise=optimise,
+        native=native,
+        driver=BuildTimeDriver(write=write_output),
     )
     show_findings(findings_for_board(built), strict, partial(click.echo, err=True))
     sources = [path.resolve() for path in built.files if not is_image(path)]
@@ -69,15 +77,21 @@ def command(
     if len({*sources, *outputs}) < len(set(sources)) + len(outputs):
         raise click.UsageError("an output would overwrite a source file or another output")
     files = image_files(built, output)
-    if hex_path:
+    flash = None
+    if board.is_real and (hex_path or not surely_fits(built.image)):
+        flash = flash_for(built.image, board, program_map=built.map)
+    if hex_path and flash:
         from earl.board.hex_file import hex_text
-        from earl.toolchain.flash import flash_for
 
-        files[hex_path] = hex_text(flash_for(built.image, board, program_map=built.map))
+        files[hex_path] = hex_text(flash)
     write_whole(files)
     click.echo(f"{output}: {_usage(built)}")
+    if board.is_real:
+        click.echo("\n".join(describe_firmware(built.image, flash)))
     if sizes:
         _show_sizes(built)
+    if sizes and flash and flash.machine_code:
+        click.echo("\n".join(describe_machine_code(flash.machine_code, built.map)))
 
 
 def _usage(built: Build) -> str:

@@ -6,7 +6,13 @@ from pathlib import Path
 import click
 
 from earl.board.ports import find_port
-from earl.cli.options import FILE, board_option, lang_option, library_option, strict_option
+from earl.cli.options import (
+    FILE,
+    board_option,
+    lang_option,
+    library_option,
+    strict_option,
+)
 from earl.deploy.deployment import Deployment
 from earl_sim.spec.boards import Board
 
@@ -20,6 +26,7 @@ from earl_sim.spec.boards import Board
 @click.option("--monitor", is_flag=True, help="Then show what the program prints.")
 @click.option("--watch", is_flag=True, help="Flash again on each save.")
 @click.option("--force", is_flag=True, help="Write the firmware even if it seems to be there.")
+@click.option("--native", is_flag=True, help="Compile it all, and leave the interpreter out.")
 @strict_option
 def command(
     file: Path | None,
@@ -30,6 +37,7 @@ def command(
     monitor: bool,
     watch: bool,
     force: bool,
+    native: bool,
     strict: bool,
 ) -> None:
     """Put a program on a board, with the firmware if that is missing or differs.
@@ -38,8 +46,10 @@ def command(
     """
     if watch and not (file or libraries):
         raise click.UsageError("--watch needs a FILE or a --library to watch")
+    if native and libraries:
+        raise click.UsageError("--library keeps verbs for the prompt, which --native leaves out")
     notify = partial(click.echo, err=True)
-    deployment = Deployment(file, lang, libraries, board, force, monitor, notify, strict)
+    deployment = Deployment(file, lang, libraries, board, force, monitor, notify, strict, native)
     if watch:
         deployment.on_each_save(partial(find_port, port))
     else:

@@ -16,6 +16,8 @@ from earl.deploy.file_watch import Saves
 from earl.deploy.monitor import Monitor
 from earl.source.messages import BoardError, EarlError
 from earl.terminal.streams import TerminalInput, write_output
+from earl.toolchain.describing import lost_speed
+from earl.toolchain.flash import Flash, flash_for
 from earl_sim.spec.boards import NANO, Board
 
 
@@ -29,17 +31,19 @@ class Deployment:
     monitor: bool
     notify: Callable[[str], None]
     strict: bool = False
+    native: bool = False
 
     def once(self, find_port: Callable[[], Port]) -> int:
         """Gives the exit status."""
         # With the board known, a mistake in the program is reported without disturbing it.
         recipe = self._recipe()
         built = self._build(recipe, self.board) if self.board else None
+        flash = flash_for(built.image, built.image.board, program_map=built.map) if built else None
         port = find_port()
         with SerialWire(port.device) as wire:
             programmer = self._connect(wire, port)
             built = built or self._build(recipe, programmer.identify())
-            output = self._flash(programmer, built, recipe, self.force)
+            output = self._flash(programmer, built, recipe, self.force, flash)
             if not self.monitor:
                 return 0
             monitor = Monitor(TerminalInput(), write_output, self.notify, lambda _: built)
@@ -87,31 +91,54 @@ class Deployment:
         return programmer
 
     def _recipe(self) -> Recipe:
-        return Recipe(str(self.path) if self.path else None, self.lang, list(self.libraries))
+        return Recipe(
+            str(self.path) if self.path else None,
+            self.lang,
+            list(self.libraries),
+            native=self.native,
+        )
 
     def _build(self, recipe: Recipe, board: Board) -> Build:
         built = recipe.build(board, write_output)
         show_findings(findings_for_board(built), self.strict, self.notify)
         return built
 
-    def _flash(self, programmer: Programmer, built: Build, recipe: Recipe, force: bool) -> bytes:
-        flash = programmer.flash_for(built.image, program_map=built.map)
+    def _flash(
+        self,
+        programmer: Programmer,
+        built: Build,
+        recipe: Recipe,
+        force: bool,
+        flash: Flash | None = None,
+    ) -> bytes:
+        if flash is None or _holds_more(programmer, flash):
+            flash = programmer.flash_for(built.image, program_map=built.map)
         remember(built, recipe)
         with progress_bar() as progress:
             flashed = programmer.flash(flash, progress, force=force)
-        self.notify(self._summary(flashed, built, programmer.wire.name))
+        self.notify(self._summary(flashed, flash, programmer.wire.name))
+        if note := lost_speed(flash):
+            self.notify(note)
         if flashed.firmware_written and programmer.is_guess:
             self.notify("A Nano answers like a Uno; if this is one, flash once with --board nano.")
         return flashed.output
 
-    def _summary(self, flashed: Flashed, built: Build, port: str) -> str:
-        program = f"{self.path or 'the program'} ({len(built.image.data):,} bytes)"
+    def _summary(self, flashed: Flashed, flash: Flash, port: str) -> str:
+        sizes = [f"{len(flash.image.data):,} bytes"] if flash.firmware else []
+        if flash.machine_code:
+            sizes.append(f"{len(flash.machine_code.flash):,} bytes of machine code")
+        program = f"{self.path or 'the program'} ({', and '.join(sizes)})"
         board = f"{flashed.board.name} on {port}"
         if not flashed.pages_written:
             return f"The {board} has {program} already, and was restarted."
         firmware = "the firmware and " if flashed.firmware_written else ""
         retried = " The line dropped or garbled bytes on the way." if flashed.retries else ""
         return f"Flashed {firmware}{program} to the {board}.{retried}"
+
+
+def _holds_more(programmer: Programmer, flash: Flash) -> bool:
+    holding = programmer.holding()
+    return bool(holding and flash.firmware and holding.modules > flash.firmware.modules)
 
 
 def _discard_output(wire: Wire, stop: Callable[[], bool]) -> None:
