@@ -42,8 +42,12 @@ bool become_floats(Cell* pair) {
   return true;
 }
 
-// Two integers count as kindred too.
-void require_kindred(const Cell* pair) {
+// Two integers count as kindred too. Bounded pointers become plain, and so can be of two arrays.
+void require_kindred(Cell* pair) {
+#ifdef EARL_BOUNDED_POINTERS
+  drop_bounds(pair);
+  drop_bounds(pair + 1);
+#endif
   const uint8_t tag = pair[0].tag;
   if (tag != pair[1].tag || tag >= VERB_POINTER ||
       (tag >= STRING_POINTER && pair[0].half.high != pair[1].half.high)) {
@@ -123,8 +127,8 @@ void calculate(Cell* pair, Op op) {
     }
   }
   combine_integers(pair, op);
-  if (pair[0].tag >= VERB_POINTER) fault(Fault::WRONG_TYPE);
-  // An index that leaves its 16 bits carries into the constant's address.
+  if (type_of(pair[0].tag) >= VERB_POINTER) fault(Fault::WRONG_TYPE);
+  // An index that leaves its 16 bits carries into the address of the constant or the extent.
   if (pair[0].tag >= STRING_POINTER && pair[0].half.high != constant) fault(Fault::BAD_POINTER);
 }
 

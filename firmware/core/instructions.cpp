@@ -71,13 +71,23 @@ void close_loop(const Cell* step, uint8_t going) {
 }
 
 void index_array(Cell* index, uint8_t number) {
-  constexpr uint8_t BYTE_ARRAY = 0x80;
+  constexpr uint8_t IN_BYTES = BYTE_ARRAY >> 8;
   const uint16_t entry = machine.arrays_at + 4 * number;
   checked_index(index, code_word(entry + 2));
   add_bits(index, code_word(entry));
-  index->tag = index->bytes[1] & BYTE_ARRAY ? BYTE_POINTER : CELL_POINTER;
-  index->bytes[1] &= ~BYTE_ARRAY;
+  index->tag = index->bytes[1] & IN_BYTES ? BYTE_POINTER : CELL_POINTER;
+  index->bytes[1] &= ~IN_BYTES;
 }
+
+#ifdef EARL_BOUNDED_POINTERS
+void index_bounded(Cell* index, uint8_t number) {
+  const uint16_t biased = index->half.low + INDEX_BIAS;
+  index_array(index, number);
+  index->half.low = biased;
+  index->half.high = machine.arrays_at + 4 * number;
+  index->tag += ARRAY_POINTER - CELL_POINTER;
+}
+#endif
 
 void index_constant(Cell* index) {
   const Cell* const pointer = index + 1;
@@ -180,7 +190,7 @@ void execute(Op op, Cell* a) {
     case Op::at_most: flag = test(a, LESS | EQUAL); break;
     case Op::at_least: flag = test(a, GREATER | EQUAL); break;
     case Op::is_zero: flag = is_zero(a); break;
-    case Op::type_of: return set_small(a, a->tag);
+    case Op::type_of: return set_small(a, type_of(a->tag));
 
     case Op::lit:
     case Op::float_lit:
@@ -204,6 +214,9 @@ void execute(Op op, Cell* a) {
     case Op::get: return copy(a, variable(operand.low));
     case Op::set: return copy(variable(operand.low), a);
     case Op::array: return index_array(a, operand.bytes[0]);
+#ifdef EARL_BOUNDED_POINTERS
+    case Op::bounded: return index_bounded(a, operand.bytes[0]);
+#endif
     case Op::element: return index_constant(a);
     case Op::flatten: return flatten(a);
 

@@ -20,7 +20,7 @@ EARL_OUTLINE void set_integer(Cell* cell, int32_t value) {
 void set_small(Cell* cell, uint16_t value) { set_integer(cell, value); }
 
 void set_tag(Cell* cell, uint8_t tag) {
-  if (tag > VERB_POINTER) fault(Fault::BAD_CODE);
+  if (type_of(tag) > VERB_POINTER) fault(Fault::BAD_CODE);
   cell->tag = tag;
 }
 
@@ -127,12 +127,35 @@ Span elements_of(const Cell* pointer) {
   return {address, count};
 }
 
+static uint16_t first_of_array(const Cell* bounded) {
+  return code_word(bounded->half.high) & ~BYTE_ARRAY;
+}
+
+// The elements from a bounded pointer to the end of its array, in which it must be.
+static uint16_t rest_of_array(const Cell* bounded) {
+  const uint16_t length = code_word(bounded->half.high + 2);
+  const uint16_t index = bounded->half.low - INDEX_BIAS;
+  if (index >= length) fault(Fault::BAD_POINTER);
+  return length - index;
+}
+
+void drop_bounds(Cell* value) {
+  if (!is_bounded(value->tag)) return;
+  value->integer = int32_t(first_of_array(value)) + int16_t(value->half.low - INDEX_BIAS);
+  value->tag = type_of(value->tag);
+}
+
 // Where in RAM a pointer points, unless it points into a constant.
 static uint16_t offset_of(const Cell* pointer) {
-  const uint8_t tag = pointer->tag;
-  const uint16_t number = pointer->half.low;
+  uint8_t tag = pointer->tag;
+  uint16_t number = pointer->half.low;
   if (tag <= FLOAT) fault(Fault::NOT_A_POINTER);
-  if (pointer->half.high == 0) {
+  if (is_bounded(tag)) {
+    rest_of_array(pointer);
+    number += first_of_array(pointer) - INDEX_BIAS;
+    tag = type_of(tag);
+  }
+  if (is_bounded(pointer->tag) || pointer->half.high == 0) {
     const Machine* const state = by_offsets(&machine);
     if (tag == CELL_POINTER && number < state->cell_count) return number * CELL_SIZE;
     if (tag == BYTE_POINTER && number < state->byte_count) return state->bytes_at + number;
@@ -141,6 +164,9 @@ static uint16_t offset_of(const Cell* pointer) {
 }
 
 Span span_of(const Cell* pointer) {
+  if (is_bounded(pointer->tag) && pointer->tag == BUFFER_POINTER) {
+    return {uint16_t(EARL_RAM_CODE + offset_of(pointer)), rest_of_array(pointer)};
+  }
   Span whole;
   if (pointer->tag == BYTE_POINTER) {
     offset_of(pointer);
@@ -155,7 +181,7 @@ Span span_of(const Cell* pointer) {
 }
 
 Span text_of(const Cell* pointer) {
-  const uint8_t is_string = pointer->tag - BYTE_POINTER;
+  const uint8_t is_string = type_of(pointer->tag) - BYTE_POINTER;
   const Span span = span_of(pointer);
   // Reading a string through too proves that it exists, so printing it later cannot fault.
   uint16_t size = 0;
@@ -171,7 +197,7 @@ void fetch(Cell* cell) {
     cell->half.low = code_word(address);
     cell->half.high = code_word(address + 2);
     set_tag(cell, code_byte(address + 4));
-  } else if (cell->tag == STRING_POINTER || cell->tag == BYTE_POINTER) {
+  } else if (cell->tag == STRING_POINTER || type_of(cell->tag) == BYTE_POINTER) {
     const Span span = span_of(cell);
     set_small(cell, span.size ? code_byte(span.address) : 0);
   } else {
@@ -183,7 +209,7 @@ void store(const Cell* value) {
   const Cell* const pointer = value + 1;
   if (is_constant(pointer->tag)) fault(Fault::READ_ONLY);
   uint8_t* const target = &machine.ram[offset_of(pointer)];
-  if (pointer->tag == CELL_POINTER) return copy_bytes(target, value, CELL_SIZE);
+  if (type_of(pointer->tag) == CELL_POINTER) return copy_bytes(target, value, CELL_SIZE);
   if (value->tag != INTEGER) fault(Fault::WRONG_TYPE);
   *target = value->bytes[0];
 }

@@ -13,6 +13,8 @@ enum Tag : uint8_t {
   STRING_POINTER = EARL_TAG_STRING,
   TABLE_POINTER = EARL_TAG_TABLE,
   VERB_POINTER = EARL_TAG_VERB,
+  ARRAY_POINTER = EARL_TAG_ARRAY,
+  BUFFER_POINTER = EARL_TAG_BUFFER,
   WAITING = EARL_TAG_WAITING,  // The hidden cell of a `delay`.
   FLOOR = EARL_TAG_FLOOR       // Under every data stack, so that the fast path need not count.
 };
@@ -44,6 +46,25 @@ inline T* in_ram(uint16_t offset) {
 }
 
 inline bool is_constant(uint8_t tag) { return tag == STRING_POINTER || tag == TABLE_POINTER; }
+
+// A bounded pointer holds the address of its array's extent, and an index plus INDEX_BIAS.
+constexpr uint16_t INDEX_BIAS = 0x8000;
+// In the first word of an extent, above the number of the first element.
+constexpr uint16_t BYTE_ARRAY = 0x8000;
+
+#ifdef EARL_BOUNDED_POINTERS
+inline bool is_bounded(uint8_t tag) { return uint8_t(tag - ARRAY_POINTER) <= 1; }
+#else
+constexpr bool is_bounded(uint8_t) { return false; }
+#endif
+
+// Bounded or not, programs see one type.
+inline uint8_t type_of(uint8_t tag) {
+  return is_bounded(tag) ? tag - (ARRAY_POINTER - CELL_POINTER) : tag;
+}
+
+// Make a bounded pointer a plain one, to the same place. Any other value stays as it is.
+void drop_bounds(Cell* value);
 
 // The bytes may overlap, if `to` is the higher.
 void copy_bytes(void* to, const void* from, uint8_t count);

@@ -110,7 +110,7 @@ EARL_OUTLINE void print_integer(Cell* value) {
 EARL_OUTLINE void print(Cell* value) {
   if (value->tag == INTEGER) return print_integer(value);
   if (value->tag == FLOAT) return print_float(value);
-  if (value->tag != STRING_POINTER && value->tag != BYTE_POINTER) {
+  if (value->tag != STRING_POINTER && type_of(value->tag) != BYTE_POINTER) {
     return print_text(EARL_TEXT("<pointer>"));
   }
   for (Span text = text_of(value); text.size; text.size--) console::put(code_byte(text.address++));

@@ -164,4 +164,5 @@
   ENTRY op_pin_high_u8, 1
   ENTRY op_pin_low_u8, 1
   ENTRY op_enter_native, 1
+  ENTRY op_bounded_u8, 1
 .endm

@@ -121,6 +121,7 @@ enum class Op : uint8_t {
   call_listed = 72,
   guard = 73,
   enter_native = 74,
+  bounded = 75,
 };
 
 struct Machine {

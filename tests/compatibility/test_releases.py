@@ -6,8 +6,11 @@ from pathlib import Path
 import pytest
 
 from compatibility.snapshot import names, numbering
+from earl.board.flashed import rebuild
 from earl.building.builds import Build, build
+from earl.building.recipes import Recipe
 from earl.emulator.chip import Chip
+from earl.engine.loop import discard
 from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.boards import PC, UNO
 from earl_sim.spec.image import Image
@@ -89,3 +92,22 @@ def test_an_uploaded_library_answers_the_prompt(release):
 def test_numbers_stored_in_the_eeprom_are_read(engine):
     stored = bytes.fromhex("feffffff00 0000ac4101")
     assert printed(start("0 eepromGet % 5 eepromGet %", engine, eeprom=stored)) == [-2, 21.5]
+
+
+def test_a_board_that_the_first_release_flashed_is_recognised():
+    """By building the same bytes, which for these takes pointers without bounds."""
+    levels = set()
+    for program in RELEASES["1.0.0"]["programs"]:
+        image, recipe = image_of(program), Recipe(program["name"])
+        if program["name"].endswith(".earl") and " library" not in program["source"]:
+            Path(program["name"]).write_text(program["source"], encoding="utf-8")
+            levels.add(recipe.build(image.board).image.level)
+            assert rebuild(recipe, image, discard).image == image, program["name"]
+    assert levels == {1, 2}
+
+
+def test_so_is_one_whose_first_values_came_from_crossing_arrays():
+    text = '"a" 2 1 varies. "b" varies. 7 0 a 2 + ! "setup" means b @ % .'
+    Path("crossing.earl").write_text(text)
+    image = build(Path("crossing.earl"), UNO, bounded=False).image
+    assert on_simulator(rebuild(Recipe("crossing.earl"), image, discard)).output == b"7\n"

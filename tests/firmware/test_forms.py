@@ -11,7 +11,7 @@ from earl_sim.spec.image import header_size
 from earl_sim.spec.instructions import OPS, Part
 from earl_sim.spec.natives import NATIVE_NUMBERS, NATIVES
 from earl_sim.spec.outcome import Faulted
-from earl_sim.spec.values import INT_MAX, INT_MIN, Tag
+from earl_sim.spec.values import INT_MAX, INT_MIN, Tag, bounded_bits
 from support.assembly import assemble, bits_of, string, table
 from support.every_core import simulate
 
@@ -34,6 +34,7 @@ class World:
     """The constants, variables and slots that the cases work on."""
 
     def __init__(self, board):
+        self.extents = header_size(board)
         self.short = header_size(board) + 4 * len(ARRAYS)
         self.long = self.short + len(SHORT)
         self.table = self.long + len(LONG)
@@ -55,12 +56,21 @@ class World:
             Tag.STRING: [short, short + 2, short + 5, short + 6, short + 65535, long, long + 139],
             Tag.TABLE: [cells, cells + 1, cells + 2, cells + 3],
             Tag.VERB: [self.verb],
+            Tag.ARRAY: self.bounded({0: [0, 1, 2, 6, 7, -1, 32767, -32768], 3: [0, 1, -21]}),
+            Tag.BUFFER: self.bounded({1: [0, 1, 279, 280, -1, 32767, -32768], 2: [0, 1, 3]}),
         }
         return {
             Tag.INT: [f"lit {n}" for n in (*integers, INT_MAX, INT_MIN)],
             Tag.FLOAT: [f"float_lit {bits_of(float(r))}" for r in floats],
             **{tag: [f"tagged_lit {tag} {n}" for n in pointers[tag]] for tag in pointers},
         }
+
+    def bounded(self, indexes_by_array):
+        return [
+            bounded_bits(self.extents + 4 * number, index)
+            for number, indexes in indexes_by_array.items()
+            for index in indexes
+        ]
 
     def operands(self, part, place, field):
         """Those that the linker could give this operand of a primitive."""
@@ -72,6 +82,7 @@ class World:
             "set": [*range(10), CELLS - 1],
             "cell_lit": [0, 2, 3, 4, CELLS - 1],
             "array": range(len(ARRAYS)),
+            "bounded": range(len(ARRAYS)),
             "local": range(SLOTS),
             "set_local": range(SLOTS),
             "index": [0, 2, 4],
@@ -193,6 +204,16 @@ def test_pointers_into_different_constants(cores, name):
     world = World(cores.board)
     pointers = f"string_lit {world.short}, string_lit {world.long}"
     cores.agree(*world.prologue, pointers, name, "ret", **LAYOUT)
+
+
+@pytest.mark.parametrize("name", ["less", "at_least", "equal", "unequal", "subtract"])
+@pytest.mark.parametrize("tags", [(Tag.CELL, Tag.ARRAY), (Tag.BYTE, Tag.BUFFER)])
+def test_pointers_into_different_arrays(cores, name, tags):
+    world = World(cores.board)
+    pointers = [push for tag in tags for push in world.values()[tag]]
+    for first in pointers:
+        cases = [f"{first}, {second}, {name}" for second in pointers]
+        cores.agree(*world.prologue, *cases, "ret", **LAYOUT)
 
 
 @pytest.mark.parametrize("code", ["1, array_set 0", "cell_lit 1, store", "cell_lit 1, add_to"])

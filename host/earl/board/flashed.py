@@ -13,7 +13,7 @@ from earl.building.recipes import Recipe
 from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.cache import cache_folder
-from earl_sim.spec.image import Image
+from earl_sim.spec.image import FIRST_LEVEL, Image
 
 _MOST_KEPT = 200
 
@@ -46,12 +46,19 @@ def recall_recipe(image: Image) -> Recipe | None:
 def rebuild(recipe: Recipe, image: Image, write: Callable[[bytes], None]) -> Build | None:
     """None unless the recipe still gives this image. `write` is for later build-time output."""
     is_done = False
-    try:
-        built = recipe.build(image.board, lambda data: write(data) if is_done else None)
-    except (EarlError, TypeError, ValueError, AttributeError):
-        return None  # Another release of EARL wrote the entry, or something damaged it.
+
+    def attempt(bounded: bool) -> Build | None:
+        try:
+            return recipe.build(image.board, lambda data: write(data) if is_done else None, bounded)
+        except (EarlError, TypeError, ValueError, AttributeError):
+            return None  # Another release of EARL wrote the entry, or something damaged it.
+
+    built = attempt(bounded=True)
+    # Release 1.0.0 had no bounded pointers, and so no image of a higher level.
+    if image.level == FIRST_LEVEL and (built is None or built.image.level > FIRST_LEVEL):
+        built = attempt(bounded=False)
     is_done = True
-    return built if built.image.data == image.data else None
+    return built if built and built.image.data == image.data else None
 
 
 def _entry(image: Image) -> dict[str, Any]:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from earl.compiler.numbering import Numbering
 from earl.ir.code import Instr, Verb
-from earl.ir.routine import Constant, Element, FinalInstr, LinkedRoutines
+from earl.ir.routine import Addressed, Constant, Element, FinalInstr, LinkedRoutines, Place, Storage
 from earl_sim.spec.image import CELL_BYTES
-from earl_sim.spec.tables import constant_prefix
+from earl_sim.spec.tables import FAR_TAG, constant_prefix
 
 
 def constant_size(constant: Constant) -> int:
@@ -21,7 +21,7 @@ def constant_bytes(constant: Constant, number: Numbering) -> bytes:
         return prefix + constant.elements
     return prefix + b"".join(
         ((bits if isinstance(bits, int) else number(bits)) & 0xFFFFFFFF).to_bytes(4, "little")
-        + bytes([tag])
+        + bytes([FAR_TAG if isinstance(bits, Place) and bits.is_far else tag])
         for tag, bits in constant.elements
     )
 
@@ -32,7 +32,7 @@ def in_use(roots: Iterable[Verb], routines: LinkedRoutines) -> tuple[list[Verb],
     seen = set(found)
     for user in found:
         for used in needs_of(user if isinstance(user, Constant) else routines.get(user, ())):
-            if used not in seen:
+            if used not in seen and not isinstance(used, Storage):
                 seen.add(used)
                 found.append(used)
     return (
@@ -41,17 +41,24 @@ def in_use(roots: Iterable[Verb], routines: LinkedRoutines) -> tuple[list[Verb],
     )
 
 
-def needs_of(user: Constant | Iterable[FinalInstr]) -> Iterator[Verb | Constant]:
+def needs_of(user: Constant | Iterable[FinalInstr]) -> Iterator[Addressed]:
     """What a constant or some code holds the address of."""
-    operands: Iterable[object]
-    if isinstance(user, Constant):
-        operands = () if isinstance(user.elements, bytes) else (bits for _, bits in user.elements)
-    else:
-        operands = (
-            each for instr in user if not isinstance(instr, Instr) for each in instr.operands
-        )
-    for operand in operands:
+    for operand in _symbols_in(user):
         if isinstance(operand, Element):
             yield operand.constant
+        elif isinstance(operand, Place):
+            yield operand.storage
         elif isinstance(operand, Verb | Constant):
             yield operand
+
+
+def places_in(users: Iterable[Constant | Iterable[FinalInstr]]) -> list[Place]:
+    """Those of their bounded pointers, each once."""
+    symbols = (each for user in users for each in _symbols_in(user))
+    return list(dict.fromkeys(each for each in symbols if isinstance(each, Place)))
+
+
+def _symbols_in(user: Constant | Iterable[FinalInstr]) -> Iterable[object]:
+    if isinstance(user, Constant):
+        return () if isinstance(user.elements, bytes) else (bits for _, bits in user.elements)
+    return (each for instr in user if not isinstance(instr, Instr) for each in instr.operands)

@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from earl.compiler.assembler import Assembly
-from earl.compiler.constants import constant_bytes, constant_size, in_use, needs_of
+from earl.compiler.bounds import bound
+from earl.compiler.constants import constant_bytes, constant_size, in_use, needs_of, places_in
 from earl.compiler.fuse import fuse
 from earl.compiler.heap import Block, Heap
 from earl.compiler.linker import link_code
+from earl.compiler.lowering import Pointers
 from earl.compiler.numbering import numbering
 from earl.compiler.placement import Placement
 from earl.compiler.residents import Resident, Residents
@@ -29,11 +31,13 @@ from earl.ir.code import (
     resolve_verb,
 )
 from earl.ir.reach import Reach
-from earl.ir.routine import Constant, LinkedInstr, LinkedRoutines, PushVerb
+from earl.ir.routine import Addressed, Constant, LinkedInstr, LinkedRoutines, PushVerb, Storage
 from earl.ir.startup import HERE, START
 from earl.source.messages import EarlError
+from earl_sim.spec.boards import UNO
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.image import CALL_BYTES
+from earl_sim.spec.tables import extent_entry
 
 # Stands for a new verb's address while sizes are settled: RAM is beyond the short call's reach.
 _FAR = 0xFFFF
@@ -73,15 +77,23 @@ class RamContents:
     constants: dict[Hashable, Block] = field(default_factory=dict)
     # By the name that the prompt knows the verb by, or else by the verb.
     trampolines: dict[str | Verb, Trampoline] = field(default_factory=dict)
+    # What bounded pointers lead to, for the variables that have no extent in the image.
+    extents: dict[Storage, Block] = field(default_factory=dict)
 
     def copy(self) -> "RamContents":
         heap = Heap(self.heap.end, self.heap.blocks)
-        return RamContents(heap, self.placement, {**self.constants}, {**self.trampolines})
+        return RamContents(
+            heap, self.placement, {**self.constants}, {**self.trampolines}, {**self.extents}
+        )
+
+    def extent_address(self, storage: Storage) -> int | None:
+        return self.extents[storage].address if storage in self.extents else storage.extent_at
 
     def keep_only(self, addresses: set[int]) -> None:
         self.heap.keep_only(addresses)
         kept = set(self.heap.blocks)
         self.constants = {key: block for key, block in self.constants.items() if block in kept}
+        self.extents = {key: block for key, block in self.extents.items() if block in kept}
         self.trampolines = {
             key: each for key, each in self.trampolines.items() if each.block in kept
         }
@@ -96,6 +108,8 @@ class LineContext:
     residents: Residents
     # The values that the board must be given when a line first mentions the variable.
     contents: Callable[[Variable], dict[int, Literal]]
+    # Whether the board's firmware has the module `bounded_pointers`.
+    bounded: bool = False
 
     def verb_behind(self, key: str | Verb, trampoline: Trampoline) -> Definition:
         """What a pointer to the trampoline should mean now."""
@@ -128,12 +142,13 @@ class LinkedLine:
         self._context = context
         residents = context.residents.verbs
         # A block of the heap, or an address in flash.
-        self._places: dict[Verb | Constant, Block | int] = {
+        self._places: dict[Addressed, Block | int] = {
             verb: each.block or each.address for verb, each in residents.items()
         }
         self._blocks: dict[Verb, Block] = {}
         self._assemblies: dict[Verb, Assembly] = {}
         self._new_constants: dict[Constant, Block] = {}
+        self._extent_bytes: dict[Block, bytes] = {}
         # What each trampoline that this line touches must lead to.
         self._trampoline_targets: dict[str | Verb, Verb] = {}
 
@@ -148,10 +163,12 @@ class LinkedLine:
         first = [[*reach.first_values, *_HALT]] if reach.first_values else []
         entries = {Verb("", START, list): each for each in (*first, line)}
         self._entries = list(entries)
+        pointers = Pointers.BOUNDED if context.bounded else Pointers.PLAIN
         routines, self._growths, self.ram.placement = link_code(
-            reach, entries, residents, ram.placement, in_image=False
+            reach, entries, residents, ram.placement, in_image=False, pointers=pointers
         )
-        self._allocate({verb: simplify(each) for verb, each in routines.items()})
+        self._empty_replaced_extents()
+        self._allocate({verb: bound(simplify(each)) for verb, each in routines.items()})
 
     @property
     def entries(self) -> list[Block]:
@@ -171,11 +188,13 @@ class LinkedLine:
     @property
     def adds_for_good(self) -> bool:
         """Whether any of its blocks stay when the line is over."""
-        return bool(self._new_constants) or len(self._assemblies) > len(self._entries)
+        return bool(self._new_constants or self._extent_bytes) or len(self._assemblies) > len(
+            self._entries
+        )
 
     def encode(self) -> dict[int, bytes]:
         """The bytes to send, by their offset in RAM. The new verbs are resident from now on."""
-        sent: dict[Block, bytes] = {}
+        sent = dict(self._extent_bytes)
         for constant, block in self._new_constants.items():
             block.needs = _blocks(map(self._pointer_place, needs_of(constant)))
             number = numbering(lambda item: _address(self._pointer_place(item)))
@@ -215,6 +234,9 @@ class LinkedLine:
     def _allocate(self, routines: LinkedRoutines) -> None:
         used, constants = in_use([*self._trampoline_targets.values(), *self._entries], routines)
         self.calls_flash = any(isinstance(self._places.get(verb), int) for verb in used)
+        places = places_in([*constants, *(routines.get(verb, ()) for verb in used)])
+        for place in places:
+            self._place_extent(place.storage)
         for constant in constants:
             self._place_constant(constant)
         # The entries go last, so that they leave no gap behind.
@@ -229,6 +251,20 @@ class LinkedLine:
         for verb, code in new.items():
             assembly = self._assemblies[verb] = Assembly(fuse(code), stand_in, wide=False)
             self._places[verb] = self._blocks[verb] = self.ram.heap.allocate(assembly.size)
+
+    def _place_extent(self, storage: Storage) -> None:
+        if storage.extent_at is None and storage not in self.ram.extents:
+            entry = _extent(storage, storage.length)
+            block = self.ram.extents[storage] = self.ram.heap.allocate(len(entry))
+            self._extent_bytes[block] = entry
+        self._places[storage] = storage.extent_at or self.ram.extents[storage]
+
+    def _empty_replaced_extents(self) -> None:
+        """A variable that is declared again may take the old one's RAM. Old pointers then fault."""
+        owners = {(each.tag, each.first): each for each in self.ram.placement.storage.values()}
+        for storage in list(self.ram.extents):
+            if owners.get((storage.tag, storage.first)) is not storage:
+                self._extent_bytes[self.ram.extents.pop(storage)] = _extent(storage, 0)
 
     def _place_constant(self, constant: Constant) -> None:
         pointed_at = list(needs_of(constant))
@@ -254,9 +290,9 @@ class LinkedLine:
         self._places[trampoline] = self._pointer_place(instr.operand)
         return PushVerb(trampoline, instr.trail)
 
-    def _pointer_place(self, item: Verb | Constant) -> Block | int:
+    def _pointer_place(self, item: Addressed) -> Block | int:
         """Where a pointer to it leads. A verb gets a trampoline if it needs one."""
-        if isinstance(item, Constant):
+        if not isinstance(item, Verb):
             return self._places[item]
         key = self._context.names.key_of(item) or item
         if key not in self.ram.trampolines:
@@ -268,6 +304,11 @@ class LinkedLine:
             self.ram.trampolines[key] = Trampoline(block, item, None)
         self._trampoline_targets[key] = item
         return self.ram.trampolines[key].block
+
+
+def _extent(storage: Storage, length: int) -> bytes:
+    # Every board that has a prompt has the Uno's size of word.
+    return extent_entry(UNO, storage.tag, storage.first, length)
 
 
 def _address(place: Block | int) -> int:

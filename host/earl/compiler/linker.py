@@ -3,14 +3,16 @@
 An image is the case in which nothing is resident. `line_linker.py` has the live prompt's.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
+from earl.compiler.bounds import CannotBound, bound
 from earl.compiler.constants import in_use
 from earl.compiler.guards import Growths, guard
 from earl.compiler.inline import inline_and_simplify
-from earl.compiler.lowering import Lowering
+from earl.compiler.lowering import Lowering, Pointers
 from earl.compiler.packer import Packer
 from earl.compiler.placement import Placement, place
 from earl.compiler.residents import Resident
@@ -19,13 +21,22 @@ from earl.ir.code import Frame, Instr, Program, TaskRoom, Variable, Verb, resolv
 from earl.ir.reach import Reach
 from earl.ir.routine import LinkedInstr, LinkedRoutines, ResolvedInstr, Storage
 from earl.ir.startup import HERE, START, main_code
-from earl.source.messages import EarlError
+from earl.source.messages import EarlError, Message, warning
 from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.boards import Board
-from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD, Image, stack_room
+from earl_sim.spec.image import (
+    BOUNDED_LEVEL,
+    CELL_BYTES,
+    FIRST_LEVEL,
+    REGION_OVERHEAD,
+    Image,
+    stack_room,
+)
 from earl_sim.spec.values import Tag
 
 _MOST_LISTED_ARRAYS = 256
+# The firmware can be made this much smaller than that of release 1.0.0, and still do all it did.
+_SPARE_FOR_BOUNDS = 1536
 
 
 class LinkedCode(NamedTuple):
@@ -48,6 +59,7 @@ class Linked:
     residents: dict[Verb, Resident]
     # Those that begin with `enter_native`.
     native_verbs: frozenset[Verb]
+    warnings: tuple[Message, ...] = ()
 
     @property
     def task_bytes(self) -> int:
@@ -60,20 +72,38 @@ def link_code(
     residents: Mapping[Verb, Resident],
     earlier: Placement,
     in_image: bool,
+    pointers: Pointers = Pointers.PLAIN,
 ) -> LinkedCode:
     """Place, lower and guard `entries` and all that `reach` has found.
 
     Outside an image there is no array table, and a pointer's guard is in its trampoline.
+    Unless `pointers` are plain, `bound` must follow, after any optimising.
     """
     placement = place(reach.uses, earlier)
     arrays = [variable for variable in placement.storage if variable.limits and in_image]
-    lowering = Lowering(placement, reach.tables, set(arrays[:_MOST_LISTED_ARRAYS]))
+    lowering = Lowering(placement, reach.tables, set(arrays[:_MOST_LISTED_ARRAYS]), pointers)
     lowered = {verb: lowering.lowered(code) for verb, code in (entries | reach.routines).items()}
     known = {verb: resident.growth for verb, resident in residents.items()}
     return LinkedCode(*guard(lowered, reach.pointed_at if in_image else (), known), placement)
 
 
-def link(program: Program, board: Board, optimise: bool = True) -> Linked:
+def link(program: Program, board: Board, optimise: bool = True, bounded: bool = True) -> Linked:
+    """Without `bounded`, the image is as release 1.0.0 made it.
+
+    So is one that could be made then and cannot be with bounds, which take flash.
+    """
+    if not bounded:
+        return _link(program, board, optimise, Pointers.PLAIN)
+    try:
+        return _link(program, board, optimise, Pointers.WIDE if board.wide else Pointers.BOUNDED)
+    except CannotBound as obstacle:
+        linked = _link(program, board, optimise, Pointers.PLAIN)
+        text = f"moved pointers are not checked against their arrays, since {obstacle.message.text}"
+        doubt = warning(text, obstacle.message.position, obstacle.message.hint)
+        return replace(linked, warnings=(doubt,))
+
+
+def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) -> Linked:
     reach = Reach(program.contents, program.finish)
     exports = {each.name: resolve_verb(each) for each in program.exports}
     for verb in exports.values():
@@ -86,7 +116,9 @@ def link(program: Program, board: Board, optimise: bool = True) -> Linked:
     reach.complete()
     entry = Verb("(start)", START, list)
     start = {entry: reach.first_values + main}
-    routines, growths, placement = link_code(reach, start, {}, Placement(), in_image=True)
+    routines, growths, placement = link_code(
+        reach, start, {}, Placement(), in_image=True, pointers=pointers
+    )
     _check_ram(program, board, placement, 0, None)
 
     # Where growth is open, the main task keeps a third of the room before tasks get theirs.
@@ -109,7 +141,11 @@ def link(program: Program, board: Board, optimise: bool = True) -> Linked:
         marked &= set(in_use([entry, *exports.values()], routines)[0])
     if marked:
         routines = routines | {entry: _stating_peak(routines[entry], peak, has_tasks)}
-    packer = Packer(board, routines, entry, exports, optimise)
+    pack = partial(Packer, board, entry=entry, exports=exports, optimise=optimise)
+    is_plain = pointers is Pointers.PLAIN
+    packer = pack(routines if is_plain else {verb: bound(code) for verb, code in routines.items()})
+    if packer.has_bounded:
+        _check_room_for_bounds(program, board, packer, partial(pack, routines))
     _check_flash(program, board, packer)
     image = Image.seal(
         board,
@@ -120,7 +156,11 @@ def link(program: Program, board: Board, optimise: bool = True) -> Linked:
         packer.addresses[entry],
         has_names=bool(exports),
         has_native_verbs=bool(marked),
+        level=BOUNDED_LEVEL if packer.has_bounded else FIRST_LEVEL,
     )
+    for storage in placement.storage.values():
+        storage.extent_at = packer.addresses.get(storage)
+        storage.is_unbounded = is_plain
     program_map = ProgramMap(
         packer.entries(),
         {packer.addresses[verb]: verb.name for verb in packer.verbs},
@@ -184,6 +224,21 @@ def _check_ram(
             + ", ".join(f"{size} for {use}" for use, size in shares.items() if size),
         ),
     )
+
+
+def _check_room_for_bounds(
+    program: Program, board: Board, bounded: Packer, plain: Callable[[], Packer]
+) -> None:
+    """Whatever fitted behind the firmware of release 1.0.0 must still fit."""
+    room, first_room = board.image_limit, board.end - board.first_image_base
+    if bounded.size > first_room + _SPARE_FOR_BOUNDS and plain().size <= first_room:
+        room = min(room, first_room + _SPARE_FOR_BOUNDS)
+    if bounded.size > room:
+        raise CannotBound(
+            "the flash has no room for that",
+            (program.setup or program.loop or program).position,
+            f"shorten the program by {bounded.size - room} bytes, or use a board with more flash",
+        )
 
 
 def _check_flash(program: Program, board: Board, packer: Packer) -> None:

@@ -1,14 +1,18 @@
 """Turn variables and pointers into instructions, and strings and tables into constants."""
 
 from collections.abc import Container, Iterable, Mapping
+from enum import Enum, auto
 from math import prod
 
+from earl.compiler.bounds import CannotBound, with_escapes
 from earl.compiler.placement import Placement
 from earl.ir.code import (
     Address,
     BaseInstr,
+    Instr,
     Literal,
     PushPointer,
+    PushUnbounded,
     Text,
     Variable,
     Verb,
@@ -19,7 +23,10 @@ from earl.ir.routine import (
     Element,
     IndexArray,
     LinkedInstr,
+    Place,
+    PushBounded,
     PushElement,
+    PushPlain,
     PushString,
     PushVerb,
     ResolvedInstr,
@@ -30,6 +37,16 @@ from earl.source.position import Position
 from earl_sim.spec.values import Tag, float_bits, wrap
 
 
+class Pointers(Enum):
+    """The kind that a program gets to its variables."""
+
+    # As release 1.0.0 made them, and as its firmware needs them.
+    PLAIN = auto()
+    BOUNDED = auto()
+    # On `pc`, where they can be moved any distance.
+    WIDE = auto()
+
+
 class Lowering:
     """Equal strings share one constant, in all the code that one of these lowers."""
 
@@ -38,9 +55,10 @@ class Lowering:
         placement: Placement,
         tables: Mapping[Variable, dict[int, Literal]],
         listed: Container[Variable] = (),
+        pointers: Pointers = Pointers.PLAIN,
     ) -> None:
         """`tables` are the `inFlash` variables; `listed` arrays have a place in the array table."""
-        self._placement, self._listed = placement, listed
+        self._placement, self._listed, self._pointers = placement, listed, pointers
         self._strings: dict[bytes, Constant] = {}
         # All exist before any is filled, since tables can point at each other.
         self._tables = {
@@ -55,43 +73,58 @@ class Lowering:
 
     def lowered(self, code: Iterable[ResolvedInstr]) -> list[LinkedInstr]:
         result: list[LinkedInstr] = []
-        for instr in code:
+        for instr, escapes in with_escapes(list(code)):
             if isinstance(instr, UseVariable):
-                result += self._mention(instr, instr.operand)
+                result += self._mention(instr, instr.operand, escapes)
             elif isinstance(instr, PushPointer):
-                result.append(self._push(instr, instr.operand))
+                is_own = isinstance(instr, PushUnbounded)
+                result += self._push(instr, instr.operand, escapes and not is_own)
             else:
                 result.append(instr)
         return result
 
-    def _mention(self, instr: BaseInstr, variable: Variable) -> list[LinkedInstr]:
+    def _mention(self, instr: BaseInstr, variable: Variable, escapes: bool) -> list[LinkedInstr]:
         limits = variable.limits
-        start = self._push(instr, Address(variable))
+        start = self._push(instr, Address(variable), escapes)
         if not limits:
-            return [start]
+            return start
         code = [
             instr.becomes("flatten", limits[axis], prod(limits[axis + 1 :]))
             for axis in reversed(range(len(limits) - 1))
         ]
         if variable.in_flash:
-            return [*code, start, instr.becomes("element")]
+            return [*code, *start, instr.becomes("element")]
         if variable in self._listed:
             return [*code, IndexArray(self._placement.storage[variable], instr.trail)]
         check = [instr.becomes("lit", 0), instr.becomes("flatten", limits[0], 1)]
-        return [*(code or check), start, instr.becomes("add")]
+        return [*(code or check), *start, instr.becomes("add")]
 
-    def _push(self, instr: BaseInstr, literal: Literal) -> LinkedInstr:
+    def _push(self, instr: BaseInstr, literal: Literal, escapes: bool) -> list[LinkedInstr]:
         tag, bits = self._tagged(literal, instr.position)
         if isinstance(bits, Verb):
-            return PushVerb(bits, instr.trail)
+            return [PushVerb(bits, instr.trail)]
         if isinstance(bits, Element):
             if tag is Tag.STRING and not bits.offset:
-                return PushString(bits.constant, instr.trail)
-            return PushElement(bits, instr.trail)
+                return [PushString(bits.constant, instr.trail)]
+            return [PushElement(bits, instr.trail)]
+        if isinstance(bits, int):
+            return [self._push_plain(instr, tag, bits)]
+        storage = bits.storage
+        if 0 <= bits.offset < storage.length and not (escapes and bits.is_far):
+            plain = self._push_plain(instr, storage.tag, storage.first + bits.offset)
+            return [
+                PushPlain(plain.op, plain.operands, plain.trail, place=bits) if escapes else plain
+            ]
+        if not bits.is_far:
+            return [PushBounded(bits, instr.trail)]
+        start = PushBounded(Place(storage), instr.trail)
+        return [start, instr.becomes("lit", bits.offset), instr.becomes("add")]
+
+    def _push_plain(self, instr: BaseInstr, tag: Tag, number: int) -> Instr:
         # The optimiser takes a `cell_lit` to be sound, so a pointer that strays must not be one.
-        if tag is Tag.CELL and 0 <= bits < self._placement.cells:
-            return instr.becomes("cell_lit", bits)
-        return instr.becomes("tagged_lit", int(tag), bits)
+        if tag is Tag.CELL and 0 <= number < self._placement.cells:
+            return instr.becomes("cell_lit", number)
+        return instr.becomes("tagged_lit", int(tag), number)
 
     def _tagged(self, literal: Literal, position: Position) -> Tagged:
         if isinstance(literal, int):
@@ -109,4 +142,16 @@ class Lowering:
             offset = literal.offset if 0 <= literal.offset <= 0xFFFF else 0xFFFF
             return Tagged(table.tag, Element(table, offset))
         storage = self._placement.storage[literal.variable]
-        return Tagged(storage.tag, wrap(storage.first + literal.offset))
+        if self._pointers is Pointers.PLAIN or storage.is_unbounded:
+            return Tagged(storage.tag, wrap(storage.first + literal.offset))
+        place = Place(storage, literal.offset)
+        # An array that is so long itself is refused for its RAM.
+        is_inside = 0 <= place.offset < storage.length
+        if place.is_far and not is_inside and self._pointers is not Pointers.WIDE:
+            raise CannotBound(
+                f"a pointer into `{literal.variable.name}` was moved by {place.offset} elements, "
+                "which is more than a board can hold",
+                literal.variable.position,
+                "keep an index in its place",
+            )
+        return Tagged(place.tag, place)

@@ -2,22 +2,23 @@
 
 from collections.abc import Callable, Mapping
 
-from earl.ir.code import Verb
-from earl.ir.routine import Constant, Element, Storage, Symbol
+from earl.ir.routine import Addressed, Element, Place, Storage, Symbol
 from earl.source.messages import EarlError
-from earl_sim.spec.values import wrap
+from earl_sim.spec.values import bounded_bits, wrap
 
 Numbering = Callable[[Symbol], int]
 
 
 def numbering(
-    address_of: Callable[[Verb | Constant], int], arrays: Mapping[Storage, int] | None = None
+    address_of: Callable[[Addressed], int], arrays: Mapping[Storage, int] | None = None
 ) -> Numbering:
     """`arrays` gives the places in the array table, which only an image has."""
 
     def number(symbol: Symbol) -> int:
         if isinstance(symbol, Storage):
             return (arrays or {})[symbol]
+        if isinstance(symbol, Place):
+            return bounded_bits(address_of(symbol.storage), symbol.offset)
         if not isinstance(symbol, Element):
             return address_of(symbol)
         address = address_of(symbol.constant)

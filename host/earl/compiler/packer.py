@@ -4,25 +4,28 @@ from collections import Counter
 from collections.abc import Sequence
 
 from earl.compiler.assembler import Assembly
-from earl.compiler.constants import constant_bytes, constant_size, in_use
+from earl.compiler.bounds import CannotBound
+from earl.compiler.constants import constant_bytes, constant_size, in_use, places_in
 from earl.compiler.fuse import fuse
 from earl.compiler.numbering import numbering
 from earl.ir.call_graph import callees
 from earl.ir.code import Verb
 from earl.ir.routine import (
+    Addressed,
     Call,
-    Constant,
     FinalInstr,
     IndexArray,
     LinkedInstr,
     LinkedRoutines,
+    Place,
     Symbol,
 )
 from earl.symbols.program_map import MapEntry
 from earl_sim.spec.boards import Board
 from earl_sim.spec.encoding import FORMS
-from earl_sim.spec.image import byte_array_flag, header_size
+from earl_sim.spec.image import header_size
 from earl_sim.spec.name_table import pack_names
+from earl_sim.spec.tables import extent_entry, words
 from earl_sim.spec.values import Tag
 
 _MOST_LISTED_CALLS = FORMS["call_listed"][0].opcodes
@@ -30,6 +33,8 @@ _NEAR = FORMS["call"][0].fields[0].high
 # A place in the call table costs two bytes, and saves at least one at each call.
 _WORTH_LISTING = 3
 _LONGEST_INSTRUCTION = 10
+# Pointers have 16 bits for the address of an extent, and of the constants that follow.
+_MOST_TABLE_BYTES = 0x8000
 
 
 class Packer:
@@ -46,11 +51,16 @@ class Packer:
         self._board = board
         self._exports = exports
         self.verbs, constants = in_use([entry, *exports.values()], routines)
-        self.addresses: dict[Verb | Constant, int] = {}
+        self.addresses: dict[Addressed, int] = {}
         code = [instr for verb in self.verbs for instr in routines[verb]]
         arrays = Counter(instr.operand for instr in code if isinstance(instr, IndexArray))
         self._arrays = {storage: n for n, (storage, _) in enumerate(arrays.most_common())}
-        self._number = numbering(self.addresses.__getitem__, self._arrays)
+        places = places_in([code, *constants])
+        self.has_bounded = bool(places) or any(instr.op == "bounded" for instr in code)
+        # Those that only pointers lead to come last, since they need no number.
+        self._extents = list(dict.fromkeys([*self._arrays, *(each.storage for each in places)]))
+        self._far_places = {each: 0 for each in places if each.is_far}
+        self._near_number = numbering(self.addresses.__getitem__, self._arrays)
         calls = Counter(callees(code)).most_common(_MOST_LISTED_CALLS if optimise else 0)
         often_called = (verb for verb, count in calls if count >= _WORTH_LISTING)
         self.listed_calls = {verb: number for number, verb in enumerate(often_called)}
@@ -58,8 +68,14 @@ class Packer:
             verb: self._shortened(routines[verb]) if optimise else routines[verb]
             for verb in self.verbs
         }
-        words = len(self.listed_calls) + 2 * len(self._arrays)
-        self._end = header_size(board) + words * board.address_bytes
+        self._end = header_size(board) + len(self.listed_calls) * board.address_bytes
+        for storage in self._extents:
+            self._place(storage, 2 * board.address_bytes)
+        for place in self._far_places:
+            self._far_places[place] = self._end
+            self._end += 2 * board.address_bytes
+        if self.has_bounded and self._end > _MOST_TABLE_BYTES:
+            raise CannotBound("it points into too many variables", None, "gather them in arrays")
         # Short strings first, so that most have one-byte addresses.
         self._constants = sorted(
             constants, key=lambda c: (c.tag is Tag.STRING and board.wide, constant_size(c))
@@ -73,13 +89,12 @@ class Packer:
         return self._end + len(self._names())
 
     def body(self) -> bytes:
-        words = [self.addresses[verb] for verb in self.listed_calls]
-        for storage in self._arrays:
-            flag = byte_array_flag(self._board) if storage.tag is Tag.BYTE else 0
-            words += [storage.first | flag, storage.length]
+        board, addresses = self._board, self.addresses
         return b"".join(
             [
-                *(word.to_bytes(self._board.address_bytes, "little") for word in words),
+                words(board, *(addresses[verb] for verb in self.listed_calls)),
+                *(extent_entry(board, each.tag, each.first, each.length) for each in self._extents),
+                *(words(board, addresses[each.storage], each.offset) for each in self._far_places),
                 *(constant_bytes(constant, self._number) for constant in self._constants),
                 *(assembly.encode(self._number) for assembly in self._assemblies.values()),
                 self._names(),
@@ -122,13 +137,18 @@ class Packer:
     def _assemble(self, verb: Verb) -> Assembly:
         return Assembly(self._code[verb], self._stand_in, self._board.wide)
 
-    def _place(self, item: Verb | Constant, size: int) -> None:
+    def _place(self, item: Addressed, size: int) -> None:
         self.addresses[item] = self._end
         self._end += size
 
     def _names(self) -> bytes:
         addresses = {name: self.addresses[verb] for name, verb in self._exports.items()}
         return pack_names(addresses) if addresses else b""
+
+    def _number(self, symbol: Symbol) -> int:
+        if isinstance(symbol, Place) and symbol.is_far:
+            return self._far_places[symbol]
+        return self._near_number(symbol)
 
     def _stand_in(self, operand: Symbol) -> int:
         if isinstance(operand, Verb):

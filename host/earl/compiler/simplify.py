@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from earl.ir.code import OPERATIONS, BaseInstr, Instr, Label, push_number
 from earl.ir.flow import label_places, reachable_code
-from earl.ir.routine import IndexArray, LinkedInstr
+from earl.ir.routine import IndexArray, LinkedInstr, Place, PushPlain
 from earl_sim.spec.arithmetic import BINARY, UNARY
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.values import Tag, bits_float
@@ -135,7 +135,9 @@ def _array(code: list[LinkedInstr]) -> bool:
     storage, index = code[-1].operand, _number(code, -2)
     if storage.tag is not Tag.CELL or not isinstance(index, int) or not 0 <= index < storage.length:
         return False
-    code[-2:] = [code[-1].becomes("cell_lit", storage.first + index)]
+    if (place := Place(storage, index)).is_far:
+        return False
+    code[-2:] = [PushPlain("cell_lit", (storage.first + index,), code[-1].trail, place=place)]
     return True
 
 

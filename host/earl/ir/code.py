@@ -95,6 +95,10 @@ class PushPointer(SymbolicInstr["Text | Address | VerbPointer"]):
     op = "pointer"
 
 
+class PushUnbounded(PushPointer):
+    """For start-up code, which keeps inside the variable and lets no pointer out."""
+
+
 class Directive(SymbolicInstr[Callable[[], None]]):
     """A directive inside a loop or an `if`, which acts each time that control passes it."""
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from earl.ir.code import BaseInstr, Instr, Label, PushPointer, SymbolicInstr, Trail, Variable, Verb
 from earl.source.position import Position
-from earl_sim.spec.values import Tag
+from earl_sim.spec.values import BOUNDED_OFFSETS, BOUNDED_TAG_OF, Tag
 
 
 class Growth(NamedTuple):
@@ -31,7 +31,7 @@ class Tagged(NamedTuple):
     """A value as a tag and bits. Packing turns a verb or a constant into its address."""
 
     tag: Tag
-    bits: "int | Verb | Element"
+    bits: "int | Verb | Element | Place"
 
 
 @dataclass(eq=False)
@@ -57,10 +57,33 @@ class Storage:
     tag: Tag
     first: int
     length: int
+    # What the image does with it, which lines at the prompt must do too, for equal pointers:
+    # where its extent is, and whether it has pointers without bounds, as release 1.0.0 made them.
+    extent_at: int | None = None
+    is_unbounded: bool = False
+
+
+@dataclass(frozen=True)
+class Place:
+    """What a bounded pointer points at, which may lie outside the variable."""
+
+    storage: Storage
+    offset: int = 0
+
+    @property
+    def tag(self) -> Tag:
+        return BOUNDED_TAG_OF[self.storage.tag]
+
+    @property
+    def is_far(self) -> bool:
+        """Whether a cell has too few bits for it."""
+        return self.offset not in BOUNDED_OFFSETS
 
 
 # What stands for a number until the code is laid out.
-Symbol = Verb | Constant | Element | Storage
+Symbol = Verb | Constant | Element | Storage | Place
+# What has an address. A variable's is that of its extent.
+Addressed = Verb | Constant | Storage
 
 
 class Call(SymbolicInstr[Verb]):
@@ -83,6 +106,28 @@ class IndexArray(SymbolicInstr[Storage]):
     @property
     def operands(self) -> tuple[Storage]:
         return (self.operand,)
+
+
+class IndexBounded(IndexArray):
+    op = "bounded"
+
+
+@dataclass(slots=True, eq=False)
+class PushPlain(Instr):
+    """Pushes a pointer with no bounds to a place inside a variable, until `bounds.py` has run."""
+
+    place: Place = field(kw_only=True)
+
+    def with_trail(self, trail: Trail) -> "PushPlain":
+        return PushPlain(self.op, self.operands, trail, place=self.place)
+
+
+class PushBounded(SymbolicInstr[Place]):
+    op = "tagged_lit"
+
+    @property
+    def operands(self) -> tuple[int, Place]:
+        return int(self.operand.tag), self.operand
 
 
 class PushString(SymbolicInstr[Constant]):
@@ -120,6 +165,6 @@ class TableInstr(BaseInstr):
 
 
 ResolvedInstr = Instr | Call | UseVariable | PushPointer
-LinkedInstr = Instr | Call | IndexArray | PushString | PushElement | PushVerb
+LinkedInstr = Instr | Call | IndexArray | PushBounded | PushString | PushElement | PushVerb
 FinalInstr = LinkedInstr | TableInstr
 LinkedRoutines = dict[Verb, list[LinkedInstr]]

@@ -7,6 +7,7 @@ from earl.ir.code import (
     Label,
     Literal,
     Program,
+    PushUnbounded,
     SourceInstr,
     Text,
     Use,
@@ -52,14 +53,17 @@ def first_values(
         if len({repr(value) if isinstance(value, float) else value for value in values}) == 1:
             read: list[SourceInstr] = [push(values[0], _TRAIL)]
         else:
-            read = [*_indexed(_flash_copy(variable, values, tables)), HERE.becomes("fetch")]
+            read = [
+                *_indexed(push(_flash_copy(variable, values, tables), _TRAIL)),
+                HERE.becomes("fetch"),
+            ]
         body, done = Label(), Label()
         code += [
             push(len(values), _TRAIL),
             HERE.becomes("loop_times", target=done),
             HERE.becomes("label", target=body),
             *read,
-            *_indexed(Address(variable, run[0])),
+            *_indexed(PushUnbounded(Address(variable, run[0]), _TRAIL)),
             HERE.becomes("store"),
             HERE.becomes("next", target=body),
             HERE.becomes("label", target=done),
@@ -89,8 +93,8 @@ def _flash_copy(
     return Address(table)
 
 
-def _indexed(start: Literal) -> list[SourceInstr]:
-    return [push(start, _TRAIL), HERE.becomes("index", 0), HERE.becomes("add")]
+def _indexed(start: SourceInstr) -> list[SourceInstr]:
+    return [start, HERE.becomes("index", 0), HERE.becomes("add")]
 
 
 def _store(address: Address) -> list[SourceInstr]:

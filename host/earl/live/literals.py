@@ -7,7 +7,7 @@ from earl.compiler.line_linker import LineContext, RamContents
 from earl.ir.code import Address, Literal, Text, VerbPointer
 from earl_sim.spec.state import RAM_CODE
 from earl_sim.spec.tables import LONGEST_CONSTANT
-from earl_sim.spec.values import Pointer, Tag, Value
+from earl_sim.spec.values import BOUNDED_TAGS, Pointer, Tag, Value
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,10 @@ class Literals:
             return self._text(value)
         if value.tag is Tag.VERB:
             return self._verb(value.offset)
+        if value.tag in BOUNDED_TAGS:
+            owners = self.ram.placement.storage.items()
+            found = (each for each, at in owners if self.ram.extent_address(at) == value.base)
+            return next((Address(variable, value.offset) for variable in found), None)
         # The newest first: a variable that was declared again may have taken the old one's place.
         for variable, storage in reversed(self.ram.placement.storage.items()):
             if storage.tag is value.tag and 0 <= value.offset - storage.first < storage.length:

@@ -24,7 +24,16 @@ from earl_sim.spec.state import (
     MachineState,
     Status,
 )
-from earl_sim.spec.values import CONSTANT_TAGS, Tag, Value, from_cell
+from earl_sim.spec.tables import read_extent
+from earl_sim.spec.values import (
+    BOUNDED_TAGS,
+    CONSTANT_TAGS,
+    Pointer,
+    Tag,
+    Value,
+    from_cell,
+    to_cell,
+)
 
 _END_MARK = END_OF_TASK.to_bytes(CALL_BYTES, "little")
 _REGION_START = TASK_RECORD.packing.pack(
@@ -72,6 +81,8 @@ class BoardRam:
         # The bytes of the values on the prompt's stack.
         self.depth = 0
         self._prompt_bytes = b""
+        # The cells whose pointers the program has without their bounds: as it has them, by offset.
+        self._lent: dict[int, bytes] = {}
         self.write(self.layout.main_at, _REGION_START)
 
     @property
@@ -171,9 +182,13 @@ class BoardRam:
         cells = _cells(now[MACHINE.size : MACHINE.size + self.program.bytes_at])
         before = _cells(self._program_bytes[MACHINE.size :])
         strays = [n for n, cell in enumerate(cells) if cell != before[n] and self._is_own(cell)]
-        for number in strays:
+        self._lent = {}
+        for number in list(strays):
             at = MACHINE.size + CELL_BYTES * number
-            wanted[at : at + CELL_BYTES] = self._program_bytes[at : at + CELL_BYTES]
+            if plain := self._into_program(cells[number], now):
+                self._lent[at] = plain
+                strays.remove(number)
+            wanted[at : at + CELL_BYTES] = plain or self._program_bytes[at : at + CELL_BYTES]
         self._write_changes(now, wanted)
         return strays
 
@@ -183,7 +198,20 @@ class BoardRam:
         wanted = self._with_variables(
             self._prompt_bytes, self.layout.bytes_at, now, self.program.bytes_at
         )
+        for at, plain in self._lent.items():
+            if wanted[at : at + CELL_BYTES] == plain:
+                wanted[at : at + CELL_BYTES] = self._prompt_bytes[at : at + CELL_BYTES]
         self._write_changes(now, wanted)
+
+    def _into_program(self, cell: bytes, machine: bytes) -> bytes | None:
+        """A plain pointer for a bounded one whose array is the program's, but not its extent."""
+        if cell[-1] not in BOUNDED_TAGS or not isinstance(pointer := from_cell(cell), Pointer):
+            return None
+        at = MACHINE.size + pointer.base - RAM_CODE
+        tag, first, length = read_extent(self._connection.board, machine[at:])
+        count = self.program.cell_count if tag is Tag.CELL else self.program.byte_count
+        is_the_programs = 0 < length <= count - first
+        return to_cell(Pointer(tag, first + pointer.offset)) if is_the_programs else None
 
     def _is_own(self, cell: bytes) -> bool:
         """Whether it points at the prompt's code, strings or variables."""
@@ -205,7 +233,7 @@ class BoardRam:
         return result
 
     def _value(self, cell: bytes) -> Value:
-        if cell[-1] > max(Tag):
+        if cell[-1] not in list(Tag):
             raise self._connection.nonsense()
         return from_cell(cell)
 
@@ -232,7 +260,7 @@ def _cells(data: bytes) -> list[bytes]:
 
 def _target(cell: bytes) -> int:
     """The code address that a cell points at, or 0."""
-    if cell[-1] in CONSTANT_TAGS:
+    if cell[-1] in (*CONSTANT_TAGS, *BOUNDED_TAGS):
         return int.from_bytes(cell[2:4], "little")
     return int.from_bytes(cell[:2], "little") if cell[-1] == Tag.VERB else 0
 

@@ -54,11 +54,12 @@ class Interpreter:
         driver: Driver,
         front_end_for: FrontEndLoader,
         files: Files | None = None,
+        bounded: bool = True,
     ) -> None:
         self._front_end_for = front_end_for
         self.board = board
         self.dictionary = Dictionary(board)
-        self.workbench = SimulatorWorkbench(board, driver)
+        self.workbench = SimulatorWorkbench(board, driver, bounded)
         self.files = files or Files()
         self.warnings: list[Message] = []
         self.task_room: TaskRoom | None = None

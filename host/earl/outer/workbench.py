@@ -32,7 +32,7 @@ from earl.ir.code import (
     VerbPointer,
     resolve,
 )
-from earl.ir.routine import Call, Constant, ResolvedInstr
+from earl.ir.routine import Addressed, Call, Constant, ResolvedInstr
 from earl.ir.startup import START
 from earl.source.limits import PastLimit
 from earl.source.messages import EarlError, Halted
@@ -44,7 +44,8 @@ from earl_sim.spec.arithmetic import checked_index
 from earl_sim.spec.boards import PC, Board
 from earl_sim.spec.image import CELL_BYTES, Image
 from earl_sim.spec.outcome import Ended, Faulted, Outcome, Stop
-from earl_sim.spec.values import Pointer, Tag, Value, as_int
+from earl_sim.spec.tables import extent_entry
+from earl_sim.spec.values import BOUNDED_TAG_OF, Pointer, Tag, Value, as_int
 from earl_sim.vm.machine import Machine
 
 # Runs the machine until it stops, and sends its output on. None: it gave up.
@@ -53,21 +54,21 @@ _FIRST_STUB = 1 << 30
 
 
 class SimulatorWorkbench:
-    def __init__(self, board: Board, driver: Driver) -> None:
+    def __init__(self, board: Board, driver: Driver, bounded: bool = True) -> None:
         # The board's own pins, with the RAM of `pc`: whether a program fits is the linker's matter.
         self.machine = Machine(Image.seal(PC, b"", 0, 0, 0, 0), Hardware(board))
         self.machine.tasks.set_aside(ROOM_AT_BUILD_TIME.tasks, ROOM_AT_BUILD_TIME.region_bytes)
-        self._driver = driver
+        self._driver, self._bounded = driver, bounded
         self._map = ProgramMap()
         self._stubs: dict[object, Verb] = {}
         self._pointed_at: dict[int, Reference] = {}
-        self._addresses: dict[Verb | Constant, int] = {}
+        self._addresses: dict[Addressed, int] = {}
         self._linked_bodies: dict[Verb, list[SourceInstr]] = {}
         self._number = numbering(self._addresses.__getitem__)
         # Variables are reached through stubs too, so it needs no places.
         self._lowering = Lowering(Placement(), {})
-        # A pointer to a variable carries the variable's place in this list as its base.
-        self._variables: list[Variable] = []
+        # By the address of their extents, which plain pointers too carry as their base.
+        self._variables: dict[int, Variable] = {}
         self._starts: dict[Variable, Pointer] = {}
 
     def run(self, code: list[SourceInstr]) -> None:
@@ -110,12 +111,17 @@ class SimulatorWorkbench:
         tag, elements = (
             (Tag.BYTE, memory.bytes) if variable.holds_bytes else (Tag.CELL, memory.cells)
         )
-        self._starts[variable] = Pointer(tag, len(elements), len(self._variables))
-        self._variables.append(variable)
+        first, base = len(elements), len(memory.code)
+        memory.code += extent_entry(PC, tag, first, variable.length)
+        self._starts[variable] = (
+            Pointer(BOUNDED_TAG_OF[tag], 0, base) if self._bounded else Pointer(tag, first, base)
+        )
+        self._variables[base] = variable
         elements.extend(bytes(variable.length))
 
     def contents(self, variable: Variable) -> dict[int, Literal]:
-        memory, first = self.machine.memory, self._starts[variable].offset
+        memory = self.machine.memory
+        first = memory.extent(self._starts[variable])[0]
         elements = memory.bytes if variable.holds_bytes else memory.cells
         # A guest's heap is megabytes of zeros, too many to look at one by one.
         if variable.holds_bytes and not any(elements[first : first + variable.length]):

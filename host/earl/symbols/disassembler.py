@@ -8,7 +8,7 @@ from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import FORMAT_VERSION, Image
 from earl_sim.spec.name_table import read_names
 from earl_sim.spec.natives import NATIVES, OPERATIONS
-from earl_sim.spec.values import Pointer, Tag, bits_float, format_number
+from earl_sim.spec.values import BOUNDED_TAGS, Pointer, Tag, bits_float, format_number, from_bits
 from earl_sim.vm.memory import Memory
 
 
@@ -89,6 +89,8 @@ def _text(decoded: Decoded, memory: Memory, names: dict[int, str], program_map: 
         operands = [names[callee]]
     elif decoded.form.op.name == "native":
         operands = []
+    elif name == "tagged_lit" and decoded.operands[0] in BOUNDED_TAGS:
+        operands = [_bounded(memory, decoded.operands, program_map)]
     elif name == "float_lit":
         operands = [format_number(bits_float(decoded.operands[0]))]
     elif name == "string_lit":
@@ -98,6 +100,18 @@ def _text(decoded: Decoded, memory: Memory, names: dict[int, str], program_map: 
     elif decoded.form.op.jumps:
         operands[-1] = f"-> {operands[-1]}"
     return " ".join([name, *operands])
+
+
+def _bounded(memory: Memory, operands: tuple[int, ...], program_map: ProgramMap) -> str:
+    pointer = from_bits(*operands)
+    assert isinstance(pointer, Pointer)
+    try:
+        first, length = memory.extent(pointer)
+    except Fault:
+        return " ".join(map(str, operands))
+    in_cells = pointer.tag is Tag.ARRAY
+    name = program_map.cells.get(first, f"cell {first}") if in_cells else f"byte {first}"
+    return f"{name} [{pointer.offset} of {length}]"
 
 
 def _string(memory: Memory, address: int) -> str:

@@ -7,7 +7,7 @@ from earl.engine.interface import ProgramRam
 from earl.source.messages import EarlError
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import Image
-from earl_sim.spec.values import Pointer, Tag, format_number, single
+from earl_sim.spec.values import TEXT_TAGS, Pointer, Tag, format_number, single
 from earl_sim.vm.memory import Memory
 
 # A pointer to text comes as that text.
@@ -46,9 +46,9 @@ class Mailbox:
 
     def _argument(self, place: int) -> Argument:
         value = self._ram.read_cell(self._first + place)
-        if not (isinstance(value, Pointer) and value.tag in (Tag.STRING, Tag.BYTE)):
+        if not (isinstance(value, Pointer) and value.tag in TEXT_TAGS):
             return value
-        if value.tag is Tag.BYTE:
+        if value.tag is not Tag.STRING:
             self._texts.bytes[:] = self._ram.bytes
         try:
             return self._texts.text(value)

@@ -1,4 +1,7 @@
-"""What each computing instruction makes of any values. The optimiser folds with these too."""
+"""What each computing instruction makes of any values. The optimiser folds with these too.
+
+What depends on a bounded pointer's array or on the board is added by `Memory.binary`.
+"""
 
 import math
 import operator
@@ -16,6 +19,7 @@ from earl_sim.spec.values import (
     as_int,
     single,
     tag_of,
+    type_number,
     wrap,
 )
 
@@ -162,5 +166,5 @@ UNARY: dict[str, Callable[[Value], Value]] = {
     "to_float": as_float,
     "invert": lambda a: ~as_int(a),
     "is_zero": lambda a: int(not a),
-    "type_of": lambda a: int(tag_of(a)),
+    "type_of": lambda a: type_number(tag_of(a)),
 }

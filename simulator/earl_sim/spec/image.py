@@ -11,7 +11,7 @@ FORMAT_VERSION = 1
 # Rises when instructions or natives are added. Firmware runs images of its level and below.
 MACHINE_LEVEL = 2
 FIRST_LEVEL = 1
-_NATIVE_LEVEL = 2
+_NATIVE_LEVEL = BOUNDED_LEVEL = 2
 
 CELL_BYTES = 5
 CALL_BYTES = 2

@@ -291,6 +291,7 @@ _TABLE = (
     _fused("pin_high", "--", "lit $0, lit 1, pin_write", "u8"),
     _fused("pin_low", "--", "lit $0, lit 0, pin_write", "u8"),
     _inner("enter_native", "--", "Run the verb that begins here as machine code, if there is any."),
+    _inner("bounded", "n -- p", "As `array`, giving a pointer that knows its array.", "u8"),
 )
 
 OPS = {op.name: op for op in _TABLE}

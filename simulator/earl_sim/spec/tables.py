@@ -1,14 +1,35 @@
 """What an image holds besides code: its call table, its array table and its constants."""
 
+from earl_sim.spec.boards import Board
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import CELL_BYTES, Image, byte_array_flag, header_size
-from earl_sim.spec.values import BOUNDED_TAGS, Pointer, Tag, Value, from_cell
+from earl_sim.spec.values import BOUNDED_TAG_OF, Pointer, Tag, Value, from_cell, wrap
 
 LONGEST_CONSTANT = 0x7FFF
+# On `pc`, a table's tag for a bounded pointer whose index is beyond 16 bits. The cell's bits are
+# the address of two words: the address of the extent, and the index.
+FAR_TAG = 10
 
 
 def constant_prefix(count: int) -> bytes:
     return bytes([count]) if count < 0x80 else (count | 0x8000).to_bytes(2, "big")
+
+
+def words(board: Board, *numbers: int) -> bytes:
+    size = board.address_bytes
+    return b"".join((number % (1 << 8 * size)).to_bytes(size, "little") for number in numbers)
+
+
+def extent_entry(board: Board, tag: Tag, first: int, length: int) -> bytes:
+    """An array, as the array table holds it."""
+    return words(board, first | byte_array_flag(board) * (tag is Tag.BYTE), length)
+
+
+def read_extent(board: Board, entry: bytes | bytearray) -> tuple[Tag, int, int]:
+    """The tag of its plain pointers, its first element and its length."""
+    size, flag = board.address_bytes, byte_array_flag(board)
+    first, length = (int.from_bytes(entry[at : at + size], "little") for at in (0, size))
+    return (Tag.BYTE if first & flag else Tag.CELL), first & ~flag, length
 
 
 class Tables:
@@ -29,9 +50,7 @@ class Tables:
 
     def bounded(self, number: int) -> Pointer:
         """To the array's first element. It knows its array, wherever it is moved."""
-        tag = self.array(number)[0]
-        bounded = next(each for each, plain in BOUNDED_TAGS.items() if plain is tag)
-        return Pointer(bounded, 0, self._array_address(number))
+        return self._bounded_at(self._array_address(number), 0)
 
     def extent(self, bounded: Pointer) -> tuple[int, int]:
         """The first element and the length of the pointer's own array."""
@@ -55,16 +74,26 @@ class Tables:
         if constant.tag is Tag.STRING:
             return list(self.code[start : start + count])
         places = range(start, start + CELL_BYTES * count, CELL_BYTES)
-        return [from_cell(self.code[at : at + CELL_BYTES]) for at in places]
+        return [self.cell_at(at) for at in places]
+
+    def cell_at(self, address: int) -> Value:
+        cell, board = self.code[address : address + CELL_BYTES], self.image.board
+        if cell[-1] != FAR_TAG or not board.wide:
+            return from_cell(cell)
+        at = int.from_bytes(cell[:-1], "little")
+        return self._bounded_at(self._word(at), wrap(self._word(at + board.address_bytes)))
+
+    def _bounded_at(self, address: int, index: int) -> Pointer:
+        return Pointer(BOUNDED_TAG_OF[self._array_at(address)[0]], index, address)
 
     def _array_address(self, number: int) -> int:
         return self._table_address(self.image.listed_calls + 2 * number)
 
     def _array_at(self, address: int) -> tuple[Tag, int, int]:
-        board = self.image.board
-        first, length = self._word(address), self._word(address + board.address_bytes)
-        flag = byte_array_flag(board)
-        return (Tag.BYTE if first & flag else Tag.CELL), first & ~flag, length
+        end = address + 2 * self.image.board.address_bytes
+        if end > len(self.code):
+            raise Fault(FaultCode.BAD_CODE)
+        return read_extent(self.image.board, self.code[address:end])
 
     def _table_address(self, place: int) -> int:
         return header_size(self.image.board) + place * self.image.board.address_bytes

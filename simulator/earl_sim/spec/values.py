@@ -31,15 +31,18 @@ class Tag(IntEnum):
 CONSTANT_TAGS = (Tag.STRING, Tag.TABLE)
 # Each with the tag of the pointers that know no bounds, which is what programs see of it.
 BOUNDED_TAGS = {Tag.ARRAY: Tag.CELL, Tag.BUFFER: Tag.BYTE}
+BOUNDED_TAG_OF = {plain: bounded for bounded, plain in BOUNDED_TAGS.items()}
+# What `print` and `length` take as text.
+TEXT_TAGS = (Tag.STRING, Tag.BYTE, Tag.BUFFER)
 # How far from its array's start a bounded pointer can be moved on a board.
 BOUNDED_OFFSETS = range(-0x8000, 0x8000)
 
 
 class Pointer(NamedTuple):
     tag: Tag
-    # A cell or byte number, an index into a constant, or a verb's address.
+    # A cell or byte number, an index into an array or a constant, or a verb's address.
     offset: int
-    # The address of a constant. Other pointers carry it along, and the machine never reads it.
+    # The address of a constant or of an array's extent. Other pointers only carry it along.
     base: int = 0
 
 
@@ -78,9 +81,16 @@ def type_number(tag: Tag) -> int:
     return int(BOUNDED_TAGS.get(tag, tag))
 
 
+def bounded_bits(extent_at: int, index: int) -> int:
+    """The index is biased, so that one which leaves its half changes the other."""
+    return wrap(extent_at << 16 | BOUNDED_OFFSETS.index(index))
+
+
 def to_cell(value: Value) -> bytes:
     """The five bytes that hold a value on a board."""
-    if isinstance(value, Pointer):
+    if isinstance(value, Pointer) and value.tag in BOUNDED_TAGS:
+        bits = bounded_bits(value.base, value.offset)
+    elif isinstance(value, Pointer):
         bits = value.base << 16 | value.offset if value.tag in CONSTANT_TAGS else value.offset
     else:
         bits = value if isinstance(value, int) else float_bits(value)
@@ -94,6 +104,8 @@ def from_bits(tag: int, bits: int) -> Value:
         return bits_float(bits)
     if tag in CONSTANT_TAGS:
         return Pointer(Tag(tag), bits & 0xFFFF, bits >> 16 & 0xFFFF)
+    if tag in BOUNDED_TAGS:
+        return Pointer(Tag(tag), BOUNDED_OFFSETS[bits & 0xFFFF], bits >> 16 & 0xFFFF)
     if not Tag.INT <= tag <= Tag.VERB:
         raise Fault(FaultCode.BAD_CODE)
     return Pointer(Tag(tag), wrap(bits))

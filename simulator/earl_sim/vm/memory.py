@@ -1,9 +1,22 @@
 """What pointers point at: cells and bytes in RAM, and constants in the image."""
 
+from earl_sim.spec.arithmetic import BINARY, Binary
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import CELL_BYTES, Image
 from earl_sim.spec.tables import Tables
-from earl_sim.spec.values import CONSTANT_TAGS, Pointer, Tag, Value, as_int, from_cell
+from earl_sim.spec.values import (
+    BOUNDED_OFFSETS,
+    BOUNDED_TAGS,
+    CONSTANT_TAGS,
+    TEXT_TAGS,
+    Pointer,
+    Tag,
+    Value,
+    as_int,
+    wrap,
+)
+
+_BY_PLACE = ("subtract", "less", "greater", "at_most", "at_least")
 
 
 class Memory(Tables):
@@ -11,11 +24,39 @@ class Memory(Tables):
         super().__init__(image)
         self.cells: list[Value] = [0] * image.cells
         self.bytes = bytearray(image.byte_count)
+        self._extents: dict[int, tuple[int, int]] = {}
+
+    def extent(self, bounded: Pointer) -> tuple[int, int]:
+        known = self._extents.get(bounded.base)
+        return known or self._extents.setdefault(bounded.base, super().extent(bounded))
+
+    def binary(self, name: str) -> Binary:
+        """The instruction's computation, for bounded pointers too."""
+        compute, by_place = BINARY[name], name in _BY_PLACE
+        if not by_place and name != "add":
+            return compute
+        limited = () if self.image.board.wide else tuple(BOUNDED_TAGS)
+
+        def with_bounds(a: Value, b: Value) -> Value:
+            if by_place and isinstance(a, Pointer) and isinstance(b, Pointer):
+                return compute(self._plain(a), self._plain(b))
+            result = compute(a, b)
+            if (
+                isinstance(result, Pointer)
+                and result.tag in limited
+                and result.offset not in BOUNDED_OFFSETS
+            ):
+                raise Fault(FaultCode.BAD_POINTER)
+            return result
+
+        return with_bounds
 
     def fetch(self, pointer: Value) -> Value:
         if not isinstance(pointer, Pointer):
             raise Fault(FaultCode.NOT_A_POINTER)
         tag, offset, _ = pointer
+        if tag in BOUNDED_TAGS:
+            tag, offset = BOUNDED_TAGS[tag], self._number(pointer)
         if tag is Tag.CELL and 0 <= offset < len(self.cells):
             return self.cells[offset]
         if tag is Tag.BYTE and 0 <= offset < len(self.bytes):
@@ -25,14 +66,15 @@ class Memory(Tables):
             if tag is Tag.STRING and offset <= count:
                 return self.code[start + offset] if offset < count else 0
             if offset < count:
-                start += CELL_BYTES * offset
-                return from_cell(self.code[start : start + CELL_BYTES])
+                return self.cell_at(start + CELL_BYTES * offset)
         raise Fault(FaultCode.BAD_POINTER)
 
     def store(self, value: Value, pointer: Value) -> None:
         if not isinstance(pointer, Pointer):
             raise Fault(FaultCode.NOT_A_POINTER)
         tag, offset, _ = pointer
+        if tag in BOUNDED_TAGS:
+            tag, offset = BOUNDED_TAGS[tag], self._number(pointer)
         if tag is Tag.CELL and 0 <= offset < len(self.cells):
             self.cells[offset] = value
         elif tag is Tag.BYTE and 0 <= offset < len(self.bytes):
@@ -42,17 +84,37 @@ class Memory(Tables):
 
     def span(self, pointer: Value) -> bytes:
         """All the bytes from a string or byte pointer to the end of what it points into."""
-        if not isinstance(pointer, Pointer) or pointer.tag not in (Tag.STRING, Tag.BYTE):
+        if not isinstance(pointer, Pointer) or pointer.tag not in TEXT_TAGS:
             raise Fault(FaultCode.WRONG_TYPE)
+        if pointer.tag is not Tag.STRING:
+            start, end = self._byte_range(pointer)
+            return bytes(self.bytes[start:end])
         self.fetch(pointer)
-        if pointer.tag is Tag.BYTE:
-            return bytes(self.bytes[pointer.offset :])
         start, count = self.constant(pointer)
         return bytes(self.code[start + pointer.offset : start + count])
 
     def text(self, pointer: Value) -> bytes:
-        if not isinstance(pointer, Pointer) or pointer.tag is not Tag.BYTE:
+        if not isinstance(pointer, Pointer) or pointer.tag not in (Tag.BYTE, Tag.BUFFER):
             return self.span(pointer)
+        start, end = self._byte_range(pointer)
+        zero = self.bytes.find(0, start, end)
+        return bytes(self.bytes[start : zero if zero >= 0 else end])
+
+    def _byte_range(self, pointer: Pointer) -> tuple[int, int]:
         self.fetch(pointer)
-        end = self.bytes.find(0, pointer.offset)
-        return bytes(self.bytes[pointer.offset : end if end >= 0 else None])
+        if pointer.tag is Tag.BYTE:
+            return pointer.offset, len(self.bytes)
+        first, length = self.extent(pointer)
+        return first + pointer.offset, first + length
+
+    def _number(self, bounded: Pointer) -> int:
+        """Of the cell or byte, which must be in the pointer's own array."""
+        first, length = self.extent(bounded)
+        if not 0 <= bounded.offset < length:
+            raise Fault(FaultCode.BAD_POINTER)
+        return first + bounded.offset
+
+    def _plain(self, pointer: Pointer) -> Pointer:
+        if pointer.tag not in BOUNDED_TAGS:
+            return pointer
+        return Pointer(BOUNDED_TAGS[pointer.tag], wrap(self.extent(pointer)[0] + pointer.offset))

@@ -66,7 +66,7 @@ library_result:
   rjmp next
 add_pointer:
   ; One must be an integer; then T is the other's tag.
-  cpi T, EARL_TAG_VERB
+  BELOW_OR_BOUNDED T, EARL_TAG_VERB
   brsh not_numbers
   ld r0, Y
   mul r0, TAG
@@ -77,11 +77,15 @@ add_pointer:
   movw KEEP, V2
   B_WITH_V add, adc
   cpi T, EARL_TAG_STRING
-  brlo 3f
+  brlo pointer_result
+  FALL_INTO index_moved
+; The high half must still be as in KEEP.
+index_moved:
   cp B2, KEEP
   cpc B3, KEEP_HIGH
   UNLESS eq, slow_5
-3:
+  FALL_INTO pointer_result
+pointer_result:
   mov TAG, T
   rjmp take_b
 not_numbers:
@@ -100,10 +104,34 @@ take_b:
   rjmp next
 subtract_floats:
   cpi T, EARL_TAG_FLOAT
+#ifdef EARL_BOUNDED_POINTERS
+  brne subtract_from_bounded
+#else
   brne not_numbers
+#endif
   rcall two_floats
   call __subsf3
   rjmp float_result
+
+#ifdef EARL_BOUNDED_POINTERS
+; An integer, or a pointer into the same array.
+subtract_from_bounded:
+  ld r0, Y
+  sbrc T, BOUNDED_BIT
+  cpse r0, T
+  rjmp slow_1
+  POP_B
+  movw KEEP, B2
+  B_WITH_V sub, sbc
+  tst TAG
+  breq index_moved
+  cp TAG, T
+  cpc KEEP, V2
+  cpc KEEP_HIGH, V3
+  UNLESS eq, slow_5
+  clr TAG
+  rjmp take_b
+#endif
 
 op_multiply:
   ld T, -Y
@@ -194,7 +222,7 @@ add_b0:
 5:
   cpi TAG, EARL_TAG_STRING
   brlo 3b
-  cpi TAG, EARL_TAG_VERB
+  BELOW_OR_BOUNDED TAG, EARL_TAG_VERB
   brsh arithmetic_slow
   ; The index stays within 16 bits if the carry out of it cancels the literal's sign.
   movw KEEP, V0

@@ -42,7 +42,7 @@ compare:
   or B0, TAG
   cpi B0, EARL_TAG_FLOAT
   breq 3f
-  cpi B0, EARL_TAG_VERB
+  BELOW_OR_BOUNDED B0, EARL_TAG_VERB
   brsh 2f
   cpse r0, TAG
 2:
@@ -52,6 +52,13 @@ compare:
   brlo 1f
   cp B2, V2
   cpc B3, V3
+#ifdef EARL_BOUNDED_POINTERS
+  breq 1f
+  ; Pointers into two arrays are unequal, and only their order needs the extents.
+  cpi T, LESS | GREATER
+  breq 1f
+  cpi T, EQUAL
+#endif
   UNLESS eq, refuse_5
 1:
   B_WITH_V cp, cpc

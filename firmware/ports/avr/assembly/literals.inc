@@ -1,5 +1,17 @@
 ; Pushing what the instruction holds.
 
+; Only the tags of bounded pointers have this bit.
+#define BOUNDED_BIT 3
+
+; Set the carry flag if the tag is below the limit, or is a bounded pointer's.
+.macro BELOW_OR_BOUNDED tag, limit
+  cpi \tag, \limit
+#ifdef EARL_BOUNDED_POINTERS
+  sbrc \tag, BOUNDED_BIT
+  sec
+#endif
+.endm
+
 op_lit_short:
   PUSH_TOP
   mov V0, ZL
@@ -96,6 +108,10 @@ op_string_lit_u8:
 op_type_of:
   NEED_VALUE
   mov V0, TAG
+#ifdef EARL_BOUNDED_POINTERS
+  sbrc TAG, BOUNDED_BIT
+  subi V0, EARL_TAG_ARRAY - EARL_TAG_CELL
+#endif
   FALL_INTO byte_result
 ; V0 alone, or V0:V1, is the new top value.
 byte_result:

@@ -25,6 +25,9 @@ element_by_b:
   movw ZL, ARRAYS
   add ZL, r0
   adc ZH, r1
+  FALL_INTO element_of_extent
+; Element B0:B1 of the array whose extent is at the flash address in Z.
+element_of_extent:
   .irp register, B2, B3, r0, r1
   lpm \register, Z+
   .endr
@@ -48,6 +51,17 @@ no_element:
 element_by_pointer:
   movw AFTER, IP
   movw B0, V0
+#ifdef EARL_BOUNDED_POINTERS
+  sbrs TAG, BOUNDED_BIT
+  rjmp 2f
+  subi B1, 0x80
+  movw ZL, V2
+  subi ZH, -IMAGE_PAGE
+  ; No carry means that the extent is in RAM.
+  brcs element_of_extent
+  rjmp refuse
+2:
+#endif
   sbiw V2, 0
   brne no_element
   cpi TAG, EARL_TAG_CELL
@@ -117,13 +131,29 @@ op_array_u8:
   bld TAG, 0
   rjmp go_after
 
+#ifdef EARL_BOUNDED_POINTERS
+op_bounded_u8:
+  ARRAY_IN_OPERAND
+  rcall element_by_top
+  ldi TAG, EARL_TAG_ARRAY
+  bld TAG, 0
+  ori V1, 0x80
+  ldi B2, 4
+  mul T, B2
+  movw V2, ARRAYS
+  add V2, r0
+  adc V3, r1
+  subi V3, IMAGE_PAGE
+  rjmp go_after
+#endif
+
 op_index_get_short:
   ARRAY_IN_OPCODE BIAS_index_get_short
   rcall element_by_index
   PUSH_TOP
   rjmp load_element
 op_fetch:
-  cpi TAG, EARL_TAG_STRING
+  BELOW_OR_BOUNDED TAG, EARL_TAG_STRING
   brsh fetch_constant
   rcall element_by_pointer
   rjmp load_element
@@ -207,6 +237,10 @@ op_element:
   rjmp next
 
 op_length:
+#ifdef EARL_BOUNDED_POINTERS
+  cpi TAG, EARL_TAG_BUFFER
+  UNLESS ne, buffer_length
+#endif
   cpi TAG, EARL_TAG_STRING
   brne pointer_slow
   movw B0, V0
@@ -292,3 +326,25 @@ op_add_to:
   ld \register, -Y
   .endr
   rjmp add_into
+
+#ifdef EARL_BOUNDED_POINTERS
+; Finding the element leaves the array's length in r0:r1.
+buffer_length:
+  rcall element_by_pointer
+  subi V1, 0x80
+  sub r0, V0
+  sbc r1, V1
+  clr V2
+  clr V3
+1:
+  ld B0, Z+
+  tst B0
+  breq 2f
+  adiw V2, 1
+  cp V2, r0
+  cpc V3, r1
+  brne 1b
+2:
+  movw V0, V2
+  rjmp word_result
+#endif

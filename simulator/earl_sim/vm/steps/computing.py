@@ -34,7 +34,7 @@ def _case(name: str, a: Value, b: Value) -> str:
 
 def _binary(name: str, site: Site) -> Step:
     stack, following = site.stack, site.following
-    general, quick = BINARY[name], _QUICK.get(name)
+    general, quick = site.memory.binary(name), _QUICK.get(name)
 
     def step() -> int:
         b = stack.pop()

@@ -1,14 +1,14 @@
 """Steps that move values: literals, the stack, locals, variables and arrays."""
 
-from functools import partial
+from functools import cache, partial
 
-from earl_sim.spec.arithmetic import add, checked_index
+from earl_sim.spec.arithmetic import checked_index
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.values import CONSTANT_TAGS, Pointer, Tag, Value, as_int, bits_float, from_bits
 from earl_sim.vm.steps.site import Makers, Site, Step
 
 MAKERS = Makers()
-_TAG_NAMES = [tag.name.lower() for tag in Tag]
+_TAG_NAMES = {tag: tag.name.lower() for tag in Tag}
 
 
 def _push(site: Site, value: Value) -> Step:
@@ -142,7 +142,7 @@ def _store(site: Site) -> Step:
 
 @MAKERS.add
 def _add_to(site: Site) -> Step:
-    pop, memory = site.stack.pop, site.memory
+    pop, memory, add = site.stack.pop, site.memory, site.memory.binary("add")
 
     def increase() -> None:
         amount, pointer = pop(-2), pop()
@@ -192,6 +192,18 @@ def _array(site: Site, number: int) -> Step:
     return site.plain(
         lambda: stack.append(Pointer(tag, first + checked_index(stack.pop(), length)))
     )
+
+
+@MAKERS.add
+def _bounded(site: Site, number: int) -> Step:
+    stack, extent = site.stack, site.memory.extent
+    first = cache(partial(site.memory.bounded, number))
+
+    def point() -> None:
+        index, start = stack.pop(), first()
+        stack.append(Pointer(start.tag, checked_index(index, extent(start)[1]), start.base))
+
+    return site.plain(point)
 
 
 @MAKERS.add

@@ -9,6 +9,7 @@ from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.natives import NATIVES
 from earl_sim.spec.outcome import Ended, Stop
 from earl_sim.spec.values import (
+    TEXT_TAGS,
     Pointer,
     Tag,
     Value,
@@ -37,7 +38,7 @@ def _print(site: Site) -> Step:
         if not isinstance(value, Pointer):
             text = format_number(value).encode()
             site.charge("float" if isinstance(value, float) else f"{len(text)} digits")
-        elif value.tag in (Tag.STRING, Tag.BYTE):
+        elif value.tag in TEXT_TAGS:
             text = site.memory.text(value)
         else:
             text = b"<pointer>"
