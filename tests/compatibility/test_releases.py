@@ -1,6 +1,7 @@
 """What was written or stored with each release still works. Never edit a file in releases/."""
 
 import json
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
@@ -109,5 +110,12 @@ def test_a_board_that_the_first_release_flashed_is_recognised():
 def test_so_is_one_whose_first_values_came_from_crossing_arrays():
     text = '"a" 2 1 varies. "b" varies. 7 0 a 2 + ! "setup" means b @ % .'
     Path("crossing.earl").write_text(text)
-    image = build(Path("crossing.earl"), UNO, bounded=False).image
+    image = build(Path("crossing.earl"), UNO, as_first_release=True).image
     assert on_simulator(rebuild(Recipe("crossing.earl"), image, discard)).output == b"7\n"
+
+
+def test_a_library_that_has_changed_can_be_built_as_it_was():
+    """The digest is of the image that release 1.0.0 made."""
+    Path("old.earl").write_text('"input" library "setup" means readNumber % % .')
+    image = build(Path("old.earl"), UNO, as_first_release=True).image
+    assert sha256(image.data).hexdigest().startswith("820cfc0c4b7cef34")

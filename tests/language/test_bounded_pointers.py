@@ -153,13 +153,13 @@ EVERY_MODULE = """
 def test_a_program_that_filled_its_board_still_fits(tmp_path, pairs, is_checked):
     """Bounds make each pair 8 bytes longer."""
 
-    def built(size, bounded=True):
+    def built(size, as_first_release=False):
         path = tmp_path / "full.earl"
         code = f'"{"z" * size}" length %  0 {"x y <> + " * pairs} %  x @ if hardware then'
         path.write_text(program(code) + EVERY_MODULE)
-        return build(path, UNO, bounded=bounded)
+        return build(path, UNO, as_first_release=as_first_release)
 
-    size = 5000 + UNO.end - UNO.first_image_base - len(built(5000, False).image.data)
+    size = 5000 + UNO.end - UNO.first_image_base - len(built(5000, True).image.data)
     full = built(size)
     assert run_on("avr", full) == (f"{size}\n{pairs}\n".encode(), Ended())
     assert (full.image.level > FIRST_LEVEL) == is_checked
@@ -170,6 +170,11 @@ def test_a_first_value_too_far_away_for_a_board_costs_the_bounds():
     linked = link_text(VARIABLES + '0 a 40000 + p ! "setup" means p @ 0 a - % .')
     assert "a pointer into `a` was moved by 40000" in str(linked.warnings[0])
     assert on_every_engine(linked).output == b"40000\n"
+
+
+def test_a_number_is_parsed_from_a_text_that_fills_its_array():
+    code = "'4' 0 s ! '.' 1 s ! '5' 2 s !  0 s parseNumber % %  2 s parseNumber % %"
+    assert everywhere('"input" library ' + program(code))[1].output == b"1\n4.5\n1\n5\n"
 
 
 def test_the_disassembler_names_the_variable():

@@ -47,18 +47,18 @@ def rebuild(recipe: Recipe, image: Image, write: Callable[[bytes], None]) -> Bui
     """None unless the recipe still gives this image. `write` is for later build-time output."""
     is_done = False
 
-    def attempt(bounded: bool) -> Build | None:
-        try:
-            return recipe.build(image.board, lambda data: write(data) if is_done else None, bounded)
-        except (EarlError, TypeError, ValueError, AttributeError):
-            return None  # Another release of EARL wrote the entry, or something damaged it.
+    def write_later(data: bytes) -> None:
+        if is_done:
+            write(data)
 
-    built = attempt(bounded=True)
-    # Release 1.0.0 had no bounded pointers, and so no image of a higher level.
-    if image.level == FIRST_LEVEL and (built is None or built.image.level > FIRST_LEVEL):
-        built = attempt(bounded=False)
-    is_done = True
-    return built if built and built.image.data == image.data else None
+    for as_first_release in (False, True) if image.level == FIRST_LEVEL else (False,):
+        # Another release of EARL may have written the entry, or something damaged it.
+        with contextlib.suppress(EarlError, TypeError, ValueError, AttributeError):
+            built = recipe.build(image.board, write_later, as_first_release)
+            if built.image.data == image.data:
+                is_done = True
+                return built
+    return None
 
 
 def _entry(image: Image) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def build(
     *,
     optimise: bool = True,
     native: bool = False,
-    bounded: bool = True,
+    as_first_release: bool = False,
     show_stack: bool = False,
     may_halt: bool = False,
     driver: Driver | None = None,
@@ -60,7 +60,7 @@ def build(
 
     So do the definitions in `additions`, which are read after the program.
     With `native`, the image says that all of it is to be compiled to machine code.
-    Without `bounded`, pointers are as in release 1.0.0, which gives that release's image.
+    With `as_first_release`, it is the image that release 1.0.0 made.
     What is printed at build time goes nowhere, unless `driver` passes it on.
     """
     if path and is_image(path):
@@ -72,7 +72,9 @@ def build(
         return stored.as_native() if native else stored
     if path and path.suffix.lower() == ".hex":
         raise EarlError(f"{path} is a file for avrdude", hint="give EARL the source or the image")
-    interpreter = Interpreter(board, driver or BuildTimeDriver(), front_end_for, files, bounded)
+    interpreter = Interpreter(
+        board, driver or BuildTimeDriver(), front_end_for, files, as_first_release
+    )
     exports: dict[str, Definition] = {}
     try:
         for name in libraries:
@@ -87,9 +89,8 @@ def build(
             exports |= {key: each for key, each in words.items() if each.position.source is source}
     except Halted as halt:
         raise (halt if may_halt else halt.as_error()) from None
-    linked = link(
-        interpreter.program(tuple(exports.values()), show_stack), board, optimise, bounded
-    )
+    program = interpreter.program(tuple(exports.values()), show_stack)
+    linked = link(program, board, optimise, bounded=not as_first_release)
     read, warnings = tuple(interpreter.files.read), (*interpreter.warnings, *linked.warnings)
     built = Build(linked.image, linked.map, read, warnings, interpreter, linked)
     return built.as_native() if native else built

@@ -27,7 +27,7 @@ class Recipe:
     found: dict[str, str] = field(default_factory=dict)
     native: bool = False
 
-    def build(self, board: Board, write: Write = discard, bounded: bool = True) -> Build:
+    def build(self, board: Board, write: Write = discard, as_first_release: bool = False) -> Build:
         return build(
             Path(self.path) if self.path else None,
             board,
@@ -35,7 +35,7 @@ class Recipe:
             self.libraries,
             keep_libraries=True,
             native=self.native,
-            bounded=bounded,
+            as_first_release=as_first_release,
             driver=BuildTimeDriver(write=write),
             files=self.files(),
             additions=[Source("<flashed from the prompt>", text) for text in self.additions],

@@ -88,9 +88,9 @@ def link_code(
 
 
 def link(program: Program, board: Board, optimise: bool = True, bounded: bool = True) -> Linked:
-    """Without `bounded`, the image is as release 1.0.0 made it.
+    """Without `bounded`, pointers are as release 1.0.0 made them.
 
-    So is one that could be made then and cannot be with bounds, which take flash.
+    So they are, with a warning, in a program that can be linked only so.
     """
     if not bounded:
         return _link(program, board, optimise, Pointers.PLAIN)

@@ -27,6 +27,8 @@ from earl.source.reading import STANDARD_FOLDER
 from earl_sim.spec.boards import Board
 
 _MOST_WARNINGS = 50
+# For each standard library that has changed since release 1.0.0, its definitions as they were.
+_FIRST_RELEASE = STANDARD_FOLDER / "first_release"
 
 
 class GuestLanguage(Protocol):
@@ -54,12 +56,13 @@ class Interpreter:
         driver: Driver,
         front_end_for: FrontEndLoader,
         files: Files | None = None,
-        bounded: bool = True,
+        as_first_release: bool = False,
     ) -> None:
+        self._as_first_release = as_first_release
         self._front_end_for = front_end_for
         self.board = board
         self.dictionary = Dictionary(board)
-        self.workbench = SimulatorWorkbench(board, driver, bounded)
+        self.workbench = SimulatorWorkbench(board, driver, bounded=not as_first_release)
         self.files = files or Files()
         self.warnings: list[Message] = []
         self.task_room: TaskRoom | None = None
@@ -69,7 +72,9 @@ class Interpreter:
         self.guest_sources: set[Source] = set()
         self.main: Source = Source("(no file)", "")
         self._guests: dict[Source, Unit] = {}
-        self.interpret(self.files.source(STANDARD_FOLDER / "core.earl"), self.dictionary.core)
+        self._read_library(
+            self.files.source(STANDARD_FOLDER / "core.earl"), self.dictionary.core, None
+        )
 
     def load(self, path: Path, language: str | None = None) -> None:
         """Read the program's own file, in whichever language it is."""
@@ -132,6 +137,10 @@ class Interpreter:
         front_end = self._front_end_for(source.path) if source.path else None
         if front_end is None:
             TopLevel(self, library, self.workbench).interpret(source, at)
+            if self._as_first_release and source.standard and source.path:
+                earlier = _FIRST_RELEASE / source.path.relative_to(STANDARD_FOLDER)
+                if earlier.is_file():
+                    self.interpret(self.files.source(earlier), library)
         elif front_end.makes_libraries:
             self.guest_sources.add(source)
             unit = Unit(self, source, exports=library)
