@@ -84,7 +84,7 @@ def test_a_fault_keeps_its_line_and_backtrace():
         ('"v" native "v" varies.', "1:1: error: `v` is a variable"),
         ('"dup" native', "1:1: error: `dup` is built in"),
         ('"native" native', "1:1: error: `native` is built in"),
-        (TWICE + '"twise" native', "1:21: error: unknown verb `twise`"),
+        (TWICE + '"twise" native', "(?s)1:21: error: unknown verb `twise`.*mean `twice`"),
         ("3 native", "1:3: error: `native` needs a name in quotes"),
         ('"setup" means "x" native .', "1:19: error: `native` cannot stand inside a definition"),
         ('"setup" means \' native .', "1:17: error: `native` is not a verb that `'` can point at"),

@@ -22,7 +22,8 @@ def _hint(at: Position, known: list[str]) -> str:
 
     standard = standard_verbs()
     rest = at.source.line(at.line)[at.column - 1 : at.column + 2 * _LONGEST_QUOTED]
-    if (following := rest.split()[1:2]) and name_key(following[0]) in _TAKE_A_NAME:
+    following = rest.split()[1:2]
+    if following and name_key(following[0]) in _TAKE_A_NAME and not rest.startswith('"'):
         return f'the name goes in quotes: `"{at.word}" {following[0]}`'
     if verb := standard.get(name_key(at.word)):
         own = at.source.path.with_name(f"{verb.library}.earl") if at.source.path else None
