@@ -11,7 +11,6 @@ from earl.building.builds import Build
 from earl.building.recipes import Recipe
 from earl.cli.options import FILE, lang_option, library_option
 from earl.deploy.monitor import Monitor
-from earl.source.messages import EarlError
 from earl.terminal.streams import TerminalInput, write_output
 from earl_sim.spec.boards import BAUD, Board
 
@@ -47,12 +46,7 @@ def command(
     def build_for(board: Board) -> Build | None:
         if not (file or libraries):
             return None
-        try:
-            named = Recipe(str(file) if file else None, lang, list(libraries))
-            return named.build(board)
-        except EarlError as error:
-            notify(str(error))
-            return None
+        return Recipe(str(file) if file else None, lang, list(libraries)).build(board)
 
     found = find_port(port)
     monitor = Monitor(TerminalInput(), write_output, notify, build_for)

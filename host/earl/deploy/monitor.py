@@ -1,20 +1,22 @@
 """The serial console: plain bytes both ways, with faults explained and input never overflowing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from earl.board.connecting import connect
+from earl.board.connecting import NoInterpreter, connect
 from earl.board.connection import Connection, Restarted
 from earl.board.flashed import recall_map
 from earl.board.following import Follower
 from earl.board.inspecting import fault_of, read_image, read_members, read_state
 from earl.board.wire import Wire
 from earl.building.builds import Build
-from earl.source.messages import BoardError
+from earl.deploy.standalone import CALLS_START, FaultReport, find_report, recall_map_by_crc
+from earl.source.messages import BoardError, EarlError
 from earl.symbols.fault_report import ProgramFault
 from earl.symbols.program_map import ProgramMap
 from earl.terminal.streams import TerminalInput
-from earl_sim.spec.boards import Board
+from earl_sim.spec.boards import BOARDS, UNO, Board
 from earl_sim.spec.frames import FAULT_LINE, fault_line_start
+from earl_sim.spec.outcome import Faulted
 from earl_sim.spec.state import Status
 
 _LISTEN_SECONDS = 0.02
@@ -24,6 +26,11 @@ _QUIET_SECONDS = 0.1
 _PLAIN_PIECE = 32
 _PLAIN_PAUSE = 0.01
 _SKETCH_START_SECONDS = 0.1
+# A program that is printing may be busy with the last piece, so the next waits for a pause: one
+# longer than a USB adapter's own. It may also print for ever.
+_BUSY_PAUSE = 0.025
+_LONGEST_BUSY = 0.5
+_LONGEST_FAULT_LINE = 1000
 
 
 class FaultLineFilter:
@@ -48,14 +55,42 @@ class FaultLineFilter:
         held, self.held = self.held, b""
         self.show(held.rpartition(without)[0] if without and without in held else held)
 
+    def pass_first(self) -> None:
+        """What is held does not begin with a fault's line, though one may follow."""
+        held, self.held = self.held, b""
+        self.show(held[:1])
+        self.write(held[1:])
+
     def show(self, data: bytes) -> None:
         if data:
             self.mid_line = not data.endswith(b"\n")
             self._write(data)
 
 
+class _PacedInput:
+    """For a program that cannot say how much input it has room for."""
+
+    def __init__(self, wire: Wire, terminal: TerminalInput) -> None:
+        self._wire, self._terminal, self._unsent = wire, terminal, b""
+        self._due = self._latest = wire.now() + _SKETCH_START_SECONDS
+
+    def hold_back(self) -> None:
+        self._due = min(self._wire.now() + _BUSY_PAUSE, self._latest)
+
+    def send_if_due(self, pause: float) -> None:
+        now = self._wire.now()
+        self._unsent = self._unsent or self._terminal.read(0) or b""
+        if self._unsent and now >= self._due:
+            self._wire.write(self._unsent[:_PLAIN_PIECE])
+            self._unsent = self._unsent[_PLAIN_PIECE:]
+            self._due, self._latest = now + pause, now + _LONGEST_BUSY
+
+
 class Monitor:
-    """`build_for` gives the program that the user says is on the board, if there is one."""
+    """`build_for` gives the program that the user says is on the board, if there is one.
+
+    It may raise an EarlError, which is shown.
+    """
 
     def __init__(
         self,
@@ -72,26 +107,49 @@ class Monitor:
         try:
             connection = connect(wire, self._screen.write, likely=likely, notify=self._notify)
         except BoardError as error:
-            self._notify(f"This is a plain console, since {error.message.text}.")
-            self.copy(wire)
-            return 0
+            if not isinstance(error, NoInterpreter):
+                self._notify(f"This is a plain console, since {error.message.text}.")
+            # On a board that does not reset, a standalone program looks like any other sketch.
+            return self._listen(wire, lambda: False)
         return self._watch(connection, lambda: False)
 
     def watch(self, wire: Wire, early: bytes, stop: Callable[[], bool]) -> int:
-        """Watch EARL's firmware, which has just started and printed `early`."""
+        """Watch the program that was just flashed, and has printed `early`."""
         self._screen.write(early)
+        # It is built already, so any board will do for asking.
+        if (flashed := self._build_for(UNO)) and flashed.image.is_native:
+            return self._listen(wire, stop)
         return self._watch(Connection(wire, self._screen.write), stop)
 
     def copy(self, wire: Wire, stop: Callable[[], bool] = lambda: False) -> None:
         """Only copy bytes, as for any other sketch."""
         self._screen.flush()
-        unsent, due = b"", wire.now() + _SKETCH_START_SECONDS
+        paced = _PacedInput(wire, self._terminal)
         while not stop():
             self._screen.show(wire.read(_PLAIN_PAUSE))
-            unsent = unsent or self._terminal.read(0) or b""
-            if unsent and wire.now() >= due:
-                wire.write(unsent[:_PLAIN_PIECE])
-                unsent, due = unsent[_PLAIN_PIECE:], wire.now() + _PLAIN_PAUSE
+            paced.send_if_due(_PLAIN_PAUSE)
+
+    def _listen(self, wire: Wire, stop: Callable[[], bool]) -> int:
+        """With no protocol. Only a fault shows that the program has stopped."""
+        screen, paced, heard_at = self._screen, _PacedInput(wire, self._terminal), wire.now()
+        try:
+            while not stop():
+                if data := wire.read(_PLAIN_PAUSE):
+                    screen.write(data)
+                    paced.hold_back()
+                    heard_at = wire.now()
+                if report := find_report(screen.held):
+                    self._explain_report(report)
+                    if not self._terminal.interactive:
+                        return 1
+                elif wire.now() - heard_at > _QUIET_SECONDS:
+                    screen.flush()
+                elif len(screen.held) > _LONGEST_FAULT_LINE and CALLS_START not in screen.held:
+                    screen.pass_first()
+                paced.send_if_due(_BUSY_PAUSE)
+            return 0
+        finally:
+            screen.flush()
 
     def _watch(self, connection: Connection, stop: Callable[[], bool]) -> int:
         follow = self._follow_typing if self._terminal.interactive else self._follow_pipe
@@ -132,7 +190,11 @@ class Monitor:
             connection.listen(_LISTEN_SECONDS)
             if screen.held != held:
                 held, held_since = screen.held, wire.now()
-            is_over = b"\n" in held or len(held) > 1000 or wire.now() - held_since > _QUIET_SECONDS
+            is_over = (
+                b"\n" in held
+                or len(held) > _LONGEST_FAULT_LINE
+                or wire.now() - held_since > _QUIET_SECONDS
+            )
             if is_over and FAULT_LINE in held:
                 connection.greet()
                 if connection.reply.status == Status.FAULTED:
@@ -160,17 +222,44 @@ class Monitor:
 
     def _explain(self, connection: Connection) -> None:
         state, image = read_state(connection), read_image(connection)
-        named = self._build_for(connection.board)
-        program_map = image and recall_map(image)
-        if named and image and named.image.data == image.data and named.map.entries:
-            program_map = named.map
-        fault = fault_of(state, image, program_map or ProgramMap())
+        named = self._named_builds([connection.board])
+        same = [each for each in named if image and each.image.data == image.data]
+        program_map = _first_map(same) or (image and recall_map(image)) or ProgramMap()
+        fault = fault_of(state, image, program_map)
         self._screen.flush(without=fault_line_start(fault))
+        self._show_fault(fault, program_map, bool(named))
+
+    def _explain_report(self, report: FaultReport) -> None:
+        self._screen.held = b""
+        self._screen.show(report.before)
+        families = {board.family: board for board in reversed(BOARDS.values()) if board.is_real}
+        named = self._named_builds(families.values())
+        same = [each for each in named if each.image.as_native().crc == report.crc]
+        program_map = _first_map(same) or recall_map_by_crc(report.crc) or ProgramMap()
+        self._show_fault(report.fault, program_map, bool(named))
+        self._screen.write(report.after)
+
+    def _named_builds(self, boards: Iterable[Board]) -> list[Build]:
+        builds, errors = [], []
+        for board in boards:
+            try:
+                builds.append(self._build_for(board))
+            except EarlError as error:
+                errors.append(error)
+        if not builds:
+            self._notify(str(errors[-1]))
+        return [each for each in builds if each]
+
+    def _show_fault(self, fault: Faulted, program_map: ProgramMap, is_named: bool) -> None:
         fresh_line = "\n" * (self._screen.mid_line and self._terminal.interactive)
-        self._notify(f"{fresh_line}{ProgramFault(fault, program_map or ProgramMap())}")
-        if not (program_map and program_map.entries):
+        self._notify(f"{fresh_line}{ProgramFault(fault, program_map)}")
+        if not program_map.entries:
             self._notify(
                 "  The file does not build to the program on the board, so there are no lines."
-                if named
+                if is_named
                 else "  This PC did not flash the program. For its lines, use `earl monitor FILE`."
             )
+
+
+def _first_map(builds: list[Build]) -> ProgramMap | None:
+    return next((each.map for each in builds if each.map.entries), None)
