@@ -11,22 +11,27 @@ if TYPE_CHECKING:
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.getgroup("earl").addoption(
+    group = parser.getgroup("earl")
+    group.addoption(
         "--earl-engine",
         choices=("sim", "avr"),
         default="sim",
         help="Where `earl_board` runs programs: the simulator, or the emulated chip.",
     )
+    group.addoption(
+        "--earl-native", action="store_true", help="Have `earl_board` compile programs whole."
+    )
 
 
 @pytest.fixture
 def earl_board(request: pytest.FixtureRequest) -> Callable[..., "VirtualBoard"]:
-    """As `earl.testing.load`, with paths from the test's folder and the engine of --earl-engine."""
+    """As `earl.testing.load`, with paths from the test's folder and pytest's --earl options."""
     from earl.testing import load
 
     def load_beside_test(program: str | Path, **options: Any) -> "VirtualBoard":
         folder = request.path.parent
         options.setdefault("engine", request.config.getoption("--earl-engine"))
+        options.setdefault("native", request.config.getoption("--earl-native"))
         if options.get("inputs"):
             options["inputs"] = folder / options["inputs"]
         return load(folder / program, **options)

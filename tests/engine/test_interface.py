@@ -3,13 +3,15 @@
 import pytest
 
 from earl.engine.loop import Pace, run_engine
+from earl_sim.circuit import Circuit
 from earl_sim.spec.boards import UNO
+from earl_sim.spec.machine_code import OPEN
 from earl_sim.spec.outcome import Ended
-from support.engines import ENGINES, WIRED_ENGINES, link_text, run_to_end
+from support.engines import ENGINES, ENGINES_WITH_PINS, link_text, run_to_end
 from support.guest_programs import GuestRun, agreed
 
 every_engine = pytest.mark.parametrize("name", ENGINES)
-wired_engines = pytest.mark.parametrize("name", WIRED_ENGINES)
+wired_engines = pytest.mark.parametrize("name", ENGINES_WITH_PINS)
 
 
 def start(name, text):
@@ -28,7 +30,7 @@ def test_the_state_can_be_read(name):
 @wired_engines
 def test_the_state_can_be_written_while_it_waits(name):
     text = '"v" varies. "b" 2 1 bytes. "setup" means key v ! key 0 b ! key drop v @ % 1 b @ % .'
-    engine = start(name, text)
+    engine = ENGINES[name].start_wired(link_text(text), Circuit(UNO), OPEN)
     engine.serial.feed(b"12")
     assert run_engine(engine, 200_000) is None and engine.waits_for_input
     engine.ram.write_cell(0, 1.5)
@@ -48,7 +50,7 @@ def test_a_run_goes_on_after_the_step_limit(name):
 @wired_engines
 @pytest.mark.parametrize("waits_only", [False, True])
 def test_the_pace_follows_the_clock_that_is_passed_in(name, waits_only):
-    engine, passed = start(name, '"setup" means 0 90000 times i xor next drop 500 delay .'), []
+    engine, passed = start(name, '"setup" means begin millis 250 > until 500 delay .'), []
     assert run_engine(engine, pace=Pace(lambda: passed.append, waits_only)) == Ended()
     seconds = engine.cycles / UNO.clock_hz
     assert seconds > 0.7

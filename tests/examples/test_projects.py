@@ -9,7 +9,7 @@ import pytest
 from earl.building.builds import build
 from earl.rig.rig import Rig
 from earl_sim.spec.boards import UNO
-from support.engines import ENGINES, WIRED_ENGINES
+from support.engines import ENGINES, ENGINES_WITH_PINS
 from support.in_process import earl
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -22,14 +22,14 @@ SCENES = {
     "servo_knob": (0.6, "analog A0 0\n150ms analog A0 300\n350ms analog A0 1023", [9], 9),
     "thermometer": (1.1, "analog A0 600", [], None),
     "distance_alarm": (0.6, "attach sonar 7 6\nsonar 20cm\n210ms sonar 1m", [6, 7, 13], None),
-    "clock": (0.7, "attach lcd\nattach ds1307 2030-05-06 07:08:09", I2C_PINS, None),
+    "clock": (0.66, "attach lcd\nattach ds1307 2030-05-06 07:08:09", I2C_PINS, None),
     "eeprom_counter": (0.1, "", [], None),
     "rainbow": (0.18, "attach neopixel 6 8", [6], None),
     "traffic_light": (5.2, "100ms pin 2 low for 50ms", [9, 10, 11, 12], None),
 }
 
 
-@pytest.mark.parametrize("engine", WIRED_ENGINES)
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
 @pytest.mark.parametrize("name", SCENES)
 def test_its_own_tests_pass(name, engine):
     result = earl("test", EXAMPLES / "tests" / f"test_{name}.earl", *ENGINES[engine].options)
@@ -42,10 +42,13 @@ def test_they_pass_on_a_mega_too():
 
 
 @cache
-def played(name, engine):
+def played(name, engine, native=False):
     """The rig afterwards, and its wave in the middle of each fifth of a second."""
     seconds, script, _, wave_pin = SCENES[name]
-    rig, waves = Rig(build(EXAMPLES / f"{name}.earl", UNO), ENGINES[engine].start_wired), []
+    rig, waves = (
+        Rig(build(EXAMPLES / f"{name}.earl", UNO, native=native), ENGINES[engine].start_wired),
+        [],
+    )
     rig.circuit.i2c.drawn = True
     rig.play(script)
     for moment in range(round(seconds / 0.2) if wave_pin else 0):
@@ -55,10 +58,11 @@ def played(name, engine):
     return rig, waves
 
 
-@pytest.mark.parametrize("engine", WIRED_ENGINES[1:])
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS[1:])
 @pytest.mark.parametrize("name", SCENES)
 def test_the_chip_agrees_with_the_simulator(name, engine):
-    (simulated, simulated_waves), (chip, chip_waves) = played(name, "sim"), played(name, engine)
+    simulated, simulated_waves = played(name, "sim", ENGINES[engine].is_native)
+    chip, chip_waves = played(name, engine)
     assert chip.problems == simulated.problems == []
     assert (chip.outcome, chip.output) == (simulated.outcome, simulated.output)
     assert chip.eeprom == simulated.eeprom
@@ -84,7 +88,7 @@ def gaps(times):
     return [later - earlier for earlier, later in pairwise(times)]
 
 
-@pytest.mark.parametrize("engine", WIRED_ENGINES)
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
 class TestDatasheetTimings:
     """The devices watch for more, such as the display's busy times: see `problems` above."""
 

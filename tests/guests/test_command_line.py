@@ -14,7 +14,7 @@ from earl.emulator.server import EmulatedBoard
 from earl.toolchain.firmware import build_firmware
 from earl_sim.spec.boards import UNO
 from support.bootloading import read_until
-from support.engines import ENGINES, WIRED_ENGINES
+from support.engines import ENGINES, ENGINES_WITH_PINS
 
 CASES = Path(__file__).parent / "conformance"
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -62,7 +62,7 @@ def test_a_guest_mentioned_outside_a_definition_runs_at_build_time(name, tmp_pat
     assert alone and earl("run", tmp_path / "host.earl").stdout == f"{alone}7\n"
 
 
-@pytest.mark.parametrize("engine", WIRED_ENGINES)
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
 def test_a_fault_goes_to_standard_error(engine):
     run = earl("run", CASES / "purl" / "err_empty_stack.purl", *ENGINES[engine].options)
     assert (run.exit_code, run.stdout) == (1, "1\n")
@@ -79,7 +79,7 @@ def test_a_flashed_guest_answers_a_plain_terminal():
             assert read_until(terminal, b"Z\n", PATIENCE) == b"ABCDEFGHIJKLMNOPQRSTUVWXYZ\n"
 
 
-@pytest.mark.parametrize("engine", WIRED_ENGINES)
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
 @pytest.mark.parametrize("interrupted", [False, True], ids=["closed pipe", "Ctrl-C"])
 def test_an_endless_program_streams_and_can_be_stopped(engine, interrupted, tmp_path):
     path = tmp_path / "ones.purl"

@@ -13,7 +13,7 @@ from earl.rig.rig import Rig
 from earl_sim.spec.boards import MEGA, PC, UNO
 from earl_sim.spec.name_table import read_names
 from earl_sim.spec.values import INT_MAX, INT_MIN, single
-from support.engines import ENGINES, WIRED_ENGINES
+from support.engines import ENGINES, ENGINES_WITH_PINS
 from support.guest_programs import run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -359,7 +359,7 @@ def test_the_primes_example():
     assert run_file(EXAMPLES / "primes.peli") == (expected.encode(), 0, "")
 
 
-@pytest.mark.parametrize("engine", WIRED_ENGINES)
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
 def test_the_heartbeat_example_blinks_and_does_not_grow(engine):
     heartbeat = build(EXAMPLES / "heartbeat.peli", UNO)
     assert heartbeat.linked.stack_bytes is not None

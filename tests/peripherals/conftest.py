@@ -1,9 +1,9 @@
 import pytest
 
-from support.engines import WIRED_ENGINES
+from support.engines import ENGINES_WITH_PINS
 
 
-@pytest.fixture(params=WIRED_ENGINES)
+@pytest.fixture(params=ENGINES_WITH_PINS)
 def engine(request):
     return request.param
 

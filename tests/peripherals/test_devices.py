@@ -8,7 +8,7 @@ import pytest
 
 from earl_sim.devices import Ds1307, I2cMemory, Lcd
 from earl_sim.devices.i2c_device import I2cDevice
-from support.engines import WIRED_ENGINES
+from support.engines import ENGINES_WITH_PINS
 from support.rigs import printed, start
 
 # The datasheet's start-up by instruction, with nothing from the standard library's driver.
@@ -89,7 +89,7 @@ def test_the_display_shows_what_simavrs_shows(parts):
     theirs.attach(Backpack(0x27, part))
     theirs.finish()
     shown = [part.contents(80)[at : at + 16].decode().rstrip() for at in (0, 0x40)]
-    for engine in WIRED_ENGINES:
+    for engine in ENGINES_WITH_PINS:
         ours = start(source, engine)
         lcd = ours.attach(Lcd())
         ours.finish()

@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 from vcd.reader import TokenKind, tokenize
 
+from support.engines import ENGINES
 from support.in_process import earl
 
 ECHO = '"setup" means begin key dup 33 <> while emit repeat drop cr millis % 5 eepromRead % .'
@@ -44,14 +45,14 @@ def read_trace(path):
 
 def test_a_script_types_and_says_how_the_chip_starts(run, engine):
     script = 'millis 1000\neeprom 4 1 2 # old\n30ms serial "c#\\x21"\n0s serial "a" \nserial "b"'
-    result = run(ECHO, script, "--engine", engine, "--for", "1s")
+    result = run(ECHO, script, *ENGINES[engine].options, "--for", "1s")
     text, millis, stored = result.stdout.split()
     assert (result.exit_code, text, stored) == (0, "abc#", "2") and 1029 <= int(millis) < 1075
 
 
 def test_the_line_stays_quiet_when_a_script_has_typed_all(run, engine):
     echo = '"loop" means key? if key emit then .'
-    assert run(echo, 'serial "a"', "--engine", engine, "--for", "100ms").stdout == "a"
+    assert run(echo, 'serial "a"', *ENGINES[engine].options, "--for", "100ms").stdout == "a"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -96,7 +97,7 @@ def test_a_malformed_script_is_a_located_error(run, line, column, message):
 
 def test_the_trace_and_the_plot_show_waves_and_buses(run, engine):
     script = "attach memory\nanalog A0 0 to 10 over 0.1s"
-    options = "--engine", engine, "--for", "0.2s", "--trace", "t.vcd", "--plot", "p.svg"
+    options = *ENGINES[engine].options, "--for", "0.2s", "--trace", "t.vcd", "--plot", "p.svg"
     result = run(WAVES, script, *options)
     assert result.exit_code == 0 and result.stderr.startswith("memory: FF FF")
     trace = read_trace("t.vcd")
@@ -112,7 +113,7 @@ def test_the_trace_and_the_plot_show_waves_and_buses(run, engine):
 
 def test_a_fault_still_leaves_its_trace(run, engine):
     source = '"setup" means 4 OUTPUT pinMode 4 1 digitalWrite 99 digitalRead drop .'
-    assert run(source, "", "--engine", engine, "--trace", "t.vcd").exit_code == 1
+    assert run(source, "", *ENGINES[engine].options, "--trace", "t.vcd").exit_code == 1
     assert read_trace("t.vcd")["D4"][-1][1] == "1"
 
 

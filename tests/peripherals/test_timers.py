@@ -5,7 +5,7 @@ from pytest import approx
 
 from earl_sim.spec.boards import BOARDS
 from earl_sim.spec.outcome import Ended
-from support.engines import WIRED_ENGINES, on_simulator
+from support.engines import ENGINES_WITH_PINS, on_simulator
 from support.rigs import built, fault_of, printed, start
 
 # An interrupt can hold up an edge that another interrupt makes.
@@ -36,7 +36,7 @@ def test_pwm_ends_in_a_steady_level(engine, code, level):
 @pytest.mark.parametrize("hertz", [31, 122, 262, 440, 1000, 3950, 20000])
 def test_a_tone_is_in_tune_and_the_same_on_both_engines(hertz):
     waves = []
-    for engine in WIRED_ENGINES:
+    for engine in ENGINES_WITH_PINS:
         rig = start(f"8 {hertz} tone", engine)
         rig.advance(0.005 + 20 / hertz)
         waves.append(rig.wave(8).frequency)

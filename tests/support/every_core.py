@@ -1,4 +1,4 @@
-"""Runs a hand-assembled image on every engine, which must agree."""
+"""Runs a hand-assembled image on every interpreter, which must agree."""
 
 from dataclasses import replace
 
@@ -61,6 +61,8 @@ class EveryCore:
         faulted = isinstance(outcome, Faulted)
         expected = output, replace(outcome, returns=()) if faulted else outcome
         for name in engines_beside_simulator(self.board):
+            if ENGINES[name].is_native:
+                continue
             note = f"{name} differs on {items if len(items) < 30 else 'a batch'}"
             engine = ENGINES[name].start(_without_map(image))
             assert run_to_end(engine) == expected, note

@@ -11,7 +11,7 @@ from earl.source.messages import EarlError
 from earl.symbols.fault_report import ProgramFault
 from earl_sim.spec.boards import UNO
 from earl_sim.spec.outcome import Faulted
-from support.engines import WIRED_ENGINES, run_on
+from support.engines import ENGINES, ENGINES_WITH_PINS, at_same_depth, run_on
 
 # The engines' clocks differ a little, so one cuts an endless program short before another.
 _LEAST_SHARE_OF_OUTPUT = 0.8
@@ -25,7 +25,7 @@ class GuestRun(NamedTuple):
     error: str = ""
 
 
-def run_file(path, input=b"", engines=WIRED_ENGINES, board=UNO, seconds=20, **build_options):
+def run_file(path, input=b"", engines=ENGINES_WITH_PINS, board=UNO, seconds=20, **build_options):
     """Build once and run on each engine, for `seconds` of the board's time. They must agree."""
     try:
         built = build(path, board, **build_options)
@@ -33,7 +33,13 @@ def run_file(path, input=b"", engines=WIRED_ENGINES, board=UNO, seconds=20, **bu
         return GuestRun(b"", error.exit_status, str(error))
     input = input.encode() if isinstance(input, str) else input
     cycles = int(seconds * UNO.clock_hz)
-    return agreed([_result(built, *run_on(name, built, input, cycles)) for name in engines])
+    results = {name: run_on(name, built, input, cycles) for name in engines}
+    first = results[engines[0]]
+    for name, result in results.items():
+        if ENGINES[name].is_native and first.outcome is None:
+            # It gets further in the time.
+            results[name] = result._replace(output=result.output[: len(first.output)])
+    return agreed([_result(built, *at_same_depth(n, built, r, first)) for n, r in results.items()])
 
 
 def agreed(runs):

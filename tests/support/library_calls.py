@@ -3,7 +3,7 @@
 import struct
 
 from earl_sim.spec.outcome import Ended
-from support.engines import WIRED_ENGINES, link_text, run_on
+from support.engines import ENGINES_WITH_PINS, link_text, run_on
 
 _READERS = """
 "takeInt" means 0 4 times 8 lshift key or next .
@@ -18,7 +18,7 @@ def float32(number):
 def printed(text, input=b"", simulated=True):
     """What the program prints, once the engines are seen to print the same."""
     linked = link_text(text)
-    names = [name for name in WIRED_ENGINES if simulated or name != "sim"]
+    names = [name for name in ENGINES_WITH_PINS if simulated or name != "sim"]
     first, *others = (run_on(name, linked, input, cycles=10**11) for name in names)
     assert first.outcome == Ended()
     assert all(other == first for other in others)

@@ -43,6 +43,9 @@ lang_option = click.option(
 library_option = click.option(
     "--library", "libraries", multiple=True, metavar="LIB", help="Add a library, by name or path."
 )
+native_option = click.option(
+    "--native", is_flag=True, help="Compile the whole program, and leave the interpreter out."
+)
 strict_option = click.option(
     "--strict", is_flag=True, help="Take the findings of `earl check` as errors."
 )

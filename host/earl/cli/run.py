@@ -1,6 +1,5 @@
 """`earl run`."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -17,6 +16,7 @@ from earl.cli.options import (
     engine_option,
     lang_option,
     library_option,
+    native_option,
     optimise_option,
     show_messages,
 )
@@ -29,6 +29,7 @@ from earl.symbols.fault_report import ProgramFault
 from earl.terminal.streams import TerminalInput, write_output
 from earl_sim.circuit import Circuit
 from earl_sim.spec.boards import PC, UNO, Board
+from earl_sim.spec.machine_code import CLOSED
 from earl_sim.spec.outcome import Faulted
 
 
@@ -36,6 +37,7 @@ from earl_sim.spec.outcome import Faulted
 @click.argument("file", type=FILE)
 @board_option("pc for sim, uno for avr")
 @engine_option
+@native_option
 @click.option(
     "--for",
     "seconds",
@@ -49,12 +51,13 @@ from earl_sim.spec.outcome import Faulted
 @lang_option
 @library_option
 @click.option("--stack", is_flag=True, help="Print the stack when the program ends.")
-@click.option("--profile", is_flag=True, help="List the time spent in each verb.")
+@click.option("--profile", is_flag=True, help="List each verb's time, and those worth compiling.")
 @optimise_option
 def command(
     file: Path,
     board: Board | None,
     engine: str,
+    native: bool,
     seconds: float | None,
     inputs: Path | None,
     trace: Path | None,
@@ -86,6 +89,7 @@ def command(
         lang,
         libraries,
         optimise=optimise,
+        native=native,
         show_stack=stack,
         may_halt=True,
         driver=driver,
@@ -94,7 +98,9 @@ def command(
     show_messages(findings_for_run(built))
     with surroundings(built, f"{file.name} ({engine})", inputs, trace, plot) as circuit:
         starting = (
-            _profiled(built, circuit) if profile else nullcontext(ENGINES[engine](built, circuit))
+            _profiled(built, circuit)
+            if profile
+            else nullcontext(ENGINES[engine](built, circuit, CLOSED))
         )
         with starting as started:
             outcome = run_at_terminal(started, circuit, terminal, cycles, built.map.has_loop)
@@ -105,17 +111,12 @@ def command(
 
 @contextmanager
 def _profiled(built: Build, circuit: Circuit) -> Iterator[WiredEngine]:
+    from earl.running.profiling import report
+    from earl_sim.vm.profile import Profile
+
     simulator = start_simulator(built, circuit)
-    simulator.machine.profile = cycles = Counter[int]()
+    simulator.machine.profile = profile = Profile(built.image)
     try:
         yield simulator
     finally:
-        _show_profile(built.map.cycles_per_verb(cycles), circuit.board)
-
-
-def _show_profile(cycles: Counter[str], board: Board) -> None:
-    total = cycles.total() or 1
-    click.echo(f"{'ms':>12} {'share':>6}  verb", err=True)
-    for verb, count in cycles.most_common():
-        milliseconds = 1000 * count / board.clock_hz
-        click.echo(f"{milliseconds:12.3f} {count / total:6.1%}  {verb}", err=True)
+        click.echo("\n".join(report(profile, built.map, circuit.board)), err=True)

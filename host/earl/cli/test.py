@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from earl.cli.options import board_option, engine_option, show_messages
+from earl.cli.options import board_option, engine_option, native_option, show_messages
 from earl.running.engines import ENGINES
 from earl.source.messages import BoardError, EarlError
 from earl.testing.discovery import Suite, find_test_files
@@ -21,8 +21,11 @@ _COLOURS = {"passed": "green", "failed": "red", "broken": "red"}
 )
 @engine_option
 @board_option("uno")
+@native_option
 @click.option("--only", metavar="TEXT", default="", help="Run the tests with this in their name.")
-def command(paths: tuple[Path, ...], engine: str, board: Board | None, only: str) -> None:
+def command(
+    paths: tuple[Path, ...], engine: str, board: Board | None, native: bool, only: str
+) -> None:
     """Run tests written in EARL.
 
     A test is a verb whose name starts with `test`. Folders, by default the current one, are
@@ -42,7 +45,7 @@ def command(paths: tuple[Path, ...], engine: str, board: Board | None, only: str
 
     for file in files:
         try:
-            suite = Suite(file, board or UNO)
+            suite = Suite(file, board or UNO, native)
         except BoardError:
             raise
         except EarlError as error:

@@ -4,14 +4,16 @@ The chip speaks plain serial, as it does with no host. Input goes straight into 
 buffer and the outcome is read from its RAM, so neither costs the program a cycle.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from earl.emulator.chip import Chip
 from earl.engine.firmware_state import FirmwareRam, SerialQueues
 from earl.engine.loop import tick_cycles
 from earl.source.messages import BoardError
 from earl.symbols.program_map import ProgramMap
-from earl.toolchain.flash import flash_for
+from earl.toolchain.flash import Flash, flash_for
+from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.frames import PROTOCOL_OFFSETS, RING_SIZE, fault_line_start
@@ -45,6 +47,21 @@ _QUIET_BYTES = 15
 _CYCLES_PER_STEP = 32
 
 
+@dataclass(frozen=True)
+class _Program:
+    image: Image
+    board: Board
+    outside: Outside
+    # It only names the verbs in an error.
+    map: ProgramMap | None = field(compare=False)
+
+
+@lru_cache(maxsize=32)
+def _flash_for(program: _Program) -> Flash:
+    """Tests start one program many times, and linking it takes longer than most of them."""
+    return flash_for(program.image, program.board, program.outside, program_map=program.map)
+
+
 class ChipEngine:
     """An image on a chip, stopped at the program's start.
 
@@ -67,13 +84,13 @@ class ChipEngine:
         self._last_run_from = 0
         # The simulator has input ready for the first `key?`; `key` can wait until it asks.
         self._reads = FORMS["native"][0].encode((NATIVE_NUMBERS["key_ready"],)) in image.data
-        self.flash = flash_for(image, chip.board, outside)
+        self.flash = _flash_for(_Program(image, chip.board, outside, program_map))
         self.symbols = symbols = self.flash.symbols
         self._machine = chip.ram[symbols["earl_machine"] :]
         # With no interpreter, a program that never uses the line has no buffer for it.
         has_line = "earl_protocol" in symbols
         self._protocol = chip.ram[symbols["earl_protocol"] :] if has_line else bytearray(_HELD + 1)
-        self.ram = FirmwareRam(self._machine)
+        self.ram = FirmwareRam(self._machine, image if image.is_native else None)
         chip.load(self.flash.contents)
         chip.start()
         self._boot_standalone() if image.is_native else self._boot_firmware()

@@ -9,6 +9,7 @@ from earl.emulator.engine import ChipEngine
 from earl.symbols.program_map import ProgramMap
 from earl_sim.circuit import Circuit
 from earl_sim.spec.image import Image
+from earl_sim.spec.machine_code import CLOSED, Outside
 
 _ACKNOWLEDGED, _NEVER_ENDS = 0x100, 0x200
 _MICROS_PER_OVERFLOW = 1024
@@ -103,9 +104,11 @@ class WiredChip(Chip):
 
 
 class WiredChipEngine(ChipEngine):
-    def __init__(self, image: Image, program_map: ProgramMap, circuit: Circuit) -> None:
+    def __init__(
+        self, image: Image, program_map: ProgramMap, circuit: Circuit, outside: Outside = CLOSED
+    ) -> None:
         chip = WiredChip(circuit)
-        super().__init__(image, program_map, chip)
+        super().__init__(image, program_map, chip, outside)
         self._circuit = circuit
         if circuit.first_millis:
             self._set_counters(circuit.first_millis)
@@ -126,5 +129,6 @@ class WiredChipEngine(ChipEngine):
         """These are the Arduino core's, and the timer that steps them has only just started."""
         counts = {"millis": millis, "overflow_count": millis * 1000 // _MICROS_PER_OVERFLOW}
         for name, count in counts.items():
-            address = self.symbols[f"timer0_{name}"]
-            self.chip.ram[address : address + 4] = count.to_bytes(4, "little")
+            # A program that is compiled whole has them only if it tells the time.
+            if address := self.symbols.get(f"timer0_{name}"):
+                self.chip.ram[address : address + 4] = count.to_bytes(4, "little")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from earl_sim.spec.image import CELL_BYTES
+from earl_sim.spec.image import CELL_BYTES, Image
 from earl_sim.spec.state import MEMBERS, MachineState
 from earl_sim.spec.values import Value, from_cell, to_cell
 
@@ -26,9 +26,13 @@ class SerialQueues:
 
 
 class FirmwareRam:
-    """The `ProgramRam` in the firmware's `Machine` struct."""
+    """The `ProgramRam` in the firmware's `Machine` struct.
 
-    def __init__(self, machine: memoryview) -> None:
+    A `standalone` program fills the struct in only if it needs to, so its image says what is where.
+    """
+
+    def __init__(self, machine: memoryview, standalone: Image | None = None) -> None:
+        self._standalone = standalone
         self._machine, self._ram = machine, machine[MEMBERS.size :]
 
     def state(self) -> MachineState:
@@ -42,6 +46,8 @@ class FirmwareRam:
 
     @property
     def bytes(self) -> memoryview:
+        if image := self._standalone:
+            return self._ram[CELL_BYTES * image.cells : image.variable_bytes]
         state = self.state()
         return self._ram[state.bytes_at : state.main_at]
 

@@ -15,6 +15,7 @@ from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.events import Transfer
 from earl_sim.circuit.wires import FULL_SCALE
 from earl_sim.spec.clock import NEVER
+from earl_sim.spec.machine_code import CLOSED, Outside
 from earl_sim.spec.outcome import Outcome
 from earl_sim.spec.wiring import analog_channel, digital_pin
 
@@ -33,6 +34,7 @@ class Rig:
         inputs: Path | None = None,
         eeprom: bytes = b"",
         millis: int = 0,
+        outside: Outside = CLOSED,
     ) -> None:
         self.board = board = built.image.board
         if len(eeprom) > board.eeprom:
@@ -45,7 +47,7 @@ class Rig:
         self._player = Player(circuit)
         if inputs:
             self._player.play(read_source(inputs))
-        self.engine = start(built, circuit)
+        self.engine = start(built, circuit, outside)
         self._player.started = True
         self._cycle = 0
         self._output = bytearray()

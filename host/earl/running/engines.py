@@ -4,13 +4,14 @@ from earl.building.builds import Build
 from earl.engine.interface import WiredEngine
 from earl.rig.simulated import StartEngine, start_simulator
 from earl_sim.circuit import Circuit
+from earl_sim.spec.machine_code import Outside
 
 
-def _start_chip(built: Build, circuit: Circuit) -> WiredEngine:
+def _start_chip(built: Build, circuit: Circuit, outside: Outside) -> WiredEngine:
     # The toolchain is slow to import, and most runs do without it.
     from earl.emulator.wired import WiredChipEngine
 
-    return WiredChipEngine(built.image, built.map, circuit)
+    return WiredChipEngine(built.image, built.map, circuit, outside)
 
 
 ENGINES: dict[str, StartEngine] = {"sim": start_simulator, "avr": _start_chip}

@@ -41,7 +41,8 @@ def _search(top: Path) -> Iterator[Path]:
 class Suite:
     """The tests of one file."""
 
-    def __init__(self, path: Path, board: Board) -> None:
+    def __init__(self, path: Path, board: Board, native: bool = False) -> None:
+        self._native = native
         self._interpreter = interpreter = Interpreter(
             board, BuildTimeDriver(write=write_output), front_end_for
         )
@@ -64,8 +65,8 @@ class Suite:
         if not self.tests:
             raise EarlError(f"{path} has no tests", hint='define one: `"testName" means … .`')
 
-    def build(self, test: Verb) -> tuple[Build, int]:
-        """An image that runs only this test, and the number of its mailbox's first cell."""
+    def build(self, test: Verb) -> tuple[Build, range]:
+        """An image that runs only this test, and the numbers of its mailbox's cells."""
         steps = (self._library["_begin"], test, self._library["_finish"])
         code: list[SourceInstr] = [*(Use(step, HERE.trail) for step in steps), HERE]
         setup = Verb(test.name, test.position, lambda: code)
@@ -73,7 +74,9 @@ class Suite:
         linked = link(program, self._interpreter.board)
         mailbox = self._library["_mailbox"]
         assert isinstance(mailbox, Variable)
-        return Build(linked.image, linked.map, ()), linked.storage[mailbox].first
+        image = linked.image.as_native() if self._native else linked.image
+        first = linked.storage[mailbox].first
+        return Build(image, linked.map, ()), range(first, first + mailbox.length)
 
     def _refuse_repeated_names(self) -> None:
         """The second definition would silently replace the first test."""

@@ -89,7 +89,8 @@ class Requests:
             raise EarlError(
                 f"there is no file {shown(str(program))}", hint="name it from the test's folder"
             )
-        self._built = build_aloud(Path(os.path.normpath(program)), self._built.image.board)
+        image = self._built.image
+        self._built = build_aloud(Path(os.path.normpath(program)), image.board, image.is_native)
         self._rig = Rig(self._built, self._start, eeprom=self._rig.eeprom)
         for action in self._inputs:
             action(self._rig)

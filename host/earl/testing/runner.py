@@ -10,6 +10,7 @@ from earl.symbols.fault_report import ProgramFault
 from earl.testing.discovery import Suite
 from earl.testing.mailbox import Mailbox, shown
 from earl.testing.requests import Requests
+from earl_sim.spec.machine_code import Outside
 from earl_sim.spec.outcome import Faulted, Outcome
 
 # The mailbox is looked at often while requests keep coming, and at least once a millisecond.
@@ -29,9 +30,9 @@ def run_test(suite: Suite, test: Verb, start: StartEngine) -> EarlError | None:
 class _Run:
     def __init__(self, suite: Suite, test: Verb, start: StartEngine) -> None:
         self._test = test
-        self._built, first_cell = suite.build(test)
-        self._rig = Rig(self._built, start)
-        self._mailbox = Mailbox(self._rig.engine.ram, self._built.image, first_cell)
+        self._built, cells = suite.build(test)
+        self._rig = Rig(self._built, start, outside=Outside(shared_cells=frozenset(cells)))
+        self._mailbox = Mailbox(self._rig.engine.ram, self._built.image, cells.start)
         self._requests = Requests(test, self._built, self._rig, start)
         # Why the last request was refused. The fault that follows gives its line.
         self._refusal: EarlError | None = None

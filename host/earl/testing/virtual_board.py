@@ -20,19 +20,23 @@ def load(
     engine: str = "sim",
     board: str = "uno",
     inputs: str | PathLike[str] | None = None,
+    native: bool = False,
 ) -> "VirtualBoard":
-    """Build a program, in any of the languages, and put it on a fresh board at time 0."""
+    """Build a program, in any of the languages, and put it on a fresh board at time 0.
+
+    With `native` it is compiled whole, as by `--native`.
+    """
     if board not in BOARDS:
         raise ValueError(f"the boards are {', '.join(BOARDS)}, not `{board}`")
     if engine == "avr" and BOARDS[board] is PC:
         raise ValueError("the board `pc` exists only in the simulator")
-    built = build_aloud(Path(program), BOARDS[board])
+    built = build_aloud(Path(program), BOARDS[board], native)
     return VirtualBoard(built, Rig(built, engine_named(engine), Path(inputs) if inputs else None))
 
 
-def build_aloud(path: Path, board: Board) -> Build:
+def build_aloud(path: Path, board: Board, native: bool) -> Build:
     """What is printed at build time goes to standard output."""
-    return build(path, board, driver=BuildTimeDriver(write=write_output))
+    return build(path, board, native=native, driver=BuildTimeDriver(write=write_output))
 
 
 def check_devices(rig: Rig) -> None:

@@ -1,7 +1,8 @@
 """The inner interpreter: runs a packed image on virtual hardware."""
 
 import struct
-from collections import Counter
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from earl_sim.hardware import Hardware
 from earl_sim.spec.clock import NEVER
@@ -9,11 +10,15 @@ from earl_sim.spec.encoding import decode
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import Image
 from earl_sim.spec.outcome import Faulted, Outcome, Stop
-from earl_sim.vm.costs import case_costs, form_cost
+from earl_sim.vm.costs import Cost, NativeCosts, case_costs, form_cost
 from earl_sim.vm.memory import Memory
 from earl_sim.vm.steps import make_step
+from earl_sim.vm.steps.native import WRAPPERS, entering
 from earl_sim.vm.steps.site import Site, Step
 from earl_sim.vm.tasks import Scheduler
+
+if TYPE_CHECKING:
+    from earl_sim.vm.profile import Profile
 
 # About 10 ms of the PC's time: callers get to stream output and to keep pace that often.
 SLICE_STEPS = 20_000
@@ -31,37 +36,50 @@ def _came_through_hardware(error: Exception) -> bool:
 
 
 class _Steps(dict[int, tuple[Step, int]]):
-    """Address to step and cost, decoded on first use."""
+    """Address to step and cost, decoded on first use. Other `costs` replace the interpreter's."""
 
-    def __init__(self, machine: "Machine") -> None:
-        self._machine = machine
+    def __init__(
+        self, machine: "Machine", costs: Mapping[int, Cost], inputs: Mapping[int, int]
+    ) -> None:
+        self._machine, self._costs, self._inputs = machine, costs, inputs
 
     def __missing__(self, address: int) -> tuple[Step, int]:
         machine = self._machine
         form, operands = decode(machine.memory.code, address, machine.image.board.wide)
-        following, cases = address + form.size, case_costs(form.op.name)
+        cycles, cases = self._costs.get(address) or (form_cost(form), case_costs(form.op.name))
+        following = address + form.size
         site = Site(machine.memory, machine.tasks, machine.hardware, address, following, cases)
-        self[address] = make_step(site, form.op.name, operands), form_cost(form)
+        step = make_step(site, form.op.name, operands)
+        if address in self._costs and form.op.name in WRAPPERS:
+            step = WRAPPERS[form.op.name](site, step)
+        elif address in self._inputs:
+            step = entering(site, step, self._inputs[address])
+        self[address] = step, cycles
         return self[address]
 
 
 class Machine:
-    def __init__(self, image: Image, hardware: Hardware | None = None) -> None:
+    def __init__(
+        self, image: Image, hardware: Hardware | None = None, native: NativeCosts | None = None
+    ) -> None:
+        """Without `native`, native verbs take as long as their byte code."""
         self.image = image
         self.hardware = hardware or Hardware(image.board)
         self.memory = Memory(image)
         self.tasks = Scheduler(self.hardware, image.entry, image.stack_room)
-        self.steps = _Steps(self)
+        compiled, entries, inputs = native or NativeCosts({}, {}, {})
+        self.steps = _Steps(self, compiled if image.is_native else entries, inputs)
+        self._native_steps = _Steps(self, compiled, {}) if entries else None
         self.address = image.entry
         self.steps_run = 0
-        # Set to a Counter to collect the cycles spent at each address.
-        self.profile: Counter[int] | None = None
+        self.profile: Profile | None = None
 
     def run(self, until: int = NEVER, steps: int = SLICE_STEPS) -> Outcome | None:
         """Run to the cycle `until`, for `steps` instructions at most. None: it can go on."""
         self.tasks.horizon = until
         try:
-            self._run_steps(until, steps)
+            is_plain = self._native_steps is None and self.profile is None
+            (self._run_steps if is_plain else self._run_watching)(until, steps)
             if self.tasks.room() < 0:
                 # Linked code has guards, so only unlinked or damaged code gets this far.
                 raise Fault(FaultCode.STACK_OVERFLOW)
@@ -80,21 +98,40 @@ class Machine:
         return None
 
     def _run_steps(self, until: int, most: int) -> None:
-        steps, clock, profile = self.steps, self.hardware.clock, self.profile
+        steps, clock = self.steps, self.hardware.clock
         address, count = self.address, 0
         try:
             while count < most and clock.cycles < until:
                 count += 1
                 step, cost = steps[address]
+                clock.cycles += cost
+                address = step()
+        finally:
+            self.address = address
+            self.steps_run += count
+
+    def _run_watching(self, until: int, most: int) -> None:
+        """As `_run_steps`, but it follows each task in and out of native verbs, and profiles."""
+        clock, tasks, profile = self.hardware.clock, self.tasks, self.profile
+        calls, steps = tasks.stacks.calls, self.steps
+        native_steps = steps if self._native_steps is None else self._native_steps
+        address, count = self.address, 0
+        try:
+            while count < most and clock.cycles < until:
+                count += 1
+                task = tasks.current
+                if task.native_from is not None and len(calls) < task.native_from:
+                    task.native_from = None
+                is_native = task.native_from is not None
+                step, cost = (native_steps if is_native else steps)[address]
                 if profile is None:
                     clock.cycles += cost
                     address = step()
                 else:
-                    before = clock.cycles
+                    place, before = profile.place(address, calls), clock.cycles
                     clock.cycles += cost
-                    following = step()
-                    profile[address] += clock.cycles - before
-                    address = following
+                    address = step()
+                    profile.note(place, clock.cycles - before, is_native or self.image.is_native)
         finally:
             self.address = address
             self.steps_run += count

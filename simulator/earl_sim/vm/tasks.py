@@ -34,6 +34,8 @@ class Task:
     # When the `delay` that it is in will be over.
     deadline: int | None = None
     wants_key: bool = False
+    # While it is in a native verb: how many calls were open as that began.
+    native_from: int | None = None
 
 
 class Scheduler:

@@ -83,7 +83,13 @@ MAKERS.update(
 
 @MAKERS.add
 def _enter_native(site: Site) -> Step:
-    return site.plain(lambda: None)
+    tasks = site.tasks
+
+    def enter() -> None:
+        if tasks.current.native_from is None:
+            tasks.current.native_from = len(tasks.stacks.calls)
+
+    return site.plain(enter)
 
 
 @MAKERS.add
