@@ -1,7 +1,5 @@
 """The prompt on the real firmware, with the chip in this process."""
 
-import os
-import signal
 from pathlib import Path
 
 import pytest
@@ -14,7 +12,7 @@ from earl.source.messages import BoardError, Halted
 from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO
 from support.bootloading import probe, read_until
 from support.chip_wire import ChipWire
-from support.live import Talk, flashed, own_pc, running, stamped, talk  # noqa: F401
+from support.live import CtrlC, Talk, flashed, own_pc, running, stamped, talk  # noqa: F401
 
 COUNTER = """\
 "count" varies.  "step" varies.  "log" 4 1 bytes.  "spare" varies.
@@ -32,24 +30,6 @@ LIBRARY = """\
 "inverse" means ( n -- n ) { n } 1000 n / .
 "fact" means ( n -- n ) dup 1 > if dup 1 - fact * then .
 """
-
-
-class CtrlC(ChipWire):
-    """Presses Ctrl-C for real once the program has printed `cue`."""
-
-    def __init__(self, chip, cue=b"!"):
-        super().__init__(chip)
-        self.cue, self.armed = cue, False
-
-    def arm(self):
-        self.armed = True
-
-    def read(self, timeout):
-        data = super().read(timeout)
-        if self.armed and self.cue in data:
-            self.armed = False
-            os.kill(os.getpid(), signal.SIGINT)
-        return data
 
 
 @pytest.mark.parametrize("board", [UNO, NANO, NANO_OLD, MEGA], ids=lambda board: board.name)

@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 
 import pytest
 from click.testing import CliRunner
@@ -53,3 +54,20 @@ def test_the_board_agrees(seed):
     expected = CliRunner().invoke(main, ["repl", "program.earl"], "\n".join(lines) + "\n")
     assert expected.exit_code == 0, expected.stderr
     assert talk(chip, *lines) == Talk(expected.stdout)
+
+
+@pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + max(1, SESSIONS // 2)))
+def test_the_board_agrees_with_native_verbs(seed):
+    """Each flashing takes seconds, so these sessions are shorter."""
+    chance = random.Random(seed)
+    chip = running(PROGRAM + f'"f{chance.randrange(4)}" native' * (seed % 2))
+    lines = [random_line(chance) for _ in range(40)]
+    for verb in chance.sample(range(5), 2):
+        lines.insert(chance.randrange(20), f'"f{verb}" native')
+    lines += ["1 f0 f1 f2 f3 f4 %", "0 s ! 0 p !"]
+    expected = CliRunner().invoke(main, ["repl", "program.earl"], "\n".join(lines) + "\n")
+    assert expected.exit_code == 0, expected.stderr
+    result = talk(chip, *lines)
+    assert "Flashing machine code" in result.errors
+    errors = re.sub(r"(?m)^(Flashing|The program's native verbs) .*\n", "", result.errors)
+    assert result._replace(errors=errors) == Talk(expected.stdout)

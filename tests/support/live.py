@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import os
+import signal
 from functools import cache
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ from earl.live.prompt import LivePrompt
 from earl.prompt.conversation import Conversation, Screen
 from earl.terminal.streams import notify
 from earl.toolchain.firmware import build_firmware
+from earl.toolchain.flash import flash_for
 from earl_sim.spec.boards import UNO
 from support.chip_wire import ChipWire
 
@@ -43,7 +46,7 @@ def built_from(source, board=UNO, libraries=(), known=True):
 def flashed(source=None, board=UNO, **options):
     """A chip that was just reset, as by opening its port."""
     chip = Chip(board)
-    chip.load(stamped(board) + built_from(source, board, **options).image.data)
+    chip.load(flash_for(built_from(source, board, **options).image, board).contents)
     return chip
 
 
@@ -72,6 +75,26 @@ class Script:
     def read_input(self):
         line = self.read_line(False)
         return b"" if line is None else f"{line}\n".encode()
+
+
+class CtrlC(ChipWire):
+    """Presses Ctrl-C for real once the program has printed `cue`."""
+
+    def __init__(self, chip, cue=b"!"):
+        super().__init__(chip)
+        self.cue, self.armed, self.heard = cue, False, b""
+
+    def arm(self):
+        self.armed, self.heard, self.deadline = True, b"", self.now() + 30
+
+    def read(self, timeout):
+        data = super().read(timeout)
+        self.heard = self.heard[-100:] + data
+        assert not self.armed or self.now() < self.deadline, f"no cue after {self.heard}"
+        if self.armed and self.cue in self.heard:
+            self.armed = False
+            os.kill(os.getpid(), signal.SIGINT)
+        return data
 
 
 class Talk(NamedTuple):

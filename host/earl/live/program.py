@@ -22,7 +22,7 @@ from earl_sim.spec.boards import Board
 from earl_sim.spec.image import Image
 from earl_sim.spec.name_table import read_names
 
-_KEPT = Position(Source("the board's flash", "", standard=True), 1, 1)
+KEPT = Position(Source("the board's flash", "", standard=True), 1, 1)
 _KEPT_PURPOSE = "Kept on the board; this PC lacks its source."
 # As `execute` is: it may leave anything behind, and guards itself.
 _OPEN = Growth(0, inf, True)
@@ -43,6 +43,13 @@ class FlashedProgram:
     storage: dict[Variable, Storage] = field(default_factory=dict)
     residents: Residents = field(default_factory=Residents)
 
+    @property
+    def has_setup(self) -> bool:
+        """With no map it may have."""
+        frames = (frame for entry in self.map.entries for frame in entry.trail)
+        is_unknown = self.image is not None and not self.map.entries
+        return is_unknown or any(frame.verb.lower() == "setup" for frame in frames)
+
 
 def recognise(
     image: Image | None, board: Board, named: Recipe | None, write: Callable[[bytes], None]
@@ -60,7 +67,7 @@ def recognise(
     program = FlashedProgram(image, interpreter, recall_map(image) or ProgramMap())
     library = Scope(interpreter.dictionary)
     for name, address in read_names(image).items():
-        verb = Verb(name, _KEPT._replace(word=name), list, (_KEPT_PURPOSE,))
+        verb = Verb(name, KEPT._replace(word=name), list, (_KEPT_PURPOSE,))
         library.define(verb)
         program.residents.add({verb: Resident(address, _OPEN, pointed_at=True)})
     interpreter.dictionary.program.add_library(library)

@@ -9,12 +9,11 @@ from earl.board.connecting import connect
 from earl.board.connection import Connection, Restarted
 from earl.board.flashed import remember
 from earl.board.inspecting import fault_of, read_image, read_state
-from earl.board.programmer import Programmer
-from earl.board.progress import progress_bar
 from earl.board.wire import Wire
 from earl.building.builds import is_image
 from earl.building.recipes import Recipe
 from earl.guests import front_end_for
+from earl.live.flashing import BoardFlash, before_writing
 from earl.live.interrupting import Interrupts
 from earl.live.kept import KeptSessions
 from earl.live.program import FlashedProgram, let_setup_finish, recognise
@@ -98,8 +97,11 @@ class LivePrompt:
             if not was_running:
                 let_setup_finish(connection, self._program)
             self._show_how_it_went(connection, self._program)
+            self._board_flash = flash = BoardFlash(
+                connection, self._program, self._wanted, self._likely
+            )
             self._workbench = BoardWorkbench(
-                connection, self._program, self._interrupts, self._read_input
+                connection, self._program, flash, self._interrupts, self._read_input, self._notify
             )
         except Restarted:
             raise BoardError(
@@ -225,6 +227,10 @@ class LivePrompt:
             return self._conversation.reader.read_input()
         return None
 
+    def _notify(self, text: str) -> None:
+        self._screen.fresh_line()
+        self._screen.notify(text)
+
     def _leave(self) -> None:
         with contextlib.suppress(Restarted):
             self._keep(with_values=True)
@@ -247,11 +253,11 @@ class LivePrompt:
         recipe = deepcopy(self._program.recipe)
         recipe.additions.append(source)
         built = recipe.build(self._connection.board)
+        with before_writing():
+            flash = self._board_flash.for_program(built)
         remember(built, recipe)
-        programmer = Programmer(self._wire, self._wanted, self._likely, notify)
         try:
-            with progress_bar() as progress:
-                self._early += programmer.flash(built.image, progress).output
+            self._early += self._board_flash.store(flash)
         except KeyboardInterrupt:
             raise BoardError("flashing was cut short", "`earl flash FILE` mends that") from None
         self._kept.keep("")

@@ -12,8 +12,9 @@ from dataclasses import dataclass, replace
 from earl.board.connection import Connection
 from earl.board.inspecting import read_members
 from earl.ir.routine import Storage
+from earl.live.regions import NativeFrames, fresh_region, moved, native_frames, record_of
 from earl_sim.spec.frames import MOST_DATA
-from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
+from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD, Image
 from earl_sim.spec.state import (
     END_OF_TASK,
     FLOOR_TAG,
@@ -48,6 +49,8 @@ class Layout:
     tasks_end: int
     tasks: int = 0
     task_size: int = 0
+    # How much of that is for native verbs.
+    native_bytes: int = 0
 
     @property
     def bytes_at(self) -> int:
@@ -73,8 +76,10 @@ class Layout:
 class BoardRam:
     """Making it sets the paused program's stacks aside, on the PC."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, image: Image | None) -> None:
         self._connection = connection
+        # Code addresses from here on are the prompt's.
+        self._image_end = len(image.data) if image else 1
         self.program = read_members(connection)
         self._program_bytes = self._read_all()
         self.layout = Layout(self.program.cell_count, self.program.byte_count, connection.board.ram)
@@ -124,12 +129,23 @@ class BoardRam:
         if tasks is not None:
             for number, region in enumerate(new.regions):
                 task = tasks.get(number)
-                self.write(region, _moved(task, new.tasks_at - old.tasks_at) if task else _END_MARK)
+                task = task and moved(task, old.regions[number], region, new.task_size)
+                self.write(region, task or _END_MARK)
 
-    def task_verbs(self) -> set[int]:
-        """The addresses that the live tasks were spawned with."""
-        records = (_record(self.read(region, TASK_RECORD.size)) for region in self.layout.regions)
-        return {record["verb"] for record in records if record["ip"] != END_OF_TASK}
+    def task_verbs(self) -> dict[int, int]:
+        """The address that each live task was spawned with, by the task's number."""
+        records = (record_of(self.read(at, TASK_RECORD.size)) for at in self.layout.regions)
+        return {n: each["verb"] for n, each in enumerate(records) if each["ip"] != END_OF_TASK}
+
+    def task_frames(self) -> dict[int, NativeFrames]:
+        """Of the live tasks that are inside a native verb."""
+        regions = self.layout.regions
+        found = {n: native_frames(task, regions[n]) for n, task in self._live_tasks().items()}
+        return {number: frames for number, frames in found.items() if frames}
+
+    def restart_task(self, number: int) -> None:
+        at, verb = self.layout.regions[number], self.task_verbs()[number]
+        self.write(at, fresh_region(verb, at, self.layout.task_size))
 
     def stop_tasks(self, regions: list[int]) -> None:
         for region in regions:
@@ -144,15 +160,18 @@ class BoardRam:
             for at in range(len(task) - 1)
         }
 
-    def prepare(self, entry: int) -> None:
+    def prepare(self, entry: int, image_length: int) -> None:
         """Make the code at this address the next to run, with the prompt's stack."""
-        layout = self.layout
+        self._prepare(self.layout, self.depth, entry, image_length)
+
+    def _prepare(self, layout: Layout, depth: int, entry: int, image_length: int) -> None:
         self.write(layout.tasks_at - CALL_BYTES, _END_MARK)
         state = replace(
             self.program,
             status=Status.PAUSED,
             ip=entry,
-            sp=self._stack_at + self.depth,
+            image_length=image_length,
+            sp=layout.main_at + STACK_START + depth,
             rp=layout.tasks_at - CALL_BYTES,
             region=layout.main_at,
             cell_count=layout.cells,
@@ -163,19 +182,56 @@ class BoardRam:
             tasks_end=layout.tasks_end,
             task_size=layout.task_size,
         )
-        self._connection.write(
-            0, MACHINE.packing.pack(*(getattr(state, name) for name in MACHINE.offsets))
-        )
+        self._connection.write(0, _members(state))
 
     def keep_stack(self, state: MachineState) -> None:
         self.depth = state.sp - self._stack_at
 
-    def give_to_program(self) -> list[int]:
+    @property
+    def paused_program(self) -> MachineState:
+        return MachineState.unpack(self._program_bytes)
+
+    def changed_variables(self) -> tuple[list[Value], bytes] | None:
+        """The cells and bytes that the program would go on with; None if they are its own."""
+        variables = slice(MACHINE.size, MACHINE.size + self.program.main_at)
+        wanted = bytes(self._for_program(self._read_all())[0][variables])
+        if wanted == self._program_bytes[variables]:
+            return None
+        cells, data = wanted[: self.program.bytes_at], wanted[self.program.bytes_at :]
+        return [self._value(cell) for cell in _cells(cells)], data
+
+    def give_to_program(self, with_values: bool = True) -> list[int]:
         """Put the program back as it was paused, but for its variables' present values.
 
         Gives the cells that keep their old value instead, since the new one leads to the prompt's.
         """
-        self._prompt_bytes = now = self._read_all()
+        self.set_aside()
+        wanted, strays = self._for_program(self._prompt_bytes)
+        self._write_changes(self._prompt_bytes, wanted if with_values else self._program_bytes)
+        return strays if with_values else []
+
+    def set_aside(self) -> None:
+        """Keep the prompt's RAM on the PC, until `bring_back` or `take_from_program`."""
+        self._prompt_bytes = self._read_all()
+
+    def bring_back(self, keep_new_program: bool) -> None:
+        """The program has started afresh. It can go on from there, or from where it was before."""
+        now = self._read_all()
+        if keep_new_program:
+            self._program_bytes, self.program = now, read_members(self._connection)
+        self._write_changes(now, self._prompt_bytes)
+
+    def start_program(self, image: Image, image_length: int) -> None:
+        """As a reset does, but for the hardware."""
+        layout = Layout(image.cells, image.byte_count, self._connection.board.ram)
+        self.write(0, bytes(layout.main_at) + _REGION_START)
+        self._prepare(layout, 0, image.entry, image_length)
+
+    def set_image_length_of_program(self, image_length: int) -> None:
+        members = _members(replace(self.paused_program, image_length=image_length))
+        self._program_bytes = members + self._program_bytes[MACHINE.size :]
+
+    def _for_program(self, now: bytes) -> tuple[bytes, list[int]]:
         wanted = self._with_variables(
             self._program_bytes, self.program.bytes_at, now, self.layout.bytes_at
         )
@@ -189,8 +245,7 @@ class BoardRam:
                 self._lent[at] = plain
                 strays.remove(number)
             wanted[at : at + CELL_BYTES] = plain or self._program_bytes[at : at + CELL_BYTES]
-        self._write_changes(now, wanted)
-        return strays
+        return bytes(wanted), strays
 
     def take_from_program(self) -> None:
         """Set the program aside again, and bring the prompt's RAM back with its new values."""
@@ -220,7 +275,7 @@ class BoardRam:
             return self.program.cell_count <= number < self.layout.cells
         if cell[-1] == Tag.BYTE:
             return self.program.byte_count <= number < self.layout.byte_count
-        return _target(cell) >= RAM_CODE
+        return _target(cell) >= self._image_end
 
     def _with_variables(self, to: bytes, to_at: int, of: bytes, of_at: int) -> bytearray:
         """One whole machine with the program's variables of another, given their `bytes_at`."""
@@ -240,7 +295,7 @@ class BoardRam:
     def _read_all(self) -> bytes:
         return self._connection.read(0, MACHINE.size + self._connection.board.ram)
 
-    def _write_changes(self, now: bytes, wanted: bytearray) -> None:
+    def _write_changes(self, now: bytes, wanted: bytes | bytearray) -> None:
         """Each request is a round trip, and most of the RAM is the same."""
         for at in range(0, len(now), MOST_DATA):
             if (piece := bytes(wanted[at : at + MOST_DATA])) != now[at : at + MOST_DATA]:
@@ -265,13 +320,5 @@ def _target(cell: bytes) -> int:
     return int.from_bytes(cell[:2], "little") if cell[-1] == Tag.VERB else 0
 
 
-def _record(region: bytes) -> dict[str, int]:
-    return dict(zip(TASK_RECORD.offsets, TASK_RECORD.packing.unpack_from(region), strict=True))
-
-
-def _moved(task: bytes, distance: int) -> bytes:
-    """A task's region for another place in RAM. Only its record holds offsets into the region."""
-    record = _record(task)
-    record["sp"] += distance
-    record["rp"] += distance
-    return TASK_RECORD.packing.pack(*record.values()) + task[TASK_RECORD.size :]
+def _members(state: MachineState) -> bytes:
+    return MACHINE.packing.pack(*(getattr(state, name) for name in MACHINE.offsets))

@@ -1,37 +1,21 @@
-"""Where code outside definitions runs at the live prompt: on the board, from its RAM.
-
-The board knows nothing of the prompt. The PC links each line, writes it into the paused machine's
-RAM, points the machine at it, and reads the outcome back. So all the bookkeeping is here.
-"""
+"""Where code outside definitions runs at the live prompt: on the board."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 
 from earl.board.connection import Connection
-from earl.board.following import Follower
-from earl.board.inspecting import fault_of, read_members, read_state
-from earl.compiler.heap import Heap
-from earl.compiler.line_linker import LineContext, LinkedLine, RamContents
-from earl.compiler.placement import Placement
-from earl.compiler.task_room import room_at_prompt
-from earl.ir.code import Literal, SourceInstr, Variable
+from earl.ir.code import Literal, SourceInstr, Use, Variable
 from earl.ir.startup import HERE
+from earl.live.closed_code import ClosedCode
+from earl.live.flashing import BoardFlash
 from earl.live.interrupting import Interrupts
-from earl.live.literals import Literals
+from earl.live.pins import Pins
 from earl.live.program import FlashedProgram
-from earl.live.ram import BoardRam, Layout
-from earl.source.messages import EarlError, Halted, warning
-from earl.source.position import Position
-from earl.symbols.fault_report import ProgramFault
-from earl.symbols.program_map import ProgramMap
-from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
-from earl_sim.spec.state import RAM_CODE, Status
-from earl_sim.spec.values import Tag, Value
-
-# What a new variable must leave, so that lines can still run.
-_LINE_RESERVE = 64
-# Live tasks move as the heap grows, so it grows in steps.
-_HEAP_STEP = 32
+from earl.live.reflashing import Reflasher
+from earl.live.runner import Demands, LineRunner
+from earl.live.survey import Survey
+from earl.source.messages import BoardError, EarlError, warning
+from earl_sim.spec.image import CALL_BYTES
+from earl_sim.spec.state import Status
 
 
 class BoardWorkbench:
@@ -39,21 +23,24 @@ class BoardWorkbench:
         self,
         connection: Connection,
         program: FlashedProgram,
+        flash: BoardFlash,
         interrupts: Interrupts,
         read_input: Callable[[], bytes | None],
+        notify: Callable[[str], None],
     ) -> None:
         self._connection, self._program, self._interrupts = connection, program, interrupts
-        self._interpreter = interpreter = program.interpreter
-        self._follower = Follower(connection, read_input)
-        self._ram = ram = BoardRam(connection)
-        self._scope = interpreter.dictionary.program
-        image = program.image.data if program.image else b""
-        self._context = LineContext(self._scope, image, program.residents, self._to_store)
-        layout = ram.layout
-        heap = Heap(connection.board.ram)
-        self._in_ram = RamContents(
-            heap, Placement(program.storage, layout.cells, layout.byte_count)
+        self._flash = flash
+        self._runner = runner = LineRunner(connection, program, flash, interrupts, read_input)
+        self._ram, self._natives = runner.ram, runner.natives
+        self._pins = pins = Pins(connection.board)
+        self._reflasher = Reflasher(connection, program, flash, runner, pins, interrupts, notify)
+        self._closed_code = program.image and ClosedCode(program.image)
+        words = program.interpreter.dictionary.program.words
+        setup, loop = (
+            list[SourceInstr]([Use(words[name], HERE.trail)] if name in words else [])
+            for name in ("setup", "loop")
         )
+        pins.note_program(setup, Survey(setup), Survey(loop))
 
     def run(self, code: list[SourceInstr]) -> None:
         # Ctrl-C between two writes would leave the board's RAM unlike the PC's record of it.
@@ -65,232 +52,123 @@ class BoardWorkbench:
                 raise
 
     def pop(self) -> Literal | None:
-        value = self._ram.pop()
-        return None if value is None else self._literal(value)
+        return self._runner.pop()
 
     def declare(self, variable: Variable) -> None:
         with self._interrupts.put_off():
-            in_ram = self._with_variable(variable)
-            if self._room_in(self._layout_for(in_ram)) < _LINE_RESERVE:
-                self._collect_garbage()
-                in_ram = self._with_variable(variable)
-            short = _LINE_RESERVE - self._room_in(layout := self._layout_for(in_ram))
-            if short > 0:
-                raise self._full(
-                    f"`{variable.name}`",
-                    short,
-                    variable.position,
-                    f"an element takes {CELL_BYTES} bytes, or 1 with `bytes.`; make it smaller, "
-                    "or declare your last array again with fewer elements",
-                )
-            storage = in_ram.placement.storage[variable]
-            shrunk = {"byte_count" if variable.holds_bytes else "cells": storage.first}
-            # A variable that it replaces goes first, so that the new one starts at 0.
-            self._ram.rearrange(replace(self._ram.layout, **shrunk))
-            self._ram.rearrange(layout)
-            self._in_ram = in_ram
+            self._runner.declare(variable)
 
     def contents(self, variable: Variable) -> Mapping[int, Literal | None]:
-        """As the workbench's, with None for a pointer at something that has no name."""
-        if variable not in self._in_ram.placement.storage:
-            return self._interpreter.workbench.contents(variable)
-        values = self._ram.values(self._in_ram.placement.storage[variable])
-        return {
-            offset: self._literal(value)
-            for offset, value in enumerate(values)
-            if value or isinstance(value, float)
-        }
+        return self._runner.contents(variable)
 
     def resume_program(self) -> None:
         """Let the flashed program go on from where it was paused, until it stops or Ctrl-C."""
         with self._interrupts.put_off():
-            self.give_back()
+            self._suit_machine_code()
+            self._hand_over()
             try:
-                self._follow()
+                self._runner.follow()
                 if self._connection.reply.status == Status.FAULTED:
-                    raise self._fault()
+                    raise self._runner.fault()
             finally:
                 self._ram.take_from_program()
+                self._pins.note_resumed()
 
     def give_back(self) -> None:
+        with self._interrupts.put_off():
+            try:
+                self._suit_machine_code()
+            except BoardError:
+                raise
+            except (EarlError, KeyboardInterrupt) as error:
+                why = f": {error.message.text}" if isinstance(error, EarlError) else ""
+                self._warn(
+                    "the program keeps its variables' old values, "
+                    f"since the new ones need other machine code{why}"
+                )
+                self._end_unexpected_pwm()
+                self._ram.give_to_program(with_values=False)
+            else:
+                self._hand_over()
+
+    def _run(self, code: list[SourceInstr]) -> None:
+        runner, natives, at = self._runner, self._natives, code[0].position
+        runner.drop_outdated()
+        survey = self._survey(code)
+        reached = natives.reached_by(survey)
+        if not natives.are_compiled(reached, runner.context, runner.in_ram):
+            self._reflasher.add_machine_code(reached, at)
+        line, layout = self._reflasher.fitted(code, lambda: self._demands(survey))
+        if survey.is_blind and natives.may_use(survey, "analog_write"):
+            self._pins.may_give_pwm |= self._connection.board.pwm_pins
+        has_finished = False
+        try:
+            runner.run(line, layout)
+            has_finished = not self._interrupts.pressed
+        finally:
+            self._pins.note(code if has_finished else [], survey)
+
+    def _survey(self, code: list[SourceInstr]) -> Survey:
+        survey = Survey(code)
+        if survey.yields and self._natives.are_possible:
+            tasks = self._runner.task_verbs().values()
+            running = Survey([])
+            running.add(filter(None, tasks))
+            survey.is_indirect |= running.is_blind or None in tasks
+        if survey.is_blind:
+            survey.add_all_pointed_at(self._runner.pointed_at())
+        return survey
+
+    def _demands(self, survey: Survey) -> Demands:
+        natives, context = self._natives, self._runner.context
+        reached, spawns = natives.reached_by(survey), "spawn" in survey.ops
+        residents = filter(None, map(context.residents.verbs.get, survey.verbs))
+        peak = max((each.growth.peak for each in residents), default=0)
+        in_tasks = spawns or (
+            survey.is_blind and (survey.yields or natives.may_use(survey, "spawn"))
+        )
+        return Demands(
+            # A verb behind a pointer is entered above all that the linker has counted.
+            natives.reserve_for(reached, context)
+            + peak * bool(reached and "execute" in survey.ops),
+            natives.task_bytes if reached and in_tasks else 0,
+            (CALL_BYTES + peak) * spawns,
+        )
+
+    def _suit_machine_code(self) -> None:
+        """Closed code may go on only if lines have left all that it trusts true."""
+        if not (self._closed_code and self._has_closed_code_to_run()):
+            return
+        changed = self._ram.changed_variables()
+        if changed and self._flash.is_own_closed and not self._closed_code.admits(*changed):
+            self._reflasher.open_program()
+        else:
+            self._end_unexpected_pwm()
+
+    def _has_closed_code_to_run(self) -> bool:
+        """It may yet prove to be open, which takes longer to find out."""
+        state, image = self._ram.paused_program, self._program.image
+        can_go_on = state.status in (Status.RUNNING, Status.PAUSED)
+        return bool(
+            image and image.has_native_verbs and can_go_on and state.image_length == len(image.data)
+        )
+
+    def _end_unexpected_pwm(self) -> None:
+        """Flashing open code would end it too."""
+        started = self._pins.may_give_pwm
+        if not (started and self._closed_code and self._flash.is_own_closed):
+            return
+        for pin in sorted(started & self._closed_code.pins_without_pwm):
+            self._runner.run_aside([*self._pins.reading([pin]), HERE.becomes("drop")])
+            started.remove(pin)
+            self._warn(f"any PWM on pin {pin} was ended, since the program's native verbs use it")
+
+    def _hand_over(self) -> None:
         names = self._program.map.cells
         for cell in self._ram.give_to_program():
             name = names.get(cell, "an array")
             text = f"`{name}` points into the prompt's RAM, so the program keeps its old value"
-            self._interpreter.warnings.append(warning(text, None, "`\\flash` keeps definitions"))
+            self._warn(text, "`\\flash` keeps definitions")
 
-    def _run(self, code: list[SourceInstr]) -> None:
-        outdated = {resident.address for resident in self._program.residents.drop_outdated()}
-        trampolines = self._in_ram.trampolines.values()
-        outdated |= {each.block.address for each in trampolines if each.leads_to in outdated}
-        if outdated and outdated & self._ram.task_verbs():
-            text = "a running task keeps the verbs that it was started with"
-            self._interpreter.warnings.append(
-                warning(text, None, "`stopTask` it, and `spawn` it again")
-            )
-        line, layout = self._fitted(code)
-        pieces = line.encode()
-        self._in_ram = line.ram
-        self._ram.rearrange(layout)
-        for offset, data in _joined(pieces):
-            self._ram.write(offset, data)
-        try:
-            for entry in line.entries:
-                # First values are sent only once, so Ctrl-C must not cut their storing short.
-                self._execute(entry.address, is_stoppable=entry is line.entries[-1])
-        finally:
-            for entry in line.entries:
-                self._in_ram.heap.blocks.remove(entry)
-
-    def _fitted(self, code: list[SourceInstr]) -> tuple[LinkedLine, Layout]:
-        line = self._linked(code)
-        room = self._room_in(self._layout_for(line.ram, line)) - line.stack_bytes
-        heap = line.ram.heap
-        # What is no longer needed must not crowd out the stack, whose needs may be open.
-        if room < (heap.end - heap.floor if line.adds_for_good else 0):
-            self._collect_garbage()
-            line = self._linked(code)
-        layout = self._layout_for(line.ram, line)
-        short = line.stack_bytes - self._room_in(layout)
-        if short > 0:
-            raise self._full(
-                "this line",
-                short,
-                code[0].position,
-                "`\\flash` moves your definitions into flash, where they take no RAM",
-            )
-        return line, layout
-
-    def _linked(self, code: list[SourceInstr]) -> LinkedLine:
-        try:
-            return LinkedLine(code, self._context, self._in_ram, update_trampolines=True)
-        except EarlError:
-            # A verb that is pointed at may be unfinished, which is no matter to this line.
-            return LinkedLine(code, self._context, self._in_ram, update_trampolines=False)
-
-    def _execute(self, entry: int, is_stoppable: bool) -> None:
-        ram, connection = self._ram, self._connection
-        ram.prepare(entry)
-        self._follow(is_stoppable)
-        if connection.can_go_on:
-            # Ctrl-C stopped it at no known place, so neither its stack nor its tasks are of use.
-            ram.depth = 0
-            ram.stop_tasks(ram.layout.regions)
-            return
-        state = read_members(connection)
-        in_task = state.region != state.main_at
-        if state.status == Status.FAULTED:
-            fault = self._fault()
-            ram.stop_tasks([state.region] * in_task)
-            raise fault
-        # Every line ends in a `halt`. Only its place tells that one from a `halt` of the user's.
-        mapped = self._map().entry_at(state.ip - 1)
-        if in_task or not mapped or mapped.trail != HERE.trail or state.ip < RAM_CODE:
-            raise Halted(state.detail)
-        ram.keep_stack(state)
-
-    def _follow(self, is_stoppable: bool = True) -> None:
-        self._follower.follow(lambda: is_stoppable and self._interrupts.pressed)
-        if self._connection.can_go_on:
-            self._connection.pause()
-
-    def _fault(self) -> ProgramFault:
-        program_map = self._map()
-        fault = fault_of(read_state(self._connection), self._program.image, program_map)
-        return ProgramFault(fault, program_map)
-
-    def _map(self) -> ProgramMap:
-        flashed = self._program.map
-        return replace(flashed, entries=flashed.entries + self._in_ram.heap.entries())
-
-    def _layout_for(self, in_ram: RamContents, line: LinkedLine | None = None) -> Layout:
-        old, floor = self._ram.layout, in_ram.heap.floor
-        cells, byte_count = in_ram.placement.cells, in_ram.placement.byte_count
-        layout = replace(old, cells=cells, byte_count=byte_count, tasks_end=floor)
-        flashed = self._ram.program
-        # Task regions cost RAM, so there are none until a line could start a task.
-        may_spawn = line and (line.spawns or (line.calls_flash and flashed.task_size))
-        if asked := (old.tasks or may_spawn) and self._interpreter.task_room:
-            # A live task's stacks lie at both ends of its region, so that cannot be resized.
-            is_new = (asked.tasks, asked.region_bytes) != (old.tasks, old.task_size)
-            if is_new and not self._ram.task_verbs():
-                layout = replace(layout, tasks=asked.tasks, task_size=asked.region_bytes)
-        elif line and may_spawn and not old.tasks:
-            # A flashed task that is spawned through a trampoline is one call deeper.
-            need = max(line.task_bytes, flashed.task_size - REGION_OVERHEAD + CALL_BYTES)
-            room = room_at_prompt(need, self._room_in(layout), _LINE_RESERVE)
-            layout = replace(layout, tasks=room.tasks, task_size=room.region_bytes)
-        return replace(layout, tasks_end=floor - floor % _HEAP_STEP) if layout.tasks else layout
-
-    def _room_in(self, layout: Layout) -> int:
-        return layout.stack_room - self._ram.depth
-
-    def _with_variable(self, variable: Variable) -> RamContents:
-        """Declaring the last variable again reuses its RAM, so that an array can be resized."""
-        placement = self._in_ram.placement
-        old = self._scope.find(variable.name)
-        if (
-            isinstance(old, Variable)
-            and old in self._scope.words.values()
-            and old not in self._program.storage
-            and old.holds_bytes == variable.holds_bytes
-            and (last := placement.storage.get(old))
-        ):
-            end = last.first + last.length
-            if last.tag is Tag.BYTE and end == placement.byte_count:
-                placement = replace(placement, byte_count=last.first)
-            elif last.tag is Tag.CELL and end == placement.cells:
-                placement = replace(placement, cells=last.first)
-        return replace(self._in_ram.copy(), placement=placement.with_variables([variable]))
-
-    def _collect_garbage(self) -> None:
-        """Verbs go too, and are sent again when they are next needed."""
-        self._in_ram.keep_only(self._ram.addresses_in_use())
-        self._program.residents.keep_only(self._in_ram.heap.blocks)
-
-    def _to_store(self, variable: Variable) -> dict[int, Literal]:
-        """Nothing, for a variable that the board has: its values there are the newer ones."""
-        if variable in self._in_ram.placement.storage and not variable.in_flash:
-            return {}
-        contents = self.contents(variable)
-        known = {offset: value for offset, value in contents.items() if value is not None}
-        if len(known) < len(contents):
-            raise EarlError(
-                f"`{variable.name}` points at something with no name, so it cannot be `inFlash`",
-                variable.position,
-                "declare it again, and leave it in RAM",
-            )
-        return known
-
-    def _literal(self, value: Value) -> Literal | None:
-        return Literals(self._context, self._in_ram, self._ram.read).of(value)
-
-    def _full(self, what: str, short: int, at: Position, hint: str) -> EarlError:
-        layout, board = self._ram.layout, self._connection.board
-        shares = {
-            "variables": layout.main_at,
-            "the stack": self._ram.depth,
-            "tasks": layout.tasks * layout.task_size,
-            "code and strings in use": board.ram - self._in_ram.heap.floor,
-        }
-        taken = ", ".join(f"{size} for {use}" for use, size in shares.items() if size)
-        return EarlError(
-            f"the board's RAM is full: {what} needs {short} bytes more",
-            at,
-            hint,
-            (
-                f"the {board.name} has {board.ram} bytes of RAM"
-                + f"; taken are {taken}" * bool(taken),
-            ),
-        )
-
-
-def _joined(pieces: dict[int, bytes]) -> list[tuple[int, bytes]]:
-    """Neighbours go in one piece, which takes fewer requests."""
-    joined: list[tuple[int, bytes]] = []
-    for offset, data in sorted(pieces.items()):
-        if joined and joined[-1][0] + len(joined[-1][1]) == offset:
-            joined[-1] = (joined[-1][0], joined[-1][1] + data)
-        else:
-            joined.append((offset, data))
-    return joined
+    def _warn(self, text: str, hint: str = "") -> None:
+        self._program.interpreter.warnings.append(warning(text, None, hint))

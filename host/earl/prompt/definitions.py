@@ -26,11 +26,13 @@ class Definitions:
         self._seen: set[Definition | Scope] = {*scope.words.values(), *scope.libraries}
         self._first_task_room = interpreter.task_room
         self._made: list[Definition | Scope] = []
+        self._first_marks = set(scope.native_marks)
+        self._marks: list[str] = []
         # The files whose definitions became the session's own.
         self._taken_in: set[Path | None] = set()
 
     def notice(self) -> bool:
-        """Call this after each entry. Whether it defined anything."""
+        """Call this after each entry. Whether it defined or marked anything."""
         words = [each for each in self._scope.words.values() if each not in self._seen]
         words.sort(key=lambda each: each.position[1:3])
         new = [*(each for each in self._scope.libraries if each not in self._seen), *words]
@@ -44,7 +46,9 @@ class Definitions:
             for each in self._made
             if isinstance(each, Scope) or name_key(each.name) not in replaced
         ] + new
-        return bool(new)
+        marks, had = self._scope.native_marks, self._marks
+        self._marks = [at.word for key, at in marks.items() if key not in self._first_marks]
+        return bool(new) or self._marks != had
 
     def files_needed(self) -> list[Path]:
         """Those that were read, and whose text `source` does not repeat."""
@@ -61,6 +65,7 @@ class Definitions:
         for variable in variables:
             lines += self._stores(variable, contents) if contents else []
             lines += [f"{quoted(variable.name)} inFlash"] * variable.in_flash
+        lines += [f"{quoted(name)} native" for name in self._marks]
         if (room := self._interpreter.task_room) and room != self._first_task_room:
             lines.append(f"{room.tasks} {room.stack_bytes} taskRoom")
         return "".join(f"{line}\n" for line in lines)
