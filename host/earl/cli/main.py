@@ -1,5 +1,6 @@
 """The command group. Commands load on demand, so that `earl run` starts quickly."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -28,6 +29,10 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> object:
+        # Imports and builds make many small objects and few cycles, so frequent collections only
+        # cost time. So do those that Python makes as it exits.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         if sys.stdout is None:
             sys.stdout = open(os.devnull, "w")  # noqa: SIM115
         if isinstance(sys.stdout, io.TextIOWrapper):
@@ -56,5 +61,3 @@ class _Commands(click.Group):
 @click.version_option(package_name="earl-arduino")
 def main() -> None:
     """EARL: write tiny programs, test them on the PC and run them on an Arduino."""
-    # A build makes many small objects and few cycles, so frequent collections only cost time.
-    gc.set_threshold(100_000)
