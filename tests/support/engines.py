@@ -8,6 +8,7 @@ from collections.abc import Callable, Container
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from earl.building.builds import Build
@@ -128,14 +129,14 @@ def on_every_engine(linked, simulated=None):
 def at_same_depth(name, built, result, expected):
     """`expected`, if native code differs from it only in how far it got before an overflow.
 
-    So the output and the calls of one go on from the other's, and both stop at a guard.
+    So one's output goes on from the other's, and both stop at a guard, in the same recursion.
     """
     if not (ENGINES[name].is_native and _overflows(result) and _overflows(expected)):
         return result
     calls = [each.outcome.returns[::-1] for each in (result, expected)]
     is_alike = (
         _one_begins_the_other(result.output, expected.output)
-        and _one_begins_the_other(*calls)
+        and _are_on_one_path(*sorted(calls, key=len))
         and decode(built.image.data, result.outcome.address).form.op.name == "guard"
     )
     return expected if is_alike else result
@@ -143,6 +144,13 @@ def at_same_depth(name, built, result, expected):
 
 def _overflows(result):
     return isinstance(result.outcome, Faulted) and result.outcome.code is FaultCode.STACK_OVERFLOW
+
+
+def _are_on_one_path(shallow, deep):
+    """The room may run out in a side call from a recursion, which then shows in just one."""
+    shared = list(takewhile(lambda pair: pair[0] == pair[1], zip(shallow, deep, strict=False)))
+    aside = shallow[len(shared) :]
+    return not aside or (len(set(shared)) < len(shared) and len(set(aside)) == len(aside))
 
 
 def _one_begins_the_other(first, second):
