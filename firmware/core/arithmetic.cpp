@@ -37,6 +37,7 @@ float on_floats(Op op, float x, float y) {
 // Whether the cells hold numbers and a float is among them. If so, both are floats afterwards.
 bool become_floats(Cell* pair) {
   if ((pair[0].tag | pair[1].tag) != FLOAT) return false;
+  require_floats();
   to_float(pair);
   to_float(pair + 1);
   return true;
@@ -75,6 +76,7 @@ uint8_t float_order(const Cell* pair) {
 }  // namespace
 
 float to_float(Cell* number) {
+  require_floats();
   if (number->tag == INTEGER) {
     number->tag = FLOAT;
     number->real = number->integer;
@@ -85,6 +87,7 @@ float to_float(Cell* number) {
 void to_integer(Cell* number) {
   constexpr uint32_t MINUS_TWO_TO_THE_31 = 0xCF000000;
   if (number->tag == INTEGER) return;
+  require_floats();
   const bool small = (number->bytes[3] & 0x7F) < (MINUS_TWO_TO_THE_31 >> 24 & 0x7F);
   if (!small && number->bits != MINUS_TWO_TO_THE_31) fault(Fault::OUT_OF_RANGE);
   set_integer(number, number->real);

@@ -6,6 +6,13 @@
 
 namespace earl {
 
+// Whatever computes with a float, or prints one, begins here.
+inline void require_floats() {
+#ifndef EARL_FLOATS
+  fault(Fault::BAD_CODE);
+#endif
+}
+
 // Make a number a float, and give its value.
 float to_float(Cell* number);
 

@@ -176,7 +176,9 @@ void execute(Op op, Cell* a) {
     case Op::absolute: return is_negative(a) ? negate(a) : void();
     case Op::minimum:
     case Op::maximum: return test(a, op == Op::minimum ? GREATER : LESS) ? copy(a, a + 1) : void();
+#ifdef EARL_ROOTS
     case Op::root: a->real = sqrt(to_float(a)); return;
+#endif
     case Op::to_int: return to_integer(a);
     case Op::to_float: return void(to_float(a));
     case Op::invert:

@@ -36,6 +36,7 @@ void float_bits(Cell* number) {
 void bits_float(Cell* bits) { bits->tag = FLOAT; }
 
 void digits(Cell* number) {
+  require_floats();
   Cell* count = number + 1;
   if (uint16_t(narrowed(count) - 1) >= MOST_DIGITS) fault(Fault::OUT_OF_RANGE, count->integer);
   to_float(number);

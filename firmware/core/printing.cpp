@@ -62,6 +62,7 @@ uint8_t digits_to_print(const Cell* number) {
 
 // As C's %.7g, with ".0" added where that would look like an integer.
 void print_float(Cell* number) {
+  require_floats();
   if (is_nan(number)) return print_text(EARL_TEXT("nan"));
   print_sign(number);
   if (!is_finite(number)) return print_text(EARL_TEXT("inf"));

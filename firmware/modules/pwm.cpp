@@ -41,7 +41,7 @@ EARL_OUTLINE void start_pwm(uint8_t pin, uint8_t duty, uint8_t timer) {
 EARL_OUTLINE void start_or_end(uint8_t pin, uint8_t duty) {
   const uint8_t timer = digitalPinToTimer(pin);
   if (timer != NOT_ON_TIMER && is_a_wave(duty)) return start_pwm(pin, duty, timer);
-  change_bits(find_port(pin), digitalPinToBitMask(pin), duty & 0x80);
+  change_bits(find_port(pin), find_mask(pin), duty & 0x80);
   if (!earl_quick_pins[pin]) end_pwm(pin);
 }
 
@@ -50,8 +50,8 @@ EARL_OUTLINE void start_or_end(uint8_t pin, uint8_t duty) {
 // A change of duty calls nothing, and so saves no registers.
 void analog_write(int32_t pin, int32_t wanted) {
   const uint8_t duty = clamped(wanted), number = free_pin(pin);
-  change_bits(find_port(number) - DIRECTION, digitalPinToBitMask(number), true);
-  if (earl_quick_pins[number] || !is_a_wave(duty)) return start_or_end(number, duty);
+  change_bits(find_port(number) - DIRECTION, find_mask(number), true);
+  if (!QUICK_PINS || earl_quick_pins[number] || !is_a_wave(duty)) return start_or_end(number, duty);
   set_compare(digitalPinToTimer(number), duty);
 }
 

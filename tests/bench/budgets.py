@@ -3,7 +3,9 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 
+from earl.toolchain.firmware import build_firmware
 from earl_sim.spec.boards import MEGA, UNO
+from earl_sim.spec.modules import FIRST_MODULES, QUICK
 from earl_sim.spec.outcome import Ended
 from support.assembly import assemble, string
 from support.bare_chip import BareChip
@@ -44,15 +46,17 @@ def measure(board=UNO):
 
 
 def largest_image(board):
-    """The most bytes that fit below the bootloader and that the firmware agrees to run."""
-    core = BareChip(board)
+    """The most bytes that fit below the bootloader and run, with every native at hand."""
+    modules = FIRST_MODULES | {"bounded_pointers", QUICK[0]}
+    firmware = build_firmware(board, modules, build_firmware(board, modules).lowest_base)
+    core = BareChip(board, firmware=firmware)
     empty = len(assemble("ret", board=board).data)
 
     def fails(size):
         image = assemble(bytes(size - empty), "main:, ret", board=board)
         return core.run(image.data).outcome() != Ended()
 
-    sizes = range(empty, board.bootloader.start - board.image_base + 1)
+    sizes = range(empty, board.end - firmware.image_base + 1)
     return empty - 1 + bisect_left(sizes, True, key=fails)
 
 

@@ -19,9 +19,9 @@ BOOT_CYCLES = 50_000
 class BareChip:
     """One emulated chip that runs many images in turn. `run` mirrors `PcCore.run`."""
 
-    def __init__(self, board=UNO, log_pins=False):
+    def __init__(self, board=UNO, log_pins=False, firmware=None):
         self.board = board
-        self.firmware = build_firmware(board)
+        self.firmware = firmware or build_firmware(board)
         self.symbols = self.firmware.symbols()
         self.machine_at = self.symbols["earl_machine"]
         self.chip = Chip(board, log_pins)
@@ -30,7 +30,7 @@ class BareChip:
 
     def start(self, image):
         """Put the image in flash and reset the chip."""
-        self.chip.load(image.ljust(len(self._image), b"\xff"), self.board.image_base)
+        self.chip.load(image.ljust(len(self._image), b"\xff"), self.firmware.image_base)
         self._image = image
         self.chip.start()
 

@@ -45,7 +45,7 @@ def build_core():
     # Objects keep their source's suffix, or wiring_pulse.c and wiring_pulse.S would collide.
     objects = [
         core_env.Object(f"$BUILD_DIR/core/{source.name}.o", str(source))
-        for source in sorted(core.iterdir())
+        for source in sorted(core.glob(env.GetProjectOption("custom_core_files", "*")))
         if source.suffix in (".c", ".cpp", ".S")
     ]
     return core_env.StaticLibrary("$BUILD_DIR/arduino", objects)

@@ -26,10 +26,10 @@ const Channel CHANNELS[] PROGMEM = {
 static_assert(TIMER0A == 1 && TIMER2A == 7 && TIMER3A == 9 && TIMER5A == 16, "see CHANNELS");
 
 EARL_OUTLINE void set_bits(Register* target, uint8_t mask, uint8_t on) {
-  change_bits(target, mask, on);
+  write_bits(target, mask, on);
 }
 
-EARL_OUTLINE Register* port_of(uint8_t pin) { return find_port(pin); }
+EARL_OUTLINE Register* port_of(uint8_t pin) { return look_up_port(pin); }
 
 EARL_OUTLINE uint8_t mask_of(uint8_t pin) { return digitalPinToBitMask(pin); }
 
@@ -80,21 +80,22 @@ EARL_OUTLINE int32_t read_after_pwm(uint8_t pin) {
 // These three call nothing in the usual case, and so save no registers.
 void pin_write(int32_t pin, int32_t level) {
   const uint8_t number = free_pin(pin), quick = earl_quick_pins[number];
-  const uint8_t high = uint8_t(level) | uint8_t(level >> 8) | uint8_t(level >> 16) | uint8_t(level >> 24);
-  if (!quick) return write_after_pwm(number, high);
-  change_bits(quick_port(quick), digitalPinToBitMask(number), high);
+  const uint8_t high =
+      uint8_t(level) | uint8_t(level >> 8) | uint8_t(level >> 16) | uint8_t(level >> 24);
+  if (!QUICK_PINS || !quick) return write_after_pwm(number, high);
+  change_bits(quick_port(quick), find_mask(number), high);
 }
 
 int32_t pin_read(int32_t pin) {
   const uint8_t number = free_pin(pin), quick = earl_quick_pins[number];
-  if (!quick) return read_after_pwm(number);
-  return quick_port(quick)[-LEVEL] & digitalPinToBitMask(number) ? 1 : 0;
+  if (!QUICK_PINS || !quick) return read_after_pwm(number);
+  return quick_port(quick)[-LEVEL] & find_mask(number) ? 1 : 0;
 }
 
 void pin_mode(int32_t pin, int32_t mode) {
   const uint8_t number = free_pin(pin), kind = mode;
   if (uint32_t(mode) > INPUT_PULLUP) fault(Fault::OUT_OF_RANGE, mode);
-  const uint8_t mask = digitalPinToBitMask(number);
+  const uint8_t mask = find_mask(number);
   Register* const latch = find_port(number);
   change_bits(latch - DIRECTION, mask, kind & OUTPUT);
   if (kind != OUTPUT) change_bits(latch, mask, kind);

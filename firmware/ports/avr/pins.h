@@ -56,23 +56,43 @@ EARL_ALWAYS_INLINE uint8_t clamped(int32_t value) {
   return byte;
 }
 
-// For the verbs that must be quick: `checked_pin`, `port_of` and `set_bits` without a call.
+EARL_ALWAYS_INLINE Register* look_up_port(uint8_t pin) {
+  return portOutputRegister(digitalPinToPort(pin));
+}
+
+EARL_ALWAYS_INLINE void write_bits(Register* target, uint8_t mask, uint8_t on) {
+  const uint8_t status = SREG;
+  cli();
+  const uint8_t raised = *target | mask;
+  *target = on ? raised : raised ^ mask;
+  SREG = status;
+}
+
+// Reached only through the portable core, a pin verb gains little by speed, and had better be small.
+#if defined(EARL_QUICK_NATIVES) || defined(EARL_MACHINE_CODE)
+constexpr bool QUICK_PINS = true;
+#else
+constexpr bool QUICK_PINS = false;
+#endif
+
+// For the verbs that must be quick: `checked_pin`, `port_of`, `mask_of` and `set_bits` with no call.
 EARL_ALWAYS_INLINE uint8_t free_pin(int32_t pin) {
+  if (!QUICK_PINS) return checked_pin(pin);
   const uint8_t number = clamped(pin);
   if (number >= EARL_DIGITAL_PINS || number < EARL_FIRST_FREE_PIN) refuse_pin(pin);
   return number;
 }
 
 EARL_ALWAYS_INLINE Register* find_port(uint8_t pin) {
-  return portOutputRegister(digitalPinToPort(pin));
+  return QUICK_PINS ? look_up_port(pin) : port_of(pin);
+}
+
+EARL_ALWAYS_INLINE uint8_t find_mask(uint8_t pin) {
+  return QUICK_PINS ? digitalPinToBitMask(pin) : mask_of(pin);
 }
 
 EARL_ALWAYS_INLINE void change_bits(Register* target, uint8_t mask, uint8_t on) {
-  const uint8_t status = SREG;
-  cli();
-  const uint8_t raised = *target | mask;
-  *target = on ? raised : raised ^ mask;
-  SREG = status;
+  QUICK_PINS ? write_bits(target, mask, on) : set_bits(target, mask, on);
 }
 
 // The register for a byte of `earl_quick_pins`. No port lies below 0x20.

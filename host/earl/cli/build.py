@@ -21,6 +21,7 @@ from earl.cli.options import (
     board_option,
     lang_option,
     library_option,
+    native_option,
     optimise_option,
     strict_option,
 )
@@ -40,7 +41,7 @@ from earl_sim.spec.boards import UNO, Board
 @lang_option
 @library_option
 @click.option("--sizes", is_flag=True, help="List the bytes of code for each verb.")
-@click.option("--native", is_flag=True, help="Compile it all, and leave the interpreter out.")
+@native_option
 @optimise_option
 @strict_option
 def command(

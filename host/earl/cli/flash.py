@@ -11,6 +11,7 @@ from earl.cli.options import (
     board_option,
     lang_option,
     library_option,
+    native_option,
     strict_option,
 )
 from earl.deploy.deployment import Deployment
@@ -26,7 +27,7 @@ from earl_sim.spec.boards import Board
 @click.option("--monitor", is_flag=True, help="Then show what the program prints.")
 @click.option("--watch", is_flag=True, help="Flash again on each save.")
 @click.option("--force", is_flag=True, help="Write the firmware even if it seems to be there.")
-@click.option("--native", is_flag=True, help="Compile it all, and leave the interpreter out.")
+@native_option
 @strict_option
 def command(
     file: Path | None,

@@ -74,7 +74,9 @@ def build_firmware(board: Board, modules: Collection[str] = USUAL, base: int = 0
     left_out = (module for name, module in MODULES.items() if name not in modules)
     project |= without_handlers(project, [op for module in left_out for op in module.quickens])
     flags = f"-Wall -Wextra -Werror -DEARL_MODULES={to_bits(modules):#x} -DEARL_IMAGE_BASE={base}"
-    project["platformio.ini"] = with_settings({"env": {"build_src_flags": flags}})
+    # The Arduino core's C++ would take half of each build, and no module uses it.
+    settings = {"build_src_flags": flags, "custom_core_files": "wiring*.c"}
+    project["platformio.ini"] = with_settings({"env": settings})
     firmware = _build("firmware", project, board)
     if firmware.lowest_base > base:
         return build_firmware(board, modules, firmware.lowest_base)

@@ -129,10 +129,11 @@ def _with_firmware(
         return behind(modules) if is_usual else lowered(modules)
 
     choices = [USUAL | needed, *(needed.union(QUICK[:n]) for n in range(len(QUICK), -1, -1))]
-    if not could_fit(choices[0]):
-        # Each try is a build, so a program that nothing helps is told after just two.
+    # Each try is a build, so the likeliest come first, and then the one that can end the search.
+    chosen = next(filter(could_fit, choices[:2]), None)
+    if chosen is None:
         if not could_fit(choices[-1]):
             return lowered(choices[-1])
-        del choices[: bisect_left(choices, True, 1, key=could_fit)]
+        chosen = choices[bisect_left(choices, True, 2, len(choices) - 1, key=could_fit)]
     on_board = frozenset(held)
-    return placed(on_board if on_board > choices[0] and could_fit(on_board) else choices[0])
+    return placed(on_board if on_board > chosen and could_fit(on_board) else chosen)

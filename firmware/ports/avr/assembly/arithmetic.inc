@@ -9,9 +9,20 @@ two_integers:
   POP_B
   ret
 
+; Both numbers as floats, to this routine of the library. Without floats, `two_floats` refuses.
+.macro ON_FLOATS routine
+  rcall two_floats
+#ifdef EARL_FLOATS
+  call \routine
+#endif
+.endm
+
 ; Subroutine: for two numbers, of which the second's tag has been taken, do as `become_floats`.
 ; The second goes to V and the top to B, as the library wants them. X waits in KEEP.
 two_floats:
+#ifndef EARL_FLOATS
+  rjmp refuse_1
+#else
   movw KEEP, XL
   clr r1
   cpse TAG, ZERO
@@ -32,10 +43,14 @@ two_floats:
   movw B0, AFTER
   movw B2, SPARE
   ret
+#endif
 
 ; Subroutine for a fused instruction whose literal, in B, has met a float: push the literal, and
 ; move IP to Z. The plain instruction can then finish the work, since floats never fault.
 push_beside_float:
+#ifndef EARL_FLOATS
+  rjmp refuse
+#else
   cpi TAG, EARL_TAG_FLOAT
   UNLESS eq, refuse
   movw IP, ZL
@@ -44,6 +59,7 @@ push_beside_float:
   movw V0, B0
   movw V2, B2
   ret
+#endif
 
 op_add:
   ld T, -Y
@@ -55,8 +71,7 @@ op_add:
 1:
   cpi T, EARL_TAG_FLOAT
   brne add_pointer
-  rcall two_floats
-  call __addsf3
+  ON_FLOATS __addsf3
   FALL_INTO float_result
 float_result:
   ldi TAG, EARL_TAG_FLOAT
@@ -109,8 +124,7 @@ subtract_floats:
 #else
   brne not_numbers
 #endif
-  rcall two_floats
-  call __subsf3
+  ON_FLOATS __subsf3
   rjmp float_result
 
 #ifdef EARL_BOUNDED_POINTERS
@@ -144,8 +158,7 @@ op_multiply:
 1:
   cpi T, EARL_TAG_FLOAT
   brne not_numbers
-  rcall two_floats
-  call __mulsf3
+  ON_FLOATS __mulsf3
   rjmp float_result
 
 op_divide:
@@ -153,8 +166,7 @@ op_divide:
   or T, TAG
   cpi T, EARL_TAG_FLOAT
   brne 1f
-  rcall two_floats
-  call __divsf3
+  ON_FLOATS __divsf3
   rjmp float_result
 1:
   adiw YL, 1

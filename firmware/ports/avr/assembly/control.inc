@@ -64,6 +64,9 @@ compare:
   B_WITH_V cp, cpc
   ret
 3:
+#ifndef EARL_FLOATS
+  rjmp refuse_1
+#else
   rcall two_floats
   ; With a NaN one routine says greater and the other less: take the one that fails the test.
   sbrs T, GREATER_BIT
@@ -76,6 +79,7 @@ compare:
   movw XL, KEEP
   tst r24
   ret
+#endif
 
 op_is_zero:
   NEED_INTEGER
