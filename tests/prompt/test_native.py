@@ -10,6 +10,7 @@ from earl.board.flashed import recall_map
 from earl.board.programmer import Programmer
 from earl.cli.main import main
 from earl.emulator.chip import Chip
+from earl.emulator.server import EmulatedBoard
 from earl.source.messages import BoardError, Halted
 from earl.toolchain.firmware import build_firmware
 from earl.toolchain.flash import flash_for
@@ -17,6 +18,7 @@ from earl_sim.spec.boards import MEGA, NANO_OLD, UNO
 from earl_sim.spec.machine_code import OPEN
 from support.bootloading import read_until
 from support.chip_wire import ChipWire
+from support.commands import earl
 from support.live import CtrlC, built_from, flashed, own_pc, running, stamped, talk  # noqa: F401
 
 UNMARKED = '"sum" means { n } 0 n times i xor next .'
@@ -52,6 +54,16 @@ def test_a_line_gets_its_machine_code_flashed_once(board):
     assert result.errors == (
         "Flashing machine code for `sum`. The board restarts; the session is kept.\n"
     )
+
+
+def test_defining_and_redefining_over_a_serial_port():
+    lines = ["7 count ! 42", '"f" means bump . "f" native', "f", '"f" means bump bump .', "f %"]
+    typed = "\n".join([*lines, "count @ %", ""]).encode()
+    with EmulatedBoard(UNO) as emulated:
+        with emulated.paused() as chip:
+            chip.load(flash_for(built_from(COUNTER).image, UNO).contents)
+        done = earl("repl", "program.earl", "--port", emulated.port, input=typed)
+    assert (done.stdout, done.stderr.count(b"Flashing"), done.returncode) == (b"42\n22\n", 2, 0)
 
 
 def test_lines_that_reach_no_native_verb_write_no_flash():
@@ -331,7 +343,7 @@ def filling(size):
 
 def test_too_little_flash_is_an_error():
     big = f'"big" means {"3.5 * sqrt dup print " * 150} . "big" native'
-    chip = running(filling(14_000))
+    chip = running(filling(13_500))
     result = talk(chip, big, "2 big", "5 %")
     assert (result.output, chip.page_writes) == ("5\n", 0)
     assert "too little flash" in result.errors and "big (" in result.errors
@@ -340,6 +352,14 @@ def test_too_little_flash_is_an_error():
 def test_a_full_board_gets_a_smaller_firmware():
     result = talk(running(filling(13_500)), SUM, QUICK, "quick %", "1.5 %")
     assert (result.output, flashings(result)) == ("1\n1.5\n", 2)
+
+
+def test_with_no_room_for_both_kinds_of_code_the_program_gets_the_open_one():
+    big = f'"big" means {"dup 7 mod 3 * xor " * 110} . "big" native {SUM} {QUICK}'
+    chip = running(f'{filling(13_500)} {big} "loop" means millis big sum quick 2drop .')
+    result = talk(chip, "0 big % quick %", "0 big %")
+    assert (result.output, flashings(result)) == ("0\n1\n0\n", 1), result.errors
+    assert "until the next `earl flash`" in result.errors
 
 
 def test_marks_are_saved_kept_and_flashed():

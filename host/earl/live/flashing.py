@@ -137,7 +137,11 @@ class BoardFlash:
     def for_program(self, built: Build) -> Flash:
         """Another image in this one's place."""
         held = self._connection.modules
-        return flash_for(built.image, self._board, held=held, program_map=built.map)
+        try:
+            return flash_for(built.image, self._board, held=held, program_map=built.map)
+        except TooLarge as error:
+            error.message = replace(error.message, notes=(*error.message.notes, *self._doubts))
+            raise
 
     def store(self, flash: Flash) -> bytes:
         """This resets the board. Gives what has been read of its output."""
@@ -156,13 +160,23 @@ class BoardFlash:
 
     @cached_property
     def _board(self) -> Board:
-        """A Uno that could as well be a Nano has a Nano's room, unless its image has taken more."""
-        board, image_end = self._connection.board, self._connection.image_base
-        image_end += len(self.image.data)
+        """A Uno that could as well be a Nano has a Nano's room, unless its program takes more."""
+        board, image = self._connection.board, self.image
+        either = replace(board, bootloader=NANO.bootloader)
         is_guess = board == UNO and UNO not in (self._wanted, self._likely)
-        if is_guess and image_end <= NANO.bootloader.start:
-            return replace(board, bootloader=NANO.bootloader)
-        return board
+        if not is_guess or self._connection.image_base + len(image.data) > either.end:
+            return board
+        try:
+            if image.has_native_verbs:
+                self._own(either, self._own_outside, ())
+        except TooLarge:
+            return board
+        return either
+
+    @property
+    def _doubts(self) -> list[str]:
+        doubt = "the board may be a nano; a uno has more room, if you say --board uno"
+        return [doubt] * (self._board != self._connection.board)
 
     @property
     def _own_outside(self) -> Outside:
@@ -217,6 +231,7 @@ class BoardFlash:
             notes=(
                 f"it takes {len(update.code.flash)} bytes; the largest verbs: "
                 + ", ".join(f"{verb_name(names, at)} ({size})" for at, size in largest),
+                *self._doubts,
             ),
         )
 

@@ -7,6 +7,7 @@ So lines never enter it. They have open code, which is in the annex.
 import contextlib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from earl.compiler.heap import Block
 from earl.compiler.line_linker import LineContext, RamContents
@@ -20,6 +21,9 @@ from earl.outer.native_marks import native_verbs
 from earl.source.messages import EarlError
 from earl.toolchain.refusals import TooLarge
 from earl_sim.spec.machine_code import OPEN
+
+if TYPE_CHECKING:
+    from earl.toolchain.machine_code import Compiled
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,7 @@ class NativeVerbs:
         self._flashed = FlashedCode(program.image)
         # Machine code for `execute` calls the verbs that these trampolines led to at the time.
         self._led_to: dict[str | Verb, int | None] = {}
+        self._compiled: Compiled | None = None
         self._uses_own_code = False
         # Whether the annex has open code for the flashed program too.
         self.serves_program = False
@@ -154,6 +159,9 @@ class NativeVerbs:
 
     def note_written(self, change: Change) -> None:
         compiled = change.update.compiled
+        if compiled and compiled is self._compiled:
+            return  # It was only linked again, behind another firmware.
+        self._compiled = compiled
         analysis = compiled.translation.context.analysis if compiled else None
         self.serves_program = bool(analysis and analysis.image.entry == self._flash.image.entry)
         self._uses_own_code = not analysis and not self._flash.is_own_closed
