@@ -34,12 +34,14 @@ TARGETED = [
         i 1.7 * 5 floatDigits 2drop  i typeOf drop  i sqrt int drop
     next .""",
     '"setup" means 20 times 6 i 10 * analogWrite 7 i 3 mod pinMode i 9 * float int drop next .',
+    '"setup" means 30 times yield next .',
     '"idle" means 30 times yield next . "setup" means \' idle spawn 30 times yield next .',
     """"setup" means 1 10 times
         dup print 3000 delayMicroseconds dup % 3000 delayMicroseconds 10 *
     next .""",
     """"a" 40 1 varies. "b" 40 1 bytes. "v" varies. "setup" means 40 times
         i i a ! i i b ! i a @ i b @ + v +! i 1 and a @ i 1 and b @ 2dup 0 a i + ! 0 b i + !
+        i b 0 b - drop  0 b length drop
         2drop 0 b i + @ drop "some text" i 7 and + @ drop
     next 200 times next 200 0 for -1 +next 0 99 for 3 +next 0 99 for v @ 0 > +next .""",
 ]

@@ -4,7 +4,17 @@ import sys
 from itertools import chain
 from statistics import geometric_mean
 
-from bench import budgets, build_time, kernel_speed, native_speed, prompt_time, update_time
+from bench import (
+    budgets,
+    build_time,
+    firmware_room,
+    hardware_verbs,
+    kernel_speed,
+    native_clock,
+    native_speed,
+    prompt_time,
+    update_time,
+)
 from earl.building.builds import build
 from earl_sim.spec.boards import NANO, UNO
 
@@ -55,7 +65,6 @@ def targets(results):
     yield "Seconds to update 1 KB on a Uno", update_time.measure(), "at most", 1.5
     yield "Milliseconds for a line at the live prompt", 1000 * prompt_time.measure(), "at most", 50
     used = budgets.measure()
-    yield "Bytes of firmware on a Uno", used.flash, "at most", 16_384
     yield "Bytes of flash for the image, on a Nano", budgets.largest_image(NANO), "at least", 14_336
     yield (
         "Bytes of RAM for the program",
@@ -70,9 +79,18 @@ def main():
     show_kernels(results)
     compiled = native_speed.measure()
     native_speed.show(compiled)
+    estimates = native_clock.measure()
+    native_clock.show(estimates)
+    rows = chain(
+        targets(results),
+        native_speed.targets(compiled),
+        native_clock.targets(estimates),
+        hardware_verbs.rows(),
+        firmware_room.rows(),
+    )
     print("\n| | Measured | Target | |\n|---|--:|---|---|")
     missed = False
-    for what, figure, bound, target in chain(targets(results), native_speed.targets(compiled)):
+    for what, figure, bound, target in rows:
         met = figure <= target if bound == "at most" else figure >= target
         missed |= not met
         shown = f"{figure:,}" if isinstance(figure, int) else f"{figure:.2f}"

@@ -16,9 +16,9 @@ from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.boards import PC, UNO
 from earl_sim.spec.image import Image
 from support.commands import earl
-from support.engines import on_every_engine, on_simulator
+from support.engines import ENGINES, ENGINES_WITH_PINS, on_every_engine, on_simulator
 from support.live import own_pc, stamped, talk  # noqa: F401
-from support.rigs import ENGINES, printed, start
+from support.rigs import printed, start
 
 RELEASES = {
     path.stem: json.loads(path.read_bytes())
@@ -72,11 +72,11 @@ def test_its_source_gives_the_same_output(program):
 
 
 @each_release
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
 def test_a_stored_map_locates_a_fault(release, engine):
     Path("cake.eimg").write_bytes(image_of(release["faulty"]).data)
     Path("cake.emap").write_text(release["faulty"]["map"], encoding="utf-8")
-    done = earl("run", "cake.eimg", "--engine", engine)
+    done = earl("run", "cake.eimg", *ENGINES[engine].options)
     assert (done.returncode, done.stdout) == (1, b"3\n")
     assert done.stderr.startswith(b"cake.earl:1:36: error: division by zero")
     assert b"setup at cake.earl:2:29" in done.stderr
@@ -89,7 +89,7 @@ def test_an_uploaded_library_answers_the_prompt(release):
     assert talk(chip, "9 half % calls @ % café").output == "4\n1\nopen\n"
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
 def test_numbers_stored_in_the_eeprom_are_read(engine):
     stored = bytes.fromhex("feffffff00 0000ac4101")
     assert printed(start("0 eepromGet % 5 eepromGet %", engine, eeprom=stored)) == [-2, 21.5]

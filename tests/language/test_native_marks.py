@@ -6,13 +6,10 @@ import pytest
 
 from earl.building.builds import build, image_files, write_whole
 from earl.building.recipes import Recipe
-from earl.compiler.line_linker import LineContext, marked_verbs_reached
-from earl.compiler.residents import Residents
-from earl.outer.native_marks import native_verbs
 from earl.source.messages import EarlError
 from earl.symbols.disassembler import disassemble
 from earl_sim.spec.boards import UNO
-from support.engines import fault_message, interpret, link_text, on_every_engine, on_simulator
+from support.engines import fault_message, link_text, on_every_engine, on_simulator
 
 TWICE = '"twice" means 2 * . '
 SETUP = ' "setup" means 21 twice % .'
@@ -93,15 +90,6 @@ def test_a_fault_keeps_its_line_and_backtrace():
 def test_a_wrong_mark_is_an_error_with_its_place(text, message):
     with pytest.raises(EarlError, match=message):
         link_text(text)
-
-
-def test_a_line_says_which_marked_verbs_it_reaches():
-    text = TWICE + '"idle" means . "both" means twice twice . "twice" native "idle" native 1 both'
-    interpreter = interpret(text)
-    scope = interpreter.dictionary.program
-    context = LineContext(scope, b"", Residents(), interpreter.workbench.contents)
-    verbs = native_verbs(interpreter.dictionary)
-    assert marked_verbs_reached(interpreter.runs[-1], context, verbs) == [scope.find("twice")]
 
 
 def test_a_stored_image_is_made_native_with_its_map():

@@ -3,16 +3,18 @@
 import pytest
 
 from earl.testing import load
-from support.engines import WIRED_ENGINES
+from support.engines import ENGINES, ENGINES_WITH_PINS
 
-pytestmark = pytest.mark.parametrize("engine", WIRED_ENGINES)
+pytestmark = pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
 wraps = pytest.mark.parametrize("millis", [0, 2**30 - 100, 2**31 - 100, 2**32 - 100])
 
 
 def started(folder, engine, millis, text):
     (folder / "program.earl").write_text(f'"timers" library "debounce" library "v" varies. {text}')
     (folder / "inputs").write_text(f"millis {millis}")
-    return load(folder / "program.earl", engine=engine, inputs=folder / "inputs")
+    native = ENGINES[engine].is_native
+    engine = "avr" if native else engine
+    return load(folder / "program.earl", engine=engine, inputs=folder / "inputs", native=native)
 
 
 @wraps

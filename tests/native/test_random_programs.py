@@ -12,6 +12,7 @@ import pytest
 
 from earl.emulator.chip import Chip
 from earl.emulator.engine import ChipEngine
+from earl.toolchain.refusals import TooLarge
 from earl_sim.spec.boards import MEGA, UNO
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.faults import FaultCode
@@ -26,8 +27,12 @@ STEPS = 60_000
 shared_chip = cache(Chip)
 
 
-def overflowed(result):
-    return getattr(result.outcome, "code", None) is FaultCode.STACK_OVERFLOW
+def overflowed(result, outside=CLOSED):
+    """For the prompt's sake, open code may also have room for fewer tasks."""
+    code = getattr(result.outcome, "code", None)
+    return code is FaultCode.STACK_OVERFLOW or (
+        code is FaultCode.TOO_MANY_TASKS and outside.is_open
+    )
 
 
 def case(seed):
@@ -42,18 +47,25 @@ def case(seed):
 
 def compare(seed):
     """Gives how the program ended, or None if it runs too long to be of use."""
+    try:
+        # The Mega has room for any of them, and a return address of another size.
+        return compare_on(MEGA if seed % 10 < 2 else UNO, seed)
+    except TooLarge:
+        return compare_on(MEGA, seed)
+
+
+def compare_on(board, seed):
     text, input, outside = case(seed)
-    # The Mega has room for any of them, and a return address of another size.
-    linked = link_text(text, MEGA if len(text) > 4500 or seed % 10 < 2 else UNO)
+    linked = link_text(text, MEGA if len(text) > 4500 else board)
     expected = run_on("sim", linked, input, NEVER, STEPS)
     if expected.outcome is None:
         return None
     image = linked.image if seed % 2 else linked.image.as_native()
     result = run_to_end(ChipEngine(image, linked.map, shared_chip(image.board), outside), input)
-    if overflowed(expected) or overflowed(result):
+    if overflowed(expected) or overflowed(result, outside):
         sooner, later = sorted((expected, result), key=lambda each: len(each.output))
         assert later.output.startswith(sooner.output)
-        assert overflowed(sooner) or sooner.output == later.output
+        assert overflowed(sooner, outside) or sooner.output == later.output
         return "overflow" if overflowed(expected) else "overflow, only in machine code"
     assert result == expected
     return getattr(expected.outcome, "code", "ended")

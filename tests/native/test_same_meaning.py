@@ -3,6 +3,9 @@
 import pytest
 
 from earl.emulator.engine import ChipEngine
+from earl.toolchain.refusals import TooLarge
+from earl_sim.analysis.program import Analysis
+from earl_sim.analysis.shapes import Version
 from earl_sim.spec.boards import MEGA, UNO
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.machine_code import CLOSED, OPEN
@@ -83,3 +86,18 @@ def test_it_is_machine_code_that_runs(how):
     interpreted = ChipEngine(link_text(f'{text} "setup" means work .').image)
     assert result == expected == run_to_end(interpreted, INPUT)
     assert engine.cycles < interpreted.cycles / 2
+
+
+def test_no_task_that_byte_code_has_room_for_is_left_out():
+    text = """"big" 150 1 varies. "work" means 0 big @ 0.5 * print . "work" native
+        "setup" means %s ."""
+    few = link_text(text % "' work spawn ' work spawn")
+    assert run_on("avr", few).output == b"0.00.0"
+    with pytest.raises(TooLarge, match="taskRoom"):
+        run_on("avr", link_text(text % "key times ' work spawn next"))
+
+
+def test_a_verb_that_pops_what_its_own_loop_pushed_needs_no_input():
+    text = '"k" means 9 times i next 0 9 times + next . "k" native "setup" means k % .'
+    analysis = Analysis(link_text(text).image)
+    assert not analysis.function(Version(*analysis.native_verbs)).parameters

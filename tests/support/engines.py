@@ -87,8 +87,6 @@ ENGINES = {
 }
 # The simulator, which is the reference, comes first.
 ENGINES_WITH_PINS = [name for name, kind in ENGINES.items() if kind.start_wired]
-# Those whose names `--engine` takes.
-WIRED_ENGINES = [name for name in ENGINES_WITH_PINS if not ENGINES[name].is_native]
 
 
 def engines_beside_simulator(board):

@@ -9,10 +9,8 @@ from earl.rig.rig import Rig
 from earl.symbols.fault_report import ProgramFault
 from earl_sim.spec.boards import BOARDS
 from earl_sim.spec.outcome import Ended, Faulted
-from support.engines import ENGINES as ALL_ENGINES
-from support.engines import WIRED_ENGINES
+from support.engines import ENGINES
 
-ENGINES = WIRED_ENGINES
 LIBRARIES = ("servo", "i2c", "spi", "eeprom", "events", "neopixel")
 
 
@@ -28,7 +26,7 @@ def start(source, engine, board="uno", script="", **options):
     """Source without a `setup` is taken as the body of one."""
     if '"setup" means' not in source:
         source = f'"setup" means {source} .'
-    rig = Rig(built(source, board), ALL_ENGINES[engine].start_wired, **options)
+    rig = Rig(built(source, board), ENGINES[engine].start_wired, **options)
     rig.map = built(source, board).map
     rig.play(script)
     return rig

@@ -4,7 +4,7 @@ The line, and the verbs and constants that it needs and the board lacks, go into
 heap. Nothing is inlined, so that redefining a verb outdates no more than its callers.
 """
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -114,18 +114,6 @@ class LineContext:
     def verb_behind(self, key: str | Verb, trampoline: Trampoline) -> Definition:
         """What a pointer to the trampoline should mean now."""
         return (self.names.find(key) if isinstance(key, str) else None) or trampoline.verb
-
-
-def marked_verbs_reached(
-    code: list[SourceInstr], context: LineContext, marked: Collection[Verb]
-) -> list[Verb]:
-    """Through calls and pointers, resident or not. In RAM, a verb runs as byte code."""
-    if not marked:
-        return []
-    reach = Reach(context.contents)
-    reach.resolved(_ending_in_halt(code))
-    reach.complete()
-    return [verb for verb in reach.routines if verb in marked]
 
 
 class LinkedLine:

@@ -134,7 +134,7 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
     _check_ram(program, board, placement, peak, task_room)
 
     marked = program.native_verbs & routines.keys()
-    routines = routines | {verb: [_enter_native(verb), *routines[verb]] for verb in marked}
+    routines = routines | {verb: [enter_native(verb), *routines[verb]] for verb in marked}
     if optimise:
         routines = inline_and_simplify(routines, growths, entry)
     if marked:
@@ -178,7 +178,7 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
     )
 
 
-def _enter_native(verb: Verb) -> Instr:
+def enter_native(verb: Verb) -> Instr:
     return Instr("enter_native", (), (Frame(verb.name, verb.position),))
 
 

@@ -13,9 +13,10 @@ from dataclasses import dataclass, field, replace
 
 from earl.compiler.heap import Block, Heap
 from earl.compiler.line_linker import LineContext, RamContents
+from earl.compiler.linker import enter_native
 from earl.compiler.placement import Placement
 from earl.compiler.residents import Residents
-from earl.ir.code import Frame, Instr, Use, Verb
+from earl.ir.code import Use, Verb
 from earl.ir.routine import Addressed, Call, LinkedRoutines, Storage
 from earl.ir.startup import HERE
 from earl.live.line import Line
@@ -128,7 +129,7 @@ class Addition(Line):
 
     def _allocate(self, routines: LinkedRoutines) -> None:
         routines = {
-            verb: [_enter_native(verb), *code] if verb in self._marked else code
+            verb: [enter_native(verb), *code] if verb in self._marked else code
             for verb, code in routines.items()
         }
         # It is never run, and must not end at a verb that never returns.
@@ -159,7 +160,3 @@ class _FlashRoom(Heap):
         self.blocks.append(Block(self.end - RAM_CODE, size))
         self.end += size
         return self.blocks[-1]
-
-
-def _enter_native(verb: Verb) -> Instr:
-    return Instr("enter_native", (), (Frame(verb.name, verb.position),))

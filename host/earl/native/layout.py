@@ -10,10 +10,8 @@ from typing import NamedTuple
 
 from earl.native.assembly import Assembly, StackNeed
 from earl.native.translating import Translation
-from earl_sim.analysis.graph import Function
-from earl_sim.analysis.ordering import call_groups
 from earl_sim.analysis.program import Analysis
-from earl_sim.analysis.shapes import Version
+from earl_sim.analysis.spawning import most_spawns, run_by_tasks
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.machine_code import SWITCH_BYTES
 
@@ -30,14 +28,14 @@ _SCHEDULER_BYTES = 48
 _MAIN_BYTES = 12
 # For a task whose native verbs recurse, as the linker allows one of byte code.
 _RECURSION_ALLOWANCE = 100
-# The linker's own policy: up to eight tasks, as many as fit, and at least four.
-_USUAL_TASKS, _FEWEST_TASKS = 8, 4
+# The prompt must be able to go on, so there fewer tasks are better than a refusal.
+_MOST_SURE_AT_PROMPT = 4
 
 
 class OutOfRam(Exception):
-    def __init__(self, over: int) -> None:
+    def __init__(self, over: int, tasks: int, task_bytes: int) -> None:
         super().__init__(over)
-        self.over = over
+        self.over, self.tasks, self.task_bytes = over, tasks, task_bytes
 
 
 class EntryPlan(NamedTuple):
@@ -64,7 +62,7 @@ class Plan:
 def plan_beside_interpreter(translation: Translation, assembly: Assembly, c_stack: int) -> Plan:
     """`c_stack` is the RAM above the firmware's variables."""
     analysis, entries, in_tasks = translation.context.analysis, [], 0
-    run_by_tasks = _run_by_tasks(analysis)
+    in_a_task = run_by_tasks(analysis)
     for address, symbol in translation.entries:
         need = assembly.need_of(symbol)
         depth = _depth(need)
@@ -72,7 +70,7 @@ def plan_beside_interpreter(translation: Translation, assembly: Assembly, c_stac
         entries.append(
             EntryPlan(address, symbol, depth if shares else _set_aside(need), shares, depth)
         )
-        if address in run_by_tasks or analysis.outside.is_open:
+        if address in in_a_task or analysis.outside.is_open:
             in_tasks = max(in_tasks, entries[-1].reserve + _RECURSION_ALLOWANCE * need.is_recursive)
     main = _main_peak(analysis) + max((entry.reserve for entry in entries), default=0)
     most_tasks = _fitting_tasks(analysis, analysis.image.stack_room - main, in_tasks)
@@ -117,13 +115,9 @@ def _set_aside(need: StackNeed) -> int:
     return need.frames + _WAITING_FRAMES + SWITCH_BYTES
 
 
-def _start(analysis: Analysis) -> Function:
-    return analysis.function(Version(analysis.image.entry, by_stack=True))
-
-
 def _task_room(analysis: Analysis) -> tuple[int, int]:
     """How many regions the image asks for, and their size."""
-    for node in _start(analysis).live_nodes:
+    for node in analysis.start.live_nodes:
         if node.op == "task_room":
             return node.inputs[0].fact.exact_int or 0, node.inputs[1].fact.exact_int or 0
     return 0, 0
@@ -139,24 +133,13 @@ def _main_peak(analysis: Analysis) -> int:
 
 def _fitting_tasks(analysis: Analysis, room: int, extra: int, kept_if_possible: int = 0) -> int:
     count, size = _task_room(analysis)
-    fewest = min(count, _FEWEST_TASKS) if count <= _USUAL_TASKS else count
+    # Byte code would have room for them all, so none may go that the program could use.
+    fewest = int(min(count, most_spawns(analysis))) if count else 0
+    if analysis.outside.is_open:
+        fewest = min(fewest, _MOST_SURE_AT_PROMPT)
     if (over := fewest * (size + extra) - room) > 0:
-        raise OutOfRam(over)
+        raise OutOfRam(over, fewest, size + extra)
     if not count:
         # The prompt may yet make room for tasks.
         return 0xFF
     return max(fewest, min(count, (room - kept_if_possible) // (size + extra)))
-
-
-def _run_by_tasks(analysis: Analysis) -> set[int]:
-    def entered(function: Function, op: str) -> list[Function]:
-        pointers = (node.inputs[0].fact for node in function.live_nodes if node.op == op)
-        addresses = (address for each in pointers for address in analysis.verbs_in(each))
-        return [analysis.function(Version(address, by_stack=True)) for address in addresses]
-
-    def callees(function: Function) -> list[Function]:
-        called = [node.callee for node in function.live_nodes if node.callee]
-        return called + entered(function, "execute")
-
-    tasks = [task for function in analysis.functions for task in entered(function, "spawn")]
-    return {each.version.address for group in call_groups(tasks, callees) for each in group}

@@ -89,7 +89,7 @@ def flash_for(
             else:
                 flash = _with_firmware(image, board, compiled, wanted, held)
         except OutOfRam as error:
-            raise too_little_ram(image, board, error.over, compiled, program_map) from None
+            raise too_little_ram(image, board, error, compiled, program_map) from None
     if (over := flash.excess(board)) > 0:
         raise too_little_flash(image, board, over, flash.firmware, flash.machine_code, program_map)
     return flash

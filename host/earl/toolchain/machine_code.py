@@ -33,8 +33,6 @@ _MOST_LINES_FOR_SPEED = 3000
 _FALLBACKS: tuple[list[str], ...] = ([], ["-fno-caller-saves", "-O1"], ["-O0"])
 _LINK_FLAGS = ["-Wl,--gc-sections,--no-call-ret-replacement"]
 _MOST_KEPT = 200
-# The natives whose work goes on in an interrupt, which nothing mentions by name.
-_INTERRUPTING = {"tone", "servo", "watch_pin"}
 # So that a program which is too large still links, and can be told by how much.
 _NO_LIMITS = ["-Wl,--defsym=__TEXT_REGION_LENGTH__=0x400000,--defsym=__DATA_REGION_LENGTH__=0xff00"]
 
@@ -119,8 +117,7 @@ def link_standalone(compiled: Compiled) -> MachineCode:
     translation, runtime = compiled.translation, compiled.runtime
     arduino = sorted(path.name for path in runtime.folder.glob("libarduino*.a"))
     libraries = ["-lruntime", "-lstandalone", *(f"-l:{name}" for name in arduino)]
-    kept = ["earl_machine", *["earl_interrupts"] * bool(translation.ops & _INTERRUPTING)]
-    options = [*_NO_LIMITS, *(f"-u{name}" for name in kept), "-Wl,-(", *libraries, "-Wl,-)"]
+    options = [*_NO_LIMITS, "-uearl_machine", "-Wl,-(", *libraries, "-Wl,-)"]
     with _scratch() as folder:
         around = sections.standalone(translation, compiled.assembly)
         flash, symbols, sizes = _link(compiled, around, options, folder)

@@ -12,6 +12,7 @@ from earl_sim.spec.image import Image
 from earl_sim.spec.modules import in_order
 
 if TYPE_CHECKING:
+    from earl.native.layout import OutOfRam
     from earl.toolchain.machine_code import Compiled, MachineCode
 
 _MOST_NAMED = 3
@@ -56,7 +57,11 @@ def too_little_flash(
 
 
 def too_little_ram(
-    image: Image, board: Board, over: int, compiled: "Compiled", program_map: ProgramMap | None
+    image: Image,
+    board: Board,
+    lack: "OutOfRam",
+    compiled: "Compiled",
+    program_map: ProgramMap | None,
 ) -> TooLarge:
     names = program_map or ProgramMap()
     entries, need_of = compiled.translation.entries, compiled.assembly.need_of
@@ -68,7 +73,12 @@ def too_little_ram(
         "the deepest stacks in machine code, in bytes: "
         + ", ".join(f"{verb_name(names, at)} ({size})" for at, size in frames),
     ]
-    return _once_compiled(image, board, "RAM", over, _place(names, frames[0][0]), notes)
+    if lack.tasks > 1:
+        notes.append(
+            f"{lack.tasks} tasks take {lack.task_bytes} bytes each; if fewer run at once, "
+            "say how many outside a definition, as in `2 100 taskRoom`"
+        )
+    return _once_compiled(image, board, "RAM", lack.over, _place(names, frames[0][0]), notes)
 
 
 def byte_code_sizes(program_map: ProgramMap) -> Counter[int]:

@@ -55,6 +55,10 @@ class Analysis:
         return list(self._solver.functions)
 
     @property
+    def start(self) -> Function:
+        return self.function(Version(self.image.entry, by_stack=True))
+
+    @property
     def stack(self) -> Fact:
         """Of any value on the memory stack."""
         return self._solver.stack.fact
@@ -106,8 +110,7 @@ class Analysis:
 
     def _solve(self) -> None:
         solver, is_open = self._solver, self.outside.is_open
-        start = self.function(Version(self.image.entry, by_stack=True))
-        set_at_once = _set_before_any_use(start)
+        set_at_once = _set_before_any_use(self.start)
         for segment, meeting in solver.variables.items():
             is_cell, numbers = segment.tag is Tag.CELL, range(segment.first, segment.end)
             if is_open:
@@ -118,7 +121,7 @@ class Analysis:
                 solver.offer(meeting, OUTSIDE, ZERO)
         if is_open:
             solver.offer(solver.stack, OUTSIDE, ANYTHING)
-        solver.enter(start, OUTSIDE, ())
+        solver.enter(self.start, OUTSIDE, ())
         solver.solve()
         # The interpreter enters a native verb the same way, whichever version stands for the call.
         while self._enter_native_verbs():

@@ -118,7 +118,8 @@ class Shapes(dict[Version, Shape]):
         """Its reach, and how it changes the depth if it returns."""
         blocks = self._inliner.own_body(address)
         heights, lowest, net = {blocks[0]: 0}, 0, None
-        for block in (each for each in blocks if each in heights):
+        places = {block: place for place, block in enumerate(blocks)}
+        for block, place in (each for each in places.items() if each[0] in heights):
             height = heights[block]
             for primitive in block.primitives:
                 takes, gives = primitive.effect
@@ -132,5 +133,7 @@ class Shapes(dict[Version, Shape]):
             if block.leaves_verb and net is None:
                 net = height
             for successor in block.successors:
-                heights.setdefault(successor, height)
+                if heights.setdefault(successor, height) < height and places[successor] <= place:
+                    # What comes after a loop that leaves values is likely to take only those.
+                    return -lowest, net or 0
         return -lowest, net

@@ -50,12 +50,16 @@ class Scheduler:
         self._turn = 0
         self._region_capacity = 0
 
+    @property
+    def has_room_for_others(self) -> bool:
+        return len(self._regions) > 1
+
     def room(self) -> int:
         return self.current.capacity - self.stacks.size()
 
     def set_aside(self, count: int, size: int) -> None:
         fits = 0 <= count < 256 and size >= REGION_OVERHEAD and count * size <= self.room()
-        if not fits or len(self._regions) > 1:
+        if not fits or self.has_room_for_others:
             raise Fault(FaultCode.BAD_CODE)
         self.current.capacity -= count * size
         self._region_capacity = size - REGION_OVERHEAD

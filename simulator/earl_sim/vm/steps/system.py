@@ -86,7 +86,14 @@ def _delay(site: Site) -> Step:
 
 @MAKERS.add
 def _yield_turn(site: Site) -> Step:
-    return partial(site.tasks.switch, site.following)
+    tasks, following = site.tasks, site.following
+
+    def step() -> int:
+        if tasks.has_room_for_others:
+            site.charge("tasks")
+        return tasks.switch(following)
+
+    return step
 
 
 def _hardware_verb(op: Op, site: Site) -> Step:
