@@ -1,6 +1,7 @@
 // From a native's number to its function.
 #include "core/interpreter.h"
 #include "core/natives.h"
+#include "core/recovery.h"
 #include "core/tasks.h"
 
 namespace earl {

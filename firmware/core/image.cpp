@@ -55,6 +55,10 @@ EARL_OUTLINE uint16_t crc16(uint16_t crc, uint8_t byte) {
 EARL_OUTLINE ImageCheck load_image() {
   Machine* const state = by_offsets(&machine);
   memset(state, 0, sizeof machine);
+#ifndef __AVR__
+  // A PC runs one image after another.
+  port::recall_fault(0, 0);
+#endif
   state->ip = EARL_END_OF_TASK;
   state->tasks_at = state->tasks_end = EARL_RAM;
   // The header is read into the far end of RAM, which is to be the stack's free room.

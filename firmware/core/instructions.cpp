@@ -6,6 +6,7 @@
 #include "core/console.h"
 #include "core/interpreter.h"
 #include "core/printing.h"
+#include "core/recovery.h"
 #include "core/tasks.h"
 
 namespace earl {
@@ -252,6 +253,10 @@ void execute(Op op, Cell* a) {
     case Op::call_listed: return call_listed(operand.bytes[0]);
     case Op::execute: return call(verb_of(a));
     case Op::ret: return return_to_caller();
+#ifdef EARL_RECOVERY
+    case Op::begin_try: return begin_try(operand.bytes[0], machine.ip + operands[1].low);
+    case Op::end_try: return end_try(operand.bytes[0]);
+#endif
     case Op::guard:
       if (uint16_t(machine.rp - machine.sp) < operand.low) fault(Fault::STACK_OVERFLOW);
       return;

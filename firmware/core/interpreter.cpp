@@ -7,6 +7,7 @@
 
 #include "core/console.h"
 #include "core/machine_code.h"
+#include "core/recovery.h"
 #include "core/tasks.h"
 
 // Marked as used because assembly refers to it, which link-time optimisation cannot see.
@@ -95,7 +96,7 @@ EARL_OUTLINE void fault(Fault code, int32_t detail) {
   state->detail = detail;
   state->ip = earl_instruction_at;
   port::machine_code(Handover::FAULT, nullptr);
-  stop(Status::FAULTED);
+  stop(Status::RUNNING);
 }
 
 EARL_OUTLINE void fault(Fault code) { fault(code, 0); }
@@ -109,7 +110,11 @@ void wait_and_retry() {
 EARL_OUTLINE Status run() {
   machine.status = Status::RUNNING;
   machine.text_size = 0;
-  earl_interpret();
+  machine.fault = Fault();
+  // A native verb that was set aside raises the watchdog's fault itself, and so knows where.
+  if (!port::resume_watchdog() || machine.ip == EARL_IN_NATIVE) earl_interpret();
+  while (machine.status == Status::RUNNING && recover()) earl_interpret();
+  port::pause_watchdog();
   return machine.status;
 }
 
@@ -117,7 +122,7 @@ EARL_OUTLINE Status run() {
 
 bool earl_step() {
   using namespace earl;
-  if (console::attention()) stop(Status::PAUSED);
+  if (console::attention() && machine.fault == Fault()) stop(Status::PAUSED);
   earl_instruction_at = machine.ip;
   if (machine.ip == EARL_END_OF_TASK) return yield_turn(), false;
   if (machine.ip == EARL_IN_NATIVE) return true;

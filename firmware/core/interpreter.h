@@ -16,7 +16,7 @@ extern Operand operands[2];
 // An instruction without operands can borrow their room. A local cell would cost a stack frame.
 inline Cell* scratch_cell() { return reinterpret_cast<Cell*>(operands); }
 
-// Make `run` return.
+// Make `run` return; or with RUNNING, deal with `machine.fault`.
 [[noreturn]] EARL_EXPORT void stop(Status status);
 
 // Let the other tasks run, and then run the present instruction again.

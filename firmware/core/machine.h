@@ -32,6 +32,9 @@ void report_image();
 // Print the line that explains the fault for which `run` returned.
 void report_fault();
 
+// Print the newest of the return stack, for a host that will find the machine changed.
+void report_stack();
+
 // Add a byte to a CRC-16/CCITT-FALSE, which starts at 0xFFFF.
 uint16_t crc16(uint16_t crc, uint8_t byte);
 

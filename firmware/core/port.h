@@ -27,7 +27,7 @@ struct Span {
 
 namespace port {
 
-// Make the hardware ready. A port's `main` calls this once, if the port has it.
+// Make the hardware ready, at the start and after a fault.
 void begin();
 
 // A byte of the stored image; the address is below EARL_IMAGE_LIMIT.

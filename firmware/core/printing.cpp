@@ -19,13 +19,15 @@ void print_text(const char* text) {
   while (const char letter = from_flash(text++)) console::put(letter);
 }
 
-// Print the text at this place in a list of texts in flash.
-void print_listed(const char* list, uint8_t place) {
+// The text at this place in a list of texts in flash.
+const char* listed(const char* list, uint8_t place) {
   while (place) {
     if (from_flash(list++) == 0) place--;
   }
-  print_text(list);
+  return list;
 }
+
+void print_listed(const char* list, uint8_t place) { print_text(listed(list, place)); }
 
 // Print digits with a point before the last `decimals`, dropping zeros from the end of those until
 // `kept` are left. The number is used up.
@@ -89,6 +91,13 @@ void print_member(const void* member, uint8_t size) {
   print_integer(scratch_cell());
 }
 
+void print_hex_digit(uint8_t digit) { console::put(digit + (digit < 10 ? '0' : 'a' - 10)); }
+
+EARL_OUTLINE void print_hex(uint8_t byte) {
+  print_hex_digit(byte >> 4);
+  print_hex_digit(byte & 15);
+}
+
 EARL_OUTLINE void print_detail() { print_member(&machine.detail, sizeof machine.detail); }
 
 void print_message() {
@@ -130,6 +139,26 @@ EARL_OUTLINE void report_fault() {
              Fault(code) == Fault::SERIAL_PIN) {
     print_text(SEPARATOR);
     print_detail();
+  }
+  console::put('\n');
+}
+
+uint8_t letter_of_name(uint16_t code, uint8_t place) {
+  if (!code || code > EARL_FAULT_COUNT) return 0;
+  const char* name = listed(FAULT_NAMES, code - 1);
+  while (place-- && from_flash(name)) name++;
+  return from_flash(name);
+}
+
+void report_stack() {
+  print_text(EARL_TEXT(EARL_STACK_LINE " "));
+  print_hex(port::image_byte(offsetof(ImageHeader, crc) + 1));
+  print_hex(port::image_byte(offsetof(ImageHeader, crc)));
+  print_text(SEPARATOR);
+  print_hex(uint8_t(machine.fault));
+  const uint16_t end = region_end(machine.region) - sizeof(ReturnAddress);
+  for (uint16_t at = machine.rp; at < end && at - machine.rp < EARL_REPORTED_STACK; at++) {
+    print_hex(machine.ram[at]);
   }
   console::put('\n');
 }

@@ -26,6 +26,7 @@ void prepare_region(uint16_t region, uint16_t verb) {
   TaskRecord* const record = in_ram<TaskRecord>(region);
   record->ip = record->verb = verb;
   record->sp = region + STACK_START;
+  record->handler = record->is_line = 0;
   record->floor_tag = FLOOR;
   mark_end(record->rp = region_end(region) - sizeof(ReturnAddress));
 }
@@ -43,6 +44,12 @@ void yield_turn() {
     if (region == machine.tasks_end) region = machine.main_at;
     if (is_live(region)) return resume(region);
   } while (region != machine.region);
+#ifdef EARL_RECOVERY
+  if (main_task()->fault_verb == FaultVerb::BEGUN) {
+    machine.detail = 1;
+    stop(Status::HALTED);
+  }
+#endif
   stop(Status::ENDED);
 }
 

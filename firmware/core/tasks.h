@@ -5,6 +5,9 @@
 
 namespace earl {
 
+inline TaskRecord* task() { return in_ram<TaskRecord>(machine.region); }
+inline TaskRecord* main_task() { return in_ram<TaskRecord>(machine.main_at); }
+
 // Lay out an empty region whose task will begin at this address.
 void prepare_region(uint16_t region, uint16_t verb);
 

@@ -62,3 +62,30 @@ EARL_QUICK int32_t edge_count(int32_t n1);
 
 // Send n1 bytes to the NeoPixels on pin n2, at brightness n3.
 EARL_EXPORT void send_pixels(Span p, int32_t n1, int32_t n2, int32_t n3);
+
+// The code of the fault in hand, or 0.
+EARL_QUICK int32_t fault_code();
+
+// That fault's index, pin, address or number.
+EARL_QUICK int32_t fault_detail();
+
+// That fault's code and message, as one number.
+EARL_QUICK int32_t fault_kind();
+
+// Byte n1 of its message or name, or 0.
+EARL_QUICK int32_t fault_letter(int32_t n1);
+
+// Take up the fault of this detail and kind.
+EARL_QUICK void recall_fault(int32_t n1, int32_t n2);
+
+// Raise the fault in hand.
+EARL_QUICK void fail_again();
+
+// Start the program afresh.
+EARL_QUICK void restart();
+
+// Fault unless fed within n milliseconds; 0 ends it.
+EARL_QUICK void watchdog(int32_t n);
+
+// Start the watchdog's time again.
+EARL_QUICK void feed_watchdog();

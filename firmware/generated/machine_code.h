@@ -4,6 +4,9 @@
 #include "generated/state.h"
 
 #define EARL_CALLS_LINE "EARL calls in"
+#define EARL_GOES_ON ';'
+
+struct earl_try;
 
 namespace earl {
 
@@ -41,11 +44,12 @@ struct NativeRun {
   uint8_t* top;                  // The stack pointer at which it was set aside.
   uint8_t* site;                 // The return address of its latest call that can fault.
   uint8_t* floor;                // Its frames must stay above this.
+  struct earl_try* handler;      // Its newest open `try`.
   uint16_t reserve;              // Room that the data stack must leave to it.
   uint16_t verb;
   bool shares_room;              // Whether its frames grow toward the data stack.
 };
-static_assert(offsetof(NativeRun, shares_room) == 14, "it must have no padding");
+static_assert(offsetof(NativeRun, shares_room) == 16, "it must have no padding");
 
 struct EARL_OVERLAY NativeRecord {
   uint16_t size;                 // Of all that belongs to the verb, this included.

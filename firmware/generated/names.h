@@ -19,7 +19,9 @@ const char FAULT_NAMES[] EARL_FLASH =
     "serial pin\0"
     "timer clash\0"
     "no device\0"
-    "bus stuck";
+    "bus stuck\0"
+    "watchdog\0"
+    "no restart";
 const char BOARD_NAMES[] EARL_FLASH =
     "uno\0"
     "nano\0"

@@ -66,3 +66,49 @@
   NATIVE edge_count, far_slow, far_slow
 #endif
   NATIVE send_pixels, far_slow, far_slow
+#ifdef EARL_RECOVERY
+  NATIVE fault_code, _ZN4earl4port10fault_codeEv, take_0_give_1
+#else
+  NATIVE fault_code, far_slow, far_slow
+#endif
+#ifdef EARL_RECOVERY
+  NATIVE fault_detail, _ZN4earl4port12fault_detailEv, take_0_give_1
+#else
+  NATIVE fault_detail, far_slow, far_slow
+#endif
+#ifdef EARL_RECOVERY
+  NATIVE fault_kind, _ZN4earl4port10fault_kindEv, take_0_give_1
+#else
+  NATIVE fault_kind, far_slow, far_slow
+#endif
+#ifdef EARL_RECOVERY
+  NATIVE fault_letter, _ZN4earl4port12fault_letterEl, take_1_give_1
+#else
+  NATIVE fault_letter, far_slow, far_slow
+#endif
+#ifdef EARL_RECOVERY
+  NATIVE recall_fault, _ZN4earl4port12recall_faultEll, take_2_give_0
+#else
+  NATIVE recall_fault, far_slow, far_slow
+#endif
+#ifdef EARL_RECOVERY
+  NATIVE fail_again, _ZN4earl4port10fail_againEv, take_0_give_0
+#else
+  NATIVE fail_again, far_slow, far_slow
+#endif
+  NATIVE on_fault, far_slow, far_slow
+#ifdef EARL_RESTART
+  NATIVE restart, _ZN4earl4port7restartEv, take_0_give_0
+#else
+  NATIVE restart, far_slow, far_slow
+#endif
+#ifdef EARL_WATCHDOG
+  NATIVE watchdog, _ZN4earl4port8watchdogEl, take_1_give_0
+#else
+  NATIVE watchdog, far_slow, far_slow
+#endif
+#ifdef EARL_WATCHDOG
+  NATIVE feed_watchdog, _ZN4earl4port13feed_watchdogEv, take_0_give_0
+#else
+  NATIVE feed_watchdog, far_slow, far_slow
+#endif

@@ -4,7 +4,7 @@
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
   12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
-  252, 13, 508,
+  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0,
 };
 
 inline void call_native(uint8_t number, Cell* inputs) {
@@ -76,6 +76,36 @@ inline void call_native(uint8_t number, Cell* inputs) {
 #endif
 #ifdef EARL_PIXELS
     case 27: return port::send_pixels(span_of(inputs + 0), inputs[1].integer, inputs[2].integer, inputs[3].integer);
+#endif
+#ifdef EARL_RECOVERY
+    case 28: return set_integer(inputs, port::fault_code());
+#endif
+#ifdef EARL_RECOVERY
+    case 29: return set_integer(inputs, port::fault_detail());
+#endif
+#ifdef EARL_RECOVERY
+    case 30: return set_integer(inputs, port::fault_kind());
+#endif
+#ifdef EARL_RECOVERY
+    case 31: return set_integer(inputs, port::fault_letter(inputs[0].integer));
+#endif
+#ifdef EARL_RECOVERY
+    case 32: return port::recall_fault(inputs[0].integer, inputs[1].integer);
+#endif
+#ifdef EARL_RECOVERY
+    case 33: return port::fail_again();
+#endif
+#ifdef EARL_RECOVERY
+    case 34: return native::on_fault(inputs);
+#endif
+#ifdef EARL_RESTART
+    case 35: return port::restart();
+#endif
+#ifdef EARL_WATCHDOG
+    case 36: return port::watchdog(inputs[0].integer);
+#endif
+#ifdef EARL_WATCHDOG
+    case 37: return port::feed_watchdog();
 #endif
   }
   fault(Fault::BAD_CODE);

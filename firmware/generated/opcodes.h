@@ -165,4 +165,6 @@
   ENTRY op_pin_low_u8, 1
   ENTRY op_enter_native, 1
   ENTRY op_bounded_u8, 1
+  ENTRY op_begin_try_u8_r16, 1
+  ENTRY op_end_try_u8, 1
 .endm

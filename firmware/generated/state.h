@@ -26,6 +26,11 @@ enum class ImageCheck : uint8_t {
   OTHER_BOARD = 6,
   TOO_LARGE = 7,
 };
+enum class FaultVerb : uint8_t {
+  NONE = 0,
+  READY = 1,
+  BEGUN = 2,
+};
 enum class Fault : uint8_t {
   STACK_UNDERFLOW = 1,
   STACK_OVERFLOW = 2,
@@ -44,6 +49,8 @@ enum class Fault : uint8_t {
   TIMER_CLASH = 15,
   NO_DEVICE = 16,
   BUS_STUCK = 17,
+  WATCHDOG = 18,
+  NO_RESTART = 19,
 };
 enum class Op : uint8_t {
   dup = 0,
@@ -122,12 +129,14 @@ enum class Op : uint8_t {
   guard = 73,
   enter_native = 74,
   bounded = 75,
+  begin_try = 76,
+  end_try = 77,
 };
 
 struct Machine {
   int32_t detail;                // The fault's detail, or the status given to `halt`.
   Status status;                 // Why `run` last returned.
-  Fault fault;                   // Valid when the status is FAULTED.
+  Fault fault;                   // When FAULTED, and until a new fault is dealt with.
   uint16_t text_at;              // The code address of the message of `failWith`,
   uint16_t text_size;            // and its length.
   uint16_t image_length;         // 0 unless the image passed its checks.
@@ -154,10 +163,21 @@ struct EARL_OVERLAY TaskRecord {
   uint16_t rp;
   uint16_t verb;                 // What the task was spawned with.
   uint8_t spare;
-  uint32_t floor_value;
+  uint16_t handler;              // From its newest `try` frame to the region's end, or 0.
+  bool is_line;                  // It runs a line from the prompt, whose fault leaves the pins alone.
+  FaultVerb fault_verb;          // In the main task, whose `verb` it then is.
   uint8_t floor_tag;
 };
 static_assert(offsetof(TaskRecord, floor_tag) == 13, "it must have no padding");
+
+struct EARL_OVERLAY TryFrame {
+  uint16_t outer;                // The task's `handler` before this one.
+  uint16_t catch_at;
+  uint16_t depth;                // Of the data stack, in bytes.
+  uint16_t copied;               // The bytes of its top values that follow.
+  uint16_t size;                 // Of all its slots.
+};
+static_assert(offsetof(TryFrame, size) == 8, "it must have no padding");
 
 struct EARL_OVERLAY ImageHeader {
   uint8_t magic;

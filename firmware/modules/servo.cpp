@@ -24,6 +24,8 @@ EARL_OUTLINE Servo* servo_in(uint8_t slot) { return &servos[uint8_t(slot % SERVO
 void servo(int32_t slot, int32_t pin, int32_t micros) {
   const uint8_t number = take_over(pin);
   claim_servo_timer();
+  // A fault may have stopped the timer under them.
+  if (!SERVO_INTERRUPTS) pulsing_pin = 0, memset(servos, 0, sizeof servos);
   Servo* servo = servo_in(slot);
   cli();
   *servo = {number, uint16_t(micros)};

@@ -11,13 +11,13 @@ constexpr bool are_prescalers(int a, int b, int c, int d, int e, int f, int g) {
 }
 static_assert(EARL_TONE_HZ == F_CPU && are_prescalers(EARL_TONE_SHIFTS), "translate the clock");
 
-// 0 while no tone plays.
+// While the interrupt is on.
 uint8_t tone_pin;
 
 }  // namespace
 
 void tone(int32_t pin, int32_t wanted_clock, int32_t ticks) {
-  const uint8_t clock = wanted_clock & 7, number = take_over(pin), playing = tone_pin;
+  const uint8_t clock = wanted_clock & 7, number = take_over(pin), playing = TIMSK2 ? tone_pin : 0;
   if (!clock) {
     if (number == playing) TIMSK2 = TCCR2A = tone_pin = 0;
     return set_pin_bit(number, LATCH, LOW);

@@ -3,6 +3,7 @@
 
 #include <avr/io.h>
 #include <avr/pgmspace.h>
+#include <setjmp.h>
 #include <stdint.h>
 
 #include "generated/constants.h"
@@ -20,9 +21,20 @@ typedef int32_t i32;
 // The high byte of `earl_native.floor`, or more: the quick half of checking the stack.
 #define EARL_FLOOR_PAGE GPIOR1
 
+// An open `try`. The values that it has copied from the memory stack follow.
+struct earl_try {
+  jmp_buf way_back;
+  struct earl_try* outer;
+  u16 depth;
+  u8 copied;
+};
+
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+void earl_begin_try(struct earl_try* frame, u8 room);
+void earl_end_try(void);
 
 // Any two cells. The first one's tag is the low half of `tags`.
 u32 earl_add(u32 a, u32 b, u8 tags);
@@ -51,6 +63,7 @@ u16 earl_length(u32 bits, u8 tag);
 u32 earl_span(u32 bits, u8 tag);
 void earl_print(u32 bits, u8 tag);
 void earl_spawn(u32 bits, u8 tag);
+void earl_on_fault(u32 bits, u8 tag);
 void earl_stop_task(u32 bits, u8 tag);
 __attribute__((const)) float earl_to_float(u32 bits, u8 tag);
 __attribute__((const)) u8 earl_is_true(u32 bits, u8 tag);
@@ -93,7 +106,8 @@ void earl_bad_index_u16(u16 index);
 void earl_bad_index_i16(i16 index);
 void earl_bad_index_u32(u32 index);
 void earl_bad_index_i32(i32 index);
-// In assembly, for the two macros below.
+// In assembly, for the macros below.
+void earl_poll(void);
 void earl_check_stack(void);
 
 #ifdef __cplusplus
@@ -130,6 +144,11 @@ extern const u8 earl_image[] PROGMEM;
   __asm__ volatile("sbic %0, %1\n\tcall earl_poll" ::"I"(EARL_ATTENTION_REGISTER - __SFR_OFFSET), \
                    "I"(EARL_ATTENTION_BIT)                                                       \
                    : "memory")
+#define EARL_POLL_AT(site)                                                                 \
+  __asm__ volatile("sbic %0, %1\n\tcall " #site ::"I"(EARL_ATTENTION_REGISTER - __SFR_OFFSET), \
+                   "I"(EARL_ATTENTION_BIT)                                                 \
+                   : "memory", "r30", "r31")
+#define EARL_TRY_FRAME(room) struct { struct earl_try head; u8 copy[room]; }
 #define EARL_CHECK_STACK(site)                                                            \
   __asm__ volatile("in r30, %0\n\tin r31, __SP_H__\n\tcp r30, r31\n\tbrlo 1f\n\tcall " #site \
                    "\n1:" ::"I"(_SFR_IO_ADDR(EARL_FLOOR_PAGE))                            \

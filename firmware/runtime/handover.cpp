@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "core/interpreter.h"
+#include "core/recovery.h"
 #include "core/tasks.h"
 #include "runtime/runtime.h"
 
@@ -43,7 +44,7 @@ void push_record(const void* returns, uint16_t count, uint16_t bytes_beneath) {
   machine.ip = addresses->address;
   push_record(addresses + 1, count ? count - 1 : 0, 0);
   machine.fault = Fault(uint8_t(machine.fault) | EARL_IN_NATIVE_VERB);
-  stop(Status::FAULTED);
+  stop(Status::RUNNING);
 }
 
 // `machine.ip` is the verb. It will return to the native one, which needs its whole backtrace now.
@@ -53,6 +54,8 @@ void call_byte_code() {
   machine.rp += SHORT_RECORD;
   const uint16_t count = gather(&machine.ram[machine.rp] - sizeof(ReturnAddress));
   push_record(&machine.ram[machine.sp], count, beneath);
+  const uint16_t end = machine.region == machine.main_at ? machine.tasks_at : machine.region + machine.task_size;
+  if (running.handler) task()->handler = (end - machine.rp) | EARL_NATIVE_HANDLER;
   machine.rp -= sizeof(ReturnAddress);
   in_ram<ReturnAddress>(machine.rp)->address = EARL_IN_NATIVE;
 }
@@ -91,11 +94,15 @@ using namespace earl;
 using namespace earl::runtime;
 
 extern "C" void earl_handover(Handover reason, Cell* cells) {
+  if (reason == Handover::FAULT && running.handler) earl_catch(machine.fault, machine.detail);
   if (reason == Handover::FAULT) leave_faulted();
   reason == Handover::RUN ? run_verb() : enlarge_tasks(cells);
 }
 
 void earl_interpret_verb(u16 address) {
+  const uint16_t handler = task()->handler;
   machine.ip = address;
   set_aside(Exit::CALLS_BYTE_CODE);
+  task()->handler = handler;
+  raise_pending_fault();
 }

@@ -41,6 +41,9 @@ void find_floor();
 // Keep the running verb's frames on its task's return stack, until it is resumed.
 void set_aside(Exit reason);
 
+// After that: the watchdog, or byte code that the verb called, may have left it a fault.
+void raise_pending_fault();
+
 // Start or resume the native verb at `machine.ip`, and do what it asks on its way out.
 Exit take_turn();
 
@@ -61,6 +64,10 @@ earl::runtime::Exit earl_switch_in(uint16_t entry, const uint8_t* frames_end);
 void earl_switch_out(earl::runtime::Exit reason, uint8_t* frames_end);
 // The same, never to go on.
 [[noreturn]] void earl_abandon(earl::runtime::Exit reason);
+
+// These are linked only if the program has a `try`, and a fault verb.
+[[noreturn]] __attribute__((weak)) void earl_catch(earl::Fault code, int32_t detail);
+__attribute__((weak)) void earl_recover();
 
 // host/earl/native/sections.py writes these.
 extern const earl::MachineCodeEntry earl_entries[] PROGMEM;

@@ -38,6 +38,10 @@ void set_aside(Exit reason) {
   earl_switch_out(reason, return_stack());
 }
 
+void raise_pending_fault() {
+  if (machine.fault != Fault()) fault(machine.fault, machine.detail);
+}
+
 Exit take_turn() {
   uint16_t function = 0, address = machine.ip;
   if (address == EARL_IN_NATIVE) {
@@ -59,6 +63,7 @@ Exit take_turn() {
     running.shares_room = pgm_read_byte(&entry->shares_room);
     running.base = return_stack() - 1;
     running.verb = address;
+    running.handler = nullptr;
   }
   find_floor();
   const Exit exit = earl_switch_in(function, return_stack());

@@ -6,11 +6,16 @@
 using namespace earl;
 using namespace earl::runtime;
 
-extern "C" void earl_pause() { set_aside(Exit::PAUSED); }
+static void stand_aside(Exit reason) {
+  set_aside(reason);
+  raise_pending_fault();
+}
+
+extern "C" void earl_pause() { stand_aside(Exit::PAUSED); }
 
 void earl_yield_turn() {
-  if (machine.task_size) return set_aside(Exit::YIELDED);
-  if (bit_is_set(EARL_FLAGS, EARL_ATTENTION_BIT)) set_aside(Exit::PAUSED);
+  if (machine.task_size) return stand_aside(Exit::YIELDED);
+  if (bit_is_set(EARL_FLAGS, EARL_ATTENTION_BIT)) stand_aside(Exit::PAUSED);
 }
 
 i16 earl_key() {

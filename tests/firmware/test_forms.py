@@ -23,9 +23,19 @@ TABLE = table((7, Tag.INT), (bits_of(2.5), Tag.FLOAT), (3, Tag.CELL))
 SLOTS = 12
 # Under the inputs of each case, so that `pick` and `roll` have something to find.
 UNDERLAY = "-5, 6.5"
-# These are tested in test_control.py, test_tasks.py and test_pins.py.
+# These are tested in test_control.py, test_tasks.py, test_pins.py and faults/test_try.py.
 ELSEWHERE = {"ret", "next", "step", "step_down", "loop_up", "loop_down", "loop_times", "unbind"}
-ELSEWHERE |= {"call", "call_listed", "guard", "key", "delay", "wide", "native"}
+ELSEWHERE |= {
+    "call",
+    "call_listed",
+    "guard",
+    "key",
+    "delay",
+    "wide",
+    "native",
+    "begin_try",
+    "end_try",
+}
 PURE_NATIVES = ("halt", "fail", "roll", "float_bits", "bits_float", "digits")
 BATCH = 25
 

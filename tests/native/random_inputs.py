@@ -101,8 +101,26 @@ class _UnknownWriter(Writer):
             ["", "", " key 1 and +", " 1 + 1 -"] + [" key +"] * (self.mistakes > 0)
         )
 
+    def attempt(self, depth):
+        """A `try` that takes values from beneath it, changes locals, and may be left early."""
+        rng = self.rng
+        risks = ["100 key 3 and / %", "key 7 and row @ %", 'key 1 and if key "no:%d" failWith then']
+        risks += ["key 1 and if 1.5 else 1 then emit", "key 63 and counts @ drop", ""]
+        change = f"{self.value(1)} to {rng.choice(self.locals)}" if self.locals else ""
+        use = rng.choice(["", "swap", "+ 7", "2drop 1.5 2", "twice", "' less execute"])
+        first = [use, self.block(depth), change, rng.choice(risks), self.block(depth)]
+        second = rng.choice(["%", "drop faultText %", "faultDetail + %", "4 = if failAgain then"])
+        return (
+            f"{self.value(1)} {self.value(1)} try {' '.join(first)} catch "
+            # How soon the RAM runs out may differ, so nothing may hide that.
+            "dup FAULT_STACK_OVERFLOW = over FAULT_TOO_MANY_TASKS = or if failAgain then "
+            f"{second} {self.block(depth)} then % %"
+        )
+
     def statement(self, depth):
         rng, less = self.rng, depth - 1
+        if depth > 0 and rng.random() < 0.12:
+            return self.attempt(less)
         if rng.random() < 0.65:
             return super().statement(depth)
         simple = [

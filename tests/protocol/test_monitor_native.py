@@ -28,7 +28,7 @@ ECHO = '"setup" means {} times key emit {} next 1 0 / .'
 
 @pytest.fixture(autouse=True)
 def own_maps(own_pc, tmp_path, monkeypatch):  # noqa: F811
-    monkeypatch.setattr("earl.deploy.standalone.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("earl.board.flashed.cache_folder", lambda: tmp_path / "cache")
 
 
 def flashed(source, board=UNO, native=True, known=True):

@@ -2,7 +2,7 @@
 #include "ports/pc/board.h"
 
 #include "core/console.h"
-#include "core/port.h"
+#include "core/recovery.h"
 
 Board board;
 
@@ -31,6 +31,12 @@ bool attention() {
 namespace port {
 
 enum Mode { INPUT, OUTPUT, INPUT_PULLUP };
+
+void begin() {}
+
+void release() {
+  for (auto& level : board.levels) level = 0;
+}
 
 uint8_t image_byte(uint16_t address) {
   constexpr uint8_t ERASED = 0xFF;

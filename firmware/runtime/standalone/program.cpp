@@ -2,6 +2,7 @@
 #include "core/console.h"
 #include "core/interpreter.h"
 #include "core/printing.h"
+#include "core/recovery.h"
 #include "core/tasks.h"
 #include "runtime/runtime.h"
 
@@ -23,6 +24,8 @@ extern "C" void earl_lay_out() {
   machine.main_at = machine.bytes_at + layout.bytes;
   machine.tasks_at = machine.tasks_end = layout.ram;
   prepare_region(machine.main_at, layout.entry);
+  // Only the variables were cleared.
+  main_task()->fault_verb = FaultVerb::NONE;
   resume(machine.main_at);
   running.floor = &machine.ram[layout.ram] + layout.headroom;
   running.reserve = layout.shares_room ? layout.headroom : 0;
@@ -30,11 +33,17 @@ extern "C" void earl_lay_out() {
   find_floor();
 }
 
+static bool linked_watchdog() __attribute__((weakref("_ZN4earl4port15resume_watchdogEv")));
+
 extern "C" [[noreturn]] void earl_run_tasks() {
   for (;;) {
+    EARL_FLAGS &= ~_BV(EARL_ATTENTION_BIT);
+    // A task that has yet to begin has no place to be blamed at.
+    if (machine.ip == EARL_IN_NATIVE && linked_watchdog) linked_watchdog();
     const Exit exit = take_turn();
-    machine.ip = exit == Exit::YIELDED ? EARL_IN_NATIVE : EARL_END_OF_TASK;
-    yield_turn();
+    if (exit == Exit::FAULTED) continue;
+    machine.ip = exit == Exit::YIELDED || exit == Exit::PAUSED ? EARL_IN_NATIVE : EARL_END_OF_TASK;
+    if (exit != Exit::PAUSED) yield_turn();
   }
 }
 
@@ -81,12 +90,15 @@ bool port::machine_code(Handover, Cell* cells) {
 }
 
 void fault(Fault code, int32_t detail) {
+  if (running.handler) earl_catch(code, detail);
+  port::release();
   machine.fault = code;
   machine.detail = detail;
   machine.ip = EARL_IN_NATIVE;
   Repeats repeats = {};
   unwind(running.site, note, &repeats);
   print_repeats(&repeats);
+  if (earl_recover) earl_recover();
   console::put('\n');
   stop(Status::FAULTED);
 }

@@ -70,3 +70,14 @@ def _entry(image: Image) -> dict[str, Any]:
 
 def _entry_path(image: Image) -> Path:
     return cache_folder() / "flashed" / f"{hashlib.sha256(image.data).hexdigest()[:32]}.json"
+
+
+def recall_map_by_crc(crc: int) -> ProgramMap | None:
+    """Of the latest image with this CRC that this PC has flashed."""
+    with contextlib.suppress(OSError):
+        entries = (cache_folder() / "flashed").glob("*.json")
+        for path in sorted(entries, key=lambda each: -each.stat().st_mtime):
+            with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+                if found := ProgramMap.from_json(json.loads(path.read_bytes())["map"], crc):
+                    return found
+    return None

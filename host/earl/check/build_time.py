@@ -7,10 +7,13 @@ from earl.ir.call_graph import call_groups, callees
 from earl.ir.code import OPERATIONS, BaseInstr, SourceInstr, Use, Verb
 from earl.source.messages import Message, warning
 from earl.source.position import Source
+from earl_sim.spec.natives import ABOUT_FAULTS
 
 # A verb that only looks at the clock on its way is often good at build time too.
 _CLOCK = {"millis", "micros", "delay", "delay_micros"}
-_HARDWARE = {"spawn", *(name for name, op in OPERATIONS.items() if op.hardware)} - _CLOCK
+_HARDWARE = {"spawn", *(name for name, op in OPERATIONS.items() if op.hardware)}
+# The watchdog is carried to the board.
+_HARDWARE -= {*_CLOCK, *ABOUT_FAULTS, "watchdog"}
 
 
 def verbs_run(runs: list[list[SourceInstr]]) -> dict[BaseInstr, Verb]:

@@ -28,6 +28,7 @@ from earl.check.values import (
 from earl.ir.code import LOOP_SLOTS, OPERATIONS, Instr, Label, PushPointer, Text, Verb, VerbPointer
 from earl.ir.routine import Call, ResolvedInstr, UseVariable
 from earl.source.messages import Message
+from earl_sim.spec.state import TRY_SLOTS
 
 _DEEPEST_PICK = 255
 
@@ -226,6 +227,16 @@ class Walk:
         slots[-1 - instr.operands[0]] = self._take(instr, (ANYTHING,))[0]
         self._stack.slots = tuple(slots)
 
+    def _begin_try(self, instr: Instr) -> None:
+        slots = self._stack.slots
+        if self._sets_locals:
+            self._stack.slots = (UNKNOWN,) * len(slots)
+        self._leave_by(instr)
+        self._stack.slots = slots + (UNKNOWN,) * TRY_SLOTS
+
+    def _end_try(self, instr: Instr) -> None:
+        self._stack.slots = self._stack.slots[:-TRY_SLOTS]
+
     def _stop(self, instr: Instr) -> None:
         self._operate(instr)
         self._live = False
@@ -338,6 +349,8 @@ _STEPS: dict[str, Callable[[Walk, Instr], None]] = {
     "local": Walk._local,
     "set_local": Walk._set_local,
     "unless": Walk._unless,
+    "begin_try": Walk._begin_try,
+    "end_try": Walk._end_try,
     **dict.fromkeys(("divide", "modulo"), Walk._divide),
     **dict.fromkeys(("pick", "roll"), Walk._pick),
     **{name: Walk._stop for name, op in OPERATIONS.items() if op.ends_flow},

@@ -103,6 +103,7 @@ def command(
             else nullcontext(ENGINES[engine](built, circuit, CLOSED))
         )
         with starting as started:
+            started.on_fault = lambda fault: click.echo(ProgramFault(fault, built.map), err=True)
             outcome = run_at_terminal(started, circuit, terminal, cycles, built.map.has_loop)
     if isinstance(outcome, Faulted):
         raise ProgramFault(outcome, built.map)

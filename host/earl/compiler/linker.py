@@ -17,6 +17,7 @@ from earl.compiler.packer import Packer
 from earl.compiler.placement import Placement, place
 from earl.compiler.residents import Resident
 from earl.compiler.task_room import room_in_image, spawns
+from earl.compiler.tries import with_sized_tries
 from earl.ir.code import Frame, Instr, Program, TaskRoom, Variable, Verb, resolve_verb
 from earl.ir.reach import Reach
 from earl.ir.routine import LinkedInstr, LinkedRoutines, ResolvedInstr, Storage
@@ -25,13 +26,14 @@ from earl.source.messages import EarlError, Message, warning
 from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import (
-    BOUNDED_LEVEL,
     CELL_BYTES,
     FIRST_LEVEL,
     REGION_OVERHEAD,
+    SECOND_LEVEL,
     Image,
     stack_room,
 )
+from earl_sim.spec.modules import FIRST_MODULES, needs_of
 from earl_sim.spec.values import Tag
 
 _MOST_LISTED_ARRAYS = 256
@@ -83,6 +85,7 @@ def link_code(
     arrays = [variable for variable in placement.storage if variable.limits and in_image]
     lowering = Lowering(placement, reach.tables, set(arrays[:_MOST_LISTED_ARRAYS]), pointers)
     lowered = {verb: lowering.lowered(code) for verb, code in (entries | reach.routines).items()}
+    lowered = with_sized_tries(lowered)
     known = {verb: resident.growth for verb, resident in residents.items()}
     return LinkedCode(*guard(lowered, reach.pointed_at if in_image else (), known), placement)
 
@@ -110,12 +113,13 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         reach.add(verb, pointed_at=True)
     for verb in filter(None, (program.setup, program.loop)):
         reach.add(verb)
+    opening = reach.resolved(program.opening)
     reach.complete()
     has_tasks = spawns(reach.routines) > 0
-    main = reach.resolved(main_code(program, has_tasks))
+    main = reach.resolved(main_code(program, has_tasks, reach.routines))
     reach.complete()
     entry = Verb("(start)", START, list)
-    start = {entry: reach.first_values + main}
+    start = {entry: reach.first_values + opening + main}
     routines, growths, placement = link_code(
         reach, start, {}, Placement(), in_image=True, pointers=pointers
     )
@@ -156,7 +160,7 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         packer.addresses[entry],
         has_names=bool(exports),
         has_native_verbs=bool(marked),
-        level=BOUNDED_LEVEL if packer.has_bounded else FIRST_LEVEL,
+        level=_level(packer, routines),
     )
     for storage in placement.storage.values():
         storage.extent_at = packer.addresses.get(storage)
@@ -176,6 +180,12 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
     return Linked(
         image, program_map, stack_bytes, task_room, placement.storage, kept, frozenset(marked)
     )
+
+
+def _level(packer: Packer, routines: LinkedRoutines) -> int:
+    """All that came after the first level came in modules."""
+    needs = needs_of({instr.op for verb in packer.verbs for instr in routines[verb]})
+    return SECOND_LEVEL if packer.has_bounded or needs.keys() - FIRST_MODULES else FIRST_LEVEL
 
 
 def enter_native(verb: Verb) -> Instr:

@@ -1,17 +1,18 @@
 """The serial console: plain bytes both ways, with faults explained and input never overflowing."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from earl.board.connecting import NoInterpreter, connect
 from earl.board.connection import Connection, Restarted
-from earl.board.flashed import recall_map
+from earl.board.flashed import recall_map, recall_map_by_crc
 from earl.board.following import Follower
 from earl.board.inspecting import fault_of, read_image, read_members, read_state
 from earl.board.wire import Wire
 from earl.building.builds import Build
-from earl.deploy.standalone import CALLS_START, FaultReport, find_report, recall_map_by_crc
 from earl.source.messages import BoardError, EarlError
 from earl.symbols.fault_report import ProgramFault
+from earl.symbols.printed_reports import FaultLineFilter, PrintedReport
 from earl.symbols.program_map import ProgramMap
 from earl.terminal.streams import TerminalInput
 from earl_sim.spec.boards import BOARDS, UNO, Board
@@ -30,41 +31,6 @@ _SKETCH_START_SECONDS = 0.1
 # longer than a USB adapter's own. It may also print for ever.
 _BUSY_PAUSE = 0.025
 _LONGEST_BUSY = 0.5
-_LONGEST_FAULT_LINE = 1000
-
-
-class FaultLineFilter:
-    """Passes output on, but holds back what may be the board's own line about a fault."""
-
-    def __init__(self, write: Callable[[bytes], None]) -> None:
-        self.held = b""
-        self.mid_line = False
-        self._write = write
-
-    def write(self, data: bytes) -> None:
-        data = self.held + data
-        starts = (FAULT_LINE[:size] for size in range(len(FAULT_LINE), -1, -1))
-        cut = data.find(FAULT_LINE)
-        if cut < 0:
-            cut = len(data) - len(next(start for start in starts if data.endswith(start)))
-        self.held = data[cut:]
-        self.show(data[:cut])
-
-    def flush(self, without: bytes | None = None) -> None:
-        """Leave out the last line that starts with `without`."""
-        held, self.held = self.held, b""
-        self.show(held.rpartition(without)[0] if without and without in held else held)
-
-    def pass_first(self) -> None:
-        """What is held does not begin with a fault's line, though one may follow."""
-        held, self.held = self.held, b""
-        self.show(held[:1])
-        self.write(held[1:])
-
-    def show(self, data: bytes) -> None:
-        if data:
-            self.mid_line = not data.endswith(b"\n")
-            self._write(data)
 
 
 class _PacedInput:
@@ -100,7 +66,10 @@ class Monitor:
         build_for: Callable[[Board], Build | None] = lambda board: None,
     ) -> None:
         self._terminal, self._notify, self._build_for = terminal, notify, build_for
-        self._screen = FaultLineFilter(write)
+        self._screen = FaultLineFilter(write, self._explain_report)
+        # What the screen was last seen to hold back, and since when.
+        self._held = b"", 0.0
+        self._has_stopped = False
 
     def attach(self, wire: Wire, likely: Board | None = None) -> int:
         """Watch whatever is on a port that was just opened. Gives the exit status."""
@@ -138,14 +107,10 @@ class Monitor:
                     screen.write(data)
                     paced.hold_back()
                     heard_at = wire.now()
-                if report := find_report(screen.held):
-                    self._explain_report(report)
-                    if not self._terminal.interactive:
-                        return 1
-                elif wire.now() - heard_at > _QUIET_SECONDS:
+                if wire.now() - heard_at > _QUIET_SECONDS:
                     screen.flush()
-                elif len(screen.held) > _LONGEST_FAULT_LINE and CALLS_START not in screen.held:
-                    screen.pass_first()
+                if self._has_stopped and not self._terminal.interactive:
+                    return 1
                 paced.send_if_due(_BUSY_PAUSE)
             return 0
         finally:
@@ -171,12 +136,19 @@ class Monitor:
         connection.greet()
         if connection.reply.status != Status.FAULTED:
             self._screen.flush()
-            connection.output.write = self._screen.show
-            follower.follow(stop)
+            follower.follow(partial(self._release_held, connection.wire, stop))
         if connection.reply.status == Status.FAULTED:
             self._explain(connection)
             return 1
         return read_members(connection).detail if connection.reply.status == Status.HALTED else 0
+
+    def _release_held(self, wire: Wire, stop: Callable[[], bool]) -> bool:
+        """As `stop`. What was held back for a while is no report after all."""
+        if self._screen.held != self._held[0]:
+            self._held = self._screen.held, wire.now()
+        elif wire.now() - self._held[1] > _QUIET_SECONDS:
+            self._screen.flush()
+        return stop()
 
     def _follow_typing(
         self, connection: Connection, follower: Follower, stop: Callable[[], bool]
@@ -184,23 +156,16 @@ class Monitor:
         """The board is left alone, but to hand over a line or to ask about a fault."""
         screen, wire = self._screen, connection.wire
         connection.on_garbled = lambda error: self._notify(str(error))
-        held, held_since = b"", wire.now()
-        while not stop():
+        asked_about = b""
+        while not self._release_held(wire, stop):
             connection.release()
             connection.listen(_LISTEN_SECONDS)
-            if screen.held != held:
-                held, held_since = screen.held, wire.now()
-            is_over = (
-                b"\n" in held
-                or len(held) > _LONGEST_FAULT_LINE
-                or wire.now() - held_since > _QUIET_SECONDS
-            )
-            if is_over and FAULT_LINE in held:
+            if FAULT_LINE in screen.held and b"\n" in screen.held and screen.held != asked_about:
                 connection.greet()
+                asked_about = screen.held
                 if connection.reply.status == Status.FAULTED:
                     self._explain(connection)
-            if is_over:
-                screen.flush()
+                    asked_about = b""
             if typed := self._terminal.read(0):
                 self._hand_over(connection, follower, typed, stop)
         return 0
@@ -229,15 +194,15 @@ class Monitor:
         self._screen.flush(without=fault_line_start(fault))
         self._show_fault(fault, program_map, bool(named))
 
-    def _explain_report(self, report: FaultReport) -> None:
-        self._screen.held = b""
-        self._screen.show(report.before)
+    def _explain_report(self, report: PrintedReport) -> None:
+        self._has_stopped = report.is_final
         families = {board.family: board for board in reversed(BOARDS.values()) if board.is_real}
         named = self._named_builds(families.values())
-        same = [each for each in named if each.image.as_native().crc == report.crc]
+        same = [
+            each for each in named if report.crc in (each.image.crc, each.image.as_native().crc)
+        ]
         program_map = _first_map(same) or recall_map_by_crc(report.crc) or ProgramMap()
-        self._show_fault(report.fault, program_map, bool(named))
-        self._screen.write(report.after)
+        self._show_fault(report.located(program_map), program_map, bool(named))
 
     def _named_builds(self, boards: Iterable[Board]) -> list[Build]:
         builds, errors = [], []

@@ -11,7 +11,7 @@ from earl.toolchain.handlers import handler_name
 from earl_sim.spec import frames, image, machine_code, state
 from earl_sim.spec.boards import BAUD, FIRST_FREE_PIN, REAL_BOARDS, Board, board_of_family
 from earl_sim.spec.encoding import BY_OPCODE, FORMS
-from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.faults import FaultCode, name_of
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.layout import Layout
 from earl_sim.spec.modules import MODULES, USUAL, needs_of, to_bits
@@ -77,8 +77,9 @@ def _board_constants(board: Board) -> Iterator[str]:
 
 
 def _modules() -> Iterator[str]:
-    yield "// EARL_MODULES has a bit for each. By default an AVR has all, and a PC the usual ones."
-    every, portable = to_bits(MODULES), to_bits(USUAL - {"machine_code"})
+    yield "// EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can."
+    added = {name for name, module in MODULES.items() if module.is_portable}
+    every, portable = to_bits(MODULES), to_bits(USUAL - {"machine_code"} | added)
     yield from (
         "#if !defined(EARL_MODULES) && defined(__AVR__)",
         f"#define EARL_MODULES {every:#x}",
@@ -124,6 +125,11 @@ def _constants() -> Iterator[str]:
         "END_OF_TASK": state.END_OF_TASK,
         "IN_NATIVE": state.IN_NATIVE,
         "IN_NATIVE_VERB": state.IN_NATIVE_VERB,
+        "FAULT_COUNT": len(FaultCode),
+        "STACK_LINE": f'"{state.STACK_LINE}"',
+        "REPORTED_STACK": state.REPORTED_STACK,
+        "MOST_KEPT": state.MOST_KEPT,
+        "NATIVE_HANDLER": state.NATIVE_HANDLER,
         "OPCODE_ENTER_NATIVE": FORMS["enter_native"][0].opcode,
         "SWITCH_BYTES": machine_code.SWITCH_BYTES,
         "DELAYING_BIT": state.DELAYING_BIT,
@@ -147,10 +153,12 @@ def _state() -> Iterator[str]:
     yield from ("namespace earl {", "")
     yield from _int_enum("Status", state.Status)
     yield from _int_enum("ImageCheck", state.ImageCheck)
+    yield from _int_enum("FaultVerb", state.FaultVerb)
     yield from _int_enum("Fault", FaultCode)
     yield from _enum("Op", ((name, number) for number, name in enumerate(PRIMITIVES)))
     yield from ("", *_struct("Machine", state.MACHINE, tail="uint8_t ram[EARL_RAM];"))
     yield from ("", *_struct("TaskRecord", state.TASK_RECORD, overlay=True))
+    yield from ("", *_struct("TryFrame", state.TRY_FRAME, overlay=True))
     header = image.HEADERS[_family_boards()[0].address_bytes]
     yield from ("", *_struct("ImageHeader", header, overlay=True))
     yield from ("", "}  // namespace earl")
@@ -185,7 +193,9 @@ def _protocol() -> Iterator[str]:
 
 def _machine_code() -> Iterator[str]:
     yield from ('#include "generated/state.h"', "")
-    yield from (f'#define EARL_CALLS_LINE "{machine_code.CALLS_LINE}"', "", "namespace earl {")
+    yield f'#define EARL_CALLS_LINE "{machine_code.CALLS_LINE}"'
+    yield from (f"#define EARL_GOES_ON '{machine_code.GOES_ON}'", "")
+    yield from ("struct earl_try;", "", "namespace earl {")
     yield from ("", *_struct("MachineCodeHeader", machine_code.HEADER))
     yield from ("", *_struct("MachineCodeEntry", machine_code.ENTRY))
     yield from ("", *_struct("StandaloneLayout", machine_code.STANDALONE_LAYOUT))
@@ -197,7 +207,7 @@ def _machine_code() -> Iterator[str]:
 def _names() -> Iterator[str]:
     yield "// Each list holds the names for the numbers from 1 up, with a zero byte after each."
     lists = {
-        "FAULT_NAMES": [code.name.lower().replace("_", " ") for code in FaultCode],
+        "FAULT_NAMES": [name_of(code) for code in FaultCode],
         "BOARD_NAMES": [*(board.name for board in _family_boards()), "another board"],
     }
     for title, names in lists.items():

@@ -4,6 +4,7 @@ The chip speaks plain serial, as it does with no host. Input goes straight into 
 buffer and the outcome is read from its RAM, so neither costs the program a cycle.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -11,14 +12,15 @@ from earl.emulator.chip import Chip
 from earl.engine.firmware_state import FirmwareRam, SerialQueues
 from earl.engine.loop import tick_cycles
 from earl.source.messages import BoardError
+from earl.symbols.printed_reports import FaultLineFilter, PrintedReport
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.flash import Flash, flash_for
 from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.encoding import FORMS
-from earl_sim.spec.frames import PROTOCOL_OFFSETS, RING_SIZE, fault_line_start
+from earl_sim.spec.frames import FAULT_LINE, PROTOCOL_OFFSETS, RING_SIZE, fault_line_start
 from earl_sim.spec.image import Image
-from earl_sim.spec.machine_code import CLOSED, Outside, read_calls
+from earl_sim.spec.machine_code import CLOSED, Outside
 from earl_sim.spec.natives import NATIVE_NUMBERS
 from earl_sim.spec.outcome import Faulted, Outcome
 from earl_sim.spec.state import (
@@ -81,7 +83,10 @@ class ChipEngine:
         self.serial = SerialQueues()
         self.outcome: Outcome | None = None
         self._image, self._map = image, program_map
-        self._last_run_from = 0
+        self.on_fault: Callable[[Faulted], None] = lambda fault: None
+        self._screen = FaultLineFilter(lambda data: self.serial.output.extend(data), self._note)
+        self._last_report: PrintedReport | None = None
+        self._last_run_from = self._heard_at = 0
         # The simulator has input ready for the first `key?`; `key` can wait until it asks.
         self._reads = FORMS["native"][0].encode((NATIVE_NUMBERS["key_ready"],)) in image.data
         self.flash = _flash_for(_Program(image, chip.board, outside, program_map))
@@ -148,19 +153,43 @@ class ChipEngine:
         return state.ram[state.sp - 1 : state.sp] == bytes([WAITING_TAG])
 
     def stop(self) -> None:
-        if self.outcome is None and self._image.is_native:
-            self._stop_standalone()
-        elif self.outcome is None:
-            self._protocol[_HELD] = True
-            self.chip.ram[ATTENTION_REGISTER] |= 1 << ATTENTION_BIT
+        # With no interpreter nothing can ask it to stop, so it is run no further than its report.
+        while self._image.is_native and self._is_running and self._is_reporting:
+            self._step(_SHORT_SLICE)
+            self._listen()
+        if self.outcome is None and not (self._image.is_native and self._is_running):
             self._conclude()
+        self._listen()
+        self._screen.flush()
 
-    def _stop_standalone(self) -> None:
-        """Nothing can ask it to stop, so it is simply run no further, unless it is reporting."""
-        if self._machine[OFFSETS["fault"]]:
-            self._conclude()
+    @property
+    def _is_running(self) -> bool:
+        return self._machine[OFFSETS["status"]] in (Status.RUNNING, Status.PAUSED)
+
+    @property
+    def _is_reporting(self) -> bool:
+        """The report's last bytes leave after the fault verb has begun."""
+        is_quiet = self.cycles - self._heard_at > self._quiet_cycles
+        return bool(self._machine[OFFSETS["fault"]]) or (
+            FAULT_LINE in self._screen.held and not is_quiet
+        )
+
+    @property
+    def _quiet_cycles(self) -> int:
+        return _QUIET_BYTES * self.board.cycles_per_serial_byte
+
+    def _listen(self) -> bool:
+        if data := self.chip.receive():
+            self._heard_at = self.cycles
+            self._screen.write(data)
+        return bool(data)
+
+    def _note(self, report: PrintedReport) -> None:
+        if report.is_final:
+            self._last_report = report
         else:
-            self.serial.output += self.chip.receive()
+            self.serial.on_full()
+            self.on_fault(report.located(self._map))
 
     def _run_slices(self, until: int, enough: int = NEVER) -> None:
         serial = self.serial
@@ -168,12 +197,11 @@ class ChipEngine:
             self._top_up()
             busy = serial.input or (self._reads and not serial.input_ended)
             self._step(min(until - now, _SHORT_SLICE + (0 if busy else min(now // 16, self._tick))))
-            is_running = self._machine[OFFSETS["status"]] in (Status.RUNNING, Status.PAUSED)
-            # With no interpreter, the fault's line comes before the status.
-            if is_running and not self._machine[OFFSETS["fault"]]:
-                serial.output += self.chip.receive()
-            else:
+            self._listen()
+            if not self._is_running:
                 self._conclude()
+            elif not self._is_reporting:
+                self._screen.flush()
 
     def _step(self, cycles: int) -> None:
         self.chip.run(cycles)
@@ -196,21 +224,19 @@ class ChipEngine:
         protocol[_INPUT_ENDED] = serial.input_ended and not serial.input
 
     def _conclude(self) -> None:
-        rest = self.chip.receive()
         while True:
-            self._step(_QUIET_BYTES * self.board.cycles_per_serial_byte)
-            rest += (more := self.chip.receive())
-            if not more and not (
-                self._machine[OFFSETS["fault"]] and not self._machine[OFFSETS["status"]]
-            ):
+            if self._is_running:
+                # Each time, since a restart would forget it.
+                self._protocol[_HELD] = True
+                self.chip.ram[ATTENTION_REGISTER] |= 1 << ATTENTION_BIT
+            self._step(self._quiet_cycles)
+            if not self._listen():
                 break
         has_map = self._map and self._map.entries
         slots_at = (
             self._map.slots_at if self._map and has_map and not self._image.is_native else None
         )
-        self.outcome = self.ram.state().outcome(self._image.data, slots_at)
-        if isinstance(self.outcome, Faulted):
-            rest, _, report = rest.rpartition(fault_line_start(self.outcome))
-            if has_map and (calls := read_calls(report)):
-                self.outcome = replace(self.outcome, returns=calls[1])
-        self.serial.output += rest
+        self.outcome = outcome = self.ram.state().outcome(self._image.data, slots_at)
+        if isinstance(outcome, Faulted) and has_map and self._last_report:
+            self.outcome = replace(outcome, returns=self._last_report.fault.returns)
+        self._screen.flush(fault_line_start(outcome) if isinstance(outcome, Faulted) else None)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from earl_sim.spec.boards import Board
-from earl_sim.spec.outcome import Outcome
+from earl_sim.spec.outcome import Faulted, Outcome
 from earl_sim.spec.values import Value
 
 
@@ -41,6 +41,9 @@ class ProgramRam(Protocol):
 
 class Engine(Protocol):
     """A program that runs only when told to. `earl.engine.loop.run_engine` tells it to."""
+
+    # Called with each fault after which the fault verb runs, once the output before it is taken.
+    on_fault: Callable[[Faulted], None]
 
     @property
     def board(self) -> Board: ...

@@ -7,7 +7,7 @@ from typing import Protocol
 from earl.engine.loop import InputSource, Write, discard, run_engine
 from earl.source.limits import BUILD_STEPS, MOST_BUILD_OUTPUT, PastLimit
 from earl.source.messages import EarlError
-from earl_sim.spec.outcome import Outcome
+from earl_sim.spec.outcome import Faulted, Outcome
 from earl_sim.spec.values import Value
 from earl_sim.vm.machine import Machine
 
@@ -33,6 +33,7 @@ class SimulatedEngine:
         self.serial = machine.hardware.serial
         self.ram = _SimulatedRam(machine)
         self.outcome: Outcome | None = None
+        self.on_fault: Callable[[Faulted], None] = lambda fault: None
         self._hardware, self._clock = machine.hardware, machine.hardware.clock
         self._idle_before = self._clock.idle
 
@@ -56,6 +57,9 @@ class SimulatedEngine:
         self._idle_before = self._clock.idle
         self._hardware.take_typed(until)
         self.outcome = self.outcome or self.machine.run(until)
+        while faults := self.machine.recovery.faults:
+            self.serial.on_full()
+            self.on_fault(faults.pop(0))
 
     def cycles_waited(self) -> int:
         return self._clock.idle - self._idle_before
@@ -89,6 +93,7 @@ class BuildTimeDriver:
     def __call__(self, machine: Machine) -> Outcome | None:
         engine, source = SimulatedEngine(machine), self._source
         engine.serial.input_ended = source is None
+        machine.hardware.watchdog_timer.counts = False
         outcome = run_engine(
             engine, most_steps=self._most_steps, source=source, write=self._pass_on
         )

@@ -245,3 +245,5 @@ class Program:
     finish: Verb | None = None
     # Those that are marked `native`, whether or not anything reaches them.
     native_verbs: frozenset[Verb] = frozenset()
+    # Runs before `setup`: the `onFault` and `watchdog` that stood outside definitions.
+    opening: tuple[SourceInstr, ...] = ()

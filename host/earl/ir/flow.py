@@ -5,8 +5,16 @@ from typing import TypeVar
 
 from earl.ir.code import LOOP_SLOTS, OPERATIONS, BaseInstr, Label
 from earl.ir.routine import FinalInstr, TableInstr
+from earl_sim.spec.state import TRY_SLOTS
 
 _I = TypeVar("_I", bound=BaseInstr)
+# Which way each moves the slots, and how many it has beyond its operand.
+_SLOT_COUNTS = {
+    "bind": (1, 0),
+    "unbind": (-1, 0),
+    "begin_try": (1, TRY_SLOTS),
+    "end_try": (-1, TRY_SLOTS),
+}
 
 
 def parts_of(instr: FinalInstr) -> list[FinalInstr]:
@@ -26,8 +34,9 @@ def slot_change(instr: FinalInstr) -> int:
     op = OPERATIONS[instr.op]
     if op.opens_loop or op.closes_loop:
         return LOOP_SLOTS if op.opens_loop else -LOOP_SLOTS
-    if instr.op in ("bind", "unbind") and isinstance(count := instr.operands[0], int):
-        return count if instr.op == "bind" else -count
+    if instr.op in _SLOT_COUNTS and isinstance(count := instr.operands[0], int):
+        sign, more = _SLOT_COUNTS[instr.op]
+        return sign * (count + more)
     return 0
 
 

@@ -1,5 +1,8 @@
 """The code that an image begins with: first values, `setup`, then `loop` for ever."""
 
+from itertools import chain
+
+from earl.ir.call_graph import AnyRoutines
 from earl.ir.code import (
     Address,
     Frame,
@@ -24,13 +27,15 @@ HERE = Instr("ret", (), _TRAIL)
 _WORTH_A_LOOP = 5
 
 
-def main_code(program: Program, has_tasks: bool) -> list[SourceInstr]:
+def main_code(program: Program, has_tasks: bool, reached: AnyRoutines) -> list[SourceInstr]:
     code: list[SourceInstr] = [Use(program.setup, _TRAIL)] if program.setup else []
     if program.loop:
         again = Label()
         # If each pass grows the stack, the guard at this label is where that is reported.
         at_loop = (Frame(program.loop.name, program.loop.position),)
         code += [Instr("label", (), at_loop, again), Use(program.loop, _TRAIL)]
+        if any(instr.op == "watchdog" for instr in chain(program.opening, *reached.values())):
+            code.append(HERE.becomes("feed_watchdog"))
         if has_tasks:
             code.append(HERE.becomes("yield_turn"))
         code.append(HERE.becomes("jump", target=again))

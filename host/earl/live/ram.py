@@ -37,9 +37,14 @@ from earl_sim.spec.values import (
 )
 
 _END_MARK = END_OF_TASK.to_bytes(CALL_BYTES, "little")
-_REGION_START = TASK_RECORD.packing.pack(
-    *(FLOOR_TAG if name == "floor_tag" else 0 for name in TASK_RECORD.offsets)
-)
+
+
+def _record(**members: int) -> bytes:
+    members["floor_tag"] = FLOOR_TAG
+    return TASK_RECORD.packing.pack(*(members.get(name, 0) for name in TASK_RECORD.offsets))
+
+
+_REGION_START = _record(is_line=True)
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,8 @@ class BoardRam:
         # The bytes of the values on the prompt's stack.
         self.depth = 0
         self._prompt_bytes = b""
+        # A line that was stopped leaves its open `try` in the task's record.
+        self._may_be_trying = False
         # The cells whose pointers the program has without their bounds: as it has them, by offset.
         self._lent: dict[int, bytes] = {}
         self.write(self.layout.main_at, _REGION_START)
@@ -162,6 +169,9 @@ class BoardRam:
 
     def prepare(self, entry: int, image_length: int) -> None:
         """Make the code at this address the next to run, with the prompt's stack."""
+        if self._may_be_trying:
+            self.write(self.layout.main_at, _REGION_START)
+        self._may_be_trying = True
         self._prepare(self.layout, self.depth, entry, image_length)
 
     def _prepare(self, layout: Layout, depth: int, entry: int, image_length: int) -> None:
@@ -185,7 +195,9 @@ class BoardRam:
         self._connection.write(0, _members(state))
 
     def keep_stack(self, state: MachineState) -> None:
+        """After a line that ran to its end."""
         self.depth = state.sp - self._stack_at
+        self._may_be_trying = False
 
     @property
     def paused_program(self) -> MachineState:
@@ -224,7 +236,7 @@ class BoardRam:
     def start_program(self, image: Image, image_length: int) -> None:
         """As a reset does, but for the hardware."""
         layout = Layout(image.cells, image.byte_count, self._connection.board.ram)
-        self.write(0, bytes(layout.main_at) + _REGION_START)
+        self.write(0, bytes(layout.main_at) + _record())
         self._prepare(layout, 0, image.entry, image_length)
 
     def set_image_length_of_program(self, image_length: int) -> None:

@@ -33,7 +33,9 @@ class Context:
     is_standalone: bool
     # Pins that may be giving PWM, which `digitalWrite` and `digitalRead` must then end.
     pwm_pins: frozenset[int]
+    # Whether its verbs must be able to stand aside, for another task or for a fault's sake.
     has_tasks: bool
+    has_watchdog: bool
 
 
 @dataclass
@@ -57,6 +59,12 @@ class Emitter:
         """Of a function of the run-time that can fault."""
         name = self.site(helper, (node.site.address, *node.site.returns))
         return f"{name}({', '.join(arguments)})"
+
+    def slow_call(self, node: Node, helper: str, *arguments: str) -> str:
+        """Of a function that only the watchdog can make fault."""
+        if self.context.has_watchdog:
+            return self.call(node, helper, *arguments)
+        return f"{helper}({', '.join(arguments)})"
 
     def call_for_cell(self, node: Node, helper: str, *arguments: str) -> list[str]:
         return self.operands.assign(node, self.returned_cell(self.call(node, helper, *arguments)))

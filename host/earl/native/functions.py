@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from earl.native import computing, memory, system
+from earl.native import catching, computing, memory, system
 from earl.native.computing import integer
 from earl.native.counting import Counters
 from earl.native.emitter import CallSite, Context, Emitter
@@ -16,7 +16,7 @@ from earl_sim.analysis.shapes import Version
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.values import Tag
 
-_WRITERS = {**computing.WRITERS, **memory.WRITERS, **system.WRITERS}
+_WRITERS = {**catching.WRITERS, **computing.WRITERS, **memory.WRITERS, **system.WRITERS}
 _JOINED = {"bit_and": "&&", "bit_or": "||"}
 DISPATCHER = "execute_verb"
 _POINTER_BYTES = 2
@@ -110,7 +110,8 @@ class FunctionWriter:
             self._general: list[Node] = []
             blocks = [self._block(block) for block in reversed(self._blocks)]
             opening = self._opening()
-        body = [*self._operands.declarations(), *opening]
+        frames = catching.declarations(self._function.live_nodes)
+        body = [*self._operands.declarations(), *frames, *opening]
         body += [line for block in reversed(blocks) for line in block]
         return Written(body, self._out.sites, self._general[::-1])
 
@@ -124,15 +125,19 @@ class FunctionWriter:
             lines.append(f"EARL_CHECK_STACK({self._out.site('earl_check_stack', (address,))});")
         if any(node.op == "digits" for node in function.live_nodes):
             lines += ["i32 digits;", "i8 power;"]
-        return lines + [self._poll()] * (function in self._polls.entries)
+        return lines + (self._poll(function.blocks[0]) if function in self._polls.entries else [])
 
-    def _poll(self) -> str:
-        return "EARL_BARRIER();" if self._context.is_standalone else "EARL_POLL();"
+    def _poll(self, block: Block) -> list[str]:
+        """The watchdog's fault is raised at one, which so needs a place."""
+        if not self._context.has_watchdog:
+            return ["EARL_BARRIER();" if self._context.is_standalone else "EARL_POLL();"]
+        site = self._function.site_of(block)
+        return [f"EARL_POLL_AT({self._out.site('earl_poll', (site.address, *site.returns))});"]
 
     def _block(self, block: Block) -> list[str]:
         pieces = [list(self._ending(block))]
         pieces += [self._node(node) for node in reversed(list(block.live_nodes))]
-        pieces.append([self._poll()] * (block in self._polls.blocks))
+        pieces.append(self._poll(block) if block in self._polls.blocks else [])
         return [f"{self._labels[block]}:;", *(line for piece in reversed(pieces) for line in piece)]
 
     def _node(self, node: Node) -> list[str]:

@@ -98,7 +98,8 @@ def plan_standalone(translation: Translation, assembly: Assembly, ram: int) -> P
     task_bytes = max((entry.reserve for entry in entries[1:]), default=0)
     if not (recurses or assembly.helpers & {"earl_push", "earl_guard"}):
         task_bytes -= size - REGION_OVERHEAD
-    room -= entries[0].reserve
+    # The fault verb runs in the main task's region.
+    room -= max(entries[0].reserve, task_bytes * ("on_fault" in translation.ops))
     is_open = recurses or "earl_guard" in assembly.helpers
     most_tasks = _fitting_tasks(analysis, room, task_bytes, room // 3 * is_open)
     if recurses:

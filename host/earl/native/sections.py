@@ -7,12 +7,13 @@ from earl.native.layout import Plan
 from earl.native.system import HARDWARE
 from earl.native.translating import Translation
 from earl_sim.spec import machine_code
+from earl_sim.spec.natives import ABOUT_FAULTS
 from earl_sim.spec.state import MACHINE
 
 _OUTPUT_OPS = {"print", "emit"}
 _INPUT_OPS = {"key", "key_ready"}
 _CLOCK_OPS = {"delay", "millis", "micros"}
-_NEED_NO_SET_UP = {"millis", "micros", "delay_micros"}
+_NEED_NO_SET_UP = {"millis", "micros", "delay_micros", *ABOUT_FAULTS}
 _BYTES_PER_LINE = 32
 
 

@@ -9,11 +9,13 @@ from earl.native.memory import fixed_text
 from earl_sim.analysis.graph import Node
 from earl_sim.spec.boards import FIRST_FREE_PIN
 from earl_sim.spec.instructions import OPS, Op
-from earl_sim.spec.natives import NATIVES
+from earl_sim.spec.natives import ABOUT_FAULTS, NATIVES
 
 HARDWARE = {op.name: op for op in (*OPS.values(), *NATIVES) if op.hardware and not op.parts}
 # These need no place in the table of sites.
-_CANNOT_FAULT = {"millis", "micros", "delay_micros"}
+_CANNOT_FAULT = {"millis", "micros", "delay_micros", "feed_watchdog", *ABOUT_FAULTS} - {
+    "fail_again"
+}
 _INPUT, _OUTPUT, _INPUT_PULLUP = range(3)
 _LONGEST_COUNTED_WAIT = 10_000
 
@@ -42,8 +44,7 @@ def _hardware(out: Emitter, node: Node) -> list[str]:
         for name, each in zip(op.effect.split(), node.inputs, strict=False)
     ]
     symbol = port_function(op)[0]
-    is_safe = node.op in _CANNOT_FAULT
-    call = f"{symbol}({', '.join(arguments)})" if is_safe else out.call(node, symbol, *arguments)
+    call = (out.slow_call if node.op in _CANNOT_FAULT else out.call)(node, symbol, *arguments)
     return operands.assign(node, integer(call)) if op.gives else [f"{call};"]
 
 
@@ -68,9 +69,9 @@ def _on_fixed_pin(out: Emitter, node: Node) -> list[str] | None:
 def _print(out: Emitter, node: Node) -> list[str]:
     operands, (value,) = out.operands, node.inputs
     if operands.fact(value).is_int:
-        return [f"earl_print_integer({operands.whole(value, I32)});"]
+        return [f"{out.slow_call(node, 'earl_print_integer', operands.whole(value, I32))};"]
     if text := fixed_text(out, value):
-        return [f"earl_print_text({text[0]}, {text[1]});"]
+        return [f"{out.slow_call(node, 'earl_print_text', text[0], text[1])};"]
     return [f"{out.call(node, 'earl_print', *operands.cell(value))};"]
 
 
@@ -96,7 +97,7 @@ def _with_cells(out: Emitter, node: Node) -> list[str]:
 
 
 def _with_byte(out: Emitter, node: Node) -> list[str]:
-    return [f"earl_{node.op}({out.operands.whole(node.inputs[0], U8)});"]
+    return [f"{out.slow_call(node, f'earl_{node.op}', out.operands.whole(node.inputs[0], U8))};"]
 
 
 WRITERS: dict[str, Callable[[Emitter, Node], list[str]]] = {
@@ -105,6 +106,6 @@ WRITERS: dict[str, Callable[[Emitter, Node], list[str]]] = {
     "key_ready": lambda out, node: out.operands.assign(node, integer("earl_key_ready()")),
     **dict.fromkeys(("emit", "halt"), _with_byte),
     **dict.fromkeys(("key", "delay", "yield_turn"), _wait),
-    **dict.fromkeys(("fail", "spawn", "stop_task", "task_room"), _with_cells),
+    **dict.fromkeys(("fail", "spawn", "on_fault", "stop_task", "task_room"), _with_cells),
     **dict.fromkeys(HARDWARE, _hardware),
 }

@@ -16,7 +16,7 @@ from earl.native.functions import (
 from earl.native.operands import as_bits, as_tag, converted, tagged
 from earl.native.polling import Polls
 from earl.native.system import HARDWARE, port_function
-from earl_sim.analysis.graph import Function, Node
+from earl_sim.analysis.graph import STARTS_A_TASK, Function, Node
 from earl_sim.analysis.ordering import call_groups
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.shapes import Version
@@ -50,10 +50,11 @@ class Translation:
 
 def translate(analysis: Analysis, is_standalone: bool) -> Translation:
     nodes = [node for function in analysis.functions for node in function.live_nodes]
-    has_tasks = any(node.op in ("task_room", "spawn") for node in nodes)
-    context = Context(analysis, is_standalone, pwm_pins(analysis), has_tasks)
+    has_watchdog = analysis.outside.is_open or any(node.op == "watchdog" for node in nodes)
+    has_tasks = any(node.op in ("task_room", "watchdog", *STARTS_A_TASK) for node in nodes)
+    context = Context(analysis, is_standalone, pwm_pins(analysis), has_tasks, has_watchdog)
     if is_standalone:
-        spawned = [n.inputs[0].fact for n in nodes if n.op == "spawn"]
+        spawned = [n.inputs[0].fact for n in nodes if n.op in STARTS_A_TASK]
         addresses = [analysis.image.entry, *(a for f in spawned for a in analysis.verbs_in(f))]
         versions = [Version(address, by_stack=True) for address in dict.fromkeys(addresses)]
     else:

@@ -20,6 +20,7 @@ from earl.source.limits import DEEPEST_STRUCTURES, MOST_LOCALS
 from earl.source.messages import EarlError
 from earl.source.position import Position
 from earl_sim.spec.encoding import FORMS
+from earl_sim.spec.state import TRY_SLOTS
 
 _MOST_BOUND_AT_ONCE = FORMS["bind"][0].fields[0].high
 _CLOSERS = {
@@ -28,9 +29,12 @@ _CLOSERS = {
     "for": "`next`",
     "begin": "`until`, `again` or `while … repeat`",
     "while": "`repeat`",
+    "try": "`catch … then`",
+    "catch": "`then`",
 }
-# Stands in the list of slots for a loop's index; no local can have this name.
-_INDEX = " index"
+# These stand in the list of slots, and no local can have their names: a loop's index, the newest
+# slot of a `try`, and the fault that a `catch` part has in hand.
+_INDEX, _TRY, _DETAIL, _KIND = " index", " try", " detail", " kind"
 
 
 @dataclass
@@ -93,7 +97,7 @@ class Body:
             )
 
     def check_room_for_locals(self, count: int, at: Position) -> None:
-        if len(self._slots) - LOOP_SLOTS * self._slots.count(_INDEX) + count > MOST_LOCALS:
+        if sum(bool(key) and key[0] != " " for key in self._slots) + count > MOST_LOCALS:
             raise EarlError(
                 f"a verb can have at most {MOST_LOCALS} locals at a time", at, "use an array"
             )
@@ -120,9 +124,31 @@ class Body:
         self.emit("label", at, target=first.end)
 
     def _then(self, at: Position) -> None:
-        branch = self._end_structure(at, "if", "else")
+        branch = self._end_structure(at, "if", "else", "catch")
         self._drop_slots(branch.slots, at)
         self.emit("label", at, target=branch.end)
+
+    def _try(self, at: Position) -> None:
+        # The linker works out how many values must be kept.
+        self.emit("begin_try", at, 0, target=self._begin_structure("try", at).end)
+        self._slots += [*[""] * (TRY_SLOTS - 1), _TRY]
+
+    def _catch(self, at: Position) -> None:
+        attempt = self._end_structure(at, "try")
+        self._drop_slots(attempt.slots, at)
+        self.emit("jump", at, target=self._begin_structure("catch", attempt.position).end)
+        self.emit("label", at, target=attempt.end)
+        self.emit("fault_detail", at)
+        self.emit("fault_kind", at)
+        self.declare_locals([_DETAIL, _KIND], at)
+        self.emit("fault_code", at)
+
+    def recall_fault(self, at: Position) -> None:
+        """Another task, or an inner `try`, may have caught a fault since this `catch` did."""
+        if (slot := self.local_slot(_KIND)) is not None:
+            self.emit("local", at, slot + 1)
+            self.emit("local", at, slot)
+            self.emit("recall_fault", at)
 
     def _for(self, at: Position, op: str = "loop_up") -> None:
         loop = self._begin_structure("for", at)
@@ -200,7 +226,8 @@ class Body:
         self._drop_slots(loop.slots, at)
         self.emit("jump", at, target=loop.start)
         self.emit("label", at, target=loop.end)
-        self._unbind(loop.slots_at_test - loop.slots, at)
+        if declared_before_test := loop.slots_at_test - loop.slots:
+            self.emit("unbind", at, declared_before_test)
 
     def _exit(self, at: Position) -> None:
         self._unbind(len(self._slots), at)
@@ -231,5 +258,9 @@ class Body:
         del self._slots[keep:]
 
     def _unbind(self, count: int, at: Position) -> None:
-        if count:
-            self.emit("unbind", at, count)
+        """The newest slots, which stay in the list. Each `try` among them ends."""
+        newest = self._slots[::-1][:count]
+        while newest:
+            plain = newest.index(_TRY) if _TRY in newest else len(newest)
+            self.emit("unbind" if plain else "end_try", at, plain)
+            del newest[: plain or TRY_SLOTS]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from earl.ir.code import Literal, Text
 from earl.outer.lexer import name_key
 from earl_sim.spec.boards import Board
+from earl_sim.spec.faults import FaultCode, name_of
 from earl_sim.spec.native_settings import SETTINGS, TONE_SHIFTS
 from earl_sim.spec.natives import OPERATIONS
 
@@ -22,7 +23,7 @@ class Builtin(NamedTuple):
 CONTROL_WORDS = (
     Builtin("if", "a --", "Run what follows unless a is zero."),
     Builtin("else", "--", "Run what follows when the `if` part did not run."),
-    Builtin("then", "--", "End an `if`."),
+    Builtin("then", "--", "End an `if` or a `try`."),
     Builtin("for", "n1 n2 --", "Loop with an index from n1 up to, but without, n2."),
     Builtin("times", "n --", "Loop n times, with an index from 0."),
     Builtin("next", "--", "End a counted loop, adding 1 to the index."),
@@ -36,6 +37,8 @@ CONTROL_WORDS = (
     Builtin("repeat", "--", "Go back to `begin`; it ends a loop that has a `while`."),
     Builtin("again", "--", "Go back to `begin`, always."),
     Builtin("exit", "--", "Return from this verb at once."),
+    Builtin("try", "--", "Run what follows, up to `catch`; on a fault, go on there."),
+    Builtin("catch", "-- n", "Run what follows, up to `then`, only after a fault; n is its code."),
     Builtin("{", "--", "`{ a b }` takes locals from the stack, b from the top."),
     Builtin("to", "a --", "`to a` stores into the local a."),
     Builtin("'", "-- v", "`' name` pushes a pointer to a verb."),
@@ -88,6 +91,10 @@ def constants(board: Board) -> tuple[Builtin, ...]:
         _constant("SCK", wiring.sck, "The SPI clock pin."),
         _constant("BOARD_RAM", board.ram, "The bytes that the board has for variables and stacks."),
         _constant("BOARD_EEPROM", board.eeprom, "The bytes of the board's EEPROM."),
+        *(
+            _constant(f"FAULT_{code.name}", int(code), f"The code of `{name_of(code)}`.")
+            for code in FaultCode
+        ),
     )
 
 

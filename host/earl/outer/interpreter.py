@@ -72,9 +72,9 @@ class Interpreter:
         self.guest_sources: set[Source] = set()
         self.main: Source = Source("(no file)", "")
         self._guests: dict[Source, Unit] = {}
-        self._read_library(
-            self.files.source(STANDARD_FOLDER / "core.earl"), self.dictionary.core, None
-        )
+        built_in = sorted(STANDARD_FOLDER.glob("built_in/*.earl"))
+        for path in (STANDARD_FOLDER / "core.earl", *built_in):
+            self._read_library(self.files.source(path), self.dictionary.core, None)
 
     def load(self, path: Path, language: str | None = None) -> None:
         """Read the program's own file, in whichever language it is."""
@@ -100,7 +100,10 @@ class Interpreter:
         for scope in self.dictionary.scopes:
             check_marks(scope, is_complete=True)
         contents, marked = self.workbench.contents, native_verbs(self.dictionary)
-        return Program(position, setup, loop, contents, exports, self.task_room, finish, marked)
+        opening = self.workbench.safeguards()
+        return Program(
+            position, setup, loop, contents, exports, self.task_room, finish, marked, opening
+        )
 
     def add_library(self, name: str, at: Position | None, scope: Scope) -> Scope:
         path = self.files.library(name, at)

@@ -15,6 +15,7 @@ from earl.source.messages import EarlError, Message, warning
 from earl.source.position import Position, Source
 
 _CONTROL = {word.name for word in CONTROL_WORDS}
+_ABOUT_THE_FAULT = {"faultcode", "faultdetail", "faulttext", "failagain"}
 
 
 class WordContext(Protocol):
@@ -86,6 +87,8 @@ class WordCompiler:
             self.body.push(PRIVATE_CONSTANTS[key], at)
             return
         meaning = self._meaning(item)
+        if key in _ABOUT_THE_FAULT:
+            self.body.recall_fault(at)
         if isinstance(meaning, Path):
             self._file(meaning, item)
         elif not isinstance(meaning, Builtin):

@@ -16,6 +16,7 @@ from earl.compiler.lowering import Lowering
 from earl.compiler.numbering import numbering
 from earl.compiler.placement import Placement
 from earl.compiler.task_room import ROOM_AT_BUILD_TIME
+from earl.compiler.tries import sized_tries
 from earl.ir.code import (
     Address,
     Directive,
@@ -30,10 +31,11 @@ from earl.ir.code import (
     Variable,
     Verb,
     VerbPointer,
+    push,
     resolve,
 )
 from earl.ir.routine import Addressed, Call, Constant, ResolvedInstr
-from earl.ir.startup import START
+from earl.ir.startup import HERE, START
 from earl.source.limits import PastLimit
 from earl.source.messages import EarlError, Halted
 from earl.source.position import Position
@@ -74,7 +76,7 @@ class SimulatorWorkbench:
     def run(self, code: list[SourceInstr]) -> None:
         machine, stacks = self.machine, self.machine.tasks.stacks
         # A directive inside a loop comes back here, to load a library, with that loop still open.
-        outer = (machine.address, stacks.calls[:], stacks.slots[:])
+        outer = (machine.address, stacks.calls[:], stacks.slots[:], stacks.tries[:])
         machine.address = self._link([_stopping(instr) for instr in code])
         machine.tasks.restart_main(machine.address)
         try:
@@ -95,7 +97,7 @@ class SimulatorWorkbench:
             raise
         if outcome.halted:
             raise Halted(outcome.status, self._place(code[0].position))
-        machine.address, stacks.calls[:], stacks.slots[:] = outer
+        machine.address, stacks.calls[:], stacks.slots[:], stacks.tries[:] = outer
 
     def pop(self) -> Literal | None:
         stack = self.machine.tasks.stacks.data
@@ -132,6 +134,18 @@ class SimulatorWorkbench:
             if value or isinstance(value, float)
         }
 
+    def safeguards(self) -> tuple[SourceInstr, ...]:
+        """Code that sets the fault verb and the watchdog as they stand here."""
+        machine, code = self.machine, list[SourceInstr]()
+        if (verb := machine.tasks.fault_verb) is not None:
+            code += [
+                push(VerbPointer(self._pointed_at[verb]), HERE.trail),
+                HERE.becomes("on_fault"),
+            ]
+        if period := machine.hardware.watchdog_timer.period:
+            code += [push(period, HERE.trail), HERE.becomes("watchdog")]
+        return tuple(code)
+
     def _literal(self, value: Value) -> Literal:
         if not isinstance(value, Pointer):
             return value
@@ -149,7 +163,7 @@ class SimulatorWorkbench:
 
     def _link(self, code: list[SourceInstr]) -> int:
         """Append the code, after those of its strings that are new, and give its address."""
-        lowered = self._lowering.lowered(map(self._through_stub, code))
+        lowered = sized_tries(self._lowering.lowered(map(self._through_stub, code)), {})
         memory = self.machine.memory
         for needed in needs_of(lowered):
             if isinstance(needed, Constant) and needed not in self._addresses:
@@ -175,8 +189,8 @@ class SimulatorWorkbench:
             # No instruction could push the base, by which `_literal` knows the variable again.
             start = self._starts[literal.variable]
             pointer = start._replace(offset=start.offset + literal.offset)
-            push = partial(self.machine.tasks.stacks.data.append, pointer)
-            return self._through_stub(Directive(push, instr.trail))
+            give = partial(self.machine.tasks.stacks.data.append, pointer)
+            return self._through_stub(Directive(give, instr.trail))
         reference = literal.reference
         # All pointers to one name are equal, wherever they were taken.
         key = (

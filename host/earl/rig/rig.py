@@ -16,7 +16,7 @@ from earl_sim.circuit.events import Transfer
 from earl_sim.circuit.wires import FULL_SCALE
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.machine_code import CLOSED, Outside
-from earl_sim.spec.outcome import Outcome
+from earl_sim.spec.outcome import Faulted, Outcome
 from earl_sim.spec.wiring import analog_channel, digital_pin
 
 _D = TypeVar("_D", bound=Device)
@@ -48,6 +48,9 @@ class Rig:
         if inputs:
             self._player.play(read_source(inputs))
         self.engine = start(built, circuit, outside)
+        # Those after which the fault verb ran.
+        self.faults: list[Faulted] = []
+        self.engine.on_fault = self.faults.append
         self._player.started = True
         self._cycle = 0
         self._output = bytearray()

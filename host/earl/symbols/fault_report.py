@@ -10,7 +10,7 @@ from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.outcome import Faulted
 
 _LONGEST_BACKTRACE = 10
-_TAKE_A_VERB = ("execute", "spawn", "stoptask")
+_TAKE_A_VERB = ("execute", "spawn", "stoptask", "onfault")
 
 # What happened, with {} for the detail, and the hint.
 _WORDING = {
@@ -60,6 +60,14 @@ _WORDING = {
     FaultCode.BUS_STUCK: (
         "the I2C bus is stuck",
         "look for a short or a missing pull-up, or an `i2cWrite` with no `i2cBeginTransmission`",
+    ),
+    FaultCode.WATCHDOG: (
+        "the watchdog was not fed for {} ms",
+        "each finished pass of `loop` feeds it; in a longer job, use `feedWatchdog`",
+    ),
+    FaultCode.NO_RESTART: (
+        "only a built program can restart",
+        "at a prompt it would wipe the session, and outside a definition nothing has started",
     ),
 }
 

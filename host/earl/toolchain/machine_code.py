@@ -26,6 +26,8 @@ _FLAGS = [
     "-fno-tree-sink",
     # The table of sites counts on one call for each site, and on frames that keep their size.
     "-fno-optimize-sibling-calls", "-fno-defer-pop", "-fno-ipa-icf", "-fno-partial-inlining",
+    # A `catch` part reads values that seem to be dead by then.
+    "-fno-ira-share-spill-slots",
 ]  # fmt: skip
 # A longer program is more likely to be short of flash than of time.
 _MOST_LINES_FOR_SPEED = 3000

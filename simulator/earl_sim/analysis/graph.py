@@ -16,6 +16,10 @@ A node's `op` is the name of an instruction or a native, or one of these:
     wraps       whether adding the step to a loop's index overflows
     advance     that sum, where it does not
     push, pop   a value goes to the memory stack, or comes back
+    keep, kept  a value goes to slot `number` for a `catch` part, or comes back
+
+A `begin_try` is its block's condition, and false after a fault. Its `number` is its place among the
+slots, and its `value` how many values it copies from the memory stack.
 
 A check or a test that has passed gives a new node with a narrower fact. Its `origin` is the node
 that computed the value.
@@ -32,6 +36,8 @@ from earl_sim.spec.values import Value
 CHECKS = frozenset({"integer", "number", "index"})
 # These hold by the way that control came, and do nothing.
 ASSUMPTIONS = frozenset({"assume", "truthy", "falsy", "accessed"})
+# Their verbs begin with empty stacks.
+STARTS_A_TASK = ("spawn", "on_fault")
 
 
 class Site(NamedTuple):
@@ -80,6 +86,8 @@ class Block:
     condition: Node | None = None
     edges: tuple[Edge, ...] = ()
     results: tuple[Node, ...] | None = None
+    # Of its first instruction, if it has one of its own.
+    site: Site | None = None
     # Whether control can enter it, and whether it can then reach the end.
     is_live: bool = False
     completes: bool = False
@@ -116,6 +124,9 @@ class Function:
     loops: list[CountedLoop] = field(default_factory=list)
     # What it gives, or None if it never returns.
     results: tuple[Fact, ...] | None = None
+
+    def site_of(self, block: Block) -> Site:
+        return block.site or Site(self.version.address, self.version.address, ())
 
     @property
     def live_blocks(self) -> list[Block]:

@@ -12,6 +12,7 @@ from earl_sim.analysis.shapes import Version, needs_whole_stack
 from earl_sim.analysis.tracing import DamagedCode, Primitive
 from earl_sim.spec.arithmetic import BINARY, UNARY
 from earl_sim.spec.image import CELL_BYTES
+from earl_sim.spec.state import TRY_SLOTS
 from earl_sim.spec.tables import Tables
 from earl_sim.spec.values import CONSTANT_TAGS, Pointer, Tag, Value, bits_float, from_bits
 
@@ -46,6 +47,7 @@ class Lifter:
             each for each in self._inliner.body(function.version.address) if each in shape.depths
         ]
         self._entries = Counter([body[0], *(each for block in body for each in block.successors)])
+        self._keeps_locals = any(p.is_seen_by_catch for each in body for p in each.primitives)
         self._starts: dict[FlatBlock, _Path] = {}
         self._site = Site(function.version.address, function.version.address, ())
         function.parameters = tuple(Node("parameter", (), self._site) for _ in range(shape.takes))
@@ -63,6 +65,7 @@ class Lifter:
     def _run(self, block: FlatBlock) -> None:
         for primitive in block.primitives:
             self._site = Site(primitive.address, primitive.following, block.returns)
+            self._path.block.site = self._path.block.site or self._site
             op = primitive.op
             if op.name == "unless":
                 ways = self._branch(self._take(1)[0])
@@ -70,6 +73,8 @@ class Lifter:
                 ways = self._open_loop(op.name)
             elif op.closes_loop:
                 ways = self._close_loop(op.name)
+            elif op.name == "begin_try":
+                ways = self._begin_try(*primitive.operands[:-1])
             elif op.name == "call":
                 ways = self._call(self._function_of(self._function.shape.calls[block]))
             elif op.name == "ret":
@@ -150,6 +155,11 @@ class Lifter:
             path.stack.append(path.slots[-1 - operands[0]])
         elif op.name == "set_local":
             path.slots[-1 - operands[0]] = inputs[0]
+            if primitive.is_seen_by_catch:
+                self._node("keep", inputs[0], number=len(path.slots) - 1 - operands[0])
+        elif op.name == "end_try":
+            del path.slots[-operands[0] - TRY_SLOTS :]
+            self._node("end_try")
         elif op.name not in ("jump", "enter_native"):
             node = self._compute(op.name, operands, inputs)
             parts = [node] if op.gives == 1 else self._results(node, op.gives)
@@ -283,6 +293,20 @@ class Lifter:
         for way in (*ended, *done):
             del way.slots[-2:]
         return [again, self._merge([*ended, *done]) if ended else done[0]]
+
+    def _begin_try(self, kept: int, *local_slots: int) -> list[_Path]:
+        """Named values need no copies, since none is ever changed. Locals can be."""
+        slots, named = self._path.slots, len(self._path.stack)
+        places = [len(slots) - 1 - slot for slot in local_slots] * self._keeps_locals
+        for place in places:
+            self._node("keep", slots[place], number=place)
+        attempt = self._node("begin_try", number=len(slots))
+        attempt.value = max(kept - named, 0) * self._function.shape.uses_stack
+        first, second = ways = self._branch(attempt)
+        first.slots += [attempt] * (kept + TRY_SLOTS)
+        for place in places:
+            second.slots[place] = self._node("kept", number=place)
+        return ways
 
     def _return(self) -> None:
         self._spill(self._function.shape.gives or 0)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from earl_sim.analysis.facts import ANYTHING, INT, NOTHING, Fact, between
-from earl_sim.analysis.graph import Function, Node
+from earl_sim.analysis.graph import STARTS_A_TASK, Function, Node
 from earl_sim.analysis.inlining import Inliner
 from earl_sim.analysis.lifting import Lifter
 from earl_sim.analysis.shapes import Shapes, Version
@@ -157,7 +157,7 @@ def _set_before_any_use(start: Function) -> set[int]:
             (stored if node.op == "store" and pointer.offset not in seen else seen).add(
                 pointer.offset
             )
-        elif node.op in ("fetch", "call", "execute", "spawn"):
+        elif node.op in ("fetch", "call", "execute", *STARTS_A_TASK):
             break
     return stored
 

@@ -27,6 +27,11 @@ _NUMERIC = ("add", "subtract", "multiply", "divide", "modulo", "minimum", "maxim
 _GIVES = {
     "halt": NOTHING,
     "fail": NOTHING,
+    "fail_again": NOTHING,
+    "restart": NOTHING,
+    "begin_try": FLAG,
+    "fault_code": between(0, 127),
+    "fault_letter": between(0, 255),
     "bits_float": FLOAT,
     "root": FLOAT,
     "to_float": FLOAT,

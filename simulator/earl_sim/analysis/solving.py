@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
 from earl_sim.analysis.facts import ALL, ANYTHING, INT, NOTHING, Fact, Range, between, joined
-from earl_sim.analysis.graph import ASSUMPTIONS, Block, Function, Node
+from earl_sim.analysis.graph import ASSUMPTIONS, STARTS_A_TASK, Block, Function, Node
 from earl_sim.analysis.ordering import reverse_postorder
 from earl_sim.analysis.ranges import satisfying
 from earl_sim.analysis.rules import DONE, fact_of, is_in_cells, usable_offsets
@@ -40,6 +40,11 @@ class Returned(NamedTuple):
     place: int
 
 
+class Kept(NamedTuple):
+    function: Function
+    slot: int
+
+
 class Solver:
     def __init__(
         self,
@@ -54,7 +59,7 @@ class Solver:
         self.functions: dict[Function, None] = {}
         self._storage, self._function_of = storage, function_of
         self._pointed_at, self._deepest_stack = sorted(pointed_at), deepest_stack
-        self._meetings: dict[Node | Returned, Meeting] = {}
+        self._meetings: dict[Node | Returned | Kept, Meeting] = {}
         self._pending: dict[Function, None] = {}
         self._narrowing = False
 
@@ -105,7 +110,7 @@ class Solver:
         is_known = all(target.is_known for target in verbs)
         return sorted(target.base for target in verbs) if is_known else self._pointed_at
 
-    def _meeting(self, key: Node | Returned) -> Meeting:
+    def _meeting(self, key: Node | Returned | Kept) -> Meeting:
         return self._meetings.get(key) or self._meetings.setdefault(key, Meeting())
 
     def _read(self, meeting: Meeting) -> Fact:
@@ -181,11 +186,19 @@ class Solver:
             return DONE
         if op in ("pop", "pick"):
             return self._read(self.stack)
+        if op == "keep":
+            self.offer(self._meeting(Kept(self._current, node.number)), node, inputs[0])
+            return DONE
+        if op == "kept":
+            return self._read(self._meeting(Kept(self._current, node.number)))
+        if op == "begin_try" and node.value:
+            # What it could not keep comes back as 0.
+            self.offer(self.stack, node, between(0, 0))
         if op == "depth":
             return between(0, self._deepest_stack)
         if op == "length":
             return _length(inputs[0])
-        if op in ("execute", "spawn"):
+        if op in ("execute", *STARTS_A_TASK):
             for address in self.verbs_in(inputs[0]):
                 self.enter(self._function_of(Version(address, by_stack=True)), node, ())
             return DONE

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from math import inf
 
-from earl_sim.analysis.graph import Block, Function, Node
+from earl_sim.analysis.graph import STARTS_A_TASK, Block, Function, Node
 from earl_sim.analysis.ordering import call_groups
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.shapes import Version
@@ -39,7 +39,7 @@ def _entered(analysis: Analysis, function: Function) -> list[Function]:
 
 
 def _targets(analysis: Analysis, node: Node) -> list[Function]:
-    if node.op not in ("execute", "spawn"):
+    if node.op not in ("execute", *STARTS_A_TASK):
         return [node.callee] if node.callee else []
     addresses = analysis.verbs_in(node.inputs[0].fact)
     return [analysis.function(Version(address, by_stack=True)) for address in addresses]

@@ -10,6 +10,7 @@ from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import ImageError
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.natives import NATIVES
+from earl_sim.spec.state import TRY_SLOTS
 from earl_sim.spec.tables import Tables
 from earl_sim.spec.values import Pointer, Tag, Value, from_bits
 
@@ -35,6 +36,11 @@ class Primitive(NamedTuple):
     @property
     def is_shuffle(self) -> bool:
         return self.op.name in ("pick", "roll") and bool(self.operands)
+
+    @property
+    def is_seen_by_catch(self) -> bool:
+        """Whether it changes a local that was there before an open `try`."""
+        return self.op.name == "set_local" and len(self.operands) > 1
 
     @property
     def effect(self) -> tuple[int, int]:
@@ -76,7 +82,8 @@ class VerbCode:
         return self.blocks[self.address].primitives[0].op.name == "enter_native"
 
 
-# For each slot of a verb, newest last: the address of its loop's body, or None for a local.
+# For each slot of a verb, newest last: the address of its loop's body, _TRY, or None for a local.
+_TRY = -1
 _Slots = tuple[int | None, ...]
 
 
@@ -115,6 +122,8 @@ class Tracer:
             return
         self._slots[verb][address] = slots
         parts = self._unfused(address)
+        if _TRY in slots or parts[0].op.name == "begin_try":
+            parts = tuple(_within_try(part, slots) for part in parts)
         for part in parts:
             slots = _slots_after(part, slots)
             if part.op.name == "tagged_lit":
@@ -192,26 +201,48 @@ def _ends_block(step: CodeBlock) -> bool:
     return op.jumps or op.closes_loop or op.ends_flow or op.name == "call"
 
 
+def _within_try(part: Primitive, slots: _Slots) -> Primitive:
+    """Say in the operands which locals a `catch` part can see, and when one of them changes."""
+    newest = slots[::-1]
+    if part.op.name == "begin_try":
+        kept, target = part.operands
+        return part._replace(
+            operands=(kept, *(n for n, s in enumerate(newest) if s is None), target)
+        )
+    if part.op.name == "set_local" and _TRY in newest[: part.operands[0]]:
+        return part._replace(operands=(*part.operands, 1))
+    return part
+
+
 def _slots_after(part: Primitive, slots: _Slots) -> _Slots:
     name, number = part.op.name, part.operands[0] if part.operands else 0
     if name == "bind" and 0 <= number <= _DEEPEST_SHUFFLE:
         return (*slots, *[None] * number)
-    if name == "unbind" and 0 <= number <= len(slots):
+    if name == "unbind" and 0 <= number <= len(slots) and _TRY not in slots[::-1][:number]:
         return slots[: len(slots) - number]
-    is_sound = name not in ("bind", "unbind") and not (name == "ret" and slots)
+    if name == "end_try" and slots[-number - TRY_SLOTS :] == _try_slots(number):
+        return slots[: -number - TRY_SLOTS]
+    is_sound = name not in ("bind", "unbind", "end_try") and not (name == "ret" and slots)
     if name in ("local", "set_local", "index"):
         is_sound = 0 <= number < len(slots) and (slots[-1 - number] is None) == (name != "index")
+        is_sound = is_sound and slots[-1 - number] != _TRY
     if part.op.closes_loop:
-        is_sound = len(slots) >= _LOOP_SLOTS and slots[-1] is not None and slots[-1] == slots[-2]
+        is_sound = len(slots) >= _LOOP_SLOTS and slots[-2] == slots[-1] not in (None, _TRY)
     if not is_sound:
         raise DamagedCode(part.address)
     return slots
+
+
+def _try_slots(kept: int) -> _Slots:
+    return (_TRY,) * (kept + TRY_SLOTS)
 
 
 def _onward(last: Primitive, slots: _Slots) -> list[tuple[int, _Slots]]:
     op, following = last.op, last.following
     if op.opens_loop:
         return [(following, (*slots, following, following)), (last.operands[-1], slots)]
+    if op.name == "begin_try":
+        return [(following, (*slots, *_try_slots(last.operands[0]))), (last.operands[-1], slots)]
     if op.closes_loop:
         return [(slots[-1] or 0, slots), (following, slots[:-_LOOP_SLOTS])]
     straight_on = [] if op.ends_flow else [(following, slots)]

@@ -1,13 +1,18 @@
-"""The chip around the machine. Each hardware native is the attribute that bears its name."""
+"""The chip around the machine. Each hardware native bears its name here or in a part."""
+
+from collections.abc import Callable
 
 from earl_sim.circuit import Circuit
 from earl_sim.hardware.buses import Buses
 from earl_sim.hardware.eeprom import Eeprom
+from earl_sim.hardware.last_fault import LastFault
+from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.pulses import Pulses
 from earl_sim.hardware.serial_line import SerialLine
 from earl_sim.hardware.timekeeping import Timekeeping
 from earl_sim.hardware.timers import Timers
+from earl_sim.hardware.watchdog import Watchdog
 from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER, Clock
 
@@ -42,6 +47,26 @@ class Hardware:
 
         eeprom = Eeprom(clock, board, circuit.first_eeprom)
         self.eeprom, self.eeprom_read, self.eeprom_write = eeprom.data, eeprom.read, eeprom.write
+
+        self.last_fault, self.watchdog_timer = LastFault(), Watchdog(clock, board)
+        # In the order in which they are released.
+        self._parts: list[Part] = [time, timers, pulses, buses, pins]
+        self._parts += [self.last_fault, self.watchdog_timer]
+
+    def native(self, name: str) -> Callable[..., int | tuple[int, ...] | None]:
+        owner = next(each for each in (self, *self._parts) if hasattr(each, name))
+        method: Callable[..., int | tuple[int, ...] | None] = getattr(owner, name)
+        return method
+
+    def release(self) -> None:
+        self.circuit.advance(self.clock.cycles)
+        for part in self._parts:
+            part.release()
+
+    def reset(self) -> None:
+        self.release()
+        for part in self._parts:
+            part.reset()
 
     def take_typed(self, until: int = NEVER) -> None:
         """Put the circuit's serial input up to this cycle on the line, at the line's rate."""

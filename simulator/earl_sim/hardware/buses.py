@@ -3,6 +3,7 @@
 from earl_sim.circuit import Circuit
 from earl_sim.circuit.i2c import BITS_PER_BYTE
 from earl_sim.circuit.spi import ENABLED
+from earl_sim.hardware.part import Part
 from earl_sim.spec.clock import Clock
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.native_settings import I2C_ACKNOWLEDGED_BIT, I2c
@@ -10,9 +11,13 @@ from earl_sim.spec.native_settings import I2C_ACKNOWLEDGED_BIT, I2c
 _PATIENCE_MILLIS = 40
 
 
-class Buses:
+class Buses(Part):
     def __init__(self, clock: Clock, circuit: Circuit) -> None:
         self._clock, self._circuit = clock, circuit
+
+    def release(self) -> None:
+        self._circuit.i2c.abandon()
+        self.spi_setup(0)
 
     def i2c_step(self, byte: int, step: int) -> int:
         bus, clock = self._circuit.i2c, self._clock

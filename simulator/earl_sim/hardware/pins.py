@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from earl_sim.circuit import Circuit
 from earl_sim.circuit.agenda import Process
+from earl_sim.hardware.part import Part
 from earl_sim.spec.boards import FIRST_FREE_PIN
 from earl_sim.spec.clock import Clock
 from earl_sim.spec.faults import Fault, FaultCode
@@ -13,7 +14,7 @@ INPUT, OUTPUT, INPUT_PULLUP = range(3)
 _CONVERSION_CYCLES = 13 * 128
 
 
-class Pins:
+class Pins(Part):
     def __init__(self, clock: Clock, circuit: Circuit) -> None:
         self.clock = clock
         self.circuit = circuit
@@ -28,6 +29,11 @@ class Pins:
         if pin < FIRST_FREE_PIN:
             raise Fault(FaultCode.SERIAL_PIN, pin)
         self.circuit.advance(self.clock.cycles)
+
+    def release(self) -> None:
+        for pin in range(FIRST_FREE_PIN, len(self.circuit.wires)):
+            self.set_mode(pin, INPUT)
+            self.end_pwm(pin)
 
     def set_mode(self, pin: int, mode: int) -> None:
         self.reach(pin)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.spec.faults import Fault, FaultCode
 
@@ -13,11 +14,18 @@ _PIXEL_BIT = 20
 _PIXEL_PAUSE = 60
 
 
-class Pulses:
+class Pulses(Part):
     def __init__(self, pins: Pins) -> None:
         self._pins, self._circuit, self._clock = pins, pins.circuit, pins.clock
         self._counts = [0] * _WATCH_SLOTS
         self._watches: dict[int, tuple[int, Callable[[int], None]]] = {}
+
+    def release(self) -> None:
+        for slot, (pin, _) in list(self._watches.items()):
+            self.watch_pin(slot, pin, 0)
+
+    def reset(self) -> None:
+        self._counts = [0] * _WATCH_SLOTS
 
     def pulse_in(self, pin: int, level: int, timeout: int) -> int:
         self._pins.reach(pin)
@@ -26,8 +34,8 @@ class Pulses:
         active, moments = int(bool(level)), []
         for wanted in (1 - active, active, 1 - active):
             while wire.level != wanted:
-                if circuit.next_due > deadline:
-                    self._clock.idle_until(deadline)
+                if circuit.next_due > min(deadline, self._clock.cut_at):
+                    self._clock.block_until(deadline)
                     return 0
                 circuit.advance(circuit.next_due)
             moments.append(circuit.now)

@@ -23,6 +23,9 @@ class SerialLine:
         # Called when much output waits to be taken, since one step can send a long text.
         self.on_full: Callable[[], object] = lambda: None
 
+    def drain(self) -> None:
+        self._clock.idle_until(self._sent_by)
+
     def send(self, data: bytes) -> None:
         clock = self._clock
         self._sent += data

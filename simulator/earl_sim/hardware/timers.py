@@ -1,6 +1,7 @@
 """PWM, tones and servos, and the timers that they compete for."""
 
 from earl_sim.circuit.agenda import Process
+from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import OUTPUT, Pins
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.native_settings import TONE_HZ, TONE_SHIFTS
@@ -12,7 +13,7 @@ _SERVO_SLOT_MICROS = 2500
 _WIDEST_SERVO_MICROS = 2400
 
 
-class Timers:
+class Timers(Part):
     def __init__(self, pins: Pins) -> None:
         self._pins, self._circuit, self._wiring = pins, pins.circuit, pins.circuit.wiring
         self._duties: dict[int, int] = {}
@@ -22,6 +23,13 @@ class Timers:
         self._servo_pins = [0] * _SERVO_SLOTS
         self._servo_widths = [0] * _SERVO_SLOTS
         self._servo_frames: Process | None = None
+
+    def release(self) -> None:
+        if self._tone:
+            self._tone[1].close()
+            self._tone = None
+        self.end_servos()
+        self._servo_widths = [0] * _SERVO_SLOTS
 
     def analog_write(self, pin: int, duty: int) -> None:
         pins = self._pins

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from earl_sim.spec.faults import Fault
+
 NEVER = 1 << 62
 # The units in which users write a time.
 SECONDS_IN = {
@@ -15,8 +17,17 @@ class Clock:
     cycles: int = 0
     # The share of `cycles` in which every task was waiting.
     idle: int = 0
+    # A wait within one native is cut short at this cycle, by this fault.
+    cut_at: int = NEVER
+    cut_by: Fault | None = None
 
     def idle_until(self, cycle: int) -> None:
         if cycle > self.cycles:
             self.idle += cycle - self.cycles
             self.cycles = cycle
+
+    def block_until(self, cycle: int) -> None:
+        """Wait within a native, where no task can run."""
+        self.idle_until(min(cycle, self.cut_at))
+        if cycle > self.cut_at and self.cut_by:
+            raise self.cut_by

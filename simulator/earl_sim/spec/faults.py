@@ -23,6 +23,8 @@ class FaultCode(IntEnum):
     TIMER_CLASH = 15  # detail: the pin
     NO_DEVICE = 16  # detail: the I2C address
     BUS_STUCK = 17
+    WATCHDOG = 18  # detail: its time, in milliseconds
+    NO_RESTART = 19
 
 
 class Fault(Exception):
@@ -33,3 +35,7 @@ class Fault(Exception):
         self.code = code
         self.detail = detail
         self.text = text
+
+
+def name_of(code: FaultCode) -> str:
+    return code.name.lower().replace("_", " ")

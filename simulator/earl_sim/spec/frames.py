@@ -4,6 +4,7 @@ import re
 from enum import IntEnum, IntFlag
 from typing import NamedTuple
 
+from earl_sim.spec.faults import name_of
 from earl_sim.spec.image import crc16
 from earl_sim.spec.layout import Layout, Member
 from earl_sim.spec.outcome import Faulted
@@ -122,4 +123,4 @@ def _checksum(body: bytes) -> bytes:
 
 def fault_line_start(fault: Faulted) -> bytes:
     """How the line begins that a board with no host prints for this fault."""
-    return FAULT_LINE + f"{fault.code.name.lower().replace('_', ' ')} at {fault.address}".encode()
+    return FAULT_LINE + f"{name_of(fault.code)} at {fault.address}".encode()

@@ -11,7 +11,7 @@ FORMAT_VERSION = 1
 # Rises when instructions or natives are added. Firmware runs images of its level and below.
 MACHINE_LEVEL = 2
 FIRST_LEVEL = 1
-_NATIVE_LEVEL = BOUNDED_LEVEL = 2
+SECOND_LEVEL = 2
 
 CELL_BYTES = 5
 CALL_BYTES = 2
@@ -115,7 +115,7 @@ class Image:
     def _sealed(self) -> "Image":
         header = HEADERS[self.board.address_bytes]
         flags = IS_NATIVE * self.is_native | HAS_NATIVE_VERBS * self.has_native_verbs
-        level = max(self.level, _NATIVE_LEVEL) if flags else self.level
+        level = max(self.level, SECOND_LEVEL) if flags else self.level
         fields = (
             level,
             self.board.family,

@@ -292,6 +292,13 @@ _TABLE = (
     _fused("pin_low", "--", "lit $0, lit 0, pin_write", "u8"),
     _inner("enter_native", "--", "Run the verb that begins here as machine code, if there is any."),
     _inner("bounded", "n -- p", "As `array`, giving a pointer that knows its array.", "u8"),
+    _inner(
+        "begin_try",
+        "--",
+        "Keep a copy of this many values, and go to the target on a fault.",
+        "u8 r16",
+    ),
+    _inner("end_try", "--", "End the newest `begin_try`, which kept this many values.", "u8"),
 )
 
 OPS = {op.name: op for op in _TABLE}

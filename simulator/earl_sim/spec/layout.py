@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 _PACKING = {"bool": "?", "uint8_t": "B", "uint16_t": "H", "uint32_t": "I", "int32_t": "i"}
 # For structs that only an AVR has.
-_PACKING["uint8_t*"] = "H"
+_PACKING["uint8_t*"] = _PACKING["struct earl_try*"] = "H"
 # The firmware's enums are all one byte.
-_PACKING |= dict.fromkeys(("Status", "Fault", "ImageCheck"), "B")
+_PACKING |= dict.fromkeys(("Status", "Fault", "ImageCheck", "FaultVerb"), "B")
 
 
 class Member(NamedTuple):

@@ -55,6 +55,7 @@ RUN = Layout(
     Member("top", "uint8_t*", "The stack pointer at which it was set aside."),
     Member("site", "uint8_t*", "The return address of its latest call that can fault."),
     Member("floor", "uint8_t*", "Its frames must stay above this."),
+    Member("handler", "struct earl_try*", "Its newest open `try`."),
     Member("reserve", "uint16_t", "Room that the data stack must leave to it."),
     Member("verb", "uint16_t"),
     Member("shares_room", "bool", "Whether its frames grow toward the data stack."),
@@ -71,16 +72,20 @@ RECORD = Layout(
 SWITCH_BYTES = 18 + 3 + RECORD.size + 2 + RUN.size + 2
 
 # With no interpreter there is no protocol either, so this line follows that of a fault. It has the
-# image's CRC, then the return addresses; `12*3` is 12 three times.
+# image's CRC, then the return addresses; `12*3` is 12 three times. It ends in GOES_ON if the fault
+# verb runs next.
 CALLS_LINE = "EARL calls in"
-_CALLS = re.compile(rb"%b (\d+):((?: \d+(?:\*\d+)?)*)\r?\n" % CALLS_LINE.encode())
+GOES_ON = ";"
+_CALLS = re.compile(
+    rb"%b (\d+):((?: \d+(?:\*\d+)?)*)(%b)?\r?\n" % (CALLS_LINE.encode(), GOES_ON.encode())
+)
 _MOST_REPEATS = 0xFFFF
 
 
-def read_calls(text: bytes) -> tuple[int, tuple[int, ...]] | None:
-    """The CRC and the return addresses, from the first such line in the text."""
+def read_calls(text: bytes) -> tuple[int, tuple[int, ...], bool] | None:
+    """From the first such line: the CRC, the return addresses, and whether the program stopped."""
     if not (found := _CALLS.search(text)):
         return None
     runs = (word.partition(b"*") for word in found[2].split())
     returns = [[int(at)] * min(int(count or 1), _MOST_REPEATS) for at, _, count in runs]
-    return int(found[1]), tuple(address for run in returns for address in run)
+    return int(found[1]), tuple(address for run in returns for address in run), not found[3]

@@ -7,7 +7,7 @@ the end. A module's code stands in firmware/modules/NAME.cpp, or under the macro
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from earl_sim.spec.natives import OPERATIONS
+from earl_sim.spec.natives import ABOUT_FAULTS, OPERATIONS
 from earl_sim.spec.values import Tag
 
 BITS_BYTES = 8
@@ -24,6 +24,8 @@ class Module:
     is_usual: bool = False
     # Instructions that it only makes quicker, with their handlers in the fast path.
     quickens: tuple[str, ...] = ()
+    # Whether the PC's build of the core has it, though it is not usual.
+    is_portable: bool = False
 
     @property
     def macro(self) -> str:
@@ -95,6 +97,14 @@ _TABLE = (
     _usual("machine_code", "native verbs", "enter_native"),
     _usual("bounded_pointers", "pointers that know their array", "bounded", Tag.ARRAY, Tag.BUFFER),
     *_QUICK,
+    Module(
+        "recovery",
+        "going on after a fault",
+        ("begin_try", "end_try", "on_fault", *ABOUT_FAULTS),
+        is_portable=True,
+    ),
+    Module("restart", "restarting", ("restart",)),
+    Module("watchdog", "the watchdog", ("watchdog", "feed_watchdog")),
     # New modules go above this line.
 )
 assert len(_TABLE) <= 8 * BITS_BYTES

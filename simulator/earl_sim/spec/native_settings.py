@@ -41,9 +41,16 @@ class Spi(IntEnum):
 
 SPI_HZ = (4_000_000, 1_000_000, 250_000, 125_000)
 
+# When the watchdog's time is up: how long a task has to show that it lets others run, and how long
+# a native may go on before it is cut short.
+WATCHDOG_GRACE_MILLIS = 5
+WATCHDOG_PATIENCE_MILLIS = 50
+
 # By name, for code that is not Python.
 SETTINGS = {
     "TONE_HZ": TONE_HZ,
+    "WATCHDOG_GRACE_MILLIS": WATCHDOG_GRACE_MILLIS,
+    "WATCHDOG_PATIENCE_MILLIS": WATCHDOG_PATIENCE_MILLIS,
     **{f"I2C_{step.name}": step.value for step in I2c},
     "I2C_ACKNOWLEDGED_BIT": I2C_ACKNOWLEDGED_BIT,
     "I2C_HZ": I2C_HZ,

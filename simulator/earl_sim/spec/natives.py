@@ -13,9 +13,21 @@ def _core(name: str, verb: str, effect: str, description: str, traits: Trait = T
     return Op(name, effect, description, verb=verb, traits=traits)
 
 
-def _hardware(name: str, verb: str, effect: str, description: str) -> Op:
-    return Op(name, effect, description, verb=verb, traits=Trait.HARDWARE)
+def _hardware(
+    name: str, verb: str, effect: str, description: str, traits: Trait = Trait.NONE
+) -> Op:
+    return Op(name, effect, description, verb=verb, traits=Trait.HARDWARE | traits)
 
+
+# Called as hardware natives are, though they touch nothing outside the machine.
+ABOUT_FAULTS = (
+    "fault_code",
+    "fault_detail",
+    "fault_kind",
+    "fault_letter",
+    "recall_fault",
+    "fail_again",
+)
 
 NATIVES = (
     _core("halt", "halt", "n --", "End the program with this exit status.", Trait.ENDS_FLOW),
@@ -75,6 +87,18 @@ NATIVES = (
         "p n1 n2 n3 --",
         "Send n1 bytes to the NeoPixels on pin n2, at brightness n3.",
     ),
+    _hardware("fault_code", "faultCode", "-- n", "The code of the fault in hand, or 0."),
+    _hardware("fault_detail", "faultDetail", "-- n", "That fault's index, pin, address or number."),
+    _hardware("fault_kind", "_faultKind", "-- n", "That fault's code and message, as one number."),
+    _hardware("fault_letter", "_faultLetter", "n1 -- n2", "Byte n1 of its message or name, or 0."),
+    _hardware(
+        "recall_fault", "_recallFault", "n1 n2 --", "Take up the fault of this detail and kind."
+    ),
+    _hardware("fail_again", "_failAgain", "--", "Raise the fault in hand.", Trait.ENDS_FLOW),
+    _core("on_fault", "onFault", "v --", "Run this verb after a fault that nothing catches."),
+    _hardware("restart", "restart", "--", "Start the program afresh.", Trait.ENDS_FLOW),
+    _hardware("watchdog", "watchdog", "n --", "Fault unless fed within n milliseconds; 0 ends it."),
+    _hardware("feed_watchdog", "feedWatchdog", "--", "Start the watchdog's time again."),
 )
 
 # Instructions and natives, by name.

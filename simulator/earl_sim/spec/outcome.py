@@ -25,6 +25,14 @@ class Faulted:
 Outcome = Ended | Faulted
 
 
+class Restart(Exception):
+    """Raised by `restart`."""
+
+
+class Reschedule(Exception):
+    """Raised by a native that has done its work, and has set an alarm for the machine to heed."""
+
+
 class Stop(Exception):
     """Raised by an instruction that ends the program."""
 

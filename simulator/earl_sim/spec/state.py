@@ -39,9 +39,30 @@ TASK_RECORD = Layout(
     Member("rp", "uint16_t"),
     Member("verb", "uint16_t", "What the task was spawned with."),
     Member("spare", "uint8_t"),
-    Member("floor_value", "uint32_t"),
+    # These three are the bits of the floor cell, which nothing else looks at.
+    Member("handler", "uint16_t", "From its newest `try` frame to the region's end, or 0."),
+    Member("is_line", "bool", "It runs a line from the prompt, whose fault leaves the pins alone."),
+    Member("fault_verb", "FaultVerb", "In the main task, whose `verb` it then is."),
     Member("floor_tag", "uint8_t"),
 )
+# What `begin_try` puts on the return stack. The values that it keeps come next.
+TRY_FRAME = Layout(
+    Member("outer", "uint16_t", "The task's `handler` before this one."),
+    Member("catch_at", "uint16_t"),
+    Member("depth", "uint16_t", "Of the data stack, in bytes."),
+    Member("copied", "uint16_t", "The bytes of its top values that follow."),
+    Member("size", "uint16_t", "Of all its slots."),
+)
+TRY_SLOTS = TRY_FRAME.size // CELL_BYTES
+MOST_KEPT = 48
+# Set in `handler` if it leads to the record of a native verb, which has the `try`.
+NATIVE_HANDLER = 0x8000
+
+# Before the fault verb changes the machine, this line follows that of the fault. In hex, it has the
+# image's CRC; then `fault`, and at most so many of the return stack's newest bytes.
+STACK_LINE = "EARL stack in"
+REPORTED_STACK = 96
+
 # From the start of a task's region to its first value.
 STACK_START = TASK_RECORD.size
 assert STACK_START + CALL_BYTES == REGION_OVERHEAD
@@ -53,6 +74,13 @@ class Status(IntEnum):
     HALTED = 2
     FAULTED = 3
     PAUSED = 4
+
+
+class FaultVerb(IntEnum):
+    NONE = 0
+    READY = 1
+    # The program then ends with the status 1.
+    BEGUN = 2
 
 
 class ImageCheck(IntEnum):
@@ -80,7 +108,7 @@ class MachineState:
 
     detail: int = _member("int32_t", "The fault's detail, or the status given to `halt`.")
     status: int = _member("Status", "Why `run` last returned.")
-    fault: int = _member("Fault", "Valid when the status is FAULTED.")
+    fault: int = _member("Fault", "When FAULTED, and until a new fault is dealt with.")
     text_at: int = _word("The code address of the message of `failWith`,")
     text_size: int = _word("and its length.")
     image_length: int = _word("0 unless the image passed its checks.")
@@ -127,23 +155,9 @@ class MachineState:
 
     def returns(self, slots_at: Callable[[int], int]) -> tuple[int, ...]:
         """The open calls, given how many slots a verb has open at each of its addresses."""
-        frames, found = self.return_stack, list[int]()
         has_faulted = self.status == Status.FAULTED and self.fault & IN_NATIVE_VERB
         is_native = bool(has_faulted) or self.ip == IN_NATIVE
-        at = 0 if is_native else CELL_BYTES * slots_at(self.ip)
-        while at + (RECORD.size if is_native else CALL_BYTES) <= len(frames):
-            if is_native:
-                size, count = RECORD.packing.unpack_from(frames, at)
-                found += _words(frames[at + RECORD.size :][: CALL_BYTES * count])
-                at, is_native = at + max(size, RECORD.size), False
-                continue
-            (address,) = _words(frames[at : at + CALL_BYTES])
-            at, is_native = at + CALL_BYTES, address == IN_NATIVE
-            if not is_native:
-                found.append(address)
-                # The call's own address, since nothing need follow a call that never returns.
-                at += CELL_BYTES * slots_at(address - 1)
-        return tuple(found)
+        return open_calls(self.return_stack, self.ip, is_native, slots_at)
 
     def outcome(self, image: bytes, slots_at: Callable[[int], int] | None = None) -> Outcome | None:
         """None if it can go on, or never began. A fault has `returns` only with `slots_at`."""
@@ -155,6 +169,26 @@ class MachineState:
         if self.status == Status.HALTED:
             return Ended(self.detail, halted=True)
         return Ended() if self.status == Status.ENDED else None
+
+
+def open_calls(
+    frames: bytes, ip: int, is_native: bool, slots_at: Callable[[int], int]
+) -> tuple[int, ...]:
+    """From the newest bytes of a return stack, which a native verb's record may begin."""
+    found, at = list[int](), 0 if is_native else CELL_BYTES * slots_at(ip)
+    while at + (RECORD.size if is_native else CALL_BYTES) <= len(frames):
+        if is_native:
+            size, count = RECORD.packing.unpack_from(frames, at)
+            found += _words(frames[at + RECORD.size :][: CALL_BYTES * count])
+            at, is_native = at + max(size, RECORD.size), False
+            continue
+        (address,) = _words(frames[at : at + CALL_BYTES])
+        at, is_native = at + CALL_BYTES, address == IN_NATIVE
+        if not is_native:
+            found.append(address)
+            # The call's own address, since nothing need follow a call that never returns.
+            at += CELL_BYTES * slots_at(address - 1)
+    return tuple(found)
 
 
 def _words(data: bytes) -> list[int]:

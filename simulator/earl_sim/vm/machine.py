@@ -9,9 +9,10 @@ from earl_sim.spec.clock import NEVER
 from earl_sim.spec.encoding import decode
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import Image
-from earl_sim.spec.outcome import Faulted, Outcome, Stop
+from earl_sim.spec.outcome import Faulted, Outcome, Reschedule, Restart, Stop
 from earl_sim.vm.costs import Cost, NativeCosts, case_costs, form_cost
 from earl_sim.vm.memory import Memory
+from earl_sim.vm.recovery import Recovery
 from earl_sim.vm.steps import make_step
 from earl_sim.vm.steps.native import WRAPPERS, entering
 from earl_sim.vm.steps.site import Site, Step
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 # About 10 ms of the PC's time: callers get to stream output and to keep pace that often.
 SLICE_STEPS = 20_000
+_CYCLES_TO_START, _CYCLES_TO_CHECK_A_BYTE, _CYCLES_TO_CATCH = 22_000, 110, 500
 _HARDWARE_PACKAGES = ("earl_sim.hardware", "earl_sim.circuit", "earl_sim.devices")
 
 
@@ -70,19 +72,27 @@ class Machine:
         compiled, entries, inputs = native or NativeCosts({}, {}, {})
         self.steps = _Steps(self, compiled if image.is_native else entries, inputs)
         self._native_steps = _Steps(self, compiled, {}) if entries else None
+        self.recovery = Recovery(self.hardware, self.tasks)
         self.address = image.entry
         self.steps_run = 0
         self.profile: Profile | None = None
 
     def run(self, until: int = NEVER, steps: int = SLICE_STEPS) -> Outcome | None:
         """Run to the cycle `until`, for `steps` instructions at most. None: it can go on."""
-        self.tasks.horizon = until
+        until = self.tasks.horizon = min(until, self.recovery.alarm)
         try:
             is_plain = self._native_steps is None and self.profile is None
             (self._run_steps if is_plain else self._run_watching)(until, steps)
             if self.tasks.room() < 0:
                 # Linked code has guards, so only unlinked or damaged code gets this far.
                 raise Fault(FaultCode.STACK_OVERFLOW)
+            if (hung_at := self.recovery.check_watchdog(self.address)) is not None:
+                self.address = hung_at
+                raise Fault(FaultCode.WATCHDOG, self.hardware.watchdog_timer.period)
+        except Reschedule:
+            self.address += decode(self.memory.code, self.address, self.image.board.wide)[0].size
+        except Restart:
+            self.restart()
         except Stop as stop:
             return stop.outcome
         except Fault as fault:
@@ -96,6 +106,17 @@ class Machine:
             code = FaultCode.STACK_UNDERFLOW if is_underflow else FaultCode.BAD_CODE
             return self._faulted(Fault(code))
         return None
+
+    def restart(self) -> None:
+        """As the firmware does after a reset, and in as much time."""
+        self.hardware.release()
+        self.hardware.serial.drain()
+        checked = 0 if self.image.is_native else len(self.image.data)
+        self.hardware.clock.cycles += _CYCLES_TO_START + _CYCLES_TO_CHECK_A_BYTE * checked
+        self.hardware.reset()
+        self.memory.clear()
+        self.tasks.start_afresh()
+        self.address = self.image.entry
 
     def _run_steps(self, until: int, most: int) -> None:
         steps, clock = self.steps, self.hardware.clock
@@ -136,6 +157,11 @@ class Machine:
             self.address = address
             self.steps_run += count
 
-    def _faulted(self, fault: Fault) -> Faulted:
+    def _faulted(self, fault: Fault) -> Faulted | None:
         returns = tuple(reversed(self.tasks.stacks.calls))
-        return Faulted(fault.code, self.address, fault.detail, fault.text, returns)
+        report = Faulted(fault.code, self.address, fault.detail, fault.text, returns)
+        if (address := self.recovery.go_on_after(fault, report)) is None:
+            return report
+        self.hardware.clock.cycles += _CYCLES_TO_CATCH
+        self.address = address
+        return None

@@ -51,6 +51,11 @@ class Memory(Tables):
 
         return with_bounds
 
+    def clear(self) -> None:
+        """In place, since compiled steps hold on to both."""
+        self.cells[:] = [0] * len(self.cells)
+        self.bytes[:] = bytes(len(self.bytes))
+
     def fetch(self, pointer: Value) -> Value:
         if not isinstance(pointer, Pointer):
             raise Fault(FaultCode.NOT_A_POINTER)

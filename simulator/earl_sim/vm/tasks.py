@@ -1,7 +1,7 @@
 """Cooperative tasks: their stacks, and whose turn it is."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from earl_sim.hardware import Hardware
 from earl_sim.spec.clock import NEVER
@@ -10,12 +10,24 @@ from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.outcome import Ended, Stop
 
 
+class Try(NamedTuple):
+    """Where a fault goes, and how the stacks stood."""
+
+    catch_at: int
+    depth: int
+    kept: list[Any]
+    calls: int
+    slots: int
+
+
 @dataclass
 class Stacks:
     data: list[Any] = field(default_factory=list)
     calls: list[int] = field(default_factory=list)
     # Locals and loops. A loop is its (limit, body address), with its index on top.
     slots: list[Any] = field(default_factory=list)
+    # Each has slots too, which hold nothing but take its room.
+    tries: list[Try] = field(default_factory=list)
 
     def size(self) -> int:
         return CELL_BYTES * (len(self.data) + len(self.slots)) + CALL_BYTES * len(self.calls)
@@ -23,6 +35,7 @@ class Stacks:
     def load(self, other: "Stacks") -> None:
         """In place, since compiled steps hold on to these lists."""
         self.data[:], self.calls[:], self.slots[:] = other.data, other.calls, other.slots
+        self.tries[:] = other.tries
 
 
 @dataclass
@@ -36,6 +49,8 @@ class Task:
     wants_key: bool = False
     # While it is in a native verb: how many calls were open as that began.
     native_from: int | None = None
+    # It runs code from outside a definition, whose fault leaves the pins alone.
+    is_line: bool = False
 
 
 class Scheduler:
@@ -49,6 +64,17 @@ class Scheduler:
         self._regions: list[Task | None] = [self.current]
         self._turn = 0
         self._region_capacity = 0
+        self._start = entry, capacity
+        self._main_capacity = capacity
+        # Whether it has run code from outside a definition, and so is no built program.
+        self.runs_lines = False
+        self.fault_verb: int | None = None
+        self.is_recovering = False
+
+    @property
+    def main(self) -> Task | None:
+        """None once it has ended."""
+        return self._regions[0]
 
     @property
     def has_room_for_others(self) -> bool:
@@ -61,7 +87,7 @@ class Scheduler:
         fits = 0 <= count < 256 and size >= REGION_OVERHEAD and count * size <= self.room()
         if not fits or self.has_room_for_others:
             raise Fault(FaultCode.BAD_CODE)
-        self.current.capacity -= count * size
+        self._main_capacity = self.current.capacity = self.current.capacity - count * size
         self._region_capacity = size - REGION_OVERHEAD
         self._regions += [None] * count
 
@@ -83,10 +109,41 @@ class Scheduler:
         if self._turn != 0:
             self._regions[self._turn] = None
             self.stacks.load(self._regions[0].parked if self._regions[0] else Stacks())
-        main = self._regions[0] or self.current
+        self._begin_main(address)
+        self.current.is_line = self.runs_lines = True
+
+    def start_fault_verb(self, address: int) -> None:
+        self._regions = [None] * len(self._regions)
+        self.stacks.data.clear()
+        self._begin_main(address)
+        self.is_recovering = True
+
+    def start_afresh(self) -> None:
+        entry, self._main_capacity = self._start
+        self._regions = [None]
+        self.stacks.data.clear()
+        self._begin_main(entry)
+        self.fault_verb, self.is_recovering = None, False
+
+    def _begin_main(self, address: int) -> None:
         self._turn = 0
-        self._regions[0] = self.current = Task(-1, address, main.capacity)
-        del self.stacks.calls[:], self.stacks.slots[:]
+        self._regions[0] = self.current = Task(-1, address, self._main_capacity)
+        del self.stacks.calls[:], self.stacks.slots[:], self.stacks.tries[:]
+
+    def catch(self) -> int:
+        """Put the stacks as the newest `try` found them, and give the address of its `catch`."""
+        stacks, task = self.stacks, self.current
+        catch_at, depth, kept, calls, slots = stacks.tries.pop()
+        untouched = depth - len(kept)
+        stacks.data[untouched:] = [0] * (untouched - len(stacks.data)) + kept
+        del stacks.calls[calls:], stacks.slots[slots:]
+        task.deadline, task.wants_key = None, False
+        return catch_at
+
+    def switch_to_main(self, resume: int) -> int:
+        self._turn = len(self._regions) - 1
+        self.horizon = 0
+        return self.switch(resume)
 
     def waits_for_input(self) -> bool:
         """Whether nothing but input can make any task go on."""
@@ -98,7 +155,7 @@ class Scheduler:
         self.switches += 1
         live = [task for task in self._regions if task]
         if not live:
-            raise Stop(Ended())
+            raise Stop(Ended(1, halted=True) if self.is_recovering else Ended())
         self._hardware.clock.idle_until(min(self.horizon, *map(self._wakes_at, live)))
         following = None
         while following is None:

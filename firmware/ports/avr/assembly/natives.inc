@@ -109,8 +109,14 @@ after_native:
   DISPATCH
 
 ; It cannot fault, and a pulse is as exact as this is short.
+; From 16 ms on the watchdog may cut it short, and so must know where it is.
 quick_delay_micros:
-  cpse TAG, ZERO
+  mov T, V1
+  andi T, 0xC0
+  or T, V2
+  or T, V3
+  or T, TAG
+  cpse T, ZERO
   rjmp far_slow
   movw KEEP, XL
   call _ZN4earl4port12delay_microsEl

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from functools import partial
 
 from earl_sim.spec.faults import Fault, FaultCode
+from earl_sim.spec.state import MOST_KEPT, TRY_SLOTS
 from earl_sim.spec.values import INT_MAX, INT_MIN, Pointer, Tag, Value, as_int
 from earl_sim.vm.steps.site import Makers, Site, Step
+from earl_sim.vm.tasks import Try
 
 MAKERS = Makers()
 _Order = Callable[[int, int], bool]
@@ -90,6 +92,33 @@ def _enter_native(site: Site) -> Step:
             tasks.current.native_from = len(tasks.stacks.calls)
 
     return site.plain(enter)
+
+
+@MAKERS.add
+def _begin_try(site: Site, kept: int, catch_at: int) -> Step:
+    stacks = site.tasks.stacks
+    data, slots = stacks.data, stacks.slots
+    if not 0 <= kept <= MOST_KEPT:
+        raise Fault(FaultCode.BAD_CODE)
+
+    def begin() -> None:
+        copy = data[max(len(data) - kept, 0) :]
+        stacks.tries.append(Try(catch_at, len(data), copy, len(stacks.calls), len(slots)))
+        slots.extend([0] * (kept + TRY_SLOTS))
+
+    return site.plain(begin)
+
+
+@MAKERS.add
+def _end_try(site: Site, kept: int) -> Step:
+    stacks = site.tasks.stacks
+
+    def end() -> None:
+        if not stacks.tries or stacks.tries[-1].slots != len(stacks.slots) - kept - TRY_SLOTS:
+            raise Fault(FaultCode.BAD_CODE)
+        del stacks.slots[stacks.tries.pop().slots :]
+
+    return site.plain(end)
 
 
 @MAKERS.add

@@ -7,7 +7,7 @@ from functools import partial
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.natives import NATIVES
-from earl_sim.spec.outcome import Ended, Stop
+from earl_sim.spec.outcome import Ended, Restart, Stop
 from earl_sim.spec.values import (
     TEXT_TAGS,
     Pointer,
@@ -97,7 +97,7 @@ def _yield_turn(site: Site) -> Step:
 
 
 def _hardware_verb(op: Op, site: Site) -> Step:
-    stack, method = site.stack, getattr(site.hardware, op.name)
+    stack, method = site.stack, site.hardware.native(op.name)
     readers: list[Callable[[Value], object]] = [
         site.memory.span if name.startswith("p") else as_int
         for name in op.effect.partition("--")[0].split()
@@ -126,6 +126,14 @@ def _fail(site: Site, detail: Value, message: Value) -> None:
     raise Fault(FaultCode.FAILED, number, site.memory.text(message))
 
 
+def _on_fault(site: Site, verb: Value) -> None:
+    site.tasks.fault_verb = verb_address(verb)
+
+
+def _restart(site: Site) -> None:
+    raise Fault(FaultCode.NO_RESTART) if site.tasks.runs_lines else Restart
+
+
 def _roll(site: Site, below: Value) -> None:
     site.stack.append(below)
     site.stack.append(site.stack.pop(pop_depth(site.stack)))
@@ -146,6 +154,8 @@ _CORE_NATIVES: dict[str, Callable[..., int | None]] = {
     "fail": _fail,
     "key_ready": lambda site: site.stack.append(int(site.hardware.serial.ready())),
     "roll": _roll,
+    "on_fault": _on_fault,
+    "restart": _restart,
     "float_bits": lambda site, number: site.stack.append(float_bits(as_float(number))),
     "bits_float": lambda site, bits: site.stack.append(bits_float(as_int(bits))),
     "digits": _digits,
