@@ -5,31 +5,13 @@ the end. A module's code stands in firmware/modules/NAME.cpp, or under the macro
 """
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 
+from earl_sim.spec.areas import buses, chip, data, interrupts
+from earl_sim.spec.areas.rows import Module
 from earl_sim.spec.natives import ABOUT_FAULTS, OPERATIONS
 from earl_sim.spec.values import Tag
 
 BITS_BYTES = 8
-
-
-@dataclass(frozen=True)
-class Module:
-    name: str
-    purpose: str
-    # The instructions and natives that fault without it, and the values that make no sense.
-    operations: tuple[str, ...] = ()
-    tags: tuple[Tag, ...] = ()
-    # Whether the firmware that most programs share has it.
-    is_usual: bool = False
-    # Instructions that it only makes quicker, with their handlers in the fast path.
-    quickens: tuple[str, ...] = ()
-    # Whether the PC's build of the core has it, though it is not usual.
-    is_portable: bool = False
-
-    @property
-    def macro(self) -> str:
-        return f"EARL_{self.name.upper()}"
 
 
 def _usual(name: str, purpose: str, operations: str, *tags: Tag) -> Module:
@@ -105,6 +87,10 @@ _TABLE = (
     ),
     Module("restart", "restarting", ("restart",)),
     Module("watchdog", "the watchdog", ("watchdog", "feed_watchdog")),
+    *interrupts.MODULES,
+    *chip.MODULES,
+    *buses.MODULES,
+    *data.MODULES,
     # New modules go above this line.
 )
 assert len(_TABLE) <= 8 * BITS_BYTES

@@ -5,19 +5,10 @@ takes and gives integers, or a pointer to bytes where its effect says `p`. It is
 `Hardware`, and the function of the firmware's port, that bears its name.
 """
 
-from earl_sim.spec.instructions import OPS, Op, Trait
-
-
-def _core(name: str, verb: str, effect: str, description: str, traits: Trait = Trait.NONE) -> Op:
-    """One that works on the machine itself."""
-    return Op(name, effect, description, verb=verb, traits=traits)
-
-
-def _hardware(
-    name: str, verb: str, effect: str, description: str, traits: Trait = Trait.NONE
-) -> Op:
-    return Op(name, effect, description, verb=verb, traits=Trait.HARDWARE | traits)
-
+from earl_sim.spec.areas import buses, chip, data, interrupts
+from earl_sim.spec.areas.rows import core as _core
+from earl_sim.spec.areas.rows import hardware as _hardware
+from earl_sim.spec.instructions import OPS, Trait
 
 # Called as hardware natives are, though they touch nothing outside the machine.
 ABOUT_FAULTS = (
@@ -99,6 +90,10 @@ NATIVES = (
     _hardware("restart", "restart", "--", "Start the program afresh.", Trait.ENDS_FLOW),
     _hardware("watchdog", "watchdog", "n --", "Fault unless fed within n milliseconds; 0 ends it."),
     _hardware("feed_watchdog", "feedWatchdog", "--", "Start the watchdog's time again."),
+    *interrupts.NATIVES,
+    *chip.NATIVES,
+    *buses.NATIVES,
+    *data.NATIVES,
 )
 
 # Instructions and natives, by name.

@@ -1,0 +1,7 @@
+"""The serial ports, sleep and the chip's other units."""
+
+from earl_sim.spec.areas.rows import Module
+from earl_sim.spec.instructions import Op
+
+NATIVES: tuple[Op, ...] = ()
+MODULES: tuple[Module, ...] = ()

@@ -1,0 +1,7 @@
+"""Kinds of data."""
+
+from earl_sim.spec.areas.rows import Module
+from earl_sim.spec.instructions import Op
+
+NATIVES: tuple[Op, ...] = ()
+MODULES: tuple[Module, ...] = ()
