@@ -37,7 +37,7 @@ class Hardware:
         self.analog_write, self.tone = timers.analog_write, timers.tone
         self.servo, self.end_servos = timers.servo, timers.end_servos
 
-        pulses = Pulses(pins)
+        self.pulses = pulses = Pulses(pins)
         self.pulse_in, self.send_pixels = pulses.pulse_in, pulses.send_pixels
         self.watch_pin, self.edge_count = pulses.watch_pin, pulses.edge_count
 
@@ -50,7 +50,7 @@ class Hardware:
 
         self.last_fault, self.watchdog_timer = LastFault(), Watchdog(clock, board)
         # In the order in which they are released.
-        self._parts: list[Part] = [time, timers, pulses, buses, pins]
+        self._parts: list[Part] = [self.serial, time, timers, pulses, buses, pins]
         self._parts += [self.last_fault, self.watchdog_timer]
 
     def native(self, name: str) -> Callable[..., int | tuple[int, ...] | None]:

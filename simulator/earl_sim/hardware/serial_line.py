@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
+from earl_sim.hardware.part import Part
 from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER, Clock
 
@@ -10,7 +11,7 @@ END_OF_INPUT = -1
 _MUCH_OUTPUT = 1 << 20
 
 
-class SerialLine:
+class SerialLine(Part):
     def __init__(self, clock: Clock, board: Board) -> None:
         self._clock = clock
         self._byte_cycles = board.cycles_per_serial_byte

@@ -6,7 +6,7 @@ the end. A module's code stands in firmware/modules/NAME.cpp, or under the macro
 
 from collections.abc import Collection, Iterable
 
-from earl_sim.spec.areas import buses, chip, data, interrupts
+from earl_sim.spec.areas import buses, chip, data, interrupts, line
 from earl_sim.spec.areas.rows import Module
 from earl_sim.spec.natives import ABOUT_FAULTS, OPERATIONS
 from earl_sim.spec.values import Tag
@@ -89,6 +89,7 @@ _TABLE = (
     Module("watchdog", "the watchdog", ("watchdog", "feed_watchdog")),
     *interrupts.MODULES,
     *chip.MODULES,
+    *line.MODULES,
     *buses.MODULES,
     *data.MODULES,
     # New modules go above this line.

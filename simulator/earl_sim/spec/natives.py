@@ -5,7 +5,7 @@ takes and gives integers, or a pointer to bytes where its effect says `p`. It is
 `Hardware`, and the function of the firmware's port, that bears its name.
 """
 
-from earl_sim.spec.areas import buses, chip, data, interrupts
+from earl_sim.spec.areas import buses, chip, data, interrupts, line
 from earl_sim.spec.areas.rows import core as _core
 from earl_sim.spec.areas.rows import hardware as _hardware
 from earl_sim.spec.instructions import OPS, Trait
@@ -92,6 +92,7 @@ NATIVES = (
     _hardware("feed_watchdog", "feedWatchdog", "--", "Start the watchdog's time again."),
     *interrupts.NATIVES,
     *chip.NATIVES,
+    *line.NATIVES,
     *buses.NATIVES,
     *data.NATIVES,
 )

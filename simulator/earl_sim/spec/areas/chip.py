@@ -1,4 +1,4 @@
-"""The serial ports, sleep and the chip's other units."""
+"""Sleep, timers, the converter and the registers."""
 
 from earl_sim.spec.areas.rows import Module
 from earl_sim.spec.instructions import Op
