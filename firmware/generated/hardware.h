@@ -89,3 +89,12 @@ EARL_QUICK void watchdog(int32_t n);
 
 // Start the watchdog's time again.
 EARL_QUICK void feed_watchdog();
+
+// What `key` will give, once `key?` is true.
+EARL_QUICK int32_t peek_input();
+
+// The bytes in the input buffer.
+EARL_QUICK int32_t input_waiting();
+
+// Wait until all output has left the board.
+EARL_QUICK void flush_output();

@@ -3,7 +3,7 @@
 
 // EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can.
 #if !defined(EARL_MODULES) && defined(__AVR__)
-#define EARL_MODULES 0x7ffffff
+#define EARL_MODULES 0xfffffff
 #elif !defined(EARL_MODULES)
 #define EARL_MODULES 0x1ffdfff
 #endif
@@ -88,4 +88,7 @@
 #endif
 #if EARL_MODULES >> 26 & 1
 #define EARL_WATCHDOG
+#endif
+#if EARL_MODULES >> 27 & 1
+#define EARL_SERIAL_BUFFERS
 #endif

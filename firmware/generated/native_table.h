@@ -112,3 +112,18 @@
 #else
   NATIVE feed_watchdog, far_slow, far_slow
 #endif
+#ifdef EARL_SERIAL_BUFFERS
+  NATIVE peek_input, _ZN4earl4port10peek_inputEv, take_0_give_1
+#else
+  NATIVE peek_input, far_slow, far_slow
+#endif
+#ifdef EARL_SERIAL_BUFFERS
+  NATIVE input_waiting, _ZN4earl4port13input_waitingEv, take_0_give_1
+#else
+  NATIVE input_waiting, far_slow, far_slow
+#endif
+#ifdef EARL_SERIAL_BUFFERS
+  NATIVE flush_output, _ZN4earl4port12flush_outputEv, take_0_give_0
+#else
+  NATIVE flush_output, far_slow, far_slow
+#endif

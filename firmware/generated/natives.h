@@ -4,7 +4,7 @@
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
   12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
-  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0,
+  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 1, 1, 0,
 };
 
 inline void call_native(uint8_t number, Cell* inputs) {
@@ -106,6 +106,15 @@ inline void call_native(uint8_t number, Cell* inputs) {
 #endif
 #ifdef EARL_WATCHDOG
     case 37: return port::feed_watchdog();
+#endif
+#ifdef EARL_SERIAL_BUFFERS
+    case 38: return set_integer(inputs, port::peek_input());
+#endif
+#ifdef EARL_SERIAL_BUFFERS
+    case 39: return set_integer(inputs, port::input_waiting());
+#endif
+#ifdef EARL_SERIAL_BUFFERS
+    case 40: return port::flush_output();
 #endif
   }
   fault(Fault::BAD_CODE);

@@ -1,16 +1,13 @@
 // Starting afresh with no reset, which would stay in the bootloader for a second or for ever.
 #include "core/recovery.h"
 #include "ports/avr/pins.h"
+#include "ports/avr/uart.h"
 
 void earl::port::restart() {
   // A program with no interpreter may have no stack laid out.
   if (machine.arrays_at && is_at_prompt()) fault(Fault::NO_RESTART);
   release();
-  if (bit_is_set(UCSR0B, TXEN0)) {
-    // The last byte takes at most 11 bits, each of 16 ticks of the line's clock.
-    loop_until_bit_is_set(UCSR0A, UDRE0);
-    for (uint16_t left = UBRR0 + 1; left; left--) __builtin_avr_delay_cycles(11 * 16);
-  }
+  uart::flush();
   cli();
   UCSR0B &= _BV(TXEN0);
   TIMSK0 = 0;

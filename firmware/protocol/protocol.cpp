@@ -190,5 +190,13 @@ int16_t get() {
   return byte;
 }
 
+uint8_t waiting() {
+  uint8_t count = state.received;
+  if (state.expected) count = state.before_knock;
+  return count - state.taken;
+}
+
+uint8_t peek() { return state.ring[state.taken % protocol::RING_SIZE]; }
+
 }  // namespace console
 }  // namespace earl

@@ -2,15 +2,10 @@
 #include "protocol/serial.h"
 
 #include <avr/interrupt.h>
-#include <avr/io.h>
 
 #include "core/console.h"
-#include "generated/constants.h"
+#include "ports/avr/uart.h"
 #include "protocol/protocol.h"
-
-#ifndef USART_RX_vect
-#define USART_RX_vect USART0_RX_vect
-#endif
 
 // The fast path tests this in two cycles.
 #define ATTENTION _SFR_MEM8(EARL_ATTENTION_REGISTER)
@@ -21,17 +16,11 @@ namespace earl {
 namespace serial {
 
 void begin() {
-  UCSR0A = _BV(U2X0);
-  UBRR0 = (F_CPU / 4 / EARL_BAUD - 1) / 2;
-  UCSR0C = _BV(UCSZ01) | _BV(UCSZ00);
-  UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
+  uart::begin(_BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0));
   sei();
 }
 
-__attribute__((noinline)) void send(uint8_t byte) {
-  loop_until_bit_is_set(UCSR0A, UDRE0);
-  UDR0 = byte;
-}
+__attribute__((noinline)) void send(uint8_t byte) { uart::send(byte); }
 
 void set_attention(bool wanted) {
   if (wanted) {

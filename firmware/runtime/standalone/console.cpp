@@ -1,5 +1,6 @@
 #include "core/console.h"
 
+#include "ports/avr/uart.h"
 #include "runtime/compiled.h"
 #include "runtime/standalone/console.h"
 
@@ -7,17 +8,9 @@ using namespace earl;
 
 uint8_t earl_protocol[];
 
-extern "C" void earl_begin_output() {
-  UCSR0A = _BV(U2X0);
-  UBRR0 = (F_CPU / 4 / EARL_BAUD - 1) / 2;
-  UCSR0C = _BV(UCSZ01) | _BV(UCSZ00);
-  UCSR0B = _BV(TXEN0);
-}
+extern "C" void earl_begin_output() { uart::begin(_BV(TXEN0)); }
 
-void console::put(uint8_t byte) {
-  loop_until_bit_is_set(UCSR0A, UDRE0);
-  UDR0 = byte;
-}
+void console::put(uint8_t byte) { uart::send(byte); }
 
 bool console::ready() {
   protocol::State* const state = line_state();
@@ -34,6 +27,10 @@ int16_t console::get() {
   state->taken = count + 1;
   return byte;
 }
+
+uint8_t console::waiting() { return line_state()->received - line_state()->taken; }
+
+uint8_t console::peek() { return line_state()->ring[line_state()->taken % protocol::RING_SIZE]; }
 
 i16 earl_key_alone() {
   while (!console::ready()) asm volatile("" ::: "memory");

@@ -1,11 +1,8 @@
 // A file of its own, since the linker keeps the interrupt handlers of any file that it opens.
 #include <avr/interrupt.h>
 
+#include "ports/avr/uart.h"
 #include "runtime/standalone/console.h"
-
-#ifndef USART_RX_vect
-#define USART_RX_vect USART0_RX_vect
-#endif
 
 ISR(USART_RX_vect) {
   earl::protocol::State* const state = line_state();

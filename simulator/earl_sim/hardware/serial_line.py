@@ -2,10 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable
+from itertools import islice, takewhile
 
 from earl_sim.hardware.part import Part
 from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER, Clock
+from earl_sim.spec.frames import RING_SIZE
 
 END_OF_INPUT = -1
 _MUCH_OUTPUT = 1 << 20
@@ -63,3 +65,13 @@ class SerialLine(Part):
 
     def receive(self) -> int:
         return self._arrivals.popleft()[1] if self._arrivals else END_OF_INPUT
+
+    def peek_input(self) -> int:
+        return self._arrivals[0][1] if self.input_waiting() else END_OF_INPUT
+
+    def input_waiting(self) -> int:
+        now, first = self._clock.cycles, islice(self._arrivals, RING_SIZE)
+        return sum(1 for _ in takewhile(lambda arrival: arrival[0] <= now, first))
+
+    def flush_output(self) -> None:
+        self._clock.cycles = max(self._clock.cycles, self._sent_by)

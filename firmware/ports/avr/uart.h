@@ -1,0 +1,49 @@
+// The UART that leads to the PC, for the firmware and for programs with no interpreter alike.
+#pragma once
+
+#include <avr/io.h>
+
+#include "core/platform.h"
+#include "generated/constants.h"
+#include "generated/modules.h"
+
+#ifndef USART_RX_vect
+#define USART_RX_vect USART0_RX_vect
+#define USART_UDRE_vect USART0_UDRE_vect
+#endif
+
+namespace earl {
+namespace uart {
+
+// A bit's length is counted in ticks of eight cycles.
+constexpr uint16_t ticks_for(uint32_t rate) { return (F_CPU / 4 / rate + 1) / 2; }
+
+// 8N1, at the usual rate. `enabled` is for UCSR0B.
+EARL_ALWAYS_INLINE void begin(uint8_t enabled) {
+  UCSR0A = _BV(U2X0);
+  UBRR0 = ticks_for(EARL_BAUD) - 1;
+  UCSR0C = _BV(UCSZ01) | _BV(UCSZ00);
+  UCSR0B = enabled;
+}
+
+EARL_ALWAYS_INLINE void send(uint8_t byte) {
+  loop_until_bit_is_set(UCSR0A, UDRE0);
+  UDR0 = byte;
+#if defined(EARL_SERIAL_BUFFERS) || defined(EARL_RESTART)
+  // Writing TXC0 back clears it, for `flush`.
+  UCSR0A = UCSR0A;
+#endif
+}
+
+// Wait until the last byte has left.
+inline void flush() {
+  if (bit_is_clear(UCSR0B, TXEN0)) return;
+  loop_until_bit_is_set(UCSR0A, UDRE0);
+  // TXC0 stays clear if nothing was ever sent, so give up after 11 bits of 16 ticks.
+  for (uint16_t left = UBRR0 + 1; left && bit_is_clear(UCSR0A, TXC0); left--) {
+    __builtin_avr_delay_cycles(11 * 16);
+  }
+}
+
+}  // namespace uart
+}  // namespace earl
