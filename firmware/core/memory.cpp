@@ -214,6 +214,22 @@ void store(const Cell* value) {
   *target = value->bytes[0];
 }
 
+#ifdef EARL_ELEMENTS
+void native::size(Cell* pointer) {
+  const uint8_t tag = pointer->tag;
+  uint16_t index = pointer->half.low, length;
+  if (is_constant(tag)) {
+    length = elements_of(pointer).size;
+  } else {
+    if (!is_bounded(tag)) fault(tag <= FLOAT ? Fault::NOT_A_POINTER : Fault::BAD_POINTER);
+    index -= INDEX_BIAS;
+    length = code_word(pointer->half.high + 2);
+  }
+  if (index > length) fault(Fault::BAD_POINTER);
+  set_small(pointer, length - index);
+}
+#endif
+
 uint8_t Span::at(uint16_t index) const {
   if (index >= size) fault(Fault::BAD_POINTER);
   return code_byte(address + index);

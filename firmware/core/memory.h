@@ -128,4 +128,8 @@ EARL_EXPORT void fetch(Cell* pointer);
 // Store a value through the pointer in the cell after it.
 EARL_EXPORT void store(const Cell* value);
 
+namespace native {
+EARL_EXPORT void size(Cell* pointer);
+}
+
 }  // namespace earl

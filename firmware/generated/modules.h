@@ -3,9 +3,9 @@
 
 // EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can.
 #if !defined(EARL_MODULES) && defined(__AVR__)
-#define EARL_MODULES 0xfffffff
+#define EARL_MODULES 0x1fffffff
 #elif !defined(EARL_MODULES)
-#define EARL_MODULES 0x1ffdfff
+#define EARL_MODULES 0x11ffdfff
 #endif
 #define EARL_MODULE_BYTES 4
 #if EARL_MODULES >> 0 & 1
@@ -91,4 +91,7 @@
 #endif
 #if EARL_MODULES >> 27 & 1
 #define EARL_SERIAL_BUFFERS
+#endif
+#if EARL_MODULES >> 28 & 1
+#define EARL_ELEMENTS
 #endif

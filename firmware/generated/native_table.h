@@ -127,3 +127,4 @@
 #else
   NATIVE flush_output, far_slow, far_slow
 #endif
+  NATIVE size, far_slow, far_slow

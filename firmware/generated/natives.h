@@ -4,7 +4,7 @@
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
   12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
-  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 1, 1, 0,
+  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 1, 1, 0, 5,
 };
 
 inline void call_native(uint8_t number, Cell* inputs) {
@@ -115,6 +115,9 @@ inline void call_native(uint8_t number, Cell* inputs) {
 #endif
 #ifdef EARL_SERIAL_BUFFERS
     case 40: return port::flush_output();
+#endif
+#ifdef EARL_ELEMENTS
+    case 41: return native::size(inputs);
 #endif
   }
   fault(Fault::BAD_CODE);

@@ -90,6 +90,12 @@ u16 earl_length(u32 bits, u8 tag) {
   return text_of(&pointer).size;
 }
 
+u16 earl_size(u32 bits, u8 tag) {
+  Cell pointer = cell(bits, tag);
+  native::size(&pointer);
+  return pointer.half.low;
+}
+
 u32 earl_span(u32 bits, u8 tag) {
   const Cell pointer = cell(bits, tag);
   const Span span = span_of(&pointer);

@@ -60,6 +60,7 @@ u32 earl_absolute(u32 bits, u8 tag);
 i32 earl_to_int(u32 bits, u8 tag);
 u32 earl_fetch(u32 bits, u8 tag);
 u16 earl_length(u32 bits, u8 tag);
+u16 earl_size(u32 bits, u8 tag);
 u32 earl_span(u32 bits, u8 tag);
 void earl_print(u32 bits, u8 tag);
 void earl_spawn(u32 bits, u8 tag);

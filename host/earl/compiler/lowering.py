@@ -5,6 +5,7 @@ from enum import Enum, auto
 from math import prod
 
 from earl.compiler.bounds import CannotBound, with_escapes
+from earl.compiler.expanding import expanded
 from earl.compiler.placement import Placement
 from earl.ir.code import (
     Address,
@@ -73,7 +74,7 @@ class Lowering:
 
     def lowered(self, code: Iterable[ResolvedInstr]) -> list[LinkedInstr]:
         result: list[LinkedInstr] = []
-        for instr, escapes in with_escapes(list(code)):
+        for instr, escapes in with_escapes(expanded(code)):
             if isinstance(instr, UseVariable):
                 result += self._mention(instr, instr.operand, escapes)
             elif isinstance(instr, PushPointer):

@@ -92,6 +92,9 @@ def _binary(code: list[LinkedInstr]) -> bool:
         code[-2:] = [code[-2].becomes("lit", -right), last.becomes("add")]
     elif last.op == "equal" and _is(code, -2, "lit", 0):
         code[-2:] = [last.becomes("is_zero")]
+    elif _is_test_of_case(code):
+        code[-3:] = [last.becomes("dup"), code[-3], last]
+        _binary(code)
     elif last.op in _WITH_SWAPPED_OPERANDS and _is(code, -2, "swap") and same_line(code[-2], last):
         code[-2:] = [last.becomes(_WITH_SWAPPED_OPERANDS[last.op])]
     elif (
@@ -105,6 +108,16 @@ def _binary(code: list[LinkedInstr]) -> bool:
     else:
         return False
     return True
+
+
+def _is_test_of_case(code: list[LinkedInstr]) -> bool:
+    """A literal and `of`. Written as two words, `over =` keeps the bytes that 1.0.0 gave it."""
+    return (
+        _is(code, -3, "lit")
+        and _is(code, -2, "over")
+        and _is(code, -1, "equal")
+        and code[-2].trail == code[-1].trail
+    )
 
 
 def _drop(code: list[LinkedInstr]) -> bool:

@@ -10,6 +10,7 @@ from functools import cached_property
 from math import prod
 from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
+from earl.ir.idioms import IDIOMS
 from earl.source.position import Position
 from earl_sim.spec import natives
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
@@ -24,7 +25,7 @@ _PSEUDO_OPS = (
     Op("directive", "--", "Let the outer interpreter act.", traits=Trait.CALLS),
 )
 # The row for every `op` that code can hold.
-OPERATIONS = natives.OPERATIONS | {op.name: op for op in _PSEUDO_OPS}
+OPERATIONS = natives.OPERATIONS | {op.name: op for op in (*_PSEUDO_OPS, *IDIOMS)}
 LOOP_SLOTS = 2
 
 _T = TypeVar("_T")

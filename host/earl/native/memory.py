@@ -127,6 +127,18 @@ def _length(out: Emitter, node: Node) -> list[str]:
     return out.operands.assign(node, integer(call))
 
 
+def _size(out: Emitter, node: Node) -> list[str]:
+    operands, (pointer,) = out.operands, node.inputs
+    target = operands.fact(pointer).only_target
+    if target is None or target.tag in (Tag.CELL, Tag.BYTE, Tag.VERB):
+        return operands.assign(node, integer(out.call(node, "earl_size", *operands.cell(pointer))))
+    span, inside = operands.span(pointer), Range(0, target.length)
+    is_bad = "" if inside.holds(span) else outside(operands.exact(pointer), span, inside)
+    check = [out.fault_if(node, is_bad, FaultCode.BAD_POINTER)] if is_bad else []
+    rest = f"{target.length}U - {operands.whole(pointer, U16)}"
+    return check + operands.assign(node, integer(rest))
+
+
 def _stack(out: Emitter, node: Node) -> list[str]:
     operands = out.operands
     if node.op == "push":
@@ -141,5 +153,6 @@ WRITERS: dict[str, Callable[[Emitter, Node], list[str]]] = {
     "fetch": _fetch,
     "store": _store,
     "length": _length,
+    "size": _size,
     **dict.fromkeys(("push", "pop", "depth", "pick", "roll"), _stack),
 }

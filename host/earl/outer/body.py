@@ -26,6 +26,8 @@ _MOST_BOUND_AT_ONCE = FORMS["bind"][0].fields[0].high
 _CLOSERS = {
     "if": "`then`",
     "else": "`then`",
+    "case": "`endcase`",
+    "of": "`endof`",
     "for": "`next`",
     "begin": "`until`, `again` or `while … repeat`",
     "while": "`repeat`",
@@ -127,6 +129,29 @@ class Body:
         branch = self._end_structure(at, "if", "else", "catch")
         self._drop_slots(branch.slots, at)
         self.emit("label", at, target=branch.end)
+
+    def _case(self, at: Position) -> None:
+        self._begin_structure("case", at)
+
+    def _of(self, at: Position) -> None:
+        self._open.append(self._end_structure(at, "case"))
+        self.emit("over", at)
+        self.emit("equal", at)
+        self.emit("unless", at, target=self._begin_structure("of", at).end)
+        self.emit("drop", at)
+
+    def _endof(self, at: Position) -> None:
+        branch, choice = self._end_structure(at, "of"), self._open[-1]
+        self._unbind(len(self._slots) - choice.slots, at)
+        del self._slots[branch.slots :]
+        self.emit("jump", at, target=choice.end)
+        self.emit("label", at, target=branch.end)
+
+    def _endcase(self, at: Position) -> None:
+        choice = self._end_structure(at, "case")
+        self.emit("drop", at)
+        self._drop_slots(choice.slots, at)
+        self.emit("label", at, target=choice.end)
 
     def _try(self, at: Position) -> None:
         # The linker works out how many values must be kept.

@@ -4,6 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 from earl.ir.code import Literal, Text
+from earl.ir.idioms import IDIOMS
 from earl.outer.lexer import name_key
 from earl_sim.spec.boards import Board
 from earl_sim.spec.faults import FaultCode, name_of
@@ -24,6 +25,10 @@ CONTROL_WORDS = (
     Builtin("if", "a --", "Run what follows unless a is zero."),
     Builtin("else", "--", "Run what follows when the `if` part did not run."),
     Builtin("then", "--", "End an `if` or a `try`."),
+    Builtin("case", "--", "Choose by the top value, among the `of` parts up to `endcase`."),
+    Builtin("of", "a b -- a", "If a equals b, drop a too and run what follows, up to `endof`."),
+    Builtin("endof", "--", "Go on after the `endcase`."),
+    Builtin("endcase", "a --", "End a `case`, and drop the value that no `of` matched."),
     Builtin("for", "n1 n2 --", "Loop with an index from n1 up to, but without, n2."),
     Builtin("times", "n --", "Loop n times, with an index from 0."),
     Builtin("next", "--", "End a counted loop, adding 1 to the index."),
@@ -73,6 +78,8 @@ def _constant(name: str, value: int, description: str) -> Builtin:
 def constants(board: Board) -> tuple[Builtin, ...]:
     wiring = board.wiring
     return (
+        _constant("false", 0, "The flag 0."),
+        _constant("true", 1, "The flag 1. Any value but zero counts as true."),
         _constant("LOW", 0, "The level 0."),
         _constant("HIGH", 1, "The level 1."),
         _constant("INPUT", 0, "The pin mode for reading."),
@@ -101,7 +108,7 @@ def constants(board: Board) -> tuple[Builtin, ...]:
 def instruction_verbs(private: bool = False) -> tuple[Builtin, ...]:
     """The private ones start with `_`; only the standard library may mention those."""
     verbs = []
-    for op in OPERATIONS.values():
+    for op in (*OPERATIONS.values(), *IDIOMS):
         name, description = _SHORTHANDS.get(op.name, (op.verb, op.description))
         if name and name.startswith("_") == private:
             verbs.append(Builtin(name, op.effect, description, op.name))

@@ -8,7 +8,17 @@ ones that hold, so its own hold too.
 from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
-from earl_sim.analysis.facts import ALL, ANYTHING, INT, NOTHING, Fact, Range, between, joined
+from earl_sim.analysis.facts import (
+    ALL,
+    ANYTHING,
+    INT,
+    NOTHING,
+    Fact,
+    Range,
+    Target,
+    between,
+    joined,
+)
 from earl_sim.analysis.graph import ASSUMPTIONS, STARTS_A_TASK, Block, Function, Node
 from earl_sim.analysis.ordering import reverse_postorder
 from earl_sim.analysis.ranges import satisfying
@@ -198,6 +208,8 @@ class Solver:
             return between(0, self._deepest_stack)
         if op == "length":
             return _length(inputs[0])
+        if op == "size":
+            return joined(_size(each, inputs[0].offsets) for each in inputs[0].targets)
         if op in ("execute", *STARTS_A_TASK):
             for address in self.verbs_in(inputs[0]):
                 self.enter(self._function_of(Version(address, by_stack=True)), node, ())
@@ -240,6 +252,15 @@ def _limit(argument: Node) -> Range:
     if argument.op == "assume" and (other := argument.inputs[1].fact).is_int and other.ints:
         return satisfying(ALL, argument.test, other.ints) or ALL
     return ALL
+
+
+def _size(target: Target, offsets: Range | None) -> Fact:
+    if target.tag in (Tag.CELL, Tag.BYTE, Tag.VERB):
+        return NOTHING
+    if not target.is_known:
+        return between(0, ALL.high)
+    inside = offsets and offsets.meet(0, target.length)
+    return between(target.length - inside.high, target.length - inside.low) if inside else NOTHING
 
 
 def _length(text: Fact) -> Fact:

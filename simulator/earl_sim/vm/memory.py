@@ -87,6 +87,16 @@ class Memory(Tables):
         else:
             raise Fault(FaultCode.READ_ONLY if tag in CONSTANT_TAGS else FaultCode.BAD_POINTER)
 
+    def size(self, pointer: Value) -> int:
+        """The elements from a pointer to the end of what it points into."""
+        if not isinstance(pointer, Pointer):
+            raise Fault(FaultCode.NOT_A_POINTER)
+        if pointer.tag in (*BOUNDED_TAGS, *CONSTANT_TAGS):
+            count = (self.constant if pointer.tag in CONSTANT_TAGS else self.extent)(pointer)[1]
+            if 0 <= pointer.offset <= count:
+                return count - pointer.offset
+        raise Fault(FaultCode.BAD_POINTER)
+
     def span(self, pointer: Value) -> bytes:
         """All the bytes from a string or byte pointer to the end of what it points into."""
         if not isinstance(pointer, Pointer) or pointer.tag not in TEXT_TAGS:

@@ -1,7 +1,11 @@
 """Kinds of data."""
 
-from earl_sim.spec.areas.rows import Module
+from earl_sim.spec.areas.rows import Module, core
 from earl_sim.spec.instructions import Op
 
-NATIVES: tuple[Op, ...] = ()
-MODULES: tuple[Module, ...] = ()
+NATIVES: tuple[Op, ...] = (
+    core("size", "size", "p -- n", "The elements from here to the end of the array or string."),
+)
+MODULES: tuple[Module, ...] = (
+    Module("elements", "16-bit elements, and tables of bytes", ("size",), is_portable=True),
+)

@@ -154,6 +154,7 @@ _CORE_NATIVES: dict[str, Callable[..., int | None]] = {
     "fail": _fail,
     "key_ready": lambda site: site.stack.append(int(site.hardware.serial.ready())),
     "roll": _roll,
+    "size": lambda site, pointer: site.stack.append(site.memory.size(pointer)),
     "on_fault": _on_fault,
     "restart": _restart,
     "float_bits": lambda site, number: site.stack.append(float_bits(as_float(number))),
