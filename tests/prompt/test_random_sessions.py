@@ -71,3 +71,55 @@ def test_the_board_agrees_with_native_verbs(seed):
     assert "Flashing machine code" in result.errors
     errors = re.sub(r"(?m)^(Flashing|The program's native verbs) .*\n", "", result.errors)
     assert result._replace(errors=errors) == Talk(expected.stdout)
+
+
+LASTING = """\
+"events" library  "count" varies.  "q" varies.  "h" means 1 count +! .
+"acts" 2 1 varies. ' f0 0 acts ! ' f2 1 acts ! "acts" inFlash
+"act" means 1 and acts @ execute .
+"setup" means millis 0 < if 1 f3 1 act p @ q @ 2 ' h RISING attachInterrupt then .
+1 b0 q !
+"""
+PROBE = "5 f4 % 6 p @ execute % 7 0 act % 8 1 act % q @ @ % s @ % v0 @ v1 @ v2 @ + + % 2 b1 @ %"
+
+
+def lasting_line(chance):
+    """It leaves the stack empty, and no pointer into an array that is declared again."""
+    number, verb, array = chance.randrange(200), chance.randrange(5), f"b{chance.randrange(2)}"
+    pulse = "2 HIGH digitalWrite 3 delay 2 LOW digitalWrite 3 delay"
+    return chance.choice(
+        [
+            f'"f{verb}" means {number} + {"f0" * bool(verb)} .',
+            f'"f{verb}" means dup {number} * xor .',
+            f"' f{verb} p ! {number} p @ execute %",
+            f"p @ ' f{verb} = %",
+            f"0 {array} {chance.randrange(3)} + q ! {number} q @ ! q @ @ %",
+            f'"{array}" {chance.randint(3, 9)} 1 bytes. 1 {array} q !',
+            f'"v{chance.randrange(3)}" varies. "text{number}" s !',
+            f"{number} v{chance.randrange(3)} +!",
+            f'"acts" 2 1 varies. \' f{verb} 0 acts ! \' f0 1 acts ! "acts" inFlash',
+            f'"h" means {number} count +! .',
+            f"2 OUTPUT pinMode 2 ' h CHANGE attachInterrupt {pulse} 2 detachInterrupt count @ %",
+            PROBE,
+            PROBE,
+        ]
+    )
+
+
+def simulated(file, lines):
+    result = CliRunner().invoke(main, ["repl", file], "\n".join(lines) + "\n")
+    assert result.exit_code == 0, result.stderr
+    return result.stdout
+
+
+@pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + max(1, SESSIONS // 2)))
+def test_the_board_the_simulator_and_the_saved_file_agree(seed):
+    """After `\\flash` the board must be as the simulator is with the file that either saved."""
+    chance, chip = random.Random(seed), running(PROGRAM + LASTING)
+    first, second = ([lasting_line(chance) for _ in range(25)] for _ in range(2))
+    before = simulated("program.earl", [*first, "\\save simulated.earl"])
+    after = simulated("simulated.earl", [PROBE, *second])
+    result = talk(chip, *first, "\\save live.earl", "\\flash", PROBE, *second)
+    assert result.status == 0, result.errors
+    assert result.output.replace("live.earl", "simulated.earl") == before + after
+    assert simulated("live.earl", [PROBE, *second]) == after

@@ -86,6 +86,10 @@ class RamContents:
             heap, self.placement, {**self.constants}, {**self.trampolines}, {**self.extents}
         )
 
+    @property
+    def pointer_tables(self) -> list[Block]:
+        return [block for key, block in self.constants.items() if not isinstance(key, bytes)]
+
     def extent_address(self, storage: Storage) -> int | None:
         return self.extents[storage].address if storage in self.extents else storage.extent_at
 

@@ -16,7 +16,7 @@ from earl.compiler.lowering import Lowering, Pointers
 from earl.compiler.packer import Packer
 from earl.compiler.placement import Placement, place
 from earl.compiler.residents import Resident
-from earl.compiler.task_room import room_in_image, spawns
+from earl.compiler.task_room import guard_sizes, room_in_image, spawns
 from earl.compiler.tries import with_sized_tries
 from earl.ir.code import Frame, Instr, Program, TaskRoom, Variable, Verb, resolve_verb
 from earl.ir.reach import Reach
@@ -61,6 +61,8 @@ class Linked:
     residents: dict[Verb, Resident]
     # Those that begin with `enter_native`.
     native_verbs: frozenset[Verb]
+    # The most that the main task adds to its stacks before, or between, guards.
+    unchecked_peak: int
     warnings: tuple[Message, ...] = ()
 
     @property
@@ -177,8 +179,16 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         if verb in packer.addresses
     }
     stack_bytes = None if is_open else peak
+    unchecked = max([peak, *guard_sizes(instr for code in routines.values() for instr in code)])
     return Linked(
-        image, program_map, stack_bytes, task_room, placement.storage, kept, frozenset(marked)
+        image,
+        program_map,
+        stack_bytes,
+        task_room,
+        placement.storage,
+        kept,
+        frozenset(marked),
+        unchecked,
     )
 
 

@@ -1,11 +1,11 @@
 """Which verbs are on the board, in flash or in RAM, and still mean what their source says."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from earl.compiler.heap import Block
-from earl.ir.code import Definition, Verb, reference_in, resolve
+from earl.ir.code import Definition, Verb, VerbPointer, reference_in, resolve
 from earl.ir.routine import Growth
 
 
@@ -25,7 +25,9 @@ class Residents:
     changed is forgotten, and so are its callers; the next line that needs them links them afresh.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, tables: Mapping[Definition, list[VerbPointer]] | None = None) -> None:
+        """The verbs that the flashed `tables` point at are bound too."""
+        self._tables = tables or {}
         self.verbs: dict[Verb, Resident] = {}
         # What the names in each verb meant when it was linked, inlined verbs included.
         self._meanings: dict[Verb, list[Definition]] = {}
@@ -36,12 +38,12 @@ class Residents:
         while pending:
             verb = pending.pop()
             if verb not in self._meanings:
-                self._meanings[verb] = _meanings_in(verb)
+                self._meanings[verb] = self._meanings_in(verb)
                 pending += [each for each in self._meanings[verb] if isinstance(each, Verb)]
 
     def drop_outdated(self) -> list[Resident]:
         """Those that lead to a name with a new meaning. They are linked again when next needed."""
-        pending = [verb for verb, old in self._meanings.items() if _meanings_in(verb) != old]
+        pending = [verb for verb, old in self._meanings.items() if self._meanings_in(verb) != old]
         users = defaultdict(list)
         for verb, meanings in self._meanings.items():
             for meaning in meanings:
@@ -59,6 +61,7 @@ class Residents:
         kept = {None, *blocks}
         self.verbs = {verb: each for verb, each in self.verbs.items() if each.block in kept}
 
-
-def _meanings_in(verb: Verb) -> list[Definition]:
-    return [resolve(each) for each in map(reference_in, verb.body) if each is not None]
+    def _meanings_in(self, verb: Verb) -> list[Definition]:
+        meanings = [resolve(each) for each in map(reference_in, verb.body) if each is not None]
+        pointers = (pointer for each in meanings for pointer in self._tables.get(each, ()))
+        return meanings + [resolve(pointer.reference) for pointer in pointers]

@@ -66,12 +66,12 @@ def _tasks(routines: LinkedRoutines, pointed_at: Container[Verb]) -> list[Verb]:
 def _task_need(task: Verb, routines: LinkedRoutines, allowance: int) -> int:
     members = (verb for group in call_groups(routines, [task]) for verb in group)
     code = [instr for verb in members for instr in routines[verb]]
-    guards = _guard_sizes(code)
+    guards = guard_sizes(code)
     is_open = len(guards) > 1 or any(i.op == "execute" for i in code) or task in callees(code)
     # A verb that is pointed at starts with a guard.
-    own = _guard_sizes(routines[task])[0]
+    own = guard_sizes(routines[task])[0]
     return own + max(guards) + allowance if is_open else own
 
 
-def _guard_sizes(code: Iterable[BaseInstr]) -> list[int]:
+def guard_sizes(code: Iterable[BaseInstr]) -> list[int]:
     return [each.operands[0] for each in code if isinstance(each, Instr) and each.op == "guard"]

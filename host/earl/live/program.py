@@ -12,7 +12,7 @@ from earl.building.recipes import Recipe
 from earl.compiler.residents import Resident, Residents
 from earl.engine.simulated import BuildTimeDriver
 from earl.guests import front_end_for
-from earl.ir.code import Variable, Verb
+from earl.ir.code import Definition, Variable, Verb, VerbPointer
 from earl.ir.routine import Growth, Storage
 from earl.outer.interpreter import Interpreter
 from earl.outer.scope import Scope
@@ -27,6 +27,7 @@ _KEPT_PURPOSE = "Kept on the board; this PC lacks its source."
 # As `execute` is: it may leave anything behind, and guards itself.
 _OPEN = Growth(0, inf, True)
 
+_UNKNOWN_PEAK = 0xFFFF
 _LONGEST_SETUP = 2.0
 # Enough for the first values of all the variables that a board can hold.
 _START_SECONDS = 0.2
@@ -42,6 +43,8 @@ class FlashedProgram:
     recipe: Recipe | None = None
     storage: dict[Variable, Storage] = field(default_factory=dict)
     residents: Residents = field(default_factory=Residents)
+    # The most that its main task adds to its stacks between two checks of their room.
+    main_peak: int = _UNKNOWN_PEAK
 
     @property
     def has_setup(self) -> bool:
@@ -106,8 +109,22 @@ def _running_verbs(connection: Connection, program_map: ProgramMap) -> set[str]:
 def _from_source(built: Build, recipe: Recipe) -> FlashedProgram:
     assert built.interpreter and built.linked
     built.interpreter.warnings.clear()
-    program = FlashedProgram(
-        built.image, built.interpreter, built.map, recipe, built.linked.storage
+    residents = Residents(_pointers_in_tables(built.interpreter))
+    residents.add(built.linked.residents)
+    storage, peak = built.linked.storage, built.linked.unchecked_peak
+    return FlashedProgram(
+        built.image, built.interpreter, built.map, recipe, storage, residents, peak
     )
-    program.residents.add(built.linked.residents)
-    return program
+
+
+def _pointers_in_tables(interpreter: Interpreter) -> dict[Definition, list[VerbPointer]]:
+    defined = (each for scope in interpreter.dictionary.scopes for each in scope.words.values())
+    return {
+        table: [
+            value
+            for value in interpreter.workbench.contents(table).values()
+            if isinstance(value, VerbPointer)
+        ]
+        for table in defined
+        if isinstance(table, Variable) and table.in_flash
+    }

@@ -1,20 +1,25 @@
-"""The RAM of a paused board, as the prompt lays it out.
+"""The RAM of a paused board, which the prompt and the flashed program have in turn."""
 
-    cells | bytes | the prompt's stack -> room <- | task regions | the heap
-
-The flashed program's cells and bytes come first among their kind, so its code still finds them.
-Code reaches cells and bytes by number, and a stack through the machine's registers, so all of
-these can move between lines. Only the heap cannot: values hold its addresses.
-"""
-
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 from earl.board.connection import Connection
 from earl.board.inspecting import read_members
+from earl.compiler.heap import Block
 from earl.ir.routine import Storage
-from earl.live.regions import NativeFrames, fresh_region, moved, native_frames, record_of
+from earl.live import joining
+from earl.live.layout import Layout
+from earl.live.regions import (
+    NativeFrames,
+    fresh_region,
+    moved,
+    native_frames,
+    parked_regions,
+    record_of,
+)
 from earl_sim.spec.frames import MOST_DATA
-from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD, Image
+from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, Image
 from earl_sim.spec.state import (
     END_OF_TASK,
     FLOOR_TAG,
@@ -47,37 +52,6 @@ def _record(**members: int) -> bytes:
 _REGION_START = _record(is_line=True)
 
 
-@dataclass(frozen=True)
-class Layout:
-    cells: int
-    byte_count: int
-    tasks_end: int
-    tasks: int = 0
-    task_size: int = 0
-    # How much of that is for native verbs.
-    native_bytes: int = 0
-
-    @property
-    def bytes_at(self) -> int:
-        return CELL_BYTES * self.cells
-
-    @property
-    def main_at(self) -> int:
-        return self.bytes_at + self.byte_count
-
-    @property
-    def tasks_at(self) -> int:
-        return self.tasks_end - self.tasks * self.task_size
-
-    @property
-    def regions(self) -> list[int]:
-        return [self.tasks_at + number * self.task_size for number in range(self.tasks)]
-
-    @property
-    def stack_room(self) -> int:
-        return self.tasks_at - self.main_at - REGION_OVERHEAD
-
-
 class BoardRam:
     """Making it sets the paused program's stacks aside, on the PC."""
 
@@ -91,10 +65,13 @@ class BoardRam:
         # The bytes of the values on the prompt's stack.
         self.depth = 0
         self._prompt_bytes = b""
+        self.was_shared = False
         # A line that was stopped leaves its open `try` in the task's record.
         self._may_be_trying = False
         # The cells whose pointers the program has without their bounds: as it has them, by offset.
         self._lent: dict[int, bytes] = {}
+        # For each pointer that follows a flashed verb's redefinition, the program's own.
+        self._redirected: dict[bytes, bytes] = {}
         self.write(self.layout.main_at, _REGION_START)
 
     @property
@@ -161,11 +138,15 @@ class BoardRam:
     def addresses_in_use(self) -> set[int]:
         """What values point at. Any two bytes of a live task may be an address."""
         cells = self.read(0, self.layout.bytes_at) + self.read(self._stack_at, self.depth)
-        return {_target(cell) for cell in _cells(cells)} | {
+        return {target_of(cell) for cell in _cells(cells)} | {
             int.from_bytes(task[at : at + CALL_BYTES], "little")
-            for task in self._live_tasks().values()
+            for task in (*self._live_tasks().values(), *self._program_regions())
             for at in range(len(task) - 1)
         }
+
+    def _program_regions(self) -> list[bytes]:
+        """They can be in the prompt's code only if it has gone on beside that."""
+        return list(parked_regions(self.paused_program).values()) if self.was_shared else []
 
     def prepare(self, entry: int, image_length: int) -> None:
         """Make the code at this address the next to run, with the prompt's stack."""
@@ -177,20 +158,12 @@ class BoardRam:
     def _prepare(self, layout: Layout, depth: int, entry: int, image_length: int) -> None:
         self.write(layout.tasks_at - CALL_BYTES, _END_MARK)
         state = replace(
-            self.program,
+            layout.applied_to(self.program),
             status=Status.PAUSED,
             ip=entry,
             image_length=image_length,
             sp=layout.main_at + STACK_START + depth,
             rp=layout.tasks_at - CALL_BYTES,
-            region=layout.main_at,
-            cell_count=layout.cells,
-            bytes_at=layout.bytes_at,
-            byte_count=layout.byte_count,
-            main_at=layout.main_at,
-            tasks_at=layout.tasks_at,
-            tasks_end=layout.tasks_end,
-            task_size=layout.task_size,
         )
         self._connection.write(0, _members(state))
 
@@ -212,15 +185,85 @@ class BoardRam:
         cells, data = wanted[: self.program.bytes_at], wanted[self.program.bytes_at :]
         return [self._value(cell) for cell in _cells(cells)], data
 
-    def give_to_program(self, with_values: bool = True) -> list[int]:
+    def strays(self) -> list[int]:
+        """The program's cells whose new values lead to the prompt's code, strings or variables."""
+        return self._for_program(self._read_all())[1]
+
+    def give_to_program(self, unchanged: Iterable[Storage] = ()) -> None:
         """Put the program back as it was paused, but for its variables' present values.
 
-        Gives the cells that keep their old value instead, since the new one leads to the prompt's.
+        The strays and the `unchanged` variables keep their old ones.
         """
         self.set_aside()
-        wanted, strays = self._for_program(self._prompt_bytes)
-        self._write_changes(self._prompt_bytes, wanted if with_values else self._program_bytes)
-        return strays if with_values else []
+        wanted = bytearray(self._for_program(self._prompt_bytes)[0])
+        for storage in unchanged:
+            place = self._place_in_program(storage)
+            wanted[place] = self._program_bytes[place]
+        self._write_changes(self._prompt_bytes, wanted)
+
+    def _place_in_program(self, storage: Storage) -> slice:
+        start, size = (self.program.bytes_at, 1) if storage.tag is Tag.BYTE else (0, CELL_BYTES)
+        start += MACHINE.size + size * storage.first
+        return slice(start, start + size * storage.length)
+
+    @contextmanager
+    def shared_with_program(self, peak: int) -> Iterator[bool]:
+        """Meanwhile the program's tasks are on the board beside the prompt's, if they fit."""
+        program, tasks = self.paused_program, self._live_tasks()
+        layout = joining.joint_layout(program, self.layout, len(tasks), peak)
+        if layout is None:
+            yield False
+            return
+        before = self._read_all()
+        own = {self.layout.regions[number]: task for number, task in tasks.items()}
+        both = joining.joined(program, before[MACHINE.size :], layout, own)
+        self._write_changes(before, _members(both) + both.ram)
+        self.was_shared = True
+        try:
+            yield True
+        finally:
+            now = self._read_all()
+            program, own = joining.parted(MachineState.unpack(now), program, len(own))
+            self._program_bytes = _members(program) + program.ram
+            variables = now[MACHINE.size :][: layout.main_at]
+            ram = variables + before[MACHINE.size + layout.main_at :]
+            ram = joining.with_tasks(ram, self.layout.regions, self.layout.task_size, own.items())
+            self._write_changes(now, before[: MACHINE.size] + ram)
+
+    def restart_in_program(self, region: int, entry: int) -> None:
+        """One of the paused program's tasks. For the main one, that is all of the program."""
+        state = self.paused_program
+        if region == state.main_at:
+            state = replace(state, tasks_at=state.tasks_end, task_size=0, ram=bytes(len(state.ram)))
+        else:
+            entry = record_of(state.ram[region:])["verb"]
+        size = state.tasks_at - region if region == state.main_at else state.task_size
+        task = _END_MARK if entry >= self._image_end else fresh_region(entry, region, size)
+        state = replace(state, ram=state.ram[:region] + task + state.ram[region + len(task) :])
+        if region == state.main_at:
+            record = record_of(task)
+            state = replace(state, region=region, ip=entry, sp=record["sp"], rp=record["rp"])
+        self._program_bytes = _members(state) + state.ram
+
+    def places_of_verb(self, address: int, tables: list[Block]) -> list[int]:
+        """The offset of each word that leads there: in a value, or as a task's own verb."""
+        runs = [(0, self.layout.bytes_at), (self._stack_at, self.depth)]
+        # A table's count comes before its cells.
+        runs += [(b.offset + b.size % CELL_BYTES, b.size - b.size % CELL_BYTES) for b in tables]
+        pointer, verb_at = to_cell(Pointer(Tag.VERB, address)), TASK_RECORD.offsets["verb"]
+        return [
+            start + CELL_BYTES * number
+            for start, size in runs
+            for number, cell in enumerate(_cells(self.read(start, size)))
+            if cell == pointer
+        ] + [
+            self.layout.regions[n] + verb_at for n, at in self.task_verbs().items() if at == address
+        ]
+
+    def redirect(self, old: int, new: int, tables: list[Block]) -> None:
+        self._redirected[to_cell(Pointer(Tag.VERB, new))] = to_cell(Pointer(Tag.VERB, old))
+        for place in self.places_of_verb(old, tables):
+            self.write(place, new.to_bytes(CALL_BYTES, "little"))
 
     def set_aside(self) -> None:
         """Keep the prompt's RAM on the PC, until `bring_back` or `take_from_program`."""
@@ -253,7 +296,9 @@ class BoardRam:
         self._lent = {}
         for number in list(strays):
             at = MACHINE.size + CELL_BYTES * number
-            if plain := self._into_program(cells[number], now):
+            is_redirected = self._redirected.get(cells[number]) == before[number]
+            plain = before[number] if is_redirected else self._into_program(cells[number], now)
+            if plain:
                 self._lent[at] = plain
                 strays.remove(number)
             wanted[at : at + CELL_BYTES] = plain or self._program_bytes[at : at + CELL_BYTES]
@@ -287,7 +332,7 @@ class BoardRam:
             return self.program.cell_count <= number < self.layout.cells
         if cell[-1] == Tag.BYTE:
             return self.program.byte_count <= number < self.layout.byte_count
-        return _target(cell) >= self._image_end
+        return target_of(cell) >= self._image_end
 
     def _with_variables(self, to: bytes, to_at: int, of: bytes, of_at: int) -> bytearray:
         """One whole machine with the program's variables of another, given their `bytes_at`."""
@@ -325,7 +370,7 @@ def _cells(data: bytes) -> list[bytes]:
     return [data[at : at + CELL_BYTES] for at in range(0, len(data), CELL_BYTES)]
 
 
-def _target(cell: bytes) -> int:
+def target_of(cell: bytes) -> int:
     """The code address that a cell points at, or 0."""
     if cell[-1] in (*CONSTANT_TAGS, *BOUNDED_TAGS):
         return int.from_bytes(cell[2:4], "little")

@@ -10,11 +10,11 @@ from earl.ir.code import Address, SourceInstr, Variable, push
 from earl.ir.startup import HERE
 from earl.live.flashing import BoardFlash, Update, before_writing
 from earl.live.interrupting import Interrupts
+from earl.live.layout import Layout
 from earl.live.line import Line
 from earl.live.natives import Change, Reached, Unplaced
 from earl.live.pins import Pins
 from earl.live.program import FlashedProgram, let_setup_finish
-from earl.live.ram import Layout
 from earl.live.regions import is_inside_native_verb
 from earl.live.runner import Demands, LineRunner
 from earl.live.survey import Survey

@@ -39,14 +39,34 @@ def fresh_region(verb: int, at: int, size: int) -> bytes:
 
 
 def moved(region: bytes, old_at: int, new_at: int, size: int) -> bytes:
-    """For another place in RAM, and no smaller. Only its record holds offsets into it."""
+    """For another place in RAM, large enough. Only its record holds offsets into it."""
     record = record_of(region)
     returns = region[record["rp"] - old_at :]
-    values = region[TASK_RECORD.size : len(region) - len(returns)]
+    values = region[TASK_RECORD.size : record["sp"] - old_at]
     record["sp"] += new_at - old_at
     record["rp"] = new_at + size - len(returns)
     start = TASK_RECORD.packing.pack(*record.values()) + values
     return start.ljust(size - len(returns), b"\0") + returns
+
+
+def parked_regions(state: MachineState) -> dict[int, bytes]:
+    """The main task's and then the live ones', by their offsets, as if none were running."""
+    starts = [state.main_at, *range(state.tasks_at, state.tasks_end, state.task_size or 1)]
+    ends = [*starts[1:], state.tasks_end]
+    regions = {at: state.ram[at:end] for at, end in zip(starts, ends, strict=True)}
+    record = record_of(regions[state.region]) | {"ip": state.ip, "sp": state.sp, "rp": state.rp}
+    start = TASK_RECORD.packing.pack(*record.values())
+    regions[state.region] = start + regions[state.region][len(start) :]
+    return {
+        at: region
+        for at, region in regions.items()
+        if at == state.main_at or record_of(region)["ip"] != END_OF_TASK
+    }
+
+
+def free_bytes(region: bytes) -> int:
+    record = record_of(region)
+    return record["rp"] - record["sp"]
 
 
 def native_frames(region: bytes, at: int) -> NativeFrames:
@@ -57,15 +77,7 @@ def native_frames(region: bytes, at: int) -> NativeFrames:
 
 def is_inside_native_verb(state: MachineState) -> bool:
     """Whether any task of this machine is."""
-    starts = [state.main_at, *range(state.tasks_at, state.tasks_end, state.task_size or 1)]
-    parked = (
-        (state.ram[at:end], at)
-        for at, end in zip(starts, [*starts[1:], state.tasks_end], strict=True)
-        if at != state.region
-    )
-    return bool(_frames_in(state.ip, state.ram[state.rp : state.region_end])) or any(
-        native_frames(region, at) for region, at in parked if record_of(region)["ip"] != END_OF_TASK
-    )
+    return any(native_frames(region, at) for at, region in parked_regions(state).items())
 
 
 def _frames_in(ip: int, returns: bytes) -> NativeFrames:

@@ -14,15 +14,16 @@ from earl.compiler.heap import Heap
 from earl.compiler.line_linker import LineContext, RamContents
 from earl.compiler.placement import Placement
 from earl.compiler.task_room import room_at_prompt
-from earl.ir.code import Literal, SourceInstr, Variable, Verb, VerbPointer, resolve_verb
+from earl.ir.code import Literal, SourceInstr, Variable, Verb, VerbPointer, push, resolve_verb
 from earl.ir.startup import HERE
 from earl.live.flashing import BoardFlash
 from earl.live.interrupting import Interrupts
+from earl.live.layout import Layout
 from earl.live.line import Line
 from earl.live.literals import Literals
 from earl.live.natives import Change, NativeVerbs
 from earl.live.program import FlashedProgram
-from earl.live.ram import BoardRam, Layout
+from earl.live.ram import BoardRam
 from earl.live.regions import NativeFrames
 from earl.source.messages import EarlError, Halted, warning
 from earl.source.position import Position
@@ -75,6 +76,13 @@ class LineRunner:
         bounded = connection.level > FIRST_LEVEL
         self.context = LineContext(self._scope, image, program.residents, self._to_store, bounded)
         layout = ram.layout
+        # The flashed verbs that pointers lead to, with their names; and those that none does.
+        self._flashed_targets = {
+            each.address: (self._scope.key_of(verb), verb)
+            for verb, each in program.residents.verbs.items()
+            if each.pointed_at
+        }
+        self._redirected: set[int] = set()
         heap = Heap(connection.board.ram)
         self.in_ram = RamContents(heap, Placement(program.storage, layout.cells, layout.byte_count))
 
@@ -123,6 +131,39 @@ class LineRunner:
             self._interpreter.warnings.append(
                 warning(text, None, "`stopTask` it, and `spawn` it again")
             )
+
+    def follow_redefinitions(self) -> None:
+        """A flashed pointer leads straight to its verb, so it must be changed to follow a name."""
+        for address, (_, verb) in self._flashed_targets.items():
+            meaning = self._meaning_of(address)
+            is_current = meaning is verb and verb in self.context.residents.verbs
+            if is_current or address in self._redirected:
+                continue
+            if self.ram.places_of_verb(address, self.in_ram.pointer_tables):
+                try:
+                    line, layout = self.fitted([push(VerbPointer(meaning), HERE.trail), HERE])
+                except EarlError:
+                    # It may be unfinished, which is no matter to a line that does not run it.
+                    continue
+                self.run(line, layout, is_stoppable=False)
+                pointer = self.ram.pop()
+                assert isinstance(pointer, Pointer)
+                self._redirect(address, pointer.offset)
+            self._redirected.add(address)
+
+    def _redirect(self, old: int, new: int) -> None:
+        tables = self.in_ram.pointer_tables
+        self.ram.redirect(old, new, tables)
+        for table in tables:
+            table.needs += [block for block in self.in_ram.heap.blocks if block.address == new]
+
+    def _meaning_of(self, flashed_target: int) -> Verb:
+        key, verb = self._flashed_targets[flashed_target]
+        return resolve_verb((self._scope.find(key) if key else None) or verb)
+
+    def note_program_ran(self) -> None:
+        """It may have stored its own pointers again."""
+        self._redirected.clear()
 
     def task_verbs(self) -> dict[int, Verb | None]:
         """What each live task's pointer means now, by its number; None if it has no name."""
@@ -204,7 +245,7 @@ class LineRunner:
             self._connection.pause()
 
     def fault(self) -> ProgramFault:
-        program_map, image = self._map(), self._program.image
+        program_map, image = self.program_map(), self._program.image
         if self._flash.written:
             image = self._flash.annex.behind(self._flash.image)
         return ProgramFault(fault_of(read_state(self._connection), image, program_map), program_map)
@@ -248,12 +289,12 @@ class LineRunner:
             ram.stop_tasks([state.region] * in_task)
             raise fault
         # Every line ends in a `halt`. Only its place tells that one from a `halt` of the user's.
-        mapped = self._map().entry_at(state.ip - 1)
+        mapped = self.program_map().entry_at(state.ip - 1)
         if in_task or not mapped or mapped.trail != HERE.trail or state.ip < RAM_CODE:
             raise Halted(state.detail)
         ram.keep_stack(state)
 
-    def _map(self) -> ProgramMap:
+    def program_map(self) -> ProgramMap:
         flashed, annex = self._program.map, self._flash.annex.map
         entries = flashed.entries + annex.entries + self.in_ram.heap.entries()
         return replace(flashed, entries=entries)
@@ -351,6 +392,9 @@ class LineRunner:
         return known
 
     def _literal(self, value: Value) -> Literal | None:
+        address = value.offset if isinstance(value, Pointer) and value.tag is Tag.VERB else 0
+        if address in self._flashed_targets:
+            return VerbPointer(self._meaning_of(address))
         return Literals(self.context, self.in_ram, self.ram.read).of(value)
 
     def _full(self, what: str, short: int, at: Position | None, hint: str) -> EarlError:

@@ -7,13 +7,17 @@ from earl.ir.code import Literal, SourceInstr, Use, Variable
 from earl.ir.startup import HERE
 from earl.live.closed_code import ClosedCode
 from earl.live.flashing import BoardFlash
+from earl.live.handover import Handover
 from earl.live.interrupting import Interrupts
 from earl.live.pins import Pins
 from earl.live.program import FlashedProgram
 from earl.live.reflashing import Reflasher
+from earl.live.regions import record_of
 from earl.live.runner import Demands, LineRunner
 from earl.live.survey import Survey
 from earl.source.messages import BoardError, EarlError, warning
+from earl.symbols.fault_report import ProgramFault
+from earl.symbols.printed_reports import FaultLineFilter
 from earl_sim.spec.image import CALL_BYTES
 from earl_sim.spec.state import Status
 
@@ -29,11 +33,12 @@ class BoardWorkbench:
         notify: Callable[[str], None],
     ) -> None:
         self._connection, self._program, self._interrupts = connection, program, interrupts
-        self._flash = flash
+        self._flash, self._notify = flash, notify
         self._runner = runner = LineRunner(connection, program, flash, interrupts, read_input)
         self._ram, self._natives = runner.ram, runner.natives
         self._pins = pins = Pins(connection.board)
         self._reflasher = Reflasher(connection, program, flash, runner, pins, interrupts, notify)
+        self._handover = Handover(program, runner)
         self._closed_code = program.image and ClosedCode(program.image)
         words = program.interpreter.dictionary.program.words
         setup, loop = (
@@ -64,15 +69,20 @@ class BoardWorkbench:
     def resume_program(self) -> None:
         """Let the flashed program go on from where it was paused, until it stops or Ctrl-C."""
         with self._interrupts.put_off():
+            self._runner.drop_outdated()
+            self._runner.follow_redefinitions()
+            self._runner.note_program_ran()
+            self._pins.note_resumed()
+            if self._handover.needs_the_prompt():
+                with self._ram.shared_with_program(self._program.main_peak) as fits:
+                    if fits:
+                        return self._follow_program()
             self._suit_machine_code()
             self._hand_over()
             try:
-                self._runner.follow()
-                if self._connection.reply.status == Status.FAULTED:
-                    raise self._runner.fault()
+                return self._follow_program()
             finally:
                 self._ram.take_from_program()
-                self._pins.note_resumed()
 
     def give_back(self) -> None:
         with self._interrupts.put_off():
@@ -87,13 +97,34 @@ class BoardWorkbench:
                     f"since the new ones need other machine code{why}"
                 )
                 self._end_unexpected_pwm()
-                self._ram.give_to_program(with_values=False)
+                self._ram.give_to_program(self._program.storage.values())
             else:
                 self._hand_over()
+
+    def _follow_program(self) -> None:
+        output, program_map = self._connection.output, self._runner.program_map()
+        state = self._ram.paused_program
+        screen = FaultLineFilter(
+            write := output.write,
+            lambda report: self._notify(
+                str(ProgramFault(report.located(program_map), program_map))
+            ),
+        )
+        # Filtering holds some output back, so only a program that can report has it.
+        if record_of(state.ram[state.main_at :])["fault_verb"]:
+            output.write = screen.write
+        try:
+            self._runner.follow()
+        finally:
+            screen.flush()
+            output.write = write
+        if self._connection.reply.status == Status.FAULTED:
+            raise self._runner.fault()
 
     def _run(self, code: list[SourceInstr]) -> None:
         runner, natives, at = self._runner, self._natives, code[0].position
         runner.drop_outdated()
+        runner.follow_redefinitions()
         survey = self._survey(code)
         reached = natives.reached_by(survey)
         if not natives.are_compiled(reached, runner.context, runner.in_ram):
@@ -164,11 +195,7 @@ class BoardWorkbench:
             self._warn(f"any PWM on pin {pin} was ended, since the program's native verbs use it")
 
     def _hand_over(self) -> None:
-        names = self._program.map.cells
-        for cell in self._ram.give_to_program():
-            name = names.get(cell, "an array")
-            text = f"`{name}` points into the prompt's RAM, so the program keeps its old value"
-            self._warn(text, "`\\flash` keeps definitions")
+        self._ram.give_to_program(self._handover.cut_ties(self._warn))
 
     def _warn(self, text: str, hint: str = "") -> None:
         self._program.interpreter.warnings.append(warning(text, None, hint))
