@@ -103,3 +103,31 @@ def test_a_standard_library_takes_no_name_from_the_users(project):
 def test_a_file_that_hides_a_standard_library_is_named(project):
     with pytest.raises(EarlError, match=r"servo\.earl hides"):
         project('"servo" library "setup" means 9 90 servoWrite .', servo_earl="")
+
+
+@pytest.mark.parametrize(
+    "order", ['"robot" library "game" library', '"game" library "robot" library']
+)
+@pytest.mark.parametrize("adds", ["maths", "wheels"])
+def test_a_library_gets_what_it_added(project, order, adds):
+    built = project(
+        f'{order} "setup" means speed % map % .',
+        robot_earl=f'"{adds}" library "speed" means 5 0 10 0 100 map .',
+        wheels_earl='"maths" library',
+        game_earl='"map" means "the level" .',
+    )
+    assert printed(built) == ["50", "the level"]
+
+
+def test_a_standard_verb_that_is_newer_than_a_program_leaves_it_its_name(project, monkeypatch):
+    monkeypatch.setattr("earl.outer.scope.FIRST_LIBRARY_NAMES", frozenset({"floor"}))
+    built = project(
+        '"uses" library "ceil" means drop "mine" . "floor" means 2 * . "setup" means both .',
+        uses_earl='"maths" library "both" means 1.5 ceil % 1.5 floor % 1.5 round % .',
+    )
+    assert printed(built) == ["mine", "1", "2"]
+
+
+def test_a_name_that_replaces_another_in_all_but_case_earns_a_warning(project):
+    (doubt,) = project('"LED" means 13 . "led" varies. "a" means . "a" means .').warnings
+    assert "`led` replaces `LED`" in str(doubt)

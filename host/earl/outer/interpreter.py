@@ -61,7 +61,7 @@ class Interpreter:
         self._as_first_release = as_first_release
         self._front_end_for = front_end_for
         self.board = board
-        self.dictionary = Dictionary(board)
+        self.dictionary = Dictionary(board, self.warn)
         self.workbench = SimulatorWorkbench(board, driver, bounded=not as_first_release)
         self.files = files or Files()
         self.warnings: list[Message] = []

@@ -25,6 +25,23 @@ _FIRST_RELEASE = """
     varies. while xor yield {
 """
 FIRST_NAMES = frozenset(_FIRST_RELEASE.split())
+_FIRST_LIBRARIES = """
+    acos asin atan atan2 attachinterrupt ceil change clearpixels constrain cos debounce degrees
+    detachinterrupt eeprom_value eepromget eepromholds? eepromput elapsed every? exp expectdevice
+    expectequal expectfault expectinoutput expectnear expectoutput expectpin expecttrue falling
+    fillpixels floor getpixelcolor i2cbegintransmission i2cendtransmission i2cpresent?
+    i2creadregister i2creadregisters i2creceive i2crequestfrom i2csend i2cwrite i2cwriteregister
+    i2cwriteregisters inputended? isinf isnan lcdbacklight lcdbegin lcdclear lcdcommand
+    lcdcreatechar lcdprint lcdsetcursor lcdwrite log log10 map padleft padright parsenumber pi
+    pinduty pinfrequency pixelsbegin pow pressed? pulsecount pulsewidth radians random
+    randombetween randomseed readline readnumber releasepin rgb rising round rtcdate rtcnow
+    rtcrunning? rtcset rtctime rtcweekday runprogram sametext? script servodetach servowrite
+    servowritemicroseconds setanalog setbrightness setpin setpixelcolor showpixels sin
+    sonardistance sonarecho spibegin spiend spisettings spitransfer starttimer tan timelimit
+    tobinary tofixed tohex totext typein wait zerofill
+"""
+# Any other verb of a standard library is looked for last of all.
+FIRST_LIBRARY_NAMES = frozenset(_FIRST_LIBRARIES.split())
 
 # Where each new name was given its built-in meaning. With None in its place, none may be.
 Taken = dict[Position, str]

@@ -1,16 +1,16 @@
 """Names: what a word means in the program, and in each library."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
 
 from earl.ir.code import Definition, Frame, Instr, Mention, Verb, and_return, resolve_verb
 from earl.outer.builtins import Builtin, builtins_of
 from earl.outer.lexer import name_key
-from earl.outer.new_names import FIRST_NAMES, NewNames
+from earl.outer.new_names import FIRST_LIBRARY_NAMES, FIRST_NAMES, NewNames
 from earl.outer.similar_names import first_spellings
 from earl.outer.suggestions import unknown_name
-from earl.source.messages import EarlError
+from earl.source.messages import EarlError, Message, warning
 from earl.source.position import Position, Source
 from earl_sim.spec.boards import Board
 
@@ -18,7 +18,8 @@ from earl_sim.spec.boards import Board
 class Dictionary:
     """Every scope of one program."""
 
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Board, warn: Callable[[Message], None]) -> None:
+        self.warn = warn
         self.builtins = builtins_of(board)
         self.program = Scope(self)
         # The built-in verbs that are written in EARL.
@@ -68,6 +69,11 @@ class Scope:
 
     def define(self, definition: Definition) -> None:
         key = name_key(definition.name)
+        old = self.words.get(key)
+        if old and old.name != definition.name and not self.standard:
+            text = f"names ignore letter case, so `{definition.name}` replaces `{old.name}`"
+            hint = f"`{old.name}` is defined at {old.position}; give one of them another name"
+            self.dictionary.warn(warning(text, definition.position, hint))
         self.words[key] = definition
         self._first_defined.setdefault(key, self.dictionary.now())
         self.dictionary.new_names.give_way(key)
@@ -86,7 +92,8 @@ class Scope:
     def had(self, key: str, moment: int) -> bool:
         """Whether the name was a user verb by then, so that it hides a file or a built-in."""
         return self._first_defined.get(key, moment) < moment or any(
-            added < moment and library.offers(key) for library, added in self._added.items()
+            added < moment and library.offers(key) and not self._gives_way(library, key)
+            for library, added in self._added.items()
         )
 
     def hides_new(self, key: str) -> bool:
@@ -97,10 +104,13 @@ class Scope:
         key = name_key(name)
         if key in self.words:
             return self.words[key]
-        for scope in self._others():
-            if scope.offers(key) or (self.standard and scope in self._added and key in scope.words):
-                return scope.words[key]
-        return None
+        having = [
+            scope
+            for scope in self._others()
+            if scope.offers(key) or (self.standard and scope in self._added and key in scope.words)
+        ]
+        best = min(having, key=lambda scope: self._gives_way(scope, key), default=None)
+        return best.words[key] if best else None
 
     def key_of(self, verb: Verb) -> str | None:
         """The name that leads to this verb now, if one does."""
@@ -140,10 +150,28 @@ class Scope:
             raise EarlError(f"`{at.word}` is not a verb that `'` can point at", at)
         return dictionary.builtin_verb(builtin) if builtin else dictionary.core.words[key]
 
+    def _gives_way(self, library: "Scope", key: str) -> bool:
+        """A standard verb that is newer than 1.0.0 never takes a name from the user's code."""
+        return library.standard and not self.standard and key not in FIRST_LIBRARY_NAMES
+
     def _others(self) -> Iterator["Scope"]:
         """The program comes last, so that it can fill a library's gaps but never change it."""
         shared = (each for each in reversed(self.dictionary.libraries.values()) if each.shared)
-        libraries = [*reversed(self._added), *shared]
-        # For the user's code, a standard library never takes a name from one of the user's.
-        yield from libraries if self.standard else sorted(libraries, key=lambda each: each.standard)
+        if self is self.dictionary.program:
+            ranks = [[*reversed(self._added), *shared]]
+        else:
+            # A library gets what it added, whatever else the program has.
+            ranks = [*self._added_in_turn(), list(shared)]
+        for rank in ranks:
+            # For the user's code, a standard library never takes a name from one of the user's.
+            yield from rank if self.standard else sorted(rank, key=lambda each: each.standard)
         yield self.dictionary.program
+
+    def _added_in_turn(self) -> Iterator[list["Scope"]]:
+        """The libraries that it added, then those that they added, and so on."""
+        seen, rank = {self}, [*reversed(self._added)]
+        while rank:
+            yield rank
+            seen.update(rank)
+            onward = (each for library in rank for each in reversed(library._added))
+            rank = [each for each in dict.fromkeys(onward) if each.shared and each not in seen]
