@@ -44,6 +44,8 @@ void note_fault(Fault code, int32_t detail) {
   last.message = {machine.text_size ? machine.text_at : uint16_t(code), machine.text_size};
   machine.text_size = 0;
   machine.fault = Fault();
+  // It may never come to the end of its I2C transfer.
+  if (machine.task_size) task()->holds_bus = false;
 }
 
 }  // namespace earl

@@ -3,7 +3,7 @@
 // All that a program is doing stands in `machine`, whose members generated/state.h describes.
 // Between calls of `run` it can be read and changed at will. A task's region in `machine.ram` is
 //
-//     ip sp rp verb (2 bytes each), 1 spare | floor cell | values ->    <- return stack | end mark
+//     ip sp rp verb (2 bytes each), holds_bus | floor cell | values ->    <- return stack | end mark
 //
 // The record at its start is valid while the task is parked. A task is over when its `ip` is
 // EARL_END_OF_TASK, which is also the end mark; so the last `ret` takes that off the return stack.

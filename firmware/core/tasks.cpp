@@ -26,7 +26,7 @@ void prepare_region(uint16_t region, uint16_t verb) {
   TaskRecord* const record = in_ram<TaskRecord>(region);
   record->ip = record->verb = verb;
   record->sp = region + STACK_START;
-  record->handler = record->is_line = 0;
+  record->handler = record->is_line = record->holds_bus = 0;
   record->floor_tag = FLOOR;
   mark_end(record->rp = region_end(region) - sizeof(ReturnAddress));
 }

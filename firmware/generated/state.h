@@ -162,7 +162,7 @@ struct EARL_OVERLAY TaskRecord {
   uint16_t sp;
   uint16_t rp;
   uint16_t verb;                 // What the task was spawned with.
-  uint8_t spare;
+  bool holds_bus;                // It has an I2C transfer open, for which others wait.
   uint16_t handler;              // From its newest `try` frame to the region's end, or 0.
   bool is_line;                  // It runs a line from the prompt, whose fault leaves the pins alone.
   FaultVerb fault_verb;          // In the main task, whose `verb` it then is.

@@ -41,11 +41,11 @@ class Hardware:
         self.pulse_in, self.send_pixels = pulses.pulse_in, pulses.send_pixels
         self.watch_pin, self.edge_count = pulses.watch_pin, pulses.edge_count
 
-        buses = Buses(clock, circuit)
+        self.buses = buses = Buses(clock, circuit)
         self.i2c_step = buses.i2c_step
         self.spi_setup, self.spi_transfer = buses.spi_setup, buses.spi_transfer
 
-        eeprom = Eeprom(clock, board, circuit.first_eeprom)
+        self.eeprom_unit = eeprom = Eeprom(clock, board, circuit.first_eeprom)
         self.eeprom, self.eeprom_read, self.eeprom_write = eeprom.data, eeprom.read, eeprom.write
 
         self.last_fault, self.watchdog_timer = LastFault(), Watchdog(clock, board)

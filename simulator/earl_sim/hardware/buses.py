@@ -1,5 +1,7 @@
 """The I2C and SPI units, as in firmware/ports/avr/buses.cpp."""
 
+from typing import Protocol
+
 from earl_sim.circuit import Circuit
 from earl_sim.circuit.i2c import BITS_PER_BYTE
 from earl_sim.circuit.spi import ENABLED
@@ -11,7 +13,16 @@ from earl_sim.spec.native_settings import I2C_ACKNOWLEDGED_BIT, I2c
 _PATIENCE_MILLIS = 40
 
 
+class Tasks(Protocol):
+    def hold_bus(self, holds: bool) -> None: ...
+
+    def another_holds_bus(self) -> bool: ...
+
+
 class Buses(Part):
+    # The scheduler sets it.
+    tasks: Tasks
+
     def __init__(self, clock: Clock, circuit: Circuit) -> None:
         self._clock, self._circuit = clock, circuit
 

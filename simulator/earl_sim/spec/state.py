@@ -38,7 +38,7 @@ TASK_RECORD = Layout(
     Member("sp", "uint16_t"),
     Member("rp", "uint16_t"),
     Member("verb", "uint16_t", "What the task was spawned with."),
-    Member("spare", "uint8_t"),
+    Member("holds_bus", "bool", "It has an I2C transfer open, for which others wait."),
     # These three are the bits of the floor cell, which nothing else looks at.
     Member("handler", "uint16_t", "From its newest `try` frame to the region's end, or 0."),
     Member("is_line", "bool", "It runs a line from the prompt, whose fault leaves the pins alone."),

@@ -51,6 +51,8 @@ class Task:
     native_from: int | None = None
     # It runs code from outside a definition, whose fault leaves the pins alone.
     is_line: bool = False
+    # It has an I2C transfer open, for which others wait.
+    holds_bus: bool = False
 
 
 class Scheduler:
@@ -61,6 +63,7 @@ class Scheduler:
         self.horizon = NEVER
         self.switches = 0
         self._hardware = hardware
+        hardware.buses.tasks = self
         self._regions: list[Task | None] = [self.current]
         self._turn = 0
         self._region_capacity = 0
@@ -79,6 +82,13 @@ class Scheduler:
     @property
     def has_room_for_others(self) -> bool:
         return len(self._regions) > 1
+
+    def hold_bus(self, holds: bool) -> None:
+        self.current.holds_bus = holds
+
+    def another_holds_bus(self) -> bool:
+        holders = (task for task in self._regions if task and task.holds_bus)
+        return not self.current.holds_bus and any(holders)
 
     def room(self) -> int:
         return self.current.capacity - self.stacks.size()
@@ -137,7 +147,7 @@ class Scheduler:
         untouched = depth - len(kept)
         stacks.data[untouched:] = [0] * (untouched - len(stacks.data)) + kept
         del stacks.calls[calls:], stacks.slots[slots:]
-        task.deadline, task.wants_key = None, False
+        task.deadline, task.wants_key, task.holds_bus = None, False, False
         return catch_at
 
     def switch_to_main(self, resume: int) -> int:
