@@ -114,7 +114,7 @@ def test_the_trace_and_the_plot_show_waves_and_buses(run, engine):
 def test_a_fault_still_leaves_its_trace(run, engine):
     source = '"setup" means 4 OUTPUT pinMode 4 1 digitalWrite 99 digitalRead drop .'
     assert run(source, "", *ENGINES[engine].options, "--trace", "t.vcd").exit_code == 1
-    assert read_trace("t.vcd")["D4"][-1][1] == "1"
+    assert [level for _, level in read_trace("t.vcd")["D4"][-2:]] == ["1", "0"]
 
 
 def test_a_long_trace_takes_no_more_memory_than_a_short_one(run):

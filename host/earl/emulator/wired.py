@@ -38,7 +38,7 @@ class _Request(ctypes.Structure):
 
 
 class WiredChip(Chip):
-    """An ordinary chip until `plug_in`, which is the circuit's cycle 0."""
+    """An ordinary chip until `plug_in`, from which on it keeps the circuit's time."""
 
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit.board, log_pins=True)
@@ -50,13 +50,24 @@ class WiredChip(Chip):
 
     def plug_in(self) -> None:
         circuit = self.circuit
-        self._origin = self.cycles
+        self._origin = self.cycles - circuit.now
         circuit.on_reading = self.set_analog
         circuit.on_drive = lambda pin, level: self.drive(pin, None if level is None else level > 0)
         for wire in circuit.wires:
             circuit.on_drive(wire.pin, wire.outside)
         for channel, reading in enumerate(circuit.readings):
             self.set_analog(channel, reading)
+
+    def cut_power(self) -> None:
+        """It is left reset, to start when it is next run."""
+        circuit = self.circuit
+        if (address := self.call("memory_eeprom_writing")) >= 0:
+            self.eeprom[address] = circuit.power.torn(address, self.eeprom[address])
+        self.start()
+        circuit.i2c.abandon()
+        circuit.spi.configure(0)
+        for wire in circuit.wires:
+            circuit.set_port(wire.pin, False, 0)
 
     def run(self, cycles: int) -> None:
         circuit, origin = self.circuit, self._origin
@@ -107,7 +118,7 @@ class WiredChipEngine(ChipEngine):
     def __init__(
         self, image: Image, program_map: ProgramMap, circuit: Circuit, outside: Outside = CLOSED
     ) -> None:
-        chip = WiredChip(circuit)
+        self._wired = chip = WiredChip(circuit)
         super().__init__(image, program_map, chip, outside)
         self._circuit = circuit
         if circuit.first_millis:
@@ -122,8 +133,21 @@ class WiredChipEngine(ChipEngine):
         self._circuit.wires[pin].watchers.append(note)
 
     def linger_until(self, cycle: int) -> None:
-        # Even with no time to run, this does what is due now.
-        self.chip.run(max(0, cycle - self.cycles))
+        if self._circuit.power.is_on:
+            # Even with no time to run, this does what is due now.
+            self.chip.run(max(0, cycle - self.cycles))
+        else:
+            self._circuit.advance(cycle)
+            self.started_at = -self._circuit.now
+
+    def cut_power(self) -> None:
+        self._listen()
+        self._screen.flush()
+        self._wired.cut_power()
+        self.started_at, self.outcome, self._last_report = -self._circuit.now, None, None
+
+    def restore_power(self) -> None:
+        self._wired.plug_in()
 
     def _set_counters(self, millis: int) -> None:
         """These are the Arduino core's, and the timer that steps them has only just started."""

@@ -42,7 +42,8 @@ class ProgramRam(Protocol):
 class Engine(Protocol):
     """A program that runs only when told to. `earl.engine.loop.run_engine` tells it to."""
 
-    # Called with each fault after which the fault verb runs, once the output before it is taken.
+    # Called with each fault that is not the run's end, once the output before it is taken: the
+    # fault verb runs, or the power is to be cut.
     on_fault: Callable[[Faulted], None]
 
     @property
@@ -90,3 +91,9 @@ class WiredEngine(Engine, Protocol):
 
     def linger_until(self, cycle: int) -> None:
         """Bring the circuit up to date. If the program has stopped, its timers go on to `cycle`."""
+
+    def cut_power(self) -> None:
+        """Let go of the pins, and lose all but flash and EEPROM. Only `linger_until` may follow."""
+
+    def restore_power(self) -> None:
+        """Start the program afresh. Its `cycles` go on from the circuit's."""

@@ -15,6 +15,10 @@ from earl_sim.vm.machine import Machine
 _STEPS_PER_SWITCH = 20
 
 
+class _PowerLost(Exception):
+    """It breaks off a step that would go on past a power cut."""
+
+
 class _SimulatedRam:
     def __init__(self, machine: Machine) -> None:
         self._cells, self.bytes = machine.memory.cells, machine.memory.bytes
@@ -36,6 +40,9 @@ class SimulatedEngine:
         self.on_fault: Callable[[Faulted], None] = lambda fault: None
         self._hardware, self._clock = machine.hardware, machine.hardware.clock
         self._idle_before = self._clock.idle
+        self._circuit = machine.hardware.circuit
+        self._circuit.power.on_due = self._break_off
+        self._is_running = False
 
     @property
     def cycles(self) -> int:
@@ -56,10 +63,22 @@ class SimulatedEngine:
     def run(self, until: int) -> None:
         self._idle_before = self._clock.idle
         self._hardware.take_typed(until)
-        self.outcome = self.outcome or self.machine.run(until)
+        self._is_running = True
+        try:
+            self.outcome = self.outcome or self.machine.run(until)
+        except _PowerLost:
+            pass
+        finally:
+            self._is_running = False
+        if self._clock.cycles >= (cut := self._circuit.power.next_cut):
+            self._clock.cycles, self.outcome = cut, None
         while faults := self.machine.recovery.faults:
             self.serial.on_full()
             self.on_fault(faults.pop(0))
+
+    def _break_off(self) -> None:
+        if self._is_running:
+            raise _PowerLost
 
     def cycles_waited(self) -> int:
         return self._clock.idle - self._idle_before
@@ -71,7 +90,20 @@ class SimulatedEngine:
         self._hardware.pin_watchers.append(lambda _, at, level: note(level) if at == pin else None)
 
     def linger_until(self, cycle: int) -> None:
-        self._hardware.circuit.advance(max(cycle, self.cycles))
+        self._circuit.advance(max(cycle, self.cycles))
+
+    def cut_power(self) -> None:
+        self._clock.cycles, self.outcome = self._circuit.now, None
+        self._hardware.eeprom_unit.lose_power(self.cycles, self._circuit.power.torn)
+        self._hardware.release()
+
+    def restore_power(self) -> None:
+        self._clock.idle_until(self._circuit.now)
+        # Standard input waits on the PC until the program asks for it.
+        if self._circuit.has_typing:
+            self.serial.take_unread()
+        self.machine.restart()
+        self._clock.cycles = min(self.cycles, self._circuit.power.next_cut)
 
 
 class SharedInput(InputSource, Protocol):

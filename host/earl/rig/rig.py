@@ -1,5 +1,6 @@
 """A built program on a virtual board that runs only when told to. The same on any engine."""
 
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
@@ -7,6 +8,7 @@ from typing import Any, TypeVar
 from earl.building.builds import Build
 from earl.engine.loop import run_engine
 from earl.rig.history import History, Wave
+from earl.rig.power import run_through_cuts
 from earl.rig.script import Player
 from earl.rig.simulated import StartEngine, start_simulator
 from earl.source.position import Source
@@ -35,6 +37,7 @@ class Rig:
         eeprom: bytes = b"",
         millis: int = 0,
         outside: Outside = CLOSED,
+        keeps_power: bool = False,
     ) -> None:
         self.board = board = built.image.board
         if len(eeprom) > board.eeprom:
@@ -45,10 +48,11 @@ class Rig:
         self._history = History(board)
         circuit.listeners.append(self._history.note)
         self._player = Player(circuit)
+        self._player.keeps_power = keeps_power
         if inputs:
             self._player.play(read_source(inputs))
         self.engine = start(built, circuit, outside)
-        # Those after which the fault verb ran.
+        # Those after which the fault verb ran, or the power was cut.
         self.faults: list[Faulted] = []
         self.engine.on_fault = self.faults.append
         self._player.started = True
@@ -69,14 +73,14 @@ class Rig:
     def advance(self, seconds: float) -> Outcome | None:
         """Let this much time pass, even if the program stops meanwhile."""
         self._cycle += self._cycles(seconds)
-        run_engine(self.engine, self._cycle)
+        self._run(self._cycle)
         self.engine.linger_until(self._cycle)
         return self.outcome
 
     def finish(self, limit: float = 10.0) -> Outcome | None:
         """Run until the program stops, or for `limit` at most."""
         end = self._cycle + self._cycles(limit)
-        run_engine(self.engine, end)
+        self._run(end)
         self.engine.linger_until(self.engine.cycles)
         self._cycle = max(self._cycle, min(end, self.circuit.now))
         return self.outcome
@@ -157,7 +161,12 @@ class Rig:
         start, self._output_taken = self._output_taken, len(self._output)
         return bytes(self._output[start:])
 
+    def _run(self, until: int) -> None:
+        run_through_cuts(self.engine, self.circuit, until, partial(run_engine, self.engine))
+
     def _settle(self) -> None:
+        if self.circuit.power.has_change_by(self.circuit.now):
+            self._run(self.circuit.now)
         self.circuit.advance(self.circuit.now)
 
     def _cycles(self, seconds: float) -> int:

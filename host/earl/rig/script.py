@@ -24,6 +24,7 @@ class Player:
         self.warnings: list[Message] = []
         # Once the chip runs, it is too late to say how it starts.
         self.started = False
+        self.keeps_power = False
         self._circuit = circuit
         self._cycle = 0
         # What is being done to each pin. The next thing done to it ends that.
@@ -34,6 +35,8 @@ class Player:
             "eeprom": self._eeprom,
         }
         self._actions = {"pin": self._pin, "analog": self._analog, "serial": self._serial}
+        # These are newer than release 1.0.0, so a device may have one of their names.
+        self._troubles = {"power": self._power, "i2c": self._i2c}
 
     def play(self, source: Source) -> None:
         """Its times count from the circuit's present."""
@@ -57,13 +60,14 @@ class Player:
 
     def _obey(self, line: Line, timed: bool) -> None:
         devices = self._circuit.devices
-        word = line.one_of(
-            (*self._actions, *self._setups, *devices), "a command or an attached device"
-        )
+        words = (*self._actions, *self._troubles, *self._setups, *devices)
+        word = line.one_of(words, "a command or an attached device")
         if word in self._actions:
             self._actions[word](line)
         elif word in devices:
             self._set_device(line, devices[word])
+        elif word in self._troubles:
+            self._troubles[word](line)
         elif timed:
             raise line.error(f"`{word}` holds from the start", "take the time off this line")
         elif self.started and word != "attach":
@@ -80,6 +84,24 @@ class Player:
 
     def _serial(self, line: Line) -> None:
         self._circuit.type_in(self._cycle, line.text())
+
+    def _power(self, line: Line) -> None:
+        on = line.one_of(("off", "on"), "a state of the power") == "on"
+        if self.keeps_power:
+            raise line.error(
+                "this would cut the power of the board that runs the test",
+                'start the program on a board of its own first: "file.earl" runProgram',
+            )
+        back_at = self._cycle + line.cycles() if not on and line.skip("for") else None
+        self._circuit.power.schedule(self._cycle, on)
+        if back_at is not None:
+            self._circuit.power.schedule(back_at, True)
+
+    def _i2c(self, line: Line) -> None:
+        line.one_of(("hang",), "something that the bus can do")
+        # The device lets go at once, and the program looks straight after each pulse.
+        self._circuit.urgent_pins.add(self._circuit.wiring.scl)
+        self._circuit.at(self._cycle, self._circuit.i2c.hang)
 
     def _pin(self, line: Line) -> None:
         pin = line.parsed("a pin", partial(digital_pin, self._circuit.board))

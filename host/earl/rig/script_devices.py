@@ -51,16 +51,16 @@ def _lcd(line: Line, board: Board) -> Device:
     return devices.Lcd(address, int(match[1]), int(match[2]))
 
 
-def _ds1307(line: Line, board: Board) -> Device:
+def _clock(kind: type[devices.Ds1307], line: Line, board: Board) -> Device:
     if not _has_more(line):
-        return devices.Ds1307()
+        return kind()
     text = line.take("") + " " + (line.take("") if _has_more(line) else "00:00")
     try:
         time = datetime.fromisoformat(text)
     except ValueError:
         hint = "write, say, 2030-01-31 23:59:50"
         raise line.error(f"`{text}` is not a date and time", hint) from None
-    return devices.Ds1307(time)
+    return kind(time)
 
 
 def _memory(line: Line, board: Board) -> Device:
@@ -89,7 +89,8 @@ def _neopixel(line: Line, board: Board) -> Device:
 _MAKERS: dict[str, Callable[[Line, Board], Device]] = {
     "lcd": _lcd,
     "sonar": _sonar,
-    "ds1307": _ds1307,
+    "ds1307": partial(_clock, devices.Ds1307),
+    "ds3231": partial(_clock, devices.Ds3231),
     "memory": _memory,
     "hc595": _hc595,
     "spi": _spi,

@@ -10,6 +10,7 @@ from pathlib import Path
 from earl.building.builds import Build, write_whole
 from earl.engine.interface import WiredEngine
 from earl.engine.loop import Pace, run_engine
+from earl.rig.power import run_through_cuts
 from earl.source.messages import EarlError, warning
 from earl.source.reading import read_source
 from earl.terminal.streams import LedDisplay, TerminalInput, write_output
@@ -63,17 +64,19 @@ def run_at_terminal(
     led = LedDisplay() if LedDisplay.wanted() else None
     if led:
         engine.watch_pin(circuit.board.led_pin, led.note)
+    run = partial(
+        run_engine,
+        engine,
+        pace=Pace(wall_clock, waits_only=not loops) if cycles is None else None,
+        # A script's text stands in for standard input, and then the line stays quiet.
+        source=None if circuit.has_typing else terminal,
+        write=write_output,
+        show=led.show if led else None,
+    )
     try:
-        run_engine(
-            engine,
-            until,
-            pace=Pace(wall_clock, waits_only=not loops) if cycles is None else None,
-            # A script's text stands in for standard input, and then the line stays quiet.
-            source=None if circuit.typed else terminal,
-            write=write_output,
-            show=led.show if led else None,
-        )
-        engine.stop()
+        run_through_cuts(engine, circuit, until, run)
+        if circuit.power.is_on:
+            engine.stop()
         write_output(engine.serial.take_output())
     finally:
         engine.linger_until(engine.cycles)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from earl.building.builds import Build
@@ -9,9 +10,11 @@ from earl.ir.code import SourceInstr, Use, Verb, resolve
 from earl.rig.rig import Rig
 from earl.rig.simulated import StartEngine
 from earl.source.messages import EarlError
+from earl.symbols.fault_report import ProgramFault
 from earl.testing.mailbox import Argument, shown
-from earl.testing.virtual_board import VirtualBoard, build_aloud, check_devices
+from earl.testing.virtual_board import build_aloud, check_devices, take_faults
 from earl_sim.spec.natives import OPERATIONS
+from earl_sim.spec.outcome import Faulted
 
 USUAL_LIMIT_MS = 10_000
 # The last two bytes that were printed may still be in the UART.
@@ -27,7 +30,9 @@ class Requests:
 
     def __init__(self, test: Verb, built: Build, rig: Rig, start: StartEngine) -> None:
         self.limit_ms = USUAL_LIMIT_MS
+        # Until it has come. More of the same are then allowed, if the program gets over them.
         self.expected_fault: str | None = None
+        self._allowed_fault: str | None = None
         self.is_finished = False
         self._test, self._own, self._start = test, rig, start
         # What is being tested: the test's own board, until `runProgram` starts another.
@@ -50,7 +55,7 @@ class Requests:
         )
 
     def finish(self) -> None:
-        check_devices(self._rig)
+        self._leave_board()
         if self.expected_fault is not None:
             raise EarlError(f"expected a fault with {shown(self.expected_fault)}, but none came")
         self.is_finished = True
@@ -71,7 +76,7 @@ class Requests:
         raise EarlError("expected a true value, got 0")
 
     def expect_fault(self, text: Argument) -> None:
-        self.expected_fault = _string(text)
+        self.expected_fault = self._allowed_fault = _string(text)
 
     def run_program(self, file: Argument) -> None:
         for instr in _own_code(self._test):
@@ -81,7 +86,7 @@ class Requests:
                     instr.position,
                     "act on it from outside, with `wait`, `setPin`, `expectPin` and the like",
                 )
-        check_devices(self._rig)
+        self._leave_board()
         path = self._test.position.source.path
         assert path
         program = path.parent / _string(file)
@@ -104,7 +109,11 @@ class Requests:
             raise self.past_limit()
         if self._rig is self._own:
             return milliseconds
-        VirtualBoard(self._built, self._rig).advance(milliseconds / 1000)
+        outcome = self._rig.advance(milliseconds / 1000)
+        self._check_faults()
+        if isinstance(outcome, Faulted):
+            raise ProgramFault(outcome, self._built.map)
+        check_devices(self._rig)
         return 0
 
     def time_limit(self, milliseconds: Argument) -> None:
@@ -177,6 +186,21 @@ class Requests:
         action(self._rig)
         if lasts or self._rig is self._own:
             self._inputs.append(action)
+
+    def _leave_board(self) -> None:
+        if self._rig is not self._own and self._rig.circuit.power.is_on:
+            # A fault's report may be on its way.
+            self._rig.engine.stop()
+            self._check_faults()
+        check_devices(self._rig)
+
+    def _check_faults(self) -> None:
+        for fault in take_faults(self._rig, self._built):
+            if self._allowed_fault is None or self._allowed_fault not in fault.cause:
+                note = "the program got over it; to allow that, put `expectFault` before"
+                fault.message = replace(fault.message, notes=(*fault.message.notes, note))
+                raise fault
+            self.expected_fault = None
 
     def _take_unread(self) -> bytes:
         unread, self._unread = self._unread, b""

@@ -15,6 +15,7 @@ from earl_sim.spec.outcome import Faulted, Outcome
 
 # The mailbox is looked at often while requests keep coming, and at least once a millisecond.
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.0001, 0.001
+_LONGEST_REPORT = 1.0
 
 
 def run_test(suite: Suite, test: Verb, start: StartEngine) -> EarlError | None:
@@ -31,7 +32,8 @@ class _Run:
     def __init__(self, suite: Suite, test: Verb, start: StartEngine) -> None:
         self._test = test
         self._built, cells = suite.build(test)
-        self._rig = Rig(self._built, start, outside=Outside(shared_cells=frozenset(cells)))
+        outside = Outside(shared_cells=frozenset(cells))
+        self._rig = Rig(self._built, start, outside=outside, keeps_power=True)
         self._mailbox = Mailbox(self._rig.engine.ram, self._built.image, cells.start)
         self._requests = Requests(test, self._built, self._rig, start)
         # Why the last request was refused. The fault that follows gives its line.
@@ -53,9 +55,14 @@ class _Run:
             if rig.now > requests.limit_ms / 1000 and not self._refusal:
                 return requests.past_limit()
             outcome = rig.advance(min(_SHORTEST_SLICE + (rig.now - served_at) / 8, _LONGEST_SLICE))
-            if outcome:
-                return self._judge(outcome)
-            if self._mailbox.has_request():
+            # A fault verb takes over from the test, which cannot go on.
+            if ending := rig.faults[0] if rig.faults else outcome:
+                return self._judge(ending)
+            has_request = self._mailbox.has_request()
+            if self._refusal and (has_request or rig.now > served_at + _LONGEST_REPORT):
+                # A `catch` part has taken the fault that was to end the test.
+                return self._refusal
+            if has_request:
                 self._answer()
                 served_at = rig.now
         return None

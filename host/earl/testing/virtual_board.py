@@ -1,5 +1,6 @@
 """A program on a board that runs only when a Python test lets time pass."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -39,6 +40,13 @@ def build_aloud(path: Path, board: Board, native: bool) -> Build:
     return build(path, board, native=native, driver=BuildTimeDriver(write=write_output))
 
 
+def take_faults(rig: Rig, built: Build) -> list[ProgramFault]:
+    """Those that the program has got over since the last call."""
+    faults = [ProgramFault(fault, built.map) for fault in rig.faults]
+    rig.faults.clear()
+    return faults
+
+
 def check_devices(rig: Rig) -> None:
     if rig.problems:
         raise EarlError(f"a rule of a datasheet was broken: {rig.problems[0]}")
@@ -57,10 +65,20 @@ class VirtualBoard:
         return 1 if isinstance(outcome, Faulted) else outcome.status if outcome else None
 
     def advance(self, seconds: float) -> None:
-        """Let time pass. A fault, or a broken rule of a device's datasheet, is an EarlError."""
+        """Let time pass. A fault, or a broken rule of a device's datasheet, is an EarlError.
+
+        So are faults that the program got over with its `onFault` verb, once the time has passed.
+        The first is the error, and its notes tell of the others. The board can then go on.
+        """
         outcome = self._rig.advance(seconds)
+        faults = take_faults(self._rig, self._built)
         if isinstance(outcome, Faulted):
-            raise ProgramFault(outcome, self._built.map)
+            faults.append(ProgramFault(outcome, self._built.map))
+        if faults:
+            first, *later = faults
+            notes = dict.fromkeys(f"and later: {each.message.text}" for each in later)
+            first.message = replace(first.message, notes=(*first.message.notes, *notes))
+            raise first
         check_devices(self._rig)
 
     def set_pin(self, pin: int | str, level: int | None) -> None:

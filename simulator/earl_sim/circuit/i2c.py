@@ -9,9 +9,13 @@ from earl_sim.spec.native_settings import I2C_HZ
 
 BITS_PER_BYTE = 9
 _NOBODY_SENDS = 0xFF
+_PULSES_TO_FREE = 8
 
 
 class Target(Protocol):
+    # A transfer to it was cut short, and none has been whole since.
+    was_cut_off: bool
+
     def select(self, reading: bool) -> None: ...
 
     def write(self, byte: int) -> None: ...
@@ -30,11 +34,41 @@ class I2cBus:
         self.open = False
         self._wires = wires
         self._address: int | None = None
+        self._acknowledged = False
+        self._pulses_owed: int | None = None
 
     @property
     def stuck(self) -> bool:
         wires, wiring = self._wires.wires, self._wires.wiring
         return 0 in (wires[wiring.sda].outside, wires[wiring.scl].outside)
+
+    @property
+    def is_reading(self) -> bool:
+        return self.open and bool((self._address or 0) & 1)
+
+    @property
+    def device_sends(self) -> bool:
+        """Then it has SDA for another byte, and no start can be made."""
+        return self.is_reading and self._acknowledged
+
+    def hang(self) -> None:
+        """Have a device hold SDA low, as in the middle of a byte, until it is clocked free."""
+        wires = self._wires
+        if self._pulses_owed is None:
+            wires.wires[wires.wiring.scl].watchers.append(self._note_clock)
+        self._pulses_owed = _PULSES_TO_FREE
+        wires.drive(wires.wiring.sda, 0)
+
+    def end_hang(self) -> None:
+        if self._pulses_owed:
+            self._pulses_owed = 0
+            self._wires.drive(self._wires.wiring.sda, None)
+
+    def _note_clock(self, level: int) -> None:
+        if self._pulses_owed == 1 and level:
+            self.end_hang()
+        elif self._pulses_owed and level:
+            self._pulses_owed -= 1
 
     def start(self) -> None:
         self.open, self._address = True, None
@@ -42,13 +76,19 @@ class I2cBus:
 
     def stop(self) -> None:
         if self.open:
-            self.open = False
+            self._close(cut_off=False)
             edges = (None, 0), (0, None), (None, 1), (1, None)
             self._show(Transfer(self._wires.now, "i2c", "stop"), *edges)
 
     def abandon(self) -> None:
-        self.open = False
+        if self.open:
+            self._close(cut_off=True)
         self._set(1, 1)
+
+    def _close(self, cut_off: bool) -> None:
+        self.open = False
+        if target := self.targets.get((self._address or 0) >> 1):
+            target.was_cut_off = cut_off
 
     def exchange(self, byte: int, acknowledge: bool) -> tuple[int, bool]:
         """Send `byte` or, if the address said so, read one. Also gives the acknowledge bit."""
@@ -66,6 +106,7 @@ class I2cBus:
             transfer = Transfer(now, "i2c", "write", byte, int(target is not None))
             if target:
                 target.write(byte)
+        self._acknowledged = bool(transfer.answer)
         self._wires.emit(transfer)
         if self.drawn:
             self._wires.start(self._draw_bits(byte << 1 | (not transfer.answer)))

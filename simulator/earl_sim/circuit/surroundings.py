@@ -3,10 +3,13 @@
 from abc import ABC, abstractmethod
 from bisect import insort
 from collections import deque
-from typing import ClassVar
+from collections.abc import MutableSequence
+from copy import copy
+from typing import Any, ClassVar
 
 from earl_sim.circuit.events import Report
 from earl_sim.circuit.i2c import I2cBus
+from earl_sim.circuit.power import Power
 from earl_sim.circuit.spi import SpiBus
 from earl_sim.circuit.wires import Wires
 from earl_sim.spec.boards import Board
@@ -19,6 +22,8 @@ class Device(ABC):
     """Something wired to the board. It acts through its circuit, at the circuit's `now`."""
 
     kind: ClassVar[str]
+    # Whether a power cut puts each of its attributes back as it was before it was attached.
+    forgets: ClassVar[bool] = True
     # These two are set by `Circuit.attach`.
     name: str
     circuit: "Circuit"
@@ -31,6 +36,9 @@ class Device(ABC):
     def __str__(self) -> str:
         """What it shows or holds, in one line."""
 
+    def power_up(self) -> None:  # noqa: B027
+        """The power is back after a cut."""
+
     def report(self) -> None:
         if self.circuit.listeners:
             self.circuit.emit(Report(self.circuit.now, self.name, str(self)))
@@ -38,9 +46,18 @@ class Device(ABC):
     def complain(self, rule: str) -> None:
         """Note that the program broke a rule of the datasheet. Each rule is noted once."""
         problems, seconds = self.circuit.problems, self.circuit.now / self.circuit.board.clock_hz
+        if not self.circuit.power.is_on:
+            return
         opening = f"{self.name}: {rule}"
         if len(problems) < _MOST_PROBLEMS and not any(p.startswith(opening) for p in problems):
             problems.append(f"{opening} (first at {seconds:.6f} s)")
+
+
+def _copied(attributes: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: copy(value) if isinstance(value, MutableSequence | dict | set) else value
+        for name, value in attributes.items()
+    }
 
 
 class Circuit(Wires):
@@ -48,12 +65,15 @@ class Circuit(Wires):
         super().__init__(board)
         self.i2c = I2cBus(self)
         self.spi = SpiBus(self)
+        self.power = Power(self)
         self.devices: dict[str, Device] = {}
+        self._as_new: dict[str, dict[str, Any]] = {}
         self.problems: list[str] = []
         # Pins to which a device may answer at once, so an engine must not report them late.
         self.urgent_pins: set[int] = set()
         # Serial input that the engine has yet to take, by the cycle at which it is typed.
         self.typed: deque[tuple[int, bytes]] = deque()
+        self.has_typing = False
         # How the chip starts.
         self.first_millis = 0
         self.first_eeprom = bytearray([ERASED]) * board.eeprom
@@ -62,9 +82,30 @@ class Circuit(Wires):
         name = name or device.kind
         if name in self.devices:
             raise ValueError(f"a device called `{name}` is attached already")
+        as_new = _copied(vars(device)) if device.forgets else {}
         device.name, device.circuit = name, self
         device.connect()
-        self.devices[name] = device
+        self.devices[name], self._as_new[name] = device, as_new
+
+    def lose_power(self) -> None:
+        """Once the chip has let go of its pins."""
+        self.i2c.end_hang()
+        self._forget()
+
+    def regain_power(self) -> None:
+        while self.typed and self.typed[0][0] < self.now:
+            self.typed.popleft()
+        self._forget()
+        for device in self.devices.values():
+            device.power_up()
+
+    def _forget(self) -> None:
+        for name, device in self.devices.items():
+            shown = str(device)
+            vars(device).update(_copied(self._as_new[name]))
+            if str(device) != shown:
+                device.report()
 
     def type_in(self, cycle: int, data: bytes) -> None:
+        self.has_typing = True
         insort(self.typed, (cycle, data), key=lambda entry: entry[0])

@@ -1,4 +1,4 @@
-"""The DS1307 real-time clock: seven registers in BCD, a control register and 56 bytes of RAM."""
+"""Real-time clocks, which begin with the same seven registers in BCD."""
 
 from datetime import datetime, timedelta
 
@@ -8,16 +8,22 @@ _SECONDS, _MINUTES, _HOURS, _WEEKDAY, _DATE, _MONTH, _YEAR, _CONTROL = range(8)
 _HALTED = 0x80
 _TWELVE_HOURS, _AFTERNOON = 0x40, 0x20
 _CENTURY = 2000
+_STATUS, _HAS_STOPPED = 0x0F, 0x80
 
 
 class Ds1307(I2cMemory):
-    """Without a time it is as at its first power-up: halted at the start of the year 2000."""
+    """A control register and 56 bytes of RAM follow the time.
+
+    Without a time it is as at its first power-up: halted at the start of the year 2000.
+    """
 
     kind = "ds1307"
 
     def __init__(self, time: datetime | None = None) -> None:
         if time and not _CENTURY <= time.year < _CENTURY + 100:
-            raise ValueError(f"a DS1307 counts the years 2000 to 2099, not {time.year}")
+            raise ValueError(
+                f"a {self.kind.upper()} counts the years 2000 to 2099, not {time.year}"
+            )
         super().__init__(0x68, 64)
         self.data[:] = bytes(64)
         self._store(time or datetime(_CENTURY, 1, 1))
@@ -82,6 +88,17 @@ class Ds1307(I2cMemory):
             hours = _TWELVE_HOURS | _AFTERNOON * (time.hour >= 12) | _to_bcd(time.hour % 12 or 12)
         data[_SECONDS:_WEEKDAY] = _to_bcd(time.second), _to_bcd(time.minute), hours
         data[_DATE:_CONTROL] = map(_to_bcd, (time.day, time.month, time.year % 100))
+
+
+class Ds3231(Ds1307):
+    """It has 19 registers and always counts. Without a time, its status says that it stopped."""
+
+    kind = "ds3231"
+
+    def __init__(self, time: datetime | None = None) -> None:
+        super().__init__(time or datetime(_CENTURY, 1, 1))
+        self.data[_CONTROL:] = bytes(7) + b"\x1c\x08\x00\x19\x00"
+        self.data[_STATUS] |= 0 if time else _HAS_STOPPED
 
 
 def _to_bcd(number: int) -> int:

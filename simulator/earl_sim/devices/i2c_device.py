@@ -8,6 +8,8 @@ _USABLE_ADDRESSES = range(0x08, 0x78)
 
 
 class I2cDevice(Device):
+    was_cut_off = False
+
     def __init__(self, address: int) -> None:
         self.address = address
 
@@ -18,6 +20,11 @@ class I2cDevice(Device):
         if self.address in targets:
             raise ValueError(f"another device has the address 0x{self.address:02X}")
         targets[self.address] = self
+
+    def complain(self, rule: str) -> None:
+        """The program is not to blame for the state in which a glitch left it."""
+        if not self.was_cut_off:
+            super().complain(rule)
 
     def select(self, reading: bool) -> None:
         """Its address has been sent, and a transfer begins."""

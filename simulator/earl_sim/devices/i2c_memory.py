@@ -10,6 +10,7 @@ class I2cMemory(I2cDevice):
     """A write begins with the pointer: one byte, or two (high first) above 256 bytes."""
 
     kind = "memory"
+    forgets = False
 
     def __init__(self, address: int = 0x50, size: int = 256) -> None:
         if not 1 <= size <= _LARGEST:

@@ -11,6 +11,7 @@ _NEAREST, _FARTHEST = 2, 400
 
 class Sonar(Device):
     kind = "sonar"
+    forgets = False
 
     def __init__(
         self, trigger: int | str, echo: int | str, centimetres: float | None = None

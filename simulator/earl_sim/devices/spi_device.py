@@ -14,6 +14,7 @@ class SpiDevice(Device):
     """It listens while its select pin is low. The replies repeat."""
 
     kind = "spi"
+    forgets = False
 
     def __init__(self, select: int | str, replies: Iterable[int] = ()) -> None:
         self.received = bytearray()

@@ -23,10 +23,24 @@ class I2c(IntEnum):
     # Fault, since no device has the address that is given as the byte.
     ABSENT = 0x80
 
+    # The rest are added to those. Release 1.0.0's firmware passes over them, and does no harm.
 
-# This bit of its result says that the byte below it was acknowledged.
+    # With START: keep the bus for this task, up to its stop, its end or a fault that it catches.
+    IN_TURN = 0x100
+    # On a stuck bus, give 0 and do not fault.
+    QUIET = 0x200
+    # Leave a byte under way. In a write it is this one, and the next step tells if it was refused.
+    # With ACKNOWLEDGE it is the next to be read; the byte given says how many are left, this too.
+    AHEAD = 0x400
+    # A step of its own. From now on a bit takes I2C_LEAST_TICKS, and as many as the byte says.
+    SET_CLOCK = 0x800 | STOP
+
+
+# This bit of its result says that the byte below it was acknowledged. After a start it says to let
+# others run and try again, and after a stop that another task waits for the bus.
 I2C_ACKNOWLEDGED_BIT = 8
 I2C_HZ = 100_000
+I2C_TICK_HZ, I2C_LEAST_TICKS = 8_000_000, 8
 
 
 class Spi(IntEnum):
@@ -54,6 +68,8 @@ SETTINGS = {
     **{f"I2C_{step.name}": step.value for step in I2c},
     "I2C_ACKNOWLEDGED_BIT": I2C_ACKNOWLEDGED_BIT,
     "I2C_HZ": I2C_HZ,
+    "I2C_TICK_HZ": I2C_TICK_HZ,
+    "I2C_LEAST_TICKS": I2C_LEAST_TICKS,
     **{f"SPI_{part.name}": part.value for part in Spi},
     **{f"SPI_HZ_{place}": hertz for place, hertz in enumerate(SPI_HZ)},
 }

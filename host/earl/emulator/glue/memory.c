@@ -19,6 +19,7 @@ struct Memory {
   uint8_t page[LARGEST_PAGE];
   avr_cycle_count_t flash_ready, eeprom_ready;
   uint32_t page_writes;
+  uint16_t eeprom_address;
 };
 
 static void run_spm(Memory *memory) {
@@ -66,8 +67,10 @@ static uint8_t read_eeprom_control(avr_t *avr, avr_io_addr_t address, void *stat
 
 static void write_eeprom_control(avr_t *avr, avr_io_addr_t address, uint8_t value, void *state) {
   Memory *memory = state;
-  if (avr_regbit_get(avr, memory->eeprom->eempe) && value >> memory->eeprom->eepe.bit & 1)
+  if (avr_regbit_get(avr, memory->eeprom->eempe) && value >> memory->eeprom->eepe.bit & 1) {
     memory->eeprom_ready = avr->cycle + avr_usec_to_cycles(avr, EEPROM_MICROSECONDS);
+    memory->eeprom_address = avr->data[memory->eeprom->r_eearh] << 8 | avr->data[memory->eeprom->r_eearl];
+  }
   memory->write_eeprom_control(avr, address, value, memory->eeprom);
 }
 
@@ -92,4 +95,11 @@ void memory_attach(Chip *chip) {
 }
 
 uint8_t *memory_eeprom(Chip *chip) { return chip->memory->eeprom->eeprom; }
+
+// The address of the byte that is being written, or -1.
+int memory_eeprom_writing(Chip *chip) {
+  const Memory *memory = chip->memory;
+  return chip->avr->cycle < memory->eeprom_ready ? memory->eeprom_address % memory->eeprom->size : -1;
+}
+
 uint32_t memory_page_writes(Chip *chip) { return chip->memory->page_writes; }
