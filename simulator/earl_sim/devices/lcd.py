@@ -34,6 +34,9 @@ class Lcd(I2cDevice):
 
     def connect(self) -> None:
         super().connect()
+        self.power_up()
+
+    def power_up(self) -> None:
         self._stay_busy(_POWER_UP)
 
     @property
