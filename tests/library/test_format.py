@@ -2,7 +2,7 @@ import math
 from decimal import Decimal
 from random import Random
 
-from support.library_calls import float32, results
+from support.library_calls import float32, printed, results
 
 draw = Random(2)
 INTEGERS = [0, 1, -1, 7, -42, 255, 100000, 2**31 - 1, -(2**31)]
@@ -46,3 +46,16 @@ def test_fixed_decimals_are_rounded_exactly():
 def test_floats_too_large_for_fixed_decimals_keep_their_exponent():
     cases = [(1e20,), (-3e38,), (math.inf,), (math.nan,)]
     assert results("format", "2 toFixed %", cases) == ["1e+20", "-3e+38", "inf", "nan"]
+
+
+def test_padding_counts_characters():
+    texts = {'"5°C"': "5°C", '"€😀"': "€😀", '"°°°°°°"': "°°°°°°"}
+    code = " ".join(f"{text} 5 padLeft % {text} 5 padRight %" for text in texts)
+    lines = printed(f'"format" library "setup" means {code} .').decode().splitlines()
+    assert lines == [each for text in texts.values() for each in (text.rjust(5), text.ljust(5))]
+
+
+def test_a_wide_result_is_padded_wherever_it_lies_in_the_ring():
+    code = "dup 31 mod toText drop 30 zeroFill 35 padRight 40 padLeft %"
+    cases = [(n,) for n in range(70)]
+    assert results("format", code, cases) == [f"     {n:030d}     " for (n,) in cases]

@@ -1,3 +1,6 @@
+import os
+import struct
+from fractions import Fraction
 from random import Random
 
 import pytest
@@ -42,7 +45,14 @@ def test_numbers_are_read():
 
 def test_anything_else_is_refused_whole():
     cases = ["", "-", ".", "e3", "1e", "1e+", "12a", "1 2", "1,5", "1.2.3", "--1", "0x10", "1e39"]
-    cases += ["2147483648", "-2147483649", "99999999999", "1" + " " * 30 + "2", "1e99999999999"]
+    cases += [
+        "2147483648",
+        "-2147483649",
+        "99999999999",
+        "1" + " " * 30 + "2",
+        "3.4028236e38",
+        "1e99999999999",
+    ]
     assert read_numbers([*cases, "5"]) == ["no"] * len(cases) + ["5"]
 
 
@@ -50,3 +60,28 @@ def test_six_digits_come_back_as_they_were_typed():
     draw = Random(3)
     lines = [f"{draw.randrange(1, 10**6) / 10 ** draw.randint(1, 4)}" for _ in range(100)]
     assert read_numbers(lines) == lines
+
+
+def nearest_float_bits(text):
+    exact = Fraction(text)
+    guess = struct.unpack("<i", struct.pack("<f", float(exact)))[0]
+
+    def error(bits):
+        return abs(Fraction(struct.unpack("<f", struct.pack("<i", bits))[0]) - exact), bits % 2
+
+    return min(range(max(guess - 1, 0), min(guess + 2, 0x7F800000)), key=error)
+
+
+def test_a_float_is_the_nearest_to_what_is_written():
+    draw = Random(4)
+    texts = ["42.427898", "16777217.0", "16777219.0", "16777217.000000000000000001", "1e-46"]
+    texts += ["3.4028235e38", "1.17549435e-38", "1.1754942e-38", "1.4e-45", "7e-46", "7.1e-46"]
+    texts += ["0.999999999", "1.000000059604644775390625", "1.0000000596046447753906251", "1e11"]
+    texts += ["0e99", "00012345678901234567890.5", ".000000000000000000000123456789e25"]
+    for _ in range(int(os.environ.get("EARL_PARSE_SAMPLES", 20))):
+        texts.append(f"{draw.uniform(0, 200):.{draw.randint(4, 9)}f}")
+        texts.append(f"{draw.randrange(10 ** draw.randint(1, 12))}e{draw.randint(-55, 26)}")
+    program = """ "input" library "line" 50 1 bytes.  "setup" means
+        begin 0 line 50 readLine 0 > while 0 line parseNumber drop floatBits % repeat . """
+    lines = printed(program, "\n".join(texts).encode()).split()
+    assert list(map(int, lines)) == list(map(nearest_float_bits, texts))

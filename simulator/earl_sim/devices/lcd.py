@@ -9,8 +9,15 @@ _CONTROLS, _DATA = _REGISTER_SELECT | _READ, 0xF0
 _POWER_UP, _USUAL, _CLEAR_OR_HOME = 15_000, 37, 1520
 _FIRST_FUNCTION_SETS = (4100, 100)
 _SECOND_LINE, _LINE_LENGTH = 0x40, 40
-# Where character set A00 differs from Latin-1, as far as programs tend to go.
-_SYMBOLS = {0x5C: "¥", 0x7E: "→", 0x7F: "←", 0xDF: "°", 0xE4: "µ", 0xF4: "Ω", 0xFF: "█"}
+# Where character set A00 differs from Latin-1, as far as Unicode has its shapes.
+_SYMBOLS = {code: chr(code + 0xFEC0) for code in range(0xA1, 0xDF)} | dict(
+    zip(
+        bytes.fromhex("5C 7E 7F A5 DF E0 E1 E2 E3 E4 E5 E6 E8 EC EE EF F2 F3 F4 F5 F6 F7 FD FF"),
+        "¥→←·°\N{GREEK SMALL LETTER ALPHA}äßεµ\N{GREEK SMALL LETTER SIGMA}"
+        "\N{GREEK SMALL LETTER RHO}√¢ñöθ∞ΩüΣπ÷█",
+        strict=True,
+    )
+)
 
 
 class Lcd(I2cDevice):
