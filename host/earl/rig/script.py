@@ -5,12 +5,14 @@ from functools import partial
 
 from earl.rig.script_devices import attach
 from earl.rig.script_line import Line
+from earl.rig.scripted_devices import change_for
 from earl.source.messages import Message
 from earl.source.position import Source
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.agenda import Process
 from earl_sim.circuit.wires import FULL_SCALE
 from earl_sim.devices import I2cMemory, Sonar
+from earl_sim.devices.scripted import ScriptedDevice
 from earl_sim.spec.wiring import analog_channel, digital_pin
 
 _LEVELS = {"high": 1, "low": 0, "free": None, "1": 1, "0": 0}
@@ -133,12 +135,14 @@ class Player:
         self._schedule(board.first_analog_pin + channel, self._cycle, ramp)
 
     def _set_device(self, line: Line, device: Device) -> None:
-        change: Callable[[], None]
+        change: Callable[[], object]
         if isinstance(device, Sonar):
             distance = None if line.skip("none") else line.centimetres()
             change = partial(setattr, device, "centimetres", distance)
         elif isinstance(device, I2cMemory):
             change = _bytes_for(line, device.data)
+        elif isinstance(device, ScriptedDevice):
+            change = change_for(line, device)
         else:
             raise line.error(f"there is nothing to set on `{device.name}`")
         self._circuit.at(self._cycle, change)

@@ -6,6 +6,7 @@ from datetime import datetime
 from functools import partial
 
 from earl.rig.script_line import Line
+from earl.rig.scripted_devices import make_device
 from earl_sim import devices
 from earl_sim.circuit import Circuit, Device
 from earl_sim.spec.boards import Board
@@ -15,9 +16,12 @@ _MOST = 1 << 16
 
 
 def attach(line: Line, circuit: Circuit, reserved: Collection[str]) -> None:
-    kind, name = line.one_of(_MAKERS, "a kind of device"), None
     try:
-        device = _MAKERS[kind](line, circuit.board)
+        if line.upcoming in _MAKERS:
+            device = _MAKERS[line.take("").lower()](line, circuit.board)
+        else:
+            device = make_device(line, circuit.board, line.folder, _MAKERS)
+        kind, name = device.kind, None
         if line.skip("as"):
             name = line.take("a name").lower()
             if name in reserved or not re.fullmatch(r"[a-z][a-z0-9_]*", name):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import TypeVar
 
 from earl.source.messages import EarlError, Message
@@ -24,6 +25,7 @@ class Line:
     def __init__(
         self, source: Source, number: int, text: str, warnings: list[Message], clock_hz: int
     ) -> None:
+        self.folder = source.path.parent if source.path else Path()
         self._clock_hz = clock_hz
         self._warnings = warnings
         self._words: list[Position] = []

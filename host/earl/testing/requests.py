@@ -10,6 +10,7 @@ from earl.ir.code import SourceInstr, Use, Verb, resolve
 from earl.rig.rig import Rig
 from earl.rig.simulated import StartEngine
 from earl.source.messages import EarlError
+from earl.source.position import Source
 from earl.symbols.fault_report import ProgramFault
 from earl.testing.mailbox import Argument, shown
 from earl.testing.virtual_board import build_aloud, check_devices, take_faults
@@ -132,8 +133,10 @@ class Requests:
         self._act(lambda rig: rig.send(_text(text)))
 
     def script(self, text: Argument) -> None:
+        # A device's file is named from the test's folder.
+        source = Source("script", _string(text), self._test.position.source.path)
         try:
-            self._act(lambda rig: rig.play(_string(text)))
+            self._act(lambda rig: rig.play(source))
         except EarlError as error:
             # Its place in the test says more than its place in the text.
             raise EarlError(error.message.text, hint=error.message.hint) from None

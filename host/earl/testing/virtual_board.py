@@ -11,6 +11,7 @@ from earl.running.engines import engine_named
 from earl.source.messages import EarlError
 from earl.symbols.fault_report import ProgramFault
 from earl.terminal.streams import write_output
+from earl_sim.devices.scripted import ScriptedDevice
 from earl_sim.spec.boards import BOARDS, PC, Board
 from earl_sim.spec.outcome import Faulted
 
@@ -100,6 +101,12 @@ class VirtualBoard:
         if not isinstance(lines, str):
             raise TypeError(f"`script` takes its lines as one str, not {lines!r}")
         self._rig.play(lines)
+
+    def attach(self, device: ScriptedDevice, name: str | None = None) -> None:
+        """Wire up a device of your own. Scripts call it by `name`, or else by its kind."""
+        if not isinstance(device, ScriptedDevice):
+            raise TypeError(f"`attach` takes an `earl.testing.Device`, not {device!r}")
+        self._rig.attach(device, name)
 
     def pin(self, pin: int | str) -> int:
         """A pin's level now."""
