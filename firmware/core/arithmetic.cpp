@@ -50,7 +50,7 @@ void require_kindred(Cell* pair) {
   drop_bounds(pair + 1);
 #endif
   const uint8_t tag = pair[0].tag;
-  if (tag != pair[1].tag || tag >= VERB_POINTER ||
+  if (tag != pair[1].tag || (tag >= VERB_POINTER && !is_narrow(tag)) ||
       (tag >= STRING_POINTER && pair[0].half.high != pair[1].half.high)) {
     fault(Fault::WRONG_TYPE);
   }
@@ -130,7 +130,7 @@ void calculate(Cell* pair, Op op) {
     }
   }
   combine_integers(pair, op);
-  if (type_of(pair[0].tag) >= VERB_POINTER) fault(Fault::WRONG_TYPE);
+  if (type_of(pair[0].tag) >= VERB_POINTER && !is_narrow(pair[0].tag)) fault(Fault::WRONG_TYPE);
   // An index that leaves its 16 bits carries into the address of the constant or the extent.
   if (pair[0].tag >= STRING_POINTER && pair[0].half.high != constant) fault(Fault::BAD_POINTER);
 }

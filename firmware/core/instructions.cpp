@@ -75,6 +75,12 @@ void index_array(Cell* index, uint8_t number) {
   constexpr uint8_t IN_BYTES = BYTE_ARRAY >> 8;
   const uint16_t entry = machine.arrays_at + 4 * number;
   checked_index(index, code_word(entry + 2));
+  if (HAS_NARROW_ELEMENTS && code_word(entry) >= SHORT_ARRAY) {
+    index->half.low += INDEX_BIAS;
+    index->half.high = entry;
+    index->tag = SHORT_POINTER;
+    return;
+  }
   add_bits(index, code_word(entry));
   index->tag = index->bytes[1] & IN_BYTES ? BYTE_POINTER : CELL_POINTER;
   index->bytes[1] &= ~IN_BYTES;
@@ -84,6 +90,7 @@ void index_array(Cell* index, uint8_t number) {
 void index_bounded(Cell* index, uint8_t number) {
   const uint16_t biased = index->half.low + INDEX_BIAS;
   index_array(index, number);
+  if (is_short(index->tag)) return;
   index->half.low = biased;
   index->half.high = machine.arrays_at + 4 * number;
   index->tag += ARRAY_POINTER - CELL_POINTER;
@@ -193,7 +200,8 @@ void execute(Op op, Cell* a) {
     case Op::at_most: flag = test(a, LESS | EQUAL); break;
     case Op::at_least: flag = test(a, GREATER | EQUAL); break;
     case Op::is_zero: flag = is_zero(a); break;
-    case Op::type_of: return set_small(a, type_of(a->tag));
+    case Op::type_of:
+      return set_small(a, is_narrow(a->tag) ? a->tag - (ARRAY_POINTER - CELL_POINTER) : type_of(a->tag));
 
     case Op::lit:
     case Op::float_lit:

@@ -20,7 +20,7 @@ EARL_OUTLINE void set_integer(Cell* cell, int32_t value) {
 void set_small(Cell* cell, uint16_t value) { set_integer(cell, value); }
 
 void set_tag(Cell* cell, uint8_t tag) {
-  if (type_of(tag) > VERB_POINTER) fault(Fault::BAD_CODE);
+  if (type_of(tag) > VERB_POINTER && !is_narrow(tag)) fault(Fault::BAD_CODE);
   cell->tag = tag;
 }
 
@@ -163,6 +163,25 @@ static uint16_t offset_of(const Cell* pointer) {
   fault(Fault::BAD_POINTER);
 }
 
+static uint8_t* short_at(const Cell* pointer) {
+  rest_of_array(pointer);
+  const uint16_t first = code_word(pointer->half.high) & ~SHORT_ARRAY;
+  const uint32_t number = first + 2 * uint32_t(uint16_t(pointer->half.low - INDEX_BIAS));
+  if (number + 1 >= machine.byte_count) fault(Fault::BAD_POINTER);
+  return &machine.ram[machine.bytes_at + uint16_t(number)];
+}
+
+static int16_t narrow_element(const Cell* pointer) {
+  if (is_short(pointer->tag)) {
+    const uint8_t* const bytes = short_at(pointer);
+    return bytes[0] | uint16_t(bytes[1]) << 8;
+  }
+  const Span table = elements_of(pointer);
+  const uint16_t index = pointer->half.low;
+  const uint8_t byte = table.at(index);
+  return is_byte_table(pointer->tag) ? byte : code_word(table.address + 2 * index);
+}
+
 Span span_of(const Cell* pointer) {
   if (is_bounded(pointer->tag) && pointer->tag == BUFFER_POINTER) {
     return {uint16_t(EARL_RAM_CODE + offset_of(pointer)), rest_of_array(pointer)};
@@ -172,8 +191,9 @@ Span span_of(const Cell* pointer) {
     offset_of(pointer);
     whole = {uint16_t(EARL_RAM_CODE + machine.bytes_at), machine.byte_count};
   } else {
-    require_tag(pointer, STRING_POINTER);
+    if (!is_byte_table(pointer->tag)) require_tag(pointer, STRING_POINTER);
     whole = elements_of(pointer);
+    if (is_byte_table(pointer->tag)) whole.at(pointer->half.low);
   }
   const uint16_t index = pointer->half.low;
   if (index > whole.size) fault(Fault::BAD_POINTER);
@@ -181,7 +201,7 @@ Span span_of(const Cell* pointer) {
 }
 
 Span text_of(const Cell* pointer) {
-  const uint8_t is_string = type_of(pointer->tag) - BYTE_POINTER;
+  const uint8_t is_string = is_byte_table(pointer->tag) ? 0 : type_of(pointer->tag) - BYTE_POINTER;
   const Span span = span_of(pointer);
   // Reading a string through too proves that it exists, so printing it later cannot fault.
   uint16_t size = 0;
@@ -190,6 +210,7 @@ Span text_of(const Cell* pointer) {
 }
 
 void fetch(Cell* cell) {
+  if (is_narrow(cell->tag)) return set_integer(cell, narrow_element(cell));
   if (cell->tag == TABLE_POINTER) {
     const Span table = elements_of(cell);
     if (cell->half.low >= table.size) fault(Fault::BAD_POINTER);
@@ -208,10 +229,11 @@ void fetch(Cell* cell) {
 void store(const Cell* value) {
   const Cell* const pointer = value + 1;
   if (is_constant(pointer->tag)) fault(Fault::READ_ONLY);
-  uint8_t* const target = &machine.ram[offset_of(pointer)];
+  uint8_t* const target = is_short(pointer->tag) ? short_at(pointer) : &machine.ram[offset_of(pointer)];
   if (type_of(pointer->tag) == CELL_POINTER) return copy_bytes(target, value, CELL_SIZE);
   if (value->tag != INTEGER) fault(Fault::WRONG_TYPE);
   *target = value->bytes[0];
+  if (is_short(pointer->tag)) target[1] = value->bytes[1];
 }
 
 #ifdef EARL_ELEMENTS
@@ -221,7 +243,7 @@ void native::size(Cell* pointer) {
   if (is_constant(tag)) {
     length = elements_of(pointer).size;
   } else {
-    if (!is_bounded(tag)) fault(tag <= FLOAT ? Fault::NOT_A_POINTER : Fault::BAD_POINTER);
+    if (tag <= VERB_POINTER) fault(tag <= FLOAT ? Fault::NOT_A_POINTER : Fault::BAD_POINTER);
     index -= INDEX_BIAS;
     length = code_word(pointer->half.high + 2);
   }

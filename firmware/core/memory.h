@@ -15,6 +15,9 @@ enum Tag : uint8_t {
   VERB_POINTER = EARL_TAG_VERB,
   ARRAY_POINTER = EARL_TAG_ARRAY,
   BUFFER_POINTER = EARL_TAG_BUFFER,
+  BYTE_TABLE_POINTER = EARL_TAG_BYTE_TABLE,
+  SHORT_TABLE_POINTER = EARL_TAG_SHORT_TABLE,
+  SHORT_POINTER = EARL_TAG_SHORTS,
   WAITING = EARL_TAG_WAITING,  // The hidden cell of a `delay`.
   FLOOR = EARL_TAG_FLOOR       // Under every data stack, so that the fast path need not count.
 };
@@ -45,12 +48,29 @@ inline T* in_ram(uint16_t offset) {
   return reinterpret_cast<T*>(&machine.ram[offset]);
 }
 
-inline bool is_constant(uint8_t tag) { return tag == STRING_POINTER || tag == TABLE_POINTER; }
+#ifdef EARL_ELEMENTS
+constexpr bool HAS_NARROW_ELEMENTS = true;
+#else
+constexpr bool HAS_NARROW_ELEMENTS = false;
+#endif
+
+inline bool is_byte_table(uint8_t tag) { return HAS_NARROW_ELEMENTS && tag == BYTE_TABLE_POINTER; }
+inline bool is_short(uint8_t tag) { return HAS_NARROW_ELEMENTS && tag == SHORT_POINTER; }
+
+inline bool is_narrow_table(uint8_t tag) {
+  return HAS_NARROW_ELEMENTS && (tag | 1) == SHORT_TABLE_POINTER;
+}
+
+inline bool is_narrow(uint8_t tag) { return is_narrow_table(tag) || is_short(tag); }
+
+inline bool is_constant(uint8_t tag) {
+  return tag == STRING_POINTER || tag == TABLE_POINTER || is_narrow_table(tag);
+}
 
 // A bounded pointer holds the address of its array's extent, and an index plus INDEX_BIAS.
 constexpr uint16_t INDEX_BIAS = 0x8000;
 // In the first word of an extent, above the number of the first element.
-constexpr uint16_t BYTE_ARRAY = 0x8000;
+constexpr uint16_t BYTE_ARRAY = 0x8000, SHORT_ARRAY = 0xC000;
 
 #ifdef EARL_BOUNDED_POINTERS
 inline bool is_bounded(uint8_t tag) { return uint8_t(tag - ARRAY_POINTER) <= 1; }
@@ -58,7 +78,7 @@ inline bool is_bounded(uint8_t tag) { return uint8_t(tag - ARRAY_POINTER) <= 1; 
 constexpr bool is_bounded(uint8_t) { return false; }
 #endif
 
-// Bounded or not, programs see one type.
+// Bounded or not, programs see one type. Narrow pointers keep their tags here.
 inline uint8_t type_of(uint8_t tag) {
   return is_bounded(tag) ? tag - (ARRAY_POINTER - CELL_POINTER) : tag;
 }

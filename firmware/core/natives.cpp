@@ -15,7 +15,7 @@ void halt(Cell* status) {
 }
 
 void fail(Cell* inputs) {
-  require_tag(inputs + 1, STRING_POINTER);
+  if (!is_byte_table(inputs[1].tag)) require_tag(inputs + 1, STRING_POINTER);
   const Span text = text_of(inputs + 1);
   machine.text_at = text.address;
   machine.text_size = text.size;

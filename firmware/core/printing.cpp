@@ -120,7 +120,8 @@ EARL_OUTLINE void print_integer(Cell* value) {
 EARL_OUTLINE void print(Cell* value) {
   if (value->tag == INTEGER) return print_integer(value);
   if (value->tag == FLOAT) return print_float(value);
-  if (value->tag != STRING_POINTER && type_of(value->tag) != BYTE_POINTER) {
+  if (value->tag != STRING_POINTER && type_of(value->tag) != BYTE_POINTER &&
+      !is_byte_table(value->tag)) {
     return print_text(EARL_TEXT("<pointer>"));
   }
   for (Span text = text_of(value); text.size; text.size--) console::put(code_byte(text.address++));

@@ -5,20 +5,21 @@ from collections.abc import Iterable, Iterator
 from earl.compiler.numbering import Numbering
 from earl.ir.code import Instr, Verb
 from earl.ir.routine import Addressed, Constant, Element, FinalInstr, LinkedRoutines, Place, Storage
-from earl_sim.spec.image import CELL_BYTES
-from earl_sim.spec.tables import FAR_TAG, constant_prefix
+from earl_sim.spec.tables import FAR_TAG, STRIDES, constant_prefix
+from earl_sim.spec.values import NARROW_TAGS, to_shorts
 
 
 def constant_size(constant: Constant) -> int:
     count = len(constant.elements)
-    each = 1 if isinstance(constant.elements, bytes) else CELL_BYTES
-    return len(constant_prefix(count)) + each * count
+    return len(constant_prefix(count)) + STRIDES[constant.tag] * count
 
 
 def constant_bytes(constant: Constant, number: Numbering) -> bytes:
     prefix = constant_prefix(len(constant.elements))
     if isinstance(constant.elements, bytes):
         return prefix + constant.elements
+    if constant.is_short:
+        return prefix + to_shorts([bits for _, bits in constant.elements if isinstance(bits, int)])
     return prefix + b"".join(
         ((bits if isinstance(bits, int) else number(bits)) & 0xFFFFFFFF).to_bytes(4, "little")
         + bytes([FAR_TAG if isinstance(bits, Place) and bits.is_far else tag])
@@ -56,6 +57,16 @@ def places_in(users: Iterable[Constant | Iterable[FinalInstr]]) -> list[Place]:
     """Those of their bounded pointers, each once."""
     symbols = (each for user in users for each in _symbols_in(user))
     return list(dict.fromkeys(each for each in symbols if isinstance(each, Place)))
+
+
+def has_narrow_elements(users: Iterable[Constant | Iterable[FinalInstr]]) -> bool:
+    """Whether they lead to elements of a kind that release 1.0.0 lacked."""
+    return any(
+        each.is_short if isinstance(each, Storage) else each.tag in NARROW_TAGS
+        for user in users
+        for each in _symbols_in(user)
+        if isinstance(each, Storage | Element | Place)
+    )
 
 
 def _symbols_in(user: Constant | Iterable[FinalInstr]) -> Iterable[object]:

@@ -21,24 +21,59 @@ Growths = dict[Verb, Growth]
 
 
 def guard(
-    routines: LinkedRoutines, pointed_at: Container[Verb], resident: Mapping[Verb, Growth]
+    routines: LinkedRoutines,
+    pointed_at: Container[Verb],
+    resident: Mapping[Verb, Growth],
+    room: float = inf,
 ) -> tuple[LinkedRoutines, Growths]:
-    """The routines with their guards, and the growth of each verb, the resident ones included."""
+    """The routines with their guards, and the growth of each verb, the resident ones included.
+
+    Where paths leave unequal depths, the deepest is counted. If that comes to more than `room`,
+    the stacks are measured there at run time instead.
+    """
+    guarded, growths = _guarded(routines, pointed_at, resident, measures=False)
+    guards = (instr for code in guarded.values() for instr in code if isinstance(instr, Instr))
+    needs = [each.operands[0] for each in guards if each.op == "guard"]
+    if all(need <= room for need in (*needs, *(growths[verb].peak for verb in routines))):
+        return guarded, growths
+    resident = {
+        verb: _opened(each) if not each.is_even else each for verb, each in resident.items()
+    }
+    return _guarded(routines, pointed_at, resident, measures=True)
+
+
+def _opened(growth: Growth) -> Growth:
+    return growth if growth.net == -inf else growth._replace(net=inf)
+
+
+def _guarded(
+    routines: LinkedRoutines,
+    pointed_at: Container[Verb],
+    resident: Mapping[Verb, Growth],
+    measures: bool,
+) -> tuple[LinkedRoutines, Growths]:
     guarded, growths = dict(routines), dict(resident)
     for group in call_groups(routines):
         recursive = is_recursive(group, routines)
         if recursive:
             _settle_recursion(group, routines, growths)
+            if measures and not all(_is_even(routines[verb], growths) for verb in group):
+                growths |= {verb: _opened(growths[verb]) for verb in group}
         for verb in group:
             code = _without_dead_ends(routines[verb], growths)
             net, growing = _survey(code, growths)
             if recursive or verb in pointed_at:
                 code = [_entry_guard(verb, code[0]), *code]
+            is_even = _is_even(code, growths)
+            if measures and not is_even:
+                code, net = _with_guards_where_paths_meet(code), net if net == -inf else inf
             guarded[verb], peak = _with_guards(code, growing, growths)
             meets_guard = any(instr.op in ("guard", "execute") for instr in guarded[verb]) or any(
                 growths[callee].guarded for callee in callees(code)
             )
-            growths[verb] = Growth(peak, growths[verb].net if recursive else net, meets_guard)
+            is_even &= all(growths[callee].is_even for callee in callees(code))
+            net = growths[verb].net if recursive else net
+            growths[verb] = Growth(peak, net, meets_guard, is_even)
     return guarded, growths
 
 
@@ -127,6 +162,33 @@ def _survey(
         # A front end's jumps can enter code only from below, and this pass went by it as dead.
         growing = _survey(code, growths, from_below | skipped)[1] | skipped
     return (inf if growing or is_open else net), growing
+
+
+def _is_even(code: list[LinkedInstr], growths: Growths) -> bool:
+    """Whether all the paths to each label, and to a return, leave the same depth."""
+    heights: dict[Label | None, float] = {}
+    height: float = 0
+    for instr in code:
+        _, onward, jumping = _growth(instr, growths)
+        if height == -inf:
+            height = heights.get(instr.target, -inf) if instr.op == "label" else height
+        elif instr.target or instr.op == "ret":
+            arriving = height + jumping
+            if heights.setdefault(instr.target, arriving) != arriving:
+                return False
+        height += 0 if onward == inf else onward
+    return True
+
+
+def _with_guards_where_paths_meet(code: list[LinkedInstr]) -> list[LinkedInstr]:
+    """And after `until`, which ends a loop without a label."""
+    result, passed = [], set()
+    for instr in code:
+        result.append(instr)
+        if instr.op == "label" or (instr.op == "unless" and instr.target in passed):
+            result.append(instr.becomes("guard"))
+            passed.add(instr.target)
+    return result
 
 
 def _entry_guard(verb: Verb, first: LinkedInstr) -> Instr:

@@ -37,8 +37,9 @@ from earl.source.messages import EarlError
 from earl_sim.spec.boards import UNO
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.image import CALL_BYTES
-from earl_sim.spec.tables import extent_entry
 
+# Every board that has a prompt has the Uno's size of word.
+_ANY_BOARD = UNO
 # Stands for a new verb's address while sizes are settled: RAM is beyond the short call's reach.
 _FAR = 0xFFFF
 # The longest forms, so that a trampoline can be rewritten in place for any verb.
@@ -246,7 +247,7 @@ class LinkedLine:
 
     def _place_extent(self, storage: Storage) -> None:
         if storage.extent_at is None and storage not in self.ram.extents:
-            entry = _extent(storage, storage.length)
+            entry = storage.extent(_ANY_BOARD)
             block = self.ram.extents[storage] = self.ram.heap.allocate(len(entry))
             self._extent_bytes[block] = entry
         self._places[storage] = storage.extent_at or self.ram.extents[storage]
@@ -256,7 +257,9 @@ class LinkedLine:
         owners = {(each.tag, each.first): each for each in self.ram.placement.storage.values()}
         for storage in list(self.ram.extents):
             if owners.get((storage.tag, storage.first)) is not storage:
-                self._extent_bytes[self.ram.extents.pop(storage)] = _extent(storage, 0)
+                self._extent_bytes[self.ram.extents.pop(storage)] = storage.extent(
+                    _ANY_BOARD, is_emptied=True
+                )
 
     def _place_constant(self, constant: Constant) -> None:
         pointed_at = list(needs_of(constant))
@@ -296,11 +299,6 @@ class LinkedLine:
             self.ram.trampolines[key] = Trampoline(block, item, None)
         self._trampoline_targets[key] = item
         return self.ram.trampolines[key].block
-
-
-def _extent(storage: Storage, length: int) -> bytes:
-    # Every board that has a prompt has the Uno's size of word.
-    return extent_entry(UNO, storage.tag, storage.first, length)
 
 
 def _address(place: Block | int) -> int:

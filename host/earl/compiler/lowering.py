@@ -63,11 +63,19 @@ class Lowering:
         self._strings: dict[bytes, Constant] = {}
         # All exist before any is filled, since tables can point at each other.
         self._tables = {
-            each: Constant(each.position, b"" if each.holds_bytes else []) for each in tables
+            each: Constant(each.position, b"" if _is_of_bytes(each) else [], each.is_short)
+            for each in tables
+        }
+        # A string serves as well, unless a 0 must end the text or its end must be checked.
+        self._byte_tables = {
+            each
+            for each, values in tables.items()
+            if _is_of_bytes(each)
+            and (each.values or (pointers is not Pointers.PLAIN and len(values) < each.length))
         }
         for variable, table in self._tables.items():
             values = [tables[variable].get(offset, 0) for offset in range(variable.length)]
-            if variable.holds_bytes:
+            if _is_of_bytes(variable):
                 table.elements = bytes(value for value in values if isinstance(value, int))
             else:
                 table.elements = [self._tagged(value, variable.position) for value in values]
@@ -83,6 +91,9 @@ class Lowering:
             else:
                 result.append(instr)
         return result
+
+    def string(self, data: bytes, position: Position) -> Constant:
+        return self._strings.setdefault(data, Constant(position, data))
 
     def _mention(self, instr: BaseInstr, variable: Variable, escapes: bool) -> list[LinkedInstr]:
         limits = variable.limits
@@ -105,13 +116,16 @@ class Lowering:
         if isinstance(bits, Verb):
             return [PushVerb(bits, instr.trail)]
         if isinstance(bits, Element):
+            if bits.is_in_array and not (escapes or bits.offset):
+                tag = Tag.STRING
             if tag is Tag.STRING and not bits.offset:
                 return [PushString(bits.constant, instr.trail)]
             return [PushElement(bits, instr.trail)]
         if isinstance(bits, int):
             return [self._push_plain(instr, tag, bits)]
         storage = bits.storage
-        if 0 <= bits.offset < storage.length and not (escapes and bits.is_far):
+        can_be_plain = 0 <= bits.offset < storage.length and not storage.is_short
+        if can_be_plain and not (escapes and bits.is_far):
             plain = self._push_plain(instr, storage.tag, storage.first + bits.offset)
             return [
                 PushPlain(plain.op, plain.operands, plain.trail, place=bits) if escapes else plain
@@ -133,21 +147,21 @@ class Lowering:
         if isinstance(literal, float):
             return Tagged(Tag.FLOAT, float_bits(literal))
         if isinstance(literal, Text):
-            string = self._strings.setdefault(literal.data, Constant(position, literal.data))
-            return Tagged(Tag.STRING, Element(string, literal.offset))
+            return Tagged(Tag.STRING, Element(self.string(literal.data, position), literal.offset))
         if not isinstance(literal, Address):
             return Tagged(Tag.VERB, resolve_verb(literal.reference))
         if literal.variable.in_flash:
             table = self._tables[literal.variable]
             # Held to 16 bits, where an offset that does not fit is still a bad pointer.
             offset = literal.offset if 0 <= literal.offset <= 0xFFFF else 0xFFFF
-            return Tagged(table.tag, Element(table, offset))
+            element = Element(table, offset, literal.variable in self._byte_tables)
+            return Tagged(element.tag, element)
         storage = self._placement.storage[literal.variable]
-        if self._pointers is Pointers.PLAIN or storage.is_unbounded:
+        if (self._pointers is Pointers.PLAIN or storage.is_unbounded) and not storage.is_short:
             return Tagged(storage.tag, wrap(storage.first + literal.offset))
         place = Place(storage, literal.offset)
         # An array that is so long itself is refused for its RAM.
-        is_inside = 0 <= place.offset < storage.length
+        is_inside = 0 <= place.offset < storage.count
         if place.is_far and not is_inside and self._pointers is not Pointers.WIDE:
             raise CannotBound(
                 f"a pointer into `{literal.variable.name}` was moved by {place.offset} elements, "
@@ -156,3 +170,7 @@ class Lowering:
                 "keep an index in its place",
             )
         return Tagged(place.tag, place)
+
+
+def _is_of_bytes(variable: Variable) -> bool:
+    return variable.holds_bytes and not variable.is_short

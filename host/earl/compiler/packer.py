@@ -5,7 +5,13 @@ from collections.abc import Sequence
 
 from earl.compiler.assembler import Assembly
 from earl.compiler.bounds import CannotBound
-from earl.compiler.constants import constant_bytes, constant_size, in_use, places_in
+from earl.compiler.constants import (
+    constant_bytes,
+    constant_size,
+    has_narrow_elements,
+    in_use,
+    places_in,
+)
 from earl.compiler.fuse import fuse
 from earl.compiler.numbering import numbering
 from earl.ir.call_graph import callees
@@ -25,7 +31,7 @@ from earl_sim.spec.boards import Board
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.image import header_size
 from earl_sim.spec.name_table import pack_names
-from earl_sim.spec.tables import extent_entry, words
+from earl_sim.spec.tables import words
 from earl_sim.spec.values import Tag
 
 _MOST_LISTED_CALLS = FORMS["call_listed"][0].opcodes
@@ -57,6 +63,7 @@ class Packer:
         self._arrays = {storage: n for n, (storage, _) in enumerate(arrays.most_common())}
         places = places_in([code, *constants])
         self.has_bounded = bool(places) or any(instr.op == "bounded" for instr in code)
+        self.has_bounded |= has_narrow_elements([code, *constants])
         # Those that only pointers lead to come last, since they need no number.
         self._extents = list(dict.fromkeys([*self._arrays, *(each.storage for each in places)]))
         self._far_places = {each: 0 for each in places if each.is_far}
@@ -93,7 +100,7 @@ class Packer:
         return b"".join(
             [
                 words(board, *(addresses[verb] for verb in self.listed_calls)),
-                *(extent_entry(board, each.tag, each.first, each.length) for each in self._extents),
+                *(each.extent(board) for each in self._extents),
                 *(words(board, addresses[each.storage], each.offset) for each in self._far_places),
                 *(constant_bytes(constant, self._number) for constant in self._constants),
                 *(assembly.encode(self._number) for assembly in self._assemblies.values()),

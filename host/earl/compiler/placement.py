@@ -26,8 +26,9 @@ class Placement:
         storage, ends = dict(self.storage), {Tag.CELL: self.cells, Tag.BYTE: self.byte_count}
         for variable in variables:
             tag = Tag.BYTE if variable.holds_bytes else Tag.CELL
-            storage[variable] = Storage(tag, ends[tag], variable.length)
-            ends[tag] += variable.length
+            length = variable.size if variable.holds_bytes else variable.length
+            storage[variable] = Storage(tag, ends[tag], length, is_short=variable.is_short)
+            ends[tag] += length
         return Placement(storage, ends[Tag.CELL], ends[Tag.BYTE])
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from earl.ir.code import OPERATIONS, BaseInstr, Instr, Label, push_number
 from earl.ir.flow import label_places, reachable_code
-from earl.ir.routine import IndexArray, LinkedInstr, Place, PushPlain
+from earl.ir.routine import IndexArray, LinkedInstr, Place, PushElement, PushPlain, PushString
 from earl_sim.spec.arithmetic import BINARY, UNARY
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.values import Tag, bits_float
@@ -135,6 +135,10 @@ def _swap(code: list[LinkedInstr]) -> bool:
 
 
 def _access(code: list[LinkedInstr]) -> bool:
+    start = code[-3] if _is(code, -2, "element") and len(code) > 2 else None
+    if isinstance(start, PushElement) and start.operand.is_in_array:
+        # Inlining has brought the pointer to its use, for which a string serves as well.
+        code[-3] = PushString(start.operand.constant, start.trail)
     cell = _operand(code, -2, "cell_lit")
     if cell is None:
         return False

@@ -4,7 +4,7 @@ Names are still names here. Locals and loop indexes already have their slot numb
 both ends of a counted loop, name a label as their `target`. `routine.py` has the later stages.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
@@ -15,7 +15,7 @@ from earl.source.position import Position
 from earl_sim.spec import natives
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.instructions import Op, Trait
-from earl_sim.spec.values import float_bits
+from earl_sim.spec.values import SHORT_BYTES, SHORT_VALUES, float_bits
 
 _PSEUDO_OPS = (
     Op("label", "--", "Mark the place of the target."),
@@ -131,8 +131,23 @@ class Variable:
     name: str
     position: Position
     limits: tuple[int, ...] = ()
+    # Whether it lies among the bytes, and not the cells.
     holds_bytes: bool = False
     in_flash: bool = False
+    # Whether an element is two of those bytes.
+    is_short: bool = False
+    # Those of a `table.`, which nothing can change.
+    values: tuple["Literal", ...] = field(default=(), repr=False)
+
+    @classmethod
+    def table(cls, name: str, position: Position, values: Sequence["Literal"]) -> "Variable":
+        """In the narrowest elements that hold the values."""
+        fit_bytes, fit_shorts = (
+            all(isinstance(value, int) and value in span for value in values)
+            for span in (range(256), SHORT_VALUES)
+        )
+        is_short = fit_shorts and not fit_bytes
+        return cls(name, position, (len(values),), fit_shorts, True, is_short, tuple(values))
 
     @property
     def length(self) -> int:
@@ -141,7 +156,9 @@ class Variable:
     @property
     def size(self) -> int:
         """In bytes of RAM."""
-        return self.length * (1 if self.holds_bytes else CELL_BYTES)
+        return self.length * (
+            SHORT_BYTES if self.is_short else 1 if self.holds_bytes else CELL_BYTES
+        )
 
     @cached_property
     def as_verb(self) -> Verb:

@@ -39,7 +39,7 @@ class Reach(CallGraph):
 
     def _fill(self, variable: Variable) -> None:
         if variable not in self.tables:
-            contents = self._contents(variable)
+            contents = dict(enumerate(variable.values)) or self._contents(variable)
             if not variable.in_flash:
                 self.first_values += self.resolved(first_values(variable, contents, self.tables))
                 return

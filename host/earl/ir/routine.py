@@ -13,7 +13,9 @@ from typing import NamedTuple
 
 from earl.ir.code import BaseInstr, Instr, Label, PushPointer, SymbolicInstr, Trail, Variable, Verb
 from earl.source.position import Position
-from earl_sim.spec.values import BOUNDED_OFFSETS, BOUNDED_TAG_OF, Tag
+from earl_sim.spec.boards import Board
+from earl_sim.spec.tables import extent_entry
+from earl_sim.spec.values import BOUNDED_OFFSETS, BOUNDED_TAG_OF, SHORT_BYTES, Tag
 
 
 class Growth(NamedTuple):
@@ -25,6 +27,8 @@ class Growth(NamedTuple):
     net: float
     # Whether it can meet a guard.
     guarded: bool
+    # False if it can leave less than `net`, as a verb that empties the stack in a loop does.
+    is_even: bool = True
 
 
 class Tagged(NamedTuple):
@@ -38,9 +42,13 @@ class Tagged(NamedTuple):
 class Constant:
     position: Position
     elements: bytes | list[Tagged] = field(repr=False)
+    # Whether the elements are integers of 16 bits.
+    is_short: bool = False
 
     @property
     def tag(self) -> Tag:
+        if self.is_short:
+            return Tag.SHORT_TABLE
         return Tag.STRING if isinstance(self.elements, bytes) else Tag.TABLE
 
 
@@ -48,6 +56,12 @@ class Constant:
 class Element:
     constant: Constant
     offset: int = 0
+    # Whether its bytes are to behave as those of an array in RAM, and not as a string.
+    is_in_array: bool = False
+
+    @property
+    def tag(self) -> Tag:
+        return Tag.BYTE_TABLE if self.is_in_array else self.constant.tag
 
 
 @dataclass(eq=False)
@@ -55,12 +69,23 @@ class Storage:
     """A variable's place in RAM."""
 
     tag: Tag
+    # In cells or in bytes.
     first: int
     length: int
     # What the image does with it, which lines at the prompt must do too, for equal pointers:
     # where its extent is, and whether it has pointers without bounds, as release 1.0.0 made them.
     extent_at: int | None = None
     is_unbounded: bool = False
+    is_short: bool = False
+
+    @property
+    def count(self) -> int:
+        """Of its elements."""
+        return self.length // SHORT_BYTES if self.is_short else self.length
+
+    def extent(self, board: Board, is_emptied: bool = False) -> bytes:
+        tag = Tag.SHORTS if self.is_short else self.tag
+        return extent_entry(board, tag, self.first, 0 if is_emptied else self.count)
 
 
 @dataclass(frozen=True)
@@ -72,7 +97,7 @@ class Place:
 
     @property
     def tag(self) -> Tag:
-        return BOUNDED_TAG_OF[self.storage.tag]
+        return Tag.SHORTS if self.storage.is_short else BOUNDED_TAG_OF[self.storage.tag]
 
     @property
     def is_far(self) -> bool:
@@ -143,7 +168,7 @@ class PushElement(SymbolicInstr[Element]):
 
     @property
     def operands(self) -> tuple[int, Element]:
-        return int(self.operand.constant.tag), self.operand
+        return int(self.operand.tag), self.operand
 
 
 class PushVerb(SymbolicInstr[Verb]):

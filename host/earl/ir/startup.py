@@ -1,5 +1,6 @@
 """The code that an image begins with: first values, `setup`, then `loop` for ever."""
 
+from dataclasses import replace
 from itertools import chain
 
 from earl.ir.call_graph import AnyRoutines
@@ -93,7 +94,7 @@ def _flash_copy(
     small = [value for value in values if isinstance(value, int) and 0 <= value < 256]
     if len(small) == len(values):
         return Text(bytes(small))
-    table = Variable(variable.name, variable.position, (len(values),), in_flash=True)
+    table = replace(variable, limits=(len(values),), in_flash=True)
     tables[table] = dict(enumerate(values))
     return Address(table)
 

@@ -7,7 +7,7 @@ from earl.compiler.line_linker import LineContext, RamContents
 from earl.ir.code import Address, Literal, Text, VerbPointer
 from earl_sim.spec.state import RAM_CODE
 from earl_sim.spec.tables import LONGEST_CONSTANT
-from earl_sim.spec.values import BOUNDED_TAGS, Pointer, Tag, Value
+from earl_sim.spec.values import EXTENT_TAGS, Pointer, Tag, Value
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,11 @@ class Literals:
         """None for a pointer at something that has no name here."""
         if not isinstance(value, Pointer):
             return value
-        if value.tag is Tag.STRING:
+        if value.tag in (Tag.STRING, Tag.BYTE_TABLE):
             return self._text(value)
         if value.tag is Tag.VERB:
             return self._verb(value.offset)
-        if value.tag in BOUNDED_TAGS:
+        if value.tag in EXTENT_TAGS:
             owners = self.ram.placement.storage.items()
             found = (each for each, at in owners if self.ram.extent_address(at) == value.base)
             return next((Address(variable, value.offset) for variable in found), None)

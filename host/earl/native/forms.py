@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from earl_sim.analysis.facts import ALL, Fact, Range, Target
-from earl_sim.spec.values import BOUNDED_OFFSETS, BOUNDED_TAGS, CONSTANT_TAGS, Tag
+from earl_sim.spec.values import BOUNDED_OFFSETS, CONSTANT_TAGS, EXTENT_TAGS, Tag
 
 _SIZES = (1, 2, 4)
 FULL = 4
@@ -29,7 +29,8 @@ class IntType(NamedTuple):
         return f"({self}){number}L" if abs(number) < 1 << 31 else f"({self}){number % (1 << 32)}UL"
 
 
-U8, U16, U32, I32 = IntType(1), IntType(2), IntType(4), IntType(4, True)
+U8, U16, U32 = IntType(1), IntType(2), IntType(4)
+I16, I32 = IntType(2, True), IntType(4, True)
 
 
 @lru_cache(maxsize=4096)
@@ -67,7 +68,7 @@ def allowed_offsets(target: Target) -> Range:
     """Moving a pointer beyond these is a fault."""
     if target.tag in CONSTANT_TAGS:
         return Range(0, 0xFFFF)
-    return Range(BOUNDED_OFFSETS[0], BOUNDED_OFFSETS[-1]) if target.tag in BOUNDED_TAGS else ALL
+    return Range(BOUNDED_OFFSETS[0], BOUNDED_OFFSETS[-1]) if target.tag in EXTENT_TAGS else ALL
 
 
 @lru_cache(maxsize=4096)
@@ -98,4 +99,4 @@ def bits_of_offset_zero(target: Target) -> int:
     """A pointer's 32 bits are this plus its offset."""
     if target.tag is Tag.VERB:
         return target.base
-    return (target.base << 16) - BOUNDED_OFFSETS[0] * (target.tag in BOUNDED_TAGS)
+    return (target.base << 16) - BOUNDED_OFFSETS[0] * (target.tag in EXTENT_TAGS)

@@ -8,14 +8,15 @@ from collections.abc import Callable
 
 from earl.native.computing import integer, outside, pair
 from earl.native.emitter import Emitter
-from earl.native.forms import U8, U16, U32, IntType, Kind, type_for
+from earl.native.forms import I16, U8, U16, U32, IntType, Kind, type_for
 from earl.native.operands import Held, is_literal, tagged
 from earl_sim.analysis.facts import ALL, Range, Target
 from earl_sim.analysis.graph import Node
 from earl_sim.analysis.rules import is_in_bytes, is_in_cells, usable_offsets
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import CELL_BYTES
-from earl_sim.spec.values import CONSTANT_TAGS, Tag
+from earl_sim.spec.tables import STRIDES
+from earl_sim.spec.values import CONSTANT_TAGS, SHORT_BYTES, Tag
 
 _TAG_AT = CELL_BYTES - 1
 
@@ -33,8 +34,10 @@ def _fetch(out: Emitter, node: Node) -> list[str]:
     if target.tag is Tag.STRING and operands.span(pointer).high >= target.length:
         at_end = f"{operands.whole(pointer, U16)} == {target.length}"
         held = integer(f"{at_end} ? 0 : {read}(u8, {place})")
-    elif target.tag is Tag.STRING or is_in_bytes(target.tag):
+    elif target.tag in (Tag.STRING, Tag.BYTE_TABLE) or is_in_bytes(target.tag):
         held = integer(f"{read}(u8, {place})")
+    elif target.tag in (Tag.SHORTS, Tag.SHORT_TABLE):
+        held = integer(f"{read}({I16}, {place})", I16)
     elif form.kind is Kind.WHOLE and not form.target:
         held = integer(f"{read}({form.type}, {place})", form.type)
     else:
@@ -45,16 +48,17 @@ def _fetch(out: Emitter, node: Node) -> list[str]:
 def _store(out: Emitter, node: Node) -> list[str]:
     operands, (value, pointer) = out.operands, node.inputs
     target = operands.fact(pointer).only_target
-    if target is None or not (is_in_cells(target.tag) or is_in_bytes(target.tag)):
+    if target is None or target.tag in (*CONSTANT_TAGS, Tag.VERB):
         return [f"{out.call(node, 'earl_store', *pair(operands, node))};"]
     lines = _bounds_check(out, node, pointer, target)
     place, write = _place(out, pointer, target), _ram_access(out, pointer)
     is_int = operands.fact(value).is_int
-    if is_in_bytes(target.tag):
+    if not is_in_cells(target.tag):
         if not is_int:
             lines.append(out.fault_if(node, operands.tag(value), FaultCode.WRONG_TYPE))
-        byte = operands.whole(value, U8) if is_int else operands.bits(value)
-        return [*lines, f"{write}(u8, {place}) = {byte};"]
+        element = U8 if is_in_bytes(target.tag) else U16
+        kept = operands.whole(value, element) if is_int else operands.bits(value)
+        return [*lines, f"{write}({element}, {place}) = {kept};"]
     contents = out.context.analysis.contents(pointer.fact)
     if is_int and contents.is_int and contents.ints:
         changing = IntType(type_for(contents.ints).size) if contents.ints.low >= 0 else U32
@@ -90,7 +94,7 @@ def _place(out: Emitter, pointer: Node, target: Target) -> str:
         start, pointer = out.operands.span(made.inputs[0]).low, made.inputs[1]
     index = out.operands.whole(pointer, type_for(Range(usable.low - start, usable.high - start)))
     if target.tag in CONSTANT_TAGS:
-        stride = CELL_BYTES if target.tag is Tag.TABLE else 1
+        stride = STRIDES[target.tag]
         return f"earl_image + {target.first}U + {stride * start} + {stride} * (i16){index}"
     if is_in_cells(target.tag):
         return f"EARL_RAM_AT + {CELL_BYTES * (target.first + start)} + {CELL_BYTES} * (i16){index}"
@@ -98,7 +102,8 @@ def _place(out: Emitter, pointer: Node, target: Target) -> str:
     bytes_at = (
         "EARL_MEMBER(BYTES_AT)" if analysis.outside.is_open else CELL_BYTES * analysis.image.cells
     )
-    return f"EARL_RAM_AT + {bytes_at} + {target.first + start} + (i16){index}"
+    stride = SHORT_BYTES if target.tag is Tag.SHORTS else 1
+    return f"EARL_RAM_AT + {bytes_at} + {target.first + stride * start} + {stride} * (i16){index}"
 
 
 def _ram_access(out: Emitter, pointer: Node) -> str:

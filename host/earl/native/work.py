@@ -19,7 +19,7 @@ from earl.native.registers import live_after, reads
 from earl.native.system import HARDWARE
 from earl_sim.analysis.facts import hull
 from earl_sim.analysis.graph import Block, Function, Node, Site
-from earl_sim.analysis.rules import is_in_bytes
+from earl_sim.analysis.rules import is_in_cells
 from earl_sim.spec.arithmetic import BINARY, UNARY
 from earl_sim.spec.values import CONSTANT_TAGS, Tag
 
@@ -283,7 +283,7 @@ class FunctionWork(FunctionWriter):
             yield "~stepping address", 2 * (target not in self._at_hand)
             self._at_hand.add(target)
         elif address not in self._at_hand:
-            is_byte = is_in_bytes(target.tag) or target.tag is Tag.STRING
+            is_byte = not (is_in_cells(target.tag) or target.tag is Tag.TABLE)
             yield ("~byte address", 4) if is_byte else ("~cell address", 8)
         self._at_hand.add(address)
 

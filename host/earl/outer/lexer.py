@@ -21,7 +21,8 @@ from earl.source.typography import (
 from earl_sim.spec.tables import LONGEST_CONSTANT
 from earl_sim.spec.values import INT_MAX, INT_MIN, single, wrap
 
-DECLARERS = ("varies.", "bytes.")
+DECLARERS = ("varies.", "bytes.", "shorts.")
+_WITH_A_PERIOD = (*DECLARERS, "table.")
 
 _INK = rf"[^\s{INVISIBLE}]"
 _TICK = f"['{SINGLE_QUOTES}]"
@@ -143,7 +144,7 @@ def _needs_space(position: Position, first: str) -> EarlError:
     rest = position.word[len(first) :]
     what = "the period" if rest == "." else f"`{rest}`"
     hint = f"write `{first} {rest}`"
-    for declarer in DECLARERS:
+    for declarer in _WITH_A_PERIOD:
         if rest == "." and name_key(first).startswith(declarer[:3]):
             hint += f", or did you mean `{declarer}`?"
     return EarlError(f"`{position.word}` needs a space before {what}", position, hint)
@@ -159,7 +160,7 @@ def _word(position: Position) -> Item:
             position,
             'end it with " on the same line; \\n is a new line',
         )
-    if word.endswith(".") and word != "." and name_key(word) not in DECLARERS:
+    if word.endswith(".") and word != "." and name_key(word) not in _WITH_A_PERIOD:
         raise _needs_space(position, word[:-1])
     return Item(position)
 

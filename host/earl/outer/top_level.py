@@ -8,7 +8,18 @@ from typing import Protocol
 
 from earl.ir.code import Instr, Literal, PushPointer, SourceInstr, TaskRoom, Text, Variable, Verb
 from earl.outer.body import Body
-from earl.outer.lexer import Comment, Item, is_number, name_key
+from earl.outer.groups import (
+    RECORD_HINT,
+    TABLE_USAGE,
+    Record,
+    check_closed_within,
+    check_opened,
+    record_items,
+    refuse_in_table,
+    table_items,
+    take_last_literals,
+)
+from earl.outer.lexer import DECLARERS, Comment, Item, is_number, name_key
 from earl.outer.native_marks import check_marks
 from earl.outer.new_names import Taken
 from earl.outer.scope import Scope
@@ -50,6 +61,7 @@ class TopLevel:
         self._words = WordCompiler(context, scope, Body(None))
         self._words.on_directive = self._directive
         self._name_position: Position | None = None
+        self._record: Record | None = None
 
     def interpret(self, source: Source, mention: Position | None = None) -> None:
         with _explaining_errors(self._scope):
@@ -81,7 +93,14 @@ class TopLevel:
         action: Callable[[], None]
         if item.key == ".":
             raise EarlError("this period ends no definition", at, "`%` prints the top value")
-        if item.key == "means":
+        check_opened(item)
+        if self._record and item.key not in DECLARERS:
+            raise EarlError(f"`{at.word}` cannot stand inside a record", at, RECORD_HINT)
+        if item.key == "[":
+            action = partial(self._make_table, at, table_items(item, rest))
+        elif item.key == "record":
+            action = partial(self._make_record, at, record_items(item, rest))
+        elif item.key == "means":
             action = partial(
                 self._define, at, *definition_items(item, rest), self._words.open_files
             )
@@ -89,6 +108,7 @@ class TopLevel:
             action = {
                 "varies.": partial(self._declare, at, holds_bytes=False),
                 "bytes.": partial(self._declare, at, holds_bytes=True),
+                "shorts.": partial(self._declare, at, holds_bytes=True, is_short=True),
                 "inflash": partial(self._keep_in_flash, at),
                 "library": partial(self._add_library, at),
                 "taskroom": partial(self._set_task_room, at),
@@ -160,7 +180,64 @@ class TopLevel:
             verb.body = compile_verb()
         scope.define(verb)
 
-    def _declare(self, at: Position, holds_bytes: bool) -> None:
+    def _declare(self, at: Position, holds_bytes: bool, is_short: bool = False) -> None:
+        name, position, limits = self._name_and_limits(at)
+        if record := self._record:
+            name, limits = record.add_field(name, position), record.limits + limits
+        variable = Variable(name, position, limits, holds_bytes, is_short=is_short)
+        self._workbench.declare(variable)
+        self._scope.define(variable)
+
+    def _make_record(self, at: Position, items: list[Item]) -> None:
+        name, _, limits = self._name_and_limits(at)
+        record = self._record = Record(name, limits)
+        try:
+            self._words.compile(iter(items))
+            check_closed_within(self._words.body)
+            if self._words.body.code:
+                extra = self._words.body.code[0].position
+                raise EarlError(f"`{extra.word}` declares no field", extra, RECORD_HINT)
+        finally:
+            self._record, self._words.body = None, Body(None)
+        if not record.fields:
+            raise EarlError("this record has no fields", at, RECORD_HINT)
+
+    def _make_table(self, at: Position, items: list[Item]) -> None:
+        name, position = self._new_name(at, self._argument(), TABLE_USAGE)
+        words = WordCompiler(self._context, self._scope, Body(None), self._words.open_files)
+        words.on_directive = refuse_in_table
+        words.compile(iter(items))
+        check_closed_within(words.body)
+        # These need no run, so on a live board a table may be larger than the stack.
+        written = take_last_literals(words.body.code)
+        values = [*self._results_of(words.body, at), *written]
+        if not 1 <= len(values) <= LONGEST_CONSTANT:
+            text = f"a table has 1 to {LONGEST_CONSTANT} values, and this has {len(values)}"
+            raise EarlError(text, at, f"write `{TABLE_USAGE}`")
+        self._scope.define(Variable.table(name, position, values))
+
+    def _results_of(self, body: Body, at: Position) -> list[Literal]:
+        if not body.code:
+            return []
+        before = self._depth(at)
+        self._words.body = body
+        self._flush()
+        if (count := self._depth(at) - before) < 0:
+            raise EarlError("the code in this table takes values from before its `[`", at)
+        popped = [self._workbench.pop() for _ in range(count)]
+        values = [value for value in reversed(popped) if value is not None]
+        if len(values) < count:
+            raise EarlError("a value of this table points at something with no name", at)
+        return values
+
+    def _depth(self, at: Position) -> int:
+        self._words.body.emit("depth", at)
+        depth = self._argument()
+        if not isinstance(depth, int):
+            raise EarlError("the code in this table was stopped", at)
+        return depth
+
+    def _name_and_limits(self, at: Position) -> tuple[str, Position, tuple[int, ...]]:
         usage = (
             f'"name" {at.word}` or, with limits and how many there are, `"name" 50 60 2 {at.word}'
         )
@@ -179,20 +256,22 @@ class TopLevel:
                     )
                 limits.insert(0, limit)
             argument = self._argument()
-        variable = Variable(*self._new_name(at, argument, usage), tuple(limits), holds_bytes)
-        self._workbench.declare(variable)
-        self._scope.define(variable)
+        return *self._new_name(at, argument, usage), tuple(limits)
 
     def _keep_in_flash(self, at: Position) -> None:
         name, position = self._text(at, self._argument(), '"name" inFlash')
-        variable = self._scope.words.get(name_key(name))
-        if not isinstance(variable, Variable):
+        words, key = self._scope.words, name_key(name)
+        fields = [each for own, each in words.items() if own.startswith(f"{key}.")]
+        named = [words[key]] if key in words else fields
+        variables = [each for each in named if isinstance(each, Variable)]
+        if not variables:
             raise EarlError(
                 f"`{name}` is not a variable defined here", position, "declare it first"
             )
-        if variable.length > LONGEST_CONSTANT:
+        if any(variable.length > LONGEST_CONSTANT for variable in variables):
             raise EarlError(f"a table in flash has at most {LONGEST_CONSTANT} elements", position)
-        variable.in_flash = True
+        for variable in variables:
+            variable.in_flash = True
 
     def _mark_native(self, at: Position) -> None:
         name, position = self._new_name(at, self._argument(), '"name" native')

@@ -5,7 +5,7 @@ A stub is resident at an address where the machine calls Python, which looks the
 So nothing needs relinking when a name gets a new meaning, and an unknown one fails only if it runs.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from math import prod
@@ -42,12 +42,12 @@ from earl.source.position import Position
 from earl.symbols.fault_report import ProgramFault
 from earl.symbols.program_map import ProgramMap
 from earl_sim.hardware import Hardware
-from earl_sim.spec.arithmetic import checked_index
+from earl_sim.spec.arithmetic import add, checked_index
 from earl_sim.spec.boards import PC, Board
 from earl_sim.spec.image import CELL_BYTES, Image
 from earl_sim.spec.outcome import Ended, Faulted, Outcome, Stop
 from earl_sim.spec.tables import extent_entry
-from earl_sim.spec.values import BOUNDED_TAG_OF, Pointer, Tag, Value, as_int
+from earl_sim.spec.values import BOUNDED_TAG_OF, Pointer, Tag, Value, as_int, from_shorts
 from earl_sim.vm.machine import Machine
 
 # Runs the machine until it stops, and sends its output on. None: it gave up.
@@ -114,23 +114,28 @@ class SimulatorWorkbench:
             (Tag.BYTE, memory.bytes) if variable.holds_bytes else (Tag.CELL, memory.cells)
         )
         first, base = len(elements), len(memory.code)
-        memory.code += extent_entry(PC, tag, first, variable.length)
-        self._starts[variable] = (
+        start = (
             Pointer(BOUNDED_TAG_OF[tag], 0, base) if self._bounded else Pointer(tag, first, base)
         )
-        self._variables[base] = variable
-        elements.extend(bytes(variable.length))
+        if variable.is_short:
+            tag, start = Tag.SHORTS, Pointer(Tag.SHORTS, 0, base)
+        memory.code += extent_entry(PC, tag, first, variable.length)
+        self._starts[variable], self._variables[base] = start, variable
+        elements.extend(bytes(variable.size if variable.holds_bytes else variable.length))
 
     def contents(self, variable: Variable) -> dict[int, Literal]:
         memory = self.machine.memory
-        first = memory.extent(self._starts[variable])[0]
-        elements = memory.bytes if variable.holds_bytes else memory.cells
+        first = memory.extent(self._start_of(variable))[0]
+        data = memory.bytes[first : first + variable.size * variable.holds_bytes]
+        elements: Sequence[Value] = from_shorts(data) if variable.is_short else data
         # A guest's heap is megabytes of zeros, too many to look at one by one.
-        if variable.holds_bytes and not any(elements[first : first + variable.length]):
+        if not variable.holds_bytes:
+            elements = memory.cells[first : first + variable.length]
+        elif not any(data):
             return {}
         return {
             offset: self._literal(value)
-            for offset, value in enumerate(elements[first : first + variable.length])
+            for offset, value in enumerate(elements)
             if value or isinstance(value, float)
         }
 
@@ -145,6 +150,26 @@ class SimulatorWorkbench:
         if period := machine.hardware.watchdog_timer.period:
             code += [push(period, HERE.trail), HERE.becomes("watchdog")]
         return tuple(code)
+
+    def _start_of(self, variable: Variable) -> Pointer:
+        """A table comes here when it is first needed, since the live prompt never needs it to."""
+        if variable not in self._starts:
+            self.declare(variable)
+            start, memory = self._starts[variable], self.machine.memory
+            for offset, literal in enumerate(variable.values):
+                memory.store(self._value(literal, variable.position), add(start, offset))
+            memory.read_only.add(start.base)
+        return self._starts[variable]
+
+    def _value(self, literal: Literal, at: Position) -> Value:
+        if isinstance(literal, Text):
+            address = self._placed(self._lowering.string(literal.data, at))
+            return Pointer(Tag.STRING, literal.offset, address)
+        if isinstance(literal, Address):
+            return add(self._start_of(literal.variable), literal.offset)
+        if isinstance(literal, VerbPointer):
+            return Pointer(Tag.VERB, self._addresses[self._stub_behind(literal.reference)])
+        return literal
 
     def _literal(self, value: Value) -> Literal:
         if not isinstance(value, Pointer):
@@ -166,14 +191,19 @@ class SimulatorWorkbench:
         lowered = sized_tries(self._lowering.lowered(map(self._through_stub, code)), {})
         memory = self.machine.memory
         for needed in needs_of(lowered):
-            if isinstance(needed, Constant) and needed not in self._addresses:
-                self._addresses[needed] = len(memory.code)
-                memory.code += constant_bytes(needed, self._number)
+            if isinstance(needed, Constant):
+                self._placed(needed)
         assembly = Assembly(lowered, self._number, wide=True)
         address = len(memory.code)
         memory.code += assembly.encode(self._number)
         self._map.entries.extend(assembly.entries(address))
         return address
+
+    def _placed(self, constant: Constant) -> int:
+        if constant not in self._addresses:
+            self._addresses[constant] = len(self.machine.memory.code)
+            self.machine.memory.code += constant_bytes(constant, self._number)
+        return self._addresses[constant]
 
     def _through_stub(self, instr: SourceInstr) -> ResolvedInstr:
         if isinstance(instr, Instr):
@@ -187,11 +217,12 @@ class SimulatorWorkbench:
             return instr
         if isinstance(literal, Address):
             # No instruction could push the base, by which `_literal` knows the variable again.
-            start = self._starts[literal.variable]
-            pointer = start._replace(offset=start.offset + literal.offset)
+            pointer = self._value(literal, instr.position)
             give = partial(self.machine.tasks.stacks.data.append, pointer)
             return self._through_stub(Directive(give, instr.trail))
-        reference = literal.reference
+        return PushPointer(VerbPointer(self._stub_behind(literal.reference)), instr.trail)
+
+    def _stub_behind(self, reference: Reference) -> Verb:
         # All pointers to one name are equal, wherever they were taken.
         key = (
             (reference.name.casefold(), reference.namespace)
@@ -200,7 +231,7 @@ class SimulatorWorkbench:
         )
         stub = self._stub(key, partial(self._enter, reference))
         self._pointed_at[self._addresses[stub]] = reference
-        return PushPointer(VerbPointer(stub), instr.trail)
+        return stub
 
     def _stub(self, key: object, step: Callable[[], int]) -> Verb:
         stub = self._stubs.get(key)
@@ -231,7 +262,7 @@ class SimulatorWorkbench:
 
     def _point_into(self, variable: Variable) -> None:
         stack, limits = self.machine.tasks.stacks.data, variable.limits
-        tag, offset, base = self._starts[variable]
+        tag, offset, base = self._start_of(variable)
         if limits:
             indexes = [stack.pop(-count) for count in range(len(limits), 0, -1)]
             for axis, index in enumerate([as_int(index) for index in indexes]):

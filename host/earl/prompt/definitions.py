@@ -62,7 +62,7 @@ class Definitions:
         lines = [self._line(each, target) for each in self._made]
         current = set(self._scope.words.values())
         variables = [each for each in self._made if isinstance(each, Variable) and each in current]
-        for variable in variables:
+        for variable in (each for each in variables if not each.values):
             lines += self._stores(variable, contents) if contents else []
             lines += [f"{quoted(variable.name)} inFlash"] * variable.in_flash
         lines += [f"{quoted(name)} native" for name in self._marks]
@@ -80,12 +80,21 @@ class Definitions:
                 self._interpreter.warn(warning(text, None, "store it again in `setup`"))
                 yield f"( {place} held a pointer, which is left out. )"
 
+    def _values_of(self, table: Variable) -> Iterator[str]:
+        for value in table.values:
+            if not (literal := spelt(value, self._scope)):
+                text = f"`{table.name}` points at something with no name, which is left out"
+                self._interpreter.warn(warning(text, None, "define the table again"))
+            yield literal or "0 ( This was a pointer, which is left out. )"
+
     def _line(self, made: Definition | Scope, target: Path | None) -> str:
         if isinstance(made, Verb):
             return f"{quoted(made.name)} {_text_of(made)}"
+        if isinstance(made, Variable) and made.values:
+            return f"{quoted(made.name)} [ {' '.join(self._values_of(made))} ] table."
         if isinstance(made, Variable):
             limits = [*made.limits, len(made.limits)] if made.limits else []
-            declarer = "bytes." if made.holds_bytes else "varies."
+            declarer = "shorts." if made.is_short else "bytes." if made.holds_bytes else "varies."
             return " ".join([quoted(made.name), *map(str, limits), declarer])
         libraries = self._interpreter.dictionary.libraries
         path: Path = next(path for path, scope in libraries.items() if scope is made)

@@ -8,7 +8,7 @@ from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import FORMAT_VERSION, Image
 from earl_sim.spec.name_table import read_names
 from earl_sim.spec.natives import NATIVES, OPERATIONS
-from earl_sim.spec.values import BOUNDED_TAGS, Pointer, Tag, bits_float, format_number, from_bits
+from earl_sim.spec.values import EXTENT_TAGS, Pointer, Tag, bits_float, format_number, from_bits
 from earl_sim.vm.memory import Memory
 
 
@@ -89,7 +89,7 @@ def _text(decoded: Decoded, memory: Memory, names: dict[int, str], program_map: 
         operands = [names[callee]]
     elif decoded.form.op.name == "native":
         operands = []
-    elif name == "tagged_lit" and decoded.operands[0] in BOUNDED_TAGS:
+    elif name == "tagged_lit" and decoded.operands[0] in EXTENT_TAGS:
         operands = [_bounded(memory, decoded.operands, program_map)]
     elif name == "float_lit":
         operands = [format_number(bits_float(decoded.operands[0]))]

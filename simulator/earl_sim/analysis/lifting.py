@@ -199,7 +199,7 @@ class Lifter:
     ) -> tuple[Pointer, int]:
         if name != "element":
             tag, first, length = self._tables.array(operands[0])
-            is_bounded = name == "bounded"
+            is_bounded = name == "bounded" or tag is Tag.SHORTS
             return self._tables.bounded(operands[0]) if is_bounded else Pointer(tag, first), length
         start = inputs[1].value
         if not (isinstance(start, Pointer) and start.tag in CONSTANT_TAGS):

@@ -24,7 +24,7 @@ from earl_sim.analysis.ordering import reverse_postorder
 from earl_sim.analysis.ranges import satisfying
 from earl_sim.analysis.rules import DONE, fact_of, is_in_cells, usable_offsets
 from earl_sim.analysis.shapes import Version
-from earl_sim.analysis.storage import BYTE, Segment, Storage
+from earl_sim.analysis.storage import BYTE, SHORT, Segment, Storage
 from earl_sim.spec.values import CONSTANT_TAGS, Tag
 
 # How often a fact may grow in small steps.
@@ -227,13 +227,15 @@ class Solver:
         for target in pointer.targets:
             if target.tag in CONSTANT_TAGS and (usable := usable_offsets(target, pointer.offsets)):
                 facts.append(self._storage.constant_contents(target, usable))
+            elif target.tag is Tag.SHORTS:
+                facts.append(SHORT if usable_offsets(target, pointer.offsets) else NOTHING)
             elif not target.is_known and target.tag is not Tag.VERB:
                 facts.append(ANYTHING if is_in_cells(target.tag) else BYTE)
         return joined(facts)
 
     def _store(self, node: Node, value: Fact, pointer: Fact) -> Fact:
         as_byte = NOTHING if not value.ints else BYTE
-        if value.ints and BYTE.holds(Fact(value.ints)):
+        if value.ints and BYTE.holds(Fact(value.ints)) and Tag.SHORTS not in pointer.tags:
             as_byte = Fact(value.ints)
         for segment in self._storage.reached_by(pointer):
             self.offer(self.variables[segment], node, value if segment.tag is Tag.CELL else as_byte)

@@ -9,9 +9,19 @@ from earl_sim.analysis.facts import ANYTHING, FLOAT, Fact, Range, Target, betwee
 from earl_sim.analysis.rules import is_in_bytes, is_in_cells, usable_offsets
 from earl_sim.analysis.tracing import Primitive
 from earl_sim.spec.tables import Tables
-from earl_sim.spec.values import BOUNDED_TAGS, CONSTANT_TAGS, Pointer, Tag, Value
+from earl_sim.spec.values import (
+    BOUNDED_TAGS,
+    CONSTANT_TAGS,
+    EXTENT_TAGS,
+    SHORT_BYTES,
+    SHORT_VALUES,
+    Pointer,
+    Tag,
+    Value,
+)
 
 BYTE = between(0, 255)
+SHORT = between(SHORT_VALUES[0], SHORT_VALUES[-1])
 
 
 class Segment(NamedTuple):
@@ -32,6 +42,8 @@ class Storage:
                 cuts[Tag.CELL] |= {each.operands[0], each.operands[0] + 1}
             elif each.op.name in ("array", "bounded"):
                 tag, first, length = tables.array(each.operands[0])
+                if tag is Tag.SHORTS:
+                    tag, length = Tag.BYTE, SHORT_BYTES * length
                 cuts[tag] |= {first, first + length}
         self._cuts = {
             tag: sorted(cut for cut in cuts[tag] if 0 <= cut <= size)
@@ -63,10 +75,13 @@ class Storage:
                 tag = BOUNDED_TAGS.get(target.tag, target.tag)
                 low, high = usable if target.is_known else (0, self._sizes[tag])
                 yield from self.segments(tag, target.first + low, target.first + high)
+            elif usable and target.tag is Tag.SHORTS:
+                size = SHORT_BYTES * target.length if target.is_known else self._sizes[Tag.BYTE]
+                yield from self.segments(Tag.BYTE, target.first, target.first + size - 1)
 
     def _constant_contents(self, target: Target, offsets: Range) -> Fact:
         if not target.is_known:
-            return BYTE if target.tag is Tag.STRING else ANYTHING
+            return {Tag.TABLE: ANYTHING, Tag.SHORT_TABLE: SHORT}.get(target.tag, BYTE)
         elements = [*self._tables.elements(Pointer(target.tag, 0, target.base)), 0]
         chosen = elements[offsets.low : offsets.high + 1]
         return joined({self.fact_of(each) for each in chosen})
@@ -77,7 +92,7 @@ class Storage:
             return Target(tag, pointer.offset, 0, 0)
         if tag in CONSTANT_TAGS:
             return Target(tag, pointer.base, *self._tables.constant(pointer))
-        if tag in BOUNDED_TAGS:
+        if tag in EXTENT_TAGS:
             return Target(tag, pointer.base, *self._tables.extent(pointer))
         # A pointer that knows no bounds can be moved to any variable of its kind.
         return Target(tag, 0, 0, self._sizes[tag])

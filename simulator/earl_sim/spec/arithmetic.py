@@ -24,6 +24,8 @@ from earl_sim.spec.values import (
 )
 
 Binary = Callable[[Value, Value], Value]
+# These are kindred only within one constant or array.
+_APART = (*CONSTANT_TAGS, Tag.SHORTS)
 
 
 def _mixed(
@@ -67,7 +69,7 @@ def _moved(pointer: Pointer, elements: int) -> Pointer:
 
 
 def _kindred_offsets(a: Pointer, b: Pointer) -> tuple[int, int]:
-    if a.tag != b.tag or a.tag == Tag.VERB or (a.tag in CONSTANT_TAGS and a.base != b.base):
+    if a.tag != b.tag or a.tag == Tag.VERB or (a.tag in _APART and a.base != b.base):
         raise Fault(FaultCode.WRONG_TYPE)
     return a.offset, b.offset
 

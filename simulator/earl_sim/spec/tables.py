@@ -3,12 +3,23 @@
 from earl_sim.spec.boards import Board
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import CELL_BYTES, Image, byte_array_flag, header_size
-from earl_sim.spec.values import BOUNDED_TAG_OF, Pointer, Tag, Value, from_cell, wrap
+from earl_sim.spec.values import (
+    BOUNDED_TAG_OF,
+    SHORT_BYTES,
+    Pointer,
+    Tag,
+    Value,
+    from_cell,
+    from_shorts,
+    wrap,
+)
 
 LONGEST_CONSTANT = 0x7FFF
 # On `pc`, a table's tag for a bounded pointer whose index is beyond 16 bits. The cell's bits are
 # the address of two words: the address of the extent, and the index.
-FAR_TAG = 10
+FAR_TAG = 15
+# The bytes of one element of each kind of constant.
+STRIDES = {Tag.STRING: 1, Tag.BYTE_TABLE: 1, Tag.SHORT_TABLE: SHORT_BYTES, Tag.TABLE: CELL_BYTES}
 
 
 def constant_prefix(count: int) -> bytes:
@@ -22,14 +33,20 @@ def words(board: Board, *numbers: int) -> bytes:
 
 def extent_entry(board: Board, tag: Tag, first: int, length: int) -> bytes:
     """An array, as the array table holds it."""
-    return words(board, first | byte_array_flag(board) * (tag is Tag.BYTE), length)
+    return words(board, first | _extent_flags(board)[tag], length)
+
+
+def _extent_flags(board: Board) -> dict[Tag, int]:
+    in_bytes = byte_array_flag(board)
+    return {Tag.SHORTS: in_bytes | in_bytes >> 1, Tag.BYTE: in_bytes, Tag.CELL: 0}
 
 
 def read_extent(board: Board, entry: bytes | bytearray) -> tuple[Tag, int, int]:
-    """The tag of its plain pointers, its first element and its length."""
-    size, flag = board.address_bytes, byte_array_flag(board)
+    """The tag of its plain pointers, its first cell or byte, and its length in elements."""
+    size = board.address_bytes
     first, length = (int.from_bytes(entry[at : at + size], "little") for at in (0, size))
-    return (Tag.BYTE if first & flag else Tag.CELL), first & ~flag, length
+    tag, flags = next(each for each in _extent_flags(board).items() if first & each[1] == each[1])
+    return tag, first & ~flags, length
 
 
 class Tables:
@@ -65,14 +82,15 @@ class Tables:
             start, count = pointer.base + 1, prefix[0]
         else:
             start, count = pointer.base + 2, int.from_bytes(prefix, "big") & LONGEST_CONSTANT
-        if start + count * (CELL_BYTES if pointer.tag == Tag.TABLE else 1) > len(self.code):
+        if start + count * STRIDES[pointer.tag] > len(self.code):
             raise Fault(FaultCode.BAD_CODE)
         return start, count
 
     def elements(self, constant: Pointer) -> list[Value]:
         start, count = self.constant(constant)
-        if constant.tag is Tag.STRING:
-            return list(self.code[start : start + count])
+        if constant.tag is not Tag.TABLE:
+            data = self.code[start : start + count * STRIDES[constant.tag]]
+            return list(from_shorts(data) if constant.tag is Tag.SHORT_TABLE else data)
         places = range(start, start + CELL_BYTES * count, CELL_BYTES)
         return [self.cell_at(at) for at in places]
 
@@ -84,7 +102,8 @@ class Tables:
         return self._bounded_at(self._word(at), wrap(self._word(at + board.address_bytes)))
 
     def _bounded_at(self, address: int, index: int) -> Pointer:
-        return Pointer(BOUNDED_TAG_OF[self._array_at(address)[0]], index, address)
+        tag = self._array_at(address)[0]
+        return Pointer(BOUNDED_TAG_OF.get(tag, tag), index, address)
 
     def _array_address(self, number: int) -> int:
         return self._table_address(self.image.listed_calls + 2 * number)

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -26,16 +27,26 @@ class Tag(IntEnum):
     # Pointers to a cell and to a byte that know their own array. 7 is taken: see WAITING_TAG.
     ARRAY = 8
     BUFFER = 9
+    # Into constants of bytes that are no strings, and of 16-bit elements; and into RAM's 16-bit
+    # elements, which is always with bounds. Less 6, each tag from 8 up is what `typeOf` gives.
+    BYTE_TABLE = 10
+    SHORT_TABLE = 11
+    SHORTS = 13
 
 
-CONSTANT_TAGS = (Tag.STRING, Tag.TABLE)
+CONSTANT_TAGS = (Tag.STRING, Tag.TABLE, Tag.BYTE_TABLE, Tag.SHORT_TABLE)
+NARROW_TAGS = (Tag.BYTE_TABLE, Tag.SHORT_TABLE, Tag.SHORTS)
 # Each with the tag of the pointers that know no bounds, which is what programs see of it.
 BOUNDED_TAGS = {Tag.ARRAY: Tag.CELL, Tag.BUFFER: Tag.BYTE}
 BOUNDED_TAG_OF = {plain: bounded for bounded, plain in BOUNDED_TAGS.items()}
+# The pointers that hold the address of an extent.
+EXTENT_TAGS = (*BOUNDED_TAGS, Tag.SHORTS)
 # What `print` and `length` take as text.
-TEXT_TAGS = (Tag.STRING, Tag.BYTE, Tag.BUFFER)
+TEXT_TAGS = (Tag.STRING, Tag.BYTE, Tag.BUFFER, Tag.BYTE_TABLE)
 # How far from its array's start a bounded pointer can be moved on a board.
 BOUNDED_OFFSETS = range(-0x8000, 0x8000)
+SHORT_VALUES = range(-0x8000, 0x8000)
+SHORT_BYTES = 2
 
 
 class Pointer(NamedTuple):
@@ -70,6 +81,15 @@ def bits_float(bits: int) -> float:
     return float(_FLOAT.unpack(_INT.pack(wrap(bits)))[0])
 
 
+def to_shorts(numbers: Sequence[int]) -> bytes:
+    """The low 16 bits of each."""
+    return struct.pack(f"<{len(numbers)}H", *(number & 0xFFFF for number in numbers))
+
+
+def from_shorts(data: bytes | bytearray) -> list[int]:
+    return list(struct.unpack(f"<{len(data) // SHORT_BYTES}h", data))
+
+
 def tag_of(value: Value) -> Tag:
     if isinstance(value, Pointer):
         return value.tag
@@ -78,7 +98,7 @@ def tag_of(value: Value) -> Tag:
 
 def type_number(tag: Tag) -> int:
     """As `typeOf` gives it."""
-    return int(BOUNDED_TAGS.get(tag, tag))
+    return tag - (Tag.ARRAY - Tag.CELL) if tag >= Tag.ARRAY else int(tag)
 
 
 def bounded_bits(extent_at: int, index: int) -> int:
@@ -88,7 +108,7 @@ def bounded_bits(extent_at: int, index: int) -> int:
 
 def to_cell(value: Value) -> bytes:
     """The five bytes that hold a value on a board."""
-    if isinstance(value, Pointer) and value.tag in BOUNDED_TAGS:
+    if isinstance(value, Pointer) and value.tag in EXTENT_TAGS:
         bits = bounded_bits(value.base, value.offset)
     elif isinstance(value, Pointer):
         bits = value.base << 16 | value.offset if value.tag in CONSTANT_TAGS else value.offset
@@ -104,7 +124,7 @@ def from_bits(tag: int, bits: int) -> Value:
         return bits_float(bits)
     if tag in CONSTANT_TAGS:
         return Pointer(Tag(tag), bits & 0xFFFF, bits >> 16 & 0xFFFF)
-    if tag in BOUNDED_TAGS:
+    if tag in EXTENT_TAGS:
         return Pointer(Tag(tag), BOUNDED_OFFSETS[bits & 0xFFFF], bits >> 16 & 0xFFFF)
     if not Tag.INT <= tag <= Tag.VERB:
         raise Fault(FaultCode.BAD_CODE)

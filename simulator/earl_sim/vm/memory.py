@@ -8,11 +8,15 @@ from earl_sim.spec.values import (
     BOUNDED_OFFSETS,
     BOUNDED_TAGS,
     CONSTANT_TAGS,
+    EXTENT_TAGS,
+    SHORT_BYTES,
     TEXT_TAGS,
     Pointer,
     Tag,
     Value,
     as_int,
+    from_shorts,
+    to_shorts,
     wrap,
 )
 
@@ -24,6 +28,8 @@ class Memory(Tables):
         super().__init__(image)
         self.cells: list[Value] = [0] * image.cells
         self.bytes = bytearray(image.byte_count)
+        # The extents of the tables that code outside definitions finds in RAM.
+        self.read_only: set[int] = set()
         self._extents: dict[int, tuple[int, int]] = {}
 
     def extent(self, bounded: Pointer) -> tuple[int, int]:
@@ -35,7 +41,7 @@ class Memory(Tables):
         compute, by_place = BINARY[name], name in _BY_PLACE
         if not by_place and name != "add":
             return compute
-        limited = () if self.image.board.wide else tuple(BOUNDED_TAGS)
+        limited = () if self.image.board.wide else EXTENT_TAGS
 
         def with_bounds(a: Value, b: Value) -> Value:
             if by_place and isinstance(a, Pointer) and isinstance(b, Pointer):
@@ -70,20 +76,32 @@ class Memory(Tables):
             start, count = self.constant(pointer)
             if tag is Tag.STRING and offset <= count:
                 return self.code[start + offset] if offset < count else 0
-            if offset < count:
+            if offset < count and tag is Tag.TABLE:
                 return self.cell_at(start + CELL_BYTES * offset)
+            if offset < count and tag is Tag.BYTE_TABLE:
+                return self.code[start + offset]
+            if offset < count:
+                at = start + SHORT_BYTES * offset
+                return from_shorts(self.code[at : at + SHORT_BYTES])[0]
+        if tag is Tag.SHORTS:
+            return from_shorts(self.bytes[self._short(pointer)])[0]
         raise Fault(FaultCode.BAD_POINTER)
 
     def store(self, value: Value, pointer: Value) -> None:
         if not isinstance(pointer, Pointer):
             raise Fault(FaultCode.NOT_A_POINTER)
-        tag, offset, _ = pointer
+        tag, offset, base = pointer
+        if base in self.read_only:
+            raise Fault(FaultCode.READ_ONLY)
         if tag in BOUNDED_TAGS:
             tag, offset = BOUNDED_TAGS[tag], self._number(pointer)
         if tag is Tag.CELL and 0 <= offset < len(self.cells):
             self.cells[offset] = value
         elif tag is Tag.BYTE and 0 <= offset < len(self.bytes):
             self.bytes[offset] = as_int(value) & 0xFF
+        elif tag is Tag.SHORTS:
+            place = self._short(pointer)
+            self.bytes[place] = to_shorts([as_int(value)])
         else:
             raise Fault(FaultCode.READ_ONLY if tag in CONSTANT_TAGS else FaultCode.BAD_POINTER)
 
@@ -91,7 +109,7 @@ class Memory(Tables):
         """The elements from a pointer to the end of what it points into."""
         if not isinstance(pointer, Pointer):
             raise Fault(FaultCode.NOT_A_POINTER)
-        if pointer.tag in (*BOUNDED_TAGS, *CONSTANT_TAGS):
+        if pointer.tag in (*EXTENT_TAGS, *CONSTANT_TAGS):
             count = (self.constant if pointer.tag in CONSTANT_TAGS else self.extent)(pointer)[1]
             if 0 <= pointer.offset <= count:
                 return count - pointer.offset
@@ -101,7 +119,7 @@ class Memory(Tables):
         """All the bytes from a string or byte pointer to the end of what it points into."""
         if not isinstance(pointer, Pointer) or pointer.tag not in TEXT_TAGS:
             raise Fault(FaultCode.WRONG_TYPE)
-        if pointer.tag is not Tag.STRING:
+        if pointer.tag not in CONSTANT_TAGS:
             start, end = self._byte_range(pointer)
             return bytes(self.bytes[start:end])
         self.fetch(pointer)
@@ -109,6 +127,8 @@ class Memory(Tables):
         return bytes(self.code[start + pointer.offset : start + count])
 
     def text(self, pointer: Value) -> bytes:
+        if isinstance(pointer, Pointer) and pointer.tag is Tag.BYTE_TABLE:
+            return self.span(pointer).partition(b"\0")[0]
         if not isinstance(pointer, Pointer) or pointer.tag not in (Tag.BYTE, Tag.BUFFER):
             return self.span(pointer)
         start, end = self._byte_range(pointer)
@@ -128,6 +148,13 @@ class Memory(Tables):
         if not 0 <= bounded.offset < length:
             raise Fault(FaultCode.BAD_POINTER)
         return first + bounded.offset
+
+    def _short(self, pointer: Pointer) -> slice:
+        """Its two bytes."""
+        at = self._number(pointer) + pointer.offset
+        if at + SHORT_BYTES > len(self.bytes):
+            raise Fault(FaultCode.BAD_POINTER)
+        return slice(at, at + SHORT_BYTES)
 
     def _plain(self, pointer: Pointer) -> Pointer:
         if pointer.tag not in BOUNDED_TAGS:

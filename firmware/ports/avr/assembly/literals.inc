@@ -1,6 +1,6 @@
 ; Pushing what the instruction holds.
 
-; Only the tags of bounded pointers have this bit.
+; Only the tags of bounded and of narrow pointers have this bit.
 #define BOUNDED_BIT 3
 
 ; Set the carry flag if the tag is below the limit, or is a bounded pointer's.
@@ -108,7 +108,7 @@ op_string_lit_u8:
 op_type_of:
   NEED_VALUE
   mov V0, TAG
-#ifdef EARL_BOUNDED_POINTERS
+#if defined(EARL_BOUNDED_POINTERS) || defined(EARL_ELEMENTS)
   sbrc TAG, BOUNDED_BIT
   subi V0, EARL_TAG_ARRAY - EARL_TAG_CELL
 #endif

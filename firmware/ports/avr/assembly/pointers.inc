@@ -1,7 +1,17 @@
 ; Arrays, pointers and constants. These must equal `fetch` and `store` in core/memory.cpp.
 ;
 ; The subroutines that find an element leave its address in Z and its number in B0:B1, and set the
-; status register's T bit if it is a byte.
+; status register's T bit if it is a byte or a short. For a short they set SHORT_BIT of B3 too.
+#define SHORT_BIT 6
+; Of the tags with BOUNDED_BIT, only those of tables have this one.
+#define TABLE_BIT 1
+
+.macro IF_SHORT instruction:vararg
+#ifdef EARL_ELEMENTS
+  sbrc B3, SHORT_BIT
+  \instruction
+#endif
+.endm
 
 ; The element of array number T that the innermost loop's index names,
 element_by_index:
@@ -54,6 +64,10 @@ element_by_pointer:
 #ifdef EARL_BOUNDED_POINTERS
   sbrs TAG, BOUNDED_BIT
   rjmp 2f
+#ifdef EARL_ELEMENTS
+  sbrc TAG, TABLE_BIT
+  rjmp refuse
+#endif
   subi B1, 0x80
   movw ZL, V2
   subi ZH, -IMAGE_PAGE
@@ -79,8 +93,12 @@ element_by_pointer:
   cp B0, r0
   cpc B1, r1
   brsh no_element
+#ifdef EARL_ELEMENTS
+  clr B3
+#endif
   FALL_INTO byte_element
 byte_element:
+  IF_SHORT rcall double_index
   set
   andi B1, 0x7F
   lds ZL, MACHINE(BYTES_AT)
@@ -126,6 +144,7 @@ constant:
 op_array_u8:
   ARRAY_IN_OPERAND
   rcall element_by_top
+  IF_SHORT rjmp slow
   movw V0, B0
   ldi TAG, EARL_TAG_CELL
   bld TAG, 0
@@ -137,6 +156,7 @@ op_bounded_u8:
   rcall element_by_top
   ldi TAG, EARL_TAG_ARRAY
   bld TAG, 0
+  IF_SHORT ldi TAG, EARL_TAG_SHORTS
   ori V1, 0x80
   ldi B2, 4
   mul T, B2
@@ -155,6 +175,12 @@ op_index_get_short:
 op_fetch:
   BELOW_OR_BOUNDED TAG, EARL_TAG_STRING
   brsh fetch_constant
+#ifdef EARL_ELEMENTS
+  cpi TAG, EARL_TAG_BYTE_TABLE
+  UNLESS lo, fetch_narrow
+  FALL_INTO fetch_from_ram
+fetch_from_ram:
+#endif
   rcall element_by_pointer
   rjmp load_element
 op_array_get_u8:
@@ -168,7 +194,11 @@ get_by_top:
   FALL_INTO load_element
 load_element:
   ld V0, Z+
+#ifdef EARL_ELEMENTS
+  brts narrow_loaded
+#else
   brts byte_loaded
+#endif
   .irp register, V1, V2, V3, TAG
   ld \register, Z+
   .endr
@@ -176,6 +206,14 @@ load_element:
 go_after:
   movw ZL, AFTER
   DISPATCH
+
+#ifdef EARL_ELEMENTS
+narrow_loaded:
+  sbrs B3, SHORT_BIT
+  rjmp byte_loaded
+  ld V1, Z
+  rjmp short_loaded
+#endif
 
 op_string_get_u16:
   OPERAND B2
@@ -222,8 +260,13 @@ pointer_slow:
 op_element:
   mov T, TAG
   andi T, lo8(~1)
+#ifdef EARL_ELEMENTS
+  cpi T, EARL_TAG_BYTE_TABLE
+  breq 1f
+#endif
   cpi T, EARL_TAG_STRING
   brne pointer_slow
+1:
   ld T, -Y
   POP_B
   adiw YL, 5
@@ -275,6 +318,7 @@ op_index_set_short:
   UNLESS ts, store_top
   NEED_INTEGER
   st Z, V0
+  IF_SHORT std Z + 1, V1
   rjmp pop_next
 
 op_store:
@@ -302,8 +346,9 @@ store_element:
   rjmp store_top
 3:
   clr B0
+  IF_SHORT clr B1
   FALL_INTO store_byte
-; Store B0 plus the second value, whose tag is in T, into the byte at Z.
+; Store B0 plus the second value, whose tag is in T, into the byte at Z. A short takes B1 too.
 store_byte:
   cpse T, ZERO
   rjmp slow_1
@@ -312,12 +357,14 @@ store_byte:
   ld r0, Y
   add r0, B0
   st Z, r0
+  IF_SHORT rjmp store_high_byte
   rjmp pop_next
 
 op_add_to:
   rcall element_by_pointer
   ld T, -Y
   ld B0, Z
+  IF_SHORT ldd B1, Z + 1
   brts store_byte
   ldd r0, Z + 4
   or T, r0
@@ -347,4 +394,43 @@ buffer_length:
 2:
   movw V0, V2
   rjmp word_result
+#endif
+
+#ifdef EARL_ELEMENTS
+; Subroutine: B0:B1 is an index plus B2:B3, the first word of the extent. Add the index again.
+double_index:
+  lsl B0
+  rol B1
+  sub B0, B2
+  sbc B1, B3
+  andi B1, 0x3F
+  ret
+
+store_high_byte:
+  ldd r0, Y + 1
+  adc r0, B1
+  std Z + 1, r0
+  rjmp pop_next
+
+fetch_narrow:
+  sbrs TAG, TABLE_BIT
+  rjmp fetch_from_ram
+  movw AFTER, IP
+  movw B0, V0
+  movw ZL, V2
+  rcall constant
+  sbrs TAG, 0
+  rjmp load_flash_byte
+  add ZL, B0
+  adc ZH, B1
+  lpm V0, Z+
+  lpm V1, Z
+  FALL_INTO short_loaded
+short_loaded:
+  mov V2, V1
+  lsl V2
+  sbc V2, V2
+  mov V3, V2
+  clr TAG
+  rjmp go_after
 #endif

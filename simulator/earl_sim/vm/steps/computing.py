@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from earl_sim.spec.arithmetic import BINARY, UNARY
-from earl_sim.spec.values import BOUNDED_TAGS, INT_MAX, INT_MIN, Pointer, Value
+from earl_sim.spec.values import INT_MAX, INT_MIN, Pointer, Tag, Value
 from earl_sim.vm.steps.site import Makers, Site, Step
 
 MAKERS = Makers()
@@ -29,7 +29,7 @@ def _case(name: str, a: Value, b: Value) -> str:
         return f"by {min(b & 0xFF, 32)}" if name.startswith("shift") else "integer"
     if isinstance(a, float) and isinstance(b, float):
         return "float"
-    if name == "subtract" and isinstance(a, Pointer) and a.tag in BOUNDED_TAGS:
+    if name == "subtract" and isinstance(a, Pointer) and a.tag >= Tag.ARRAY:
         # The fast path does it, unless it takes two extents.
         return "pointer" if isinstance(b, Pointer) and b.base != a.base else "bounded"
     return "mixed" if isinstance(a, float) or isinstance(b, float) else "pointer"

@@ -9,6 +9,8 @@ from earl_sim.vm.steps.site import Makers, Site, Step
 
 MAKERS = Makers()
 _TAG_NAMES = {tag: tag.name.lower() for tag in Tag}
+# In the fast path, these take about as long.
+_TAG_NAMES |= {Tag.SHORTS: "buffer", Tag.BYTE_TABLE: "table", Tag.SHORT_TABLE: "table"}
 
 
 def _push(site: Site, value: Value) -> Step:
@@ -189,6 +191,8 @@ def _flatten(site: Site, rows: int, columns: int) -> Step:
 def _array(site: Site, number: int) -> Step:
     stack = site.stack
     tag, first, length = site.memory.array(number)
+    if tag is Tag.SHORTS:
+        return _bounded(site, number)
     return site.plain(
         lambda: stack.append(Pointer(tag, first + checked_index(stack.pop(), length)))
     )
@@ -211,6 +215,9 @@ def _array_get(site: Site, number: int) -> Step:
     """As its parts, but without making a pointer, which is slow in Python."""
     stack, following = site.stack, site.following
     tag, first, length = site.memory.array(number)
+    if tag is Tag.SHORTS:
+        point, fetch = _bounded(site, number), _fetch(site)
+        return site.plain(lambda: (point(), fetch()))
     elements = site.memory.cells if tag is Tag.CELL else site.memory.bytes
 
     def step() -> int:

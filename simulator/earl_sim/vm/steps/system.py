@@ -121,7 +121,7 @@ def _halt(site: Site, status: Value) -> None:
 
 def _fail(site: Site, detail: Value, message: Value) -> None:
     number = as_int(detail)
-    if tag_of(message) is not Tag.STRING:
+    if tag_of(message) not in (Tag.STRING, Tag.BYTE_TABLE):
         raise Fault(FaultCode.WRONG_TYPE)
     raise Fault(FaultCode.FAILED, number, site.memory.text(message))
 
