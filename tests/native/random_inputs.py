@@ -12,17 +12,25 @@ _PRELUDE = """
 "word" means  key key 8 lshift or key 16 lshift or key 24 lshift or .
 "small" varies. "real" varies. 0.5 real ! "where" varies. "action" varies.
 "counts" 40 1 varies. "buffer" 300 1 bytes.
+"levels" 8 1 shorts. 8 times i 4 - 9000 * i levels ! next "level" shorts.
+"unit" 4 1 record "flags" bytes. "gain" varies. "last" shorts. endrecord
+"steps" [ 3 0 255 7 ] table. "notes" [ 262 -32768 32767 0 ] table.
+"things" [ 1.5 "text" 70000 1 notes ] table.
+"name" 5 1 bytes. 72 0 name ! 105 1 name ! 33 3 name ! "name" inFlash
 "twice" means dup + . "less" means 1 - . "both" means dup 1 + swap 0.5 * .
 "spread" means { a b c d e f } f e - d c * b a xor .
 "ticker" means 3 times i print 1 small +! yield next .
 "sleeper" means 2 times "z" print yield yield next "w" print .
 """
 _TASK_VERBS = ["spawn", "spawn", "stopTask"]
+_BIT_VERBS = ["arshift", "bitRead", "bitSet", "bitClear", "signExtend", "key 1 and bitWrite"]
+_FIELDS = ["unit.flags", "unit.gain", "unit.last"]
 _EDGES = [0, 1, 7, 8, 126, 127, 128, 129, 254, 255, 256, 257, 32767, 32768, 65535, 65536]
 _NARROWED = [
     "key", "key", "word", "key 7 and", "key 128 -", "key 3 and 1 -", "word 65535 and", "key 40 mod",
     "word 65535 and 32768 -", "word 1000 mod", "word 24 rshift", "key 1 and", "key key *",
     "key 255 and 8 lshift", "small @", "key 31 and counts @", "key 255 and buffer @",
+    "key 7 and levels @", "key 3 and notes @", "key 3 and steps @", "word 12 signExtend",
 ]  # fmt: skip
 
 
@@ -78,6 +86,11 @@ class _UnknownWriter(Writer):
                 lambda: f"{self.pointer()} dup key 3 and + {rng.choice(TESTS)}",
                 lambda: f"real @ {self.value(less)} {rng.choice(['+', '*', '<', 'max'])}",
                 lambda: f"{self.value(less)} key 7 and 1 + floatDigits +",
+                lambda: f"{self.value(less)} {self.value(less)} {rng.choice(['&&', '||'])}",
+                lambda: f"{self.whole(less)} key 39 and {rng.choice(_BIT_VERBS)}",
+                lambda: f"{self.whole(less)} {rng.choice(['lowByte', 'highByte', 'bit'])}",
+                lambda: f"{self.pointer()} size",
+                lambda: f"key 3 and {rng.choice(_FIELDS)} @",
             ]
         )()
 
@@ -94,12 +107,17 @@ class _UnknownWriter(Writer):
     def pointer(self):
         rng = self.rng
         one = ['"hello"', '"hi"', "0 row", "3 counts", "1 raw", "290 buffer", "1 table", "small"]
+        one += ["2 levels", "1 notes", "0 steps", "0 name", "2 unit.last"]
         start = rng.choice(one)
         if rng.random() < 0.4:
             start = f"key 1 and if {start} else {rng.choice(one)} then"
         return start + rng.choice(
             ["", "", " key 1 and +", " 1 + 1 -"] + [" key +"] * (self.mistakes > 0)
         )
+
+    def narrow_place(self):
+        places = ["level", "key 7 and levels", "1 levels key 3 and +", "key 3 and unit.last"]
+        return self.rng.choice(places + ["1 notes", "key levels"] * (self.mistakes > 0))
 
     def attempt(self, depth):
         """A `try` that takes values from beneath it, changes locals, and may be left early."""
@@ -134,12 +152,20 @@ class _UnknownWriter(Writer):
             ),
             lambda: f"{rng.choice(['0 raw', '297 buffer', chr(34) + 'text' + chr(34)])} print",
             lambda: "yield",
+            lambda: f"{self.whole(1)} {self.narrow_place()} {rng.choice(['!', '+!'])}",
+            lambda: f"{self.narrow_place()} where ! {self.whole(1)} where @ +! where @ @ %",
+            lambda: rng.choice(["key 3 and things @ %", "key 3 and name dup % length %"]),
         ]
         limit = rng.choice(
             ["key 15 and", "key 7 and 2 -", "word 9 mod", "key 63 and", "word 45 min"]
         )
         nested = [
             lambda: f"{limit} times {self.block(less, 1)} next",
+            lambda: f"0 {limit} 8 min times i 999 * i levels +! i levels @ + next %",
+            lambda: (
+                f"key 3 and case 0 of {self.block(less)} endof "
+                f"{rng.choice(['1', '2.0', 'key 3 and'])} of {self.block(less)} endof dup % endcase"
+            ),
             lambda: f"0 {limit} times i + i i counts ! next %",
             lambda: "0 key key + times i 3 * 255 and + next %",
             lambda: "0 word 700 mod times 1 + dup 600 = if leave then next %",

@@ -158,7 +158,7 @@ class LinkedLine:
         self._entries = list(entries)
         pointers = Pointers.BOUNDED if context.bounded else Pointers.PLAIN
         routines, self._growths, self.ram.placement = link_code(
-            reach, entries, residents, ram.placement, in_image=False, pointers=pointers
+            reach, entries, residents, ram.placement, False, pointers, ram.heap.floor
         )
         self._empty_replaced_extents()
         self._allocate({verb: bound(simplify(each)) for verb, each in routines.items()})

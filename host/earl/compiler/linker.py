@@ -6,6 +6,7 @@ An image is the case in which nothing is resident. `line_linker.py` has the live
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from earl.compiler.bounds import CannotBound, bound
@@ -77,11 +78,13 @@ def link_code(
     earlier: Placement,
     in_image: bool,
     pointers: Pointers = Pointers.PLAIN,
+    ram: float = inf,
 ) -> LinkedCode:
     """Place, lower and guard `entries` and all that `reach` has found.
 
     Outside an image there is no array table, and a pointer's guard is in its trampoline.
     Unless `pointers` are plain, `bound` must follow, after any optimising.
+    `ram` is what the variables and the main task's region can take.
     """
     placement = place(reach.uses, earlier)
     arrays = [variable for variable in placement.storage if variable.limits and in_image]
@@ -89,7 +92,9 @@ def link_code(
     lowered = {verb: lowering.lowered(code) for verb, code in (entries | reach.routines).items()}
     lowered = with_sized_tries(lowered)
     known = {verb: resident.growth for verb, resident in residents.items()}
-    return LinkedCode(*guard(lowered, reach.pointed_at if in_image else (), known), placement)
+    room = ram - placement.variable_bytes - REGION_OVERHEAD
+    guarded = guard(lowered, reach.pointed_at if in_image else (), known, room)
+    return LinkedCode(*guarded, placement)
 
 
 def link(program: Program, board: Board, optimise: bool = True, bounded: bool = True) -> Linked:
@@ -122,8 +127,9 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
     reach.complete()
     entry = Verb("(start)", START, list)
     start = {entry: reach.first_values + opening + main}
+    ram = board.ram - _task_bytes(program.task_room if has_tasks else None)
     routines, growths, placement = link_code(
-        reach, start, {}, Placement(), in_image=True, pointers=pointers
+        reach, start, {}, Placement(), in_image=True, pointers=pointers, ram=ram
     )
     _check_ram(program, board, placement, 0, None)
 
@@ -150,7 +156,7 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
     pack = partial(Packer, board, entry=entry, exports=exports, optimise=optimise)
     is_plain = pointers is Pointers.PLAIN
     packer = pack(routines if is_plain else {verb: bound(code) for verb, code in routines.items()})
-    if packer.has_bounded:
+    if packer.has_bounded and not is_plain:
         _check_room_for_bounds(program, board, packer, partial(pack, routines))
     _check_flash(program, board, packer)
     image = Image.seal(

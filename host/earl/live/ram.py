@@ -34,10 +34,12 @@ from earl_sim.spec.tables import read_extent
 from earl_sim.spec.values import (
     BOUNDED_TAGS,
     CONSTANT_TAGS,
+    EXTENT_TAGS,
     Pointer,
     Tag,
     Value,
     from_cell,
+    from_shorts,
     to_cell,
 )
 
@@ -86,7 +88,8 @@ class BoardRam:
 
     def values(self, storage: Storage) -> list[Value]:
         if storage.tag is Tag.BYTE:
-            return list(self.read(self.layout.bytes_at + storage.first, storage.length))
+            data = self.read(self.layout.bytes_at + storage.first, storage.length)
+            return list(from_shorts(data) if storage.is_short else data)
         cells = self.read(CELL_BYTES * storage.first, CELL_BYTES * storage.length)
         return [self._value(cell) for cell in _cells(cells)]
 
@@ -372,7 +375,7 @@ def _cells(data: bytes) -> list[bytes]:
 
 def target_of(cell: bytes) -> int:
     """The code address that a cell points at, or 0."""
-    if cell[-1] in (*CONSTANT_TAGS, *BOUNDED_TAGS):
+    if cell[-1] in (*CONSTANT_TAGS, *EXTENT_TAGS):
         return int.from_bytes(cell[2:4], "little")
     return int.from_bytes(cell[:2], "little") if cell[-1] == Tag.VERB else 0
 

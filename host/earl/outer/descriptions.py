@@ -15,7 +15,7 @@ def effect_and_purpose(definition: Definition | Builtin) -> tuple[str, str]:
     if isinstance(definition, Variable):
         indexes = "".join(f"n{axis + 1} " for axis in range(len(definition.limits)))
         size = " by ".join(map(str, definition.limits))
-        kind = "bytes" if definition.holds_bytes else "cells"
+        kind = "shorts" if definition.is_short else "bytes" if definition.holds_bytes else "cells"
         return f"{indexes}-- p", f"An array of {size} {kind}." if size else "A variable."
     return _from_comments(definition.comments)
 

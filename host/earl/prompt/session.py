@@ -9,8 +9,9 @@ from earl.source.position import Source
 
 PROMPT_NAME = "<prompt>"
 _NESTING = {
-    **dict.fromkeys(("if", "for", "times", "begin"), 1),
+    **dict.fromkeys(("if", "for", "times", "begin", "try", "case", "[", "record"), 1),
     **dict.fromkeys(("then", "next", "+next", "until", "again", "repeat"), -1),
+    **dict.fromkeys(("endcase", "table.", "endrecord"), -1),
 }
 
 

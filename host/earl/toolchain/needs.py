@@ -17,7 +17,9 @@ def needs_of_image(image: Image) -> dict[str, str]:
         return dict.fromkeys(in_order(USUAL), "code that cannot be followed")
     reached = [each for verb in verbs for each in verb.primitives]
     literals = [from_bits(*each.operands) for each in reached if each.op.name == "tagged_lit"]
-    return needs_of({each.op.name for each in reached}, _tags_within(literals, tables))
+    arrays = {each.operands[0] for each in reached if each.op.name in ("array", "bounded")}
+    tags = _tags_within(literals, tables) | {tables.array(number)[0] for number in arrays}
+    return needs_of({each.op.name for each in reached}, tags)
 
 
 def _tags_within(values: list[Value], tables: Tables) -> set[int]:
