@@ -12,6 +12,7 @@ from typing import NamedTuple
 from earl.compiler.bounds import CannotBound, bound
 from earl.compiler.constants import in_use
 from earl.compiler.guards import Growths, guard
+from earl.compiler.held_texts import stamp_held_texts
 from earl.compiler.inline import inline_and_simplify
 from earl.compiler.lowering import Lowering, Pointers
 from earl.compiler.packer import Packer
@@ -122,6 +123,8 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         reach.add(verb)
     opening = reach.resolved(program.opening)
     reach.complete()
+    if pointers is not Pointers.PLAIN and not exports:
+        stamp_held_texts(reach)
     has_tasks = spawns(reach.routines) > 0
     main = reach.resolved(main_code(program, has_tasks, reach.routines))
     reach.complete()
