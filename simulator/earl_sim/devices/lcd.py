@@ -1,6 +1,10 @@
-"""An HD44780 display behind a PCF8574, wired as on the usual I2C backpack."""
+"""An HD44780 display: behind a PCF8574, wired as on the usual I2C backpack, or on six pins."""
 
+from collections.abc import Sequence
+
+from earl_sim.circuit import Device
 from earl_sim.devices.i2c_device import I2cDevice
+from earl_sim.spec.wiring import digital_pin
 
 # The expander's outputs. The upper four are D4 to D7.
 _REGISTER_SELECT, _READ, _ENABLE, _BACKLIGHT = 0x01, 0x02, 0x04, 0x08
@@ -20,35 +24,25 @@ _SYMBOLS = {code: chr(code + 0xFEC0) for code in range(0xA1, 0xDF)} | dict(
 )
 
 
-class Lcd(I2cDevice):
+class _Controller(Device):
     kind = "lcd"
 
-    def __init__(self, address: int = 0x27, columns: int = 16, rows: int = 2) -> None:
+    def __init__(self, columns: int, rows: int) -> None:
         if rows not in (1, 2, 4) or not 1 <= columns <= min(_LINE_LENGTH, 80 // rows):
             raise ValueError(f"an HD44780 cannot drive {columns}x{rows}; try 16x2 or 20x4")
-        super().__init__(address)
         self.columns, self.rows = columns, rows
         self.on = self.cursor = self.blink = False
         # Eight rows for each of the characters 0 to 7.
         self.glyphs = bytearray(64)
         self._text = bytearray(b" " * 128)
-        self._port = 0xFF
         self._four_bits = self._two_lines = self._in_glyphs = self._follows = False
         self._high_nibble: int | None = None
         self._place, self._direction, self._shift = 0, 1, 0
         self._busy_until = 0
         self._slow_steps = list(_FIRST_FUNCTION_SETS)
 
-    def connect(self) -> None:
-        super().connect()
-        self.power_up()
-
     def power_up(self) -> None:
         self._stay_busy(_POWER_UP)
-
-    @property
-    def backlight(self) -> bool:
-        return bool(self._port & _BACKLIGHT)
 
     @property
     def lines(self) -> list[str]:
@@ -58,26 +52,6 @@ class Lcd(I2cDevice):
     def __str__(self) -> str:
         shown = " | ".join(self.lines)
         return "".join(each if each.isprintable() else "?" for each in shown)
-
-    def write(self, byte: int) -> None:
-        before, self._port = self._port, byte
-        changed = before ^ byte
-        if changed & byte & _ENABLE and changed & _CONTROLS:
-            self.complain("RS and RW must be steady before E rises")
-        if not changed & before & _ENABLE:
-            return
-        if before & _READ:
-            self._high_nibble = 0 if self._four_bits and self._high_nibble is None else None
-            return
-        if changed & (_DATA | _CONTROLS):
-            self.complain("the data, RS and RW must be held while E falls")
-        self._take_nibble(before & _DATA, bool(before & _REGISTER_SELECT))
-
-    def read(self) -> int:
-        if self._port & (_CONTROLS | _ENABLE) != _READ | _ENABLE:
-            return self._port
-        status = (self.circuit.now < self._busy_until) << 7 | self._place
-        return self._port & ((status if self._high_nibble is None else status << 4) | ~_DATA)
 
     def _take_nibble(self, nibble: int, is_data: bool) -> None:
         if self.circuit.now < self._busy_until:
@@ -143,3 +117,68 @@ class Lcd(I2cDevice):
 
     def _stay_busy(self, micros: int) -> None:
         self._busy_until = self.circuit.now + micros * self.circuit.board.cycles_per_microsecond
+
+
+class Lcd(_Controller, I2cDevice):
+    def __init__(self, address: int = 0x27, columns: int = 16, rows: int = 2) -> None:
+        _Controller.__init__(self, columns, rows)
+        I2cDevice.__init__(self, address)
+        self._port = 0xFF
+
+    def connect(self) -> None:
+        I2cDevice.connect(self)
+        self.power_up()
+
+    @property
+    def backlight(self) -> bool:
+        return bool(self._port & _BACKLIGHT)
+
+    def write(self, byte: int) -> None:
+        before, self._port = self._port, byte
+        changed = before ^ byte
+        if changed & byte & _ENABLE and changed & _CONTROLS:
+            self.complain("RS and RW must be steady before E rises")
+        if not changed & before & _ENABLE:
+            return
+        if before & _READ:
+            self._high_nibble = 0 if self._four_bits and self._high_nibble is None else None
+            return
+        if changed & (_DATA | _CONTROLS):
+            self.complain("the data, RS and RW must be held while E falls")
+        self._take_nibble(before & _DATA, bool(before & _REGISTER_SELECT))
+
+    def read(self) -> int:
+        if self._port & (_CONTROLS | _ENABLE) != _READ | _ENABLE:
+            return self._port
+        status = (self.circuit.now < self._busy_until) << 7 | self._place
+        return self._port & ((status if self._high_nibble is None else status << 4) | ~_DATA)
+
+
+class LcdOnPins(_Controller):
+    """The pins are RS, E and D4 to D7. RW is at GND."""
+
+    def __init__(self, pins: Sequence[int | str], columns: int = 16, rows: int = 2) -> None:
+        super().__init__(columns, rows)
+        self._pin_names = tuple(pins)
+
+    def connect(self) -> None:
+        pins = [digital_pin(self.circuit.board, name) for name in self._pin_names]
+        if len(set(pins)) != len(pins):
+            raise ValueError("RS, E and D4 to D7 need a pin each")
+        select, enable, *_ = (self.circuit.wires[pin] for pin in pins)
+        select.watchers.append(self._note_select)
+        enable.watchers.append(self._note_enable)
+        self.power_up()
+
+    def _levels(self) -> list[int]:
+        wires, board = self.circuit.wires, self.circuit.board
+        return [wires[digital_pin(board, name)].level for name in self._pin_names]
+
+    def _note_select(self, level: int) -> None:
+        if self._levels()[1]:
+            self.complain("RS must be steady while E is high")
+
+    def _note_enable(self, level: int) -> None:
+        if not level:
+            select, _, *data = self._levels()
+            self._take_nibble(sum(bit << place for place, bit in enumerate(data, 4)), bool(select))
