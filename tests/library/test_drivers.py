@@ -2,9 +2,15 @@
 
 from datetime import date, timedelta
 
+import pytest
+
 from earl.building.builds import build
 from earl.rig.rig import Rig
+from earl_sim.devices.lcd import LcdOnPins
 from earl_sim.spec.boards import UNO
+from support import rigs
+from support.engines import ENGINES_WITH_PINS
+from support.virtual_parts import Foil
 
 
 def finished(folder, text, script):
@@ -32,3 +38,26 @@ def test_dates_over_the_century_are_stored_with_their_weekday(tmp_path):
     output = finished(tmp_path, text, "attach ds1307").output
     expected = [n for day in days for n in (day.isoweekday(), day.day, day.month, day.year)]
     assert list(map(int, output.split())) == expected
+
+
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
+def test_a_touch_lengthens_the_charging_time(engine):
+    def reading(micros):
+        rig = rigs.start('"touch" library "setup" means 4 2 10 touchTime % .', engine)
+        if micros:
+            rig.attach(Foil(4, 2, micros))
+        return rigs.printed(rig)[0]
+
+    assert 1000 <= reading(100) < 2500
+    assert 6000 <= reading(600) < 7500
+    assert reading(None) == -1
+
+
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
+def test_a_display_on_six_pins(engine):
+    text = """ "lcd" library  "setup" means 12 11 5 4 3 2 20 4 lcdBeginPins  "old" lcdPrint lcdClear
+        "Tür" lcdPrint  17 3 lcdSetCursor  21.55 lcdPrint  0 lcdBacklight . """
+    rig = rigs.start(text, engine)
+    lcd = rig.attach(LcdOnPins((12, 11, 5, 4, 3, 2), 20, 4))
+    assert rig.finish().status == 0 and not rig.problems
+    assert lcd.lines == ["Tür", "", "", " " * 17 + "21."]
