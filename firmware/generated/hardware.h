@@ -98,3 +98,6 @@ EARL_QUICK int32_t input_waiting();
 
 // Wait until all output has left the board.
 EARL_QUICK void flush_output();
+
+// Pull pin n1 low for n2 microseconds. Read it n3 later or, if n3 is 0, drive it high.
+EARL_EXPORT int32_t time_slot(int32_t n1, int32_t n2, int32_t n3);

@@ -3,7 +3,7 @@
 
 // EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can.
 #if !defined(EARL_MODULES) && defined(__AVR__)
-#define EARL_MODULES 0x1fffffff
+#define EARL_MODULES 0x3fffffff
 #elif !defined(EARL_MODULES)
 #define EARL_MODULES 0x11ffdfff
 #endif
@@ -94,4 +94,7 @@
 #endif
 #if EARL_MODULES >> 28 & 1
 #define EARL_ELEMENTS
+#endif
+#if EARL_MODULES >> 29 & 1
+#define EARL_TIME_SLOTS
 #endif

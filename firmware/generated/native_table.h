@@ -128,3 +128,4 @@
   NATIVE flush_output, far_slow, far_slow
 #endif
   NATIVE size, far_slow, far_slow
+  NATIVE time_slot, far_slow, far_slow

@@ -4,7 +4,7 @@
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
   12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
-  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 1, 1, 0, 5,
+  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 1, 1, 0, 5, 253,
 };
 
 inline void call_native(uint8_t number, Cell* inputs) {
@@ -118,6 +118,9 @@ inline void call_native(uint8_t number, Cell* inputs) {
 #endif
 #ifdef EARL_ELEMENTS
     case 41: return native::size(inputs);
+#endif
+#ifdef EARL_TIME_SLOTS
+    case 42: return set_integer(inputs, port::time_slot(inputs[0].integer, inputs[1].integer, inputs[2].integer));
 #endif
   }
   fault(Fault::BAD_CODE);

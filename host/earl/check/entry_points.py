@@ -10,7 +10,7 @@ from earl.ir.code import Verb
 from earl.outer.scope import Scope
 from earl.source.messages import Message
 
-_MAY_MAKE_OUTPUTS = {"pin_mode", "analog_write", "tone", "servo", "send_pixels"}
+_MAY_MAKE_OUTPUTS = {"pin_mode", "analog_write", "tone", "servo", "send_pixels", "time_slot"}
 
 
 def entry_findings(program: Scope, graph: CheckedGraph, inference: Inference) -> Iterator[Message]:

@@ -10,6 +10,7 @@ from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.pulses import Pulses
 from earl_sim.hardware.serial_line import SerialLine
+from earl_sim.hardware.time_slots import TimeSlots
 from earl_sim.hardware.timekeeping import Timekeeping
 from earl_sim.hardware.timers import Timers
 from earl_sim.hardware.watchdog import Watchdog
@@ -51,7 +52,7 @@ class Hardware:
         self.last_fault, self.watchdog_timer = LastFault(), Watchdog(clock, board)
         # In the order in which they are released.
         self._parts: list[Part] = [self.serial, time, timers, pulses, buses, pins]
-        self._parts += [self.last_fault, self.watchdog_timer]
+        self._parts += [self.last_fault, self.watchdog_timer, TimeSlots(pins)]
 
     def native(self, name: str) -> Callable[..., int | tuple[int, ...] | None]:
         owner = next(each for each in (self, *self._parts) if hasattr(each, name))

@@ -6,7 +6,7 @@ the end. A module's code stands in firmware/modules/NAME.cpp, or under the macro
 
 from collections.abc import Collection, Iterable
 
-from earl_sim.spec.areas import buses, chip, data, interrupts, line
+from earl_sim.spec.areas import buses, chip, data, interrupts, line, time_slots
 from earl_sim.spec.areas.rows import Module
 from earl_sim.spec.natives import ABOUT_FAULTS, OPERATIONS
 from earl_sim.spec.values import Tag
@@ -92,6 +92,7 @@ _TABLE = (
     *line.MODULES,
     *buses.MODULES,
     *data.MODULES,
+    *time_slots.MODULES,
     # New modules go above this line.
 )
 assert len(_TABLE) <= 8 * BITS_BYTES

@@ -5,7 +5,7 @@ takes and gives integers, or a pointer to bytes where its effect says `p`. It is
 `Hardware`, and the function of the firmware's port, that bears its name.
 """
 
-from earl_sim.spec.areas import buses, chip, data, interrupts, line
+from earl_sim.spec.areas import buses, chip, data, interrupts, line, time_slots
 from earl_sim.spec.areas.rows import core as _core
 from earl_sim.spec.areas.rows import hardware as _hardware
 from earl_sim.spec.instructions import OPS, Trait
@@ -95,6 +95,7 @@ NATIVES = (
     *line.NATIVES,
     *buses.NATIVES,
     *data.NATIVES,
+    *time_slots.NATIVES,
 )
 
 # Instructions and natives, by name.
