@@ -77,6 +77,17 @@ def test_a_failure_shows_its_line_and_both_values(folder, engine):
 
 
 @engines
+def test_two_formatted_numbers_never_pass_for_equal(folder, engine):
+    for between, message in (
+        ("", 'expected "2", got "1"'),
+        ("31 times 2 toText drop next", "stale"),
+    ):
+        line = f"1 toText {between} 2 toText expectEqual"
+        result = run(folder, f'"format" library "testIt" means {line} .', "--engine", engine)
+        assert result.exit_code == 1 and message in result.stderr
+
+
+@engines
 def test_a_test_that_does_not_end_well_fails(folder, engine):
     for line, message in ENDINGS:
         result = run_line(folder, line, engine)
