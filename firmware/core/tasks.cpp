@@ -1,6 +1,9 @@
 #include "core/tasks.h"
 
 #include <stddef.h>
+#ifdef __AVR__
+#include <avr/sleep.h>
+#endif
 
 #include "core/interpreter.h"
 #include "core/machine_code.h"
@@ -20,6 +23,16 @@ EARL_OUTLINE bool is_live(uint16_t region) {
   return in_ram<TaskRecord>(region)->ip != EARL_END_OF_TASK;
 }
 
+// The running task's own, if no other is live.
+EARL_OUTLINE uint16_t next_turn() {
+  uint16_t region = machine.region;
+  do {
+    region = region_end(region);
+    if (region == machine.tasks_end) region = machine.main_at;
+  } while (!is_live(region) && region != machine.region);
+  return region;
+}
+
 }  // namespace
 
 void prepare_region(uint16_t region, uint16_t verb) {
@@ -37,13 +50,9 @@ EARL_OUTLINE void resume(uint16_t region) {
 }
 
 void yield_turn() {
-  uint16_t region = machine.region;
-  copy_bytes(in_ram<TaskRecord>(region), &machine.ip, PARKED_SIZE);
-  do {
-    region = region_end(region);
-    if (region == machine.tasks_end) region = machine.main_at;
-    if (is_live(region)) return resume(region);
-  } while (region != machine.region);
+  copy_bytes(in_ram<TaskRecord>(machine.region), &machine.ip, PARKED_SIZE);
+  const uint16_t region = next_turn();
+  if (is_live(region)) return resume(region);
 #ifdef EARL_RECOVERY
   if (main_task()->fault_verb == FaultVerb::BEGUN) {
     machine.detail = 1;
@@ -52,6 +61,30 @@ void yield_turn() {
 #endif
   stop(Status::ENDED);
 }
+
+// A program that needs the room does without this, as it does without the fast path.
+#if defined(__AVR__) && defined(EARL_FAST_PATH)
+extern "C" volatile uint8_t timer0_overflow_count;
+
+// The clock's interrupt comes each 1.024 ms, so no delay ends late if all said so within one tick.
+void note_waiting(bool is_long) {
+  static struct {
+    uint16_t first, expected;
+    uint8_t tick;
+  } round;
+  auto* const said = by_offsets(&round);
+  const uint8_t tick = timer0_overflow_count;
+  // A delay is about to end, and looking for the next task would only hold it up.
+  if (said->tick == tick && said->expected == EARL_END_OF_TASK) return;
+  if (said->expected != machine.region || said->tick != tick) said->first = machine.region;
+  said->tick = tick;
+  said->expected = is_long ? next_turn() : EARL_END_OF_TASK;
+  // A program that is compiled whole may have no clock to wake it.
+  if (said->expected == said->first && TIMSK0) sleep_cpu();
+}
+#else
+void note_waiting(bool) {}
+#endif
 
 namespace native {
 

@@ -17,6 +17,10 @@ void resume(uint16_t region);
 // Pass the turn to the next live task. With none left, the program ends.
 EARL_EXPORT void yield_turn();
 
+// The running task finds that it must go on waiting: `is_long` if for over 2 ms, or for input.
+// Once all tasks have said so in a row, the CPU idles until the next interrupt.
+EARL_EXPORT void note_waiting(bool is_long);
+
 namespace native {
 
 void task_room(Cell* inputs);

@@ -90,6 +90,30 @@ EARL_QUICK void watchdog(int32_t n);
 // Start the watchdog's time again.
 EARL_QUICK void feed_watchdog();
 
+// End pin n1's tone in n2 ms, up to an hour.
+EARL_QUICK void end_tone_in(int32_t n1, int32_t n2);
+
+// Keep pin n1's pulses within n2 to n3 us; 0 if there is no room to note that.
+EARL_EXPORT int32_t servo_range(int32_t n1, int32_t n2, int32_t n3);
+
+// Take AREF, the supply, 1.1 V or 2.56 V, for n1 from 0 up; 0 if that would short AREF.
+EARL_QUICK int32_t analog_reference(int32_t n1);
+
+// The register at address n1.
+EARL_QUICK int32_t register_read(int32_t n1);
+
+// Store n2 in register n1.
+EARL_QUICK void register_write(int32_t n1, int32_t n2);
+
+// Set the bits n2 of register n1.
+EARL_QUICK void register_set(int32_t n1, int32_t n2);
+
+// Clear the bits n2 of register n1.
+EARL_QUICK void register_clear(int32_t n1, int32_t n2);
+
+// Sleep n1 ms, or to a pin's change; 0 if it broke off.
+EARL_QUICK int32_t nap(int32_t n1);
+
 // What `key` will give, once `key?` is true.
 EARL_QUICK int32_t peek_input();
 

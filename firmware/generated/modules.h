@@ -3,11 +3,11 @@
 
 // EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can.
 #if !defined(EARL_MODULES) && defined(__AVR__)
-#define EARL_MODULES 0x3fffffff
+#define EARL_MODULES 0x7ffffffff
 #elif !defined(EARL_MODULES)
-#define EARL_MODULES 0x11ffdfff
+#define EARL_MODULES 0x201ffdfff
 #endif
-#define EARL_MODULE_BYTES 4
+#define EARL_MODULE_BYTES 5
 #if EARL_MODULES >> 0 & 1
 #define EARL_FLOATS
 #endif
@@ -90,11 +90,26 @@
 #define EARL_WATCHDOG
 #endif
 #if EARL_MODULES >> 27 & 1
-#define EARL_SERIAL_BUFFERS
+#define EARL_TIMED_TONES
 #endif
 #if EARL_MODULES >> 28 & 1
-#define EARL_ELEMENTS
+#define EARL_SERVO_RANGES
 #endif
 #if EARL_MODULES >> 29 & 1
+#define EARL_ANALOG_REFERENCE
+#endif
+#if EARL_MODULES >> 30 & 1
+#define EARL_REGISTERS
+#endif
+#if EARL_MODULES >> 31 & 1
+#define EARL_SLEEP
+#endif
+#if EARL_MODULES >> 32 & 1
+#define EARL_SERIAL_BUFFERS
+#endif
+#if EARL_MODULES >> 33 & 1
+#define EARL_ELEMENTS
+#endif
+#if EARL_MODULES >> 34 & 1
 #define EARL_TIME_SLOTS
 #endif

@@ -112,6 +112,42 @@
 #else
   NATIVE feed_watchdog, far_slow, far_slow
 #endif
+#ifdef EARL_TIMED_TONES
+  NATIVE end_tone_in, _ZN4earl4port11end_tone_inEll, take_2_give_0
+#else
+  NATIVE end_tone_in, far_slow, far_slow
+#endif
+  NATIVE servo_range, far_slow, far_slow
+#ifdef EARL_ANALOG_REFERENCE
+  NATIVE analog_reference, _ZN4earl4port16analog_referenceEl, take_1_give_1
+#else
+  NATIVE analog_reference, far_slow, far_slow
+#endif
+#ifdef EARL_REGISTERS
+  NATIVE register_read, _ZN4earl4port13register_readEl, take_1_give_1
+#else
+  NATIVE register_read, far_slow, far_slow
+#endif
+#ifdef EARL_REGISTERS
+  NATIVE register_write, _ZN4earl4port14register_writeEll, take_2_give_0
+#else
+  NATIVE register_write, far_slow, far_slow
+#endif
+#ifdef EARL_REGISTERS
+  NATIVE register_set, _ZN4earl4port12register_setEll, take_2_give_0
+#else
+  NATIVE register_set, far_slow, far_slow
+#endif
+#ifdef EARL_REGISTERS
+  NATIVE register_clear, _ZN4earl4port14register_clearEll, take_2_give_0
+#else
+  NATIVE register_clear, far_slow, far_slow
+#endif
+#ifdef EARL_SLEEP
+  NATIVE nap, _ZN4earl4port3napEl, take_1_give_1
+#else
+  NATIVE nap, far_slow, far_slow
+#endif
 #ifdef EARL_SERIAL_BUFFERS
   NATIVE peek_input, _ZN4earl4port10peek_inputEv, take_0_give_1
 #else

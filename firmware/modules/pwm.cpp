@@ -1,4 +1,5 @@
 // PWM, as Arduino's `analogWrite` makes it.
+#include "ports/avr/waves.h"
 #include "ports/avr/wiring.h"
 
 namespace earl {
@@ -27,7 +28,8 @@ EARL_ALWAYS_INLINE void set_compare(uint8_t timer, uint8_t duty) {
 EARL_OUTLINE void start_pwm(uint8_t pin, uint8_t duty, uint8_t timer) {
   const Channel* const channel = channel_of(timer);
   Register* const control = control_of(channel);
-  if ((control == &TCCR2A && TIMSK2) || (control == &SERVO_CONTROL_A && SERVO_INTERRUPTS)) {
+  if ((control == &TCCR2A && is_tone_playing()) ||
+      (control == &SERVO_CONTROL_A && SERVO_INTERRUPTS)) {
     fault_at(Fault::TIMER_CLASH, pin);
   }
   earl_quick_pins[pin] = 0;

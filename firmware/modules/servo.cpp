@@ -1,14 +1,16 @@
 // Servos. An interrupt makes the waveforms, so they can use any pin.
+#include "ports/avr/waves.h"
 #include "ports/avr/wiring.h"
 
 namespace earl {
 namespace port {
 namespace {
 
-// Each servo has a slot of 2.5 ms in the 20 ms frame. The timer ticks twice a microsecond.
+// Each servo has a slot of 2.5 ms in the 20 ms frame, which a longer pulse stretches. The timer
+// ticks twice a microsecond.
 static_assert(F_CPU == 16000000, "the ticks are counted for 16 MHz");
 constexpr uint8_t SERVO_SLOTS = 8;
-constexpr uint16_t SLOT_TICKS = 5000, FIRST_WAIT_TICKS = 100;
+constexpr uint16_t SLOT_TICKS = 5000, LEAST_WAIT_TICKS = 100;
 
 struct Servo {
   uint8_t pin;
@@ -26,6 +28,9 @@ void servo(int32_t slot, int32_t pin, int32_t micros) {
   claim_servo_timer();
   // A fault may have stopped the timer under them.
   if (!SERVO_INTERRUPTS) pulsing_pin = 0, memset(servos, 0, sizeof servos);
+#ifdef EARL_SERVO_RANGES
+  if (within_servo_range) micros = within_servo_range(number, micros, micros >> 16);
+#endif
   Servo* servo = servo_in(slot);
   cli();
   *servo = {number, uint16_t(micros)};
@@ -33,7 +38,7 @@ void servo(int32_t slot, int32_t pin, int32_t micros) {
   if (SERVO_INTERRUPTS) return;
   // PWM may have left the timer running, with a match pending that would cut the first pulse.
   end_servos();
-  SERVO_TOP = FIRST_WAIT_TICKS;
+  SERVO_TOP = LEAST_WAIT_TICKS;
   SERVO_FLAGS = _BV(OCF1A);
   SERVO_INTERRUPTS = _BV(OCIE1A);
   SERVO_CONTROL_B = _BV(WGM12) | _BV(CS11);
@@ -51,6 +56,9 @@ ISR(SERVO_VECTOR) {
   uint16_t ticks = SLOT_TICKS;
   if (pin) {
     ticks -= SERVO_TOP + 1;
+#ifdef EARL_SERVO_RANGES
+    if (int16_t(ticks) < int16_t(LEAST_WAIT_TICKS)) ticks = LEAST_WAIT_TICKS;
+#endif
     pulsing_pin = 0;
   } else {
     const Servo* servo = servo_in(servo_turn++);

@@ -190,7 +190,7 @@ def test_what_the_board_lacks_is_refused():
     chip = Chip(UNO)
     for wrong in (
         lambda: chip.drive(20, True),
-        lambda: chip.set_analog(6, 0),
+        lambda: chip.set_analog(7, 0),
         lambda: chip.load(b"xx", 32_255),
     ):
         with pytest.raises(ValueError, match=r"uno|flash"):

@@ -94,8 +94,7 @@ def test_pwm_on_other_timers_goes_on_beside_a_tone_and_a_servo(engine):
     ("code", "message"),
     [
         ("7 440 tone 8 440 tone", "timer clash on pin 8"),
-        ("7 30 tone", "from 31 to 20000 Hz, not 30"),
-        ("7 20001 tone", "not 20001"),
+        ("7 65536 tone", "at most 65535 Hz, not 65536"),
         ("9 times i 2 + 0 servoWrite next", "no room for a servo on pin 10"),
     ],
 )

@@ -9,6 +9,8 @@ __attribute__((used)) uint8_t earl_quick_pins[EARL_DIGITAL_PINS];
 namespace earl {
 namespace port {
 
+volatile bool pin_has_changed;
+
 constexpr uint16_t TIMER_0 = 0x44, TIMER_1 = 0x80, TIMER_2 = 0xB0;
 constexpr uint16_t TIMER_3 = 0x90, TIMER_4 = 0xA0, TIMER_5 = 0x120;
 constexpr uint8_t A = _BV(COM0A1), B = _BV(COM0B1), C = B >> 2;

@@ -41,6 +41,9 @@ EARL_ALWAYS_INLINE Register* control_of(const Channel* channel) {
   return reinterpret_cast<Register*>(pgm_read_word(&channel->control));
 }
 
+// The pin interrupts set this, and `sleep` clears it.
+extern volatile bool pin_has_changed;
+
 // Leave the pin to its latch.
 void end_pwm(uint8_t pin);
 

@@ -1,4 +1,5 @@
 // Starting up, reading the image and keeping time. assembly/clock.S does the counting.
+#include "core/tasks.h"
 #include "ports/avr/machine_code.h"
 #include "ports/avr/pins.h"
 
@@ -12,6 +13,8 @@ void begin_clock() {
   TCCR0A = _BV(WGM01) | _BV(WGM00);
   TCCR0B = _BV(CS01) | _BV(CS00);
   TIMSK0 = _BV(TOIE0);
+  // From now on `sleep` idles the CPU, while the timers and the serial line go on.
+  SMCR = _BV(SE);
   sei();
 }
 
@@ -27,7 +30,13 @@ EARL_OUTLINE uint8_t image_byte(uint16_t address) {
   return pgm_read_byte(earl_image + address);
 }
 
-void idle() {}
+// Under a `delay`'s hidden cell lie its milliseconds, of which the first is under way.
+void idle() {
+#ifdef EARL_FAST_PATH
+  const Cell* const since = top();
+  note_waiting(since->tag != WAITING || since[-1].integer > 2);
+#endif
+}
 
 int32_t millis() { return ::millis(); }
 

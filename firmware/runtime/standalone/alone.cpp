@@ -1,4 +1,6 @@
 // The least that a program needs. Blink links nothing else, so nothing here may pull more in.
+#include <avr/sleep.h>
+
 #include "core/interpreter.h"
 #include "runtime/runtime.h"
 
@@ -10,9 +12,13 @@ extern "C" uint32_t micros();
 void earl_delay_alone(i32 milliseconds) {
   EARL_FLAGS |= _BV(EARL_DELAYING_BIT);
   for (uint16_t since = micros(); milliseconds > 0;) {
-    if (uint16_t(uint16_t(micros()) - since) < 1000) continue;
-    since += 1000;
-    milliseconds--;
+    if (uint16_t(uint16_t(micros()) - since) >= 1000) {
+      since += 1000;
+      milliseconds--;
+    } else if (milliseconds > 2) {
+      // The clock's next interrupt comes before the end.
+      sleep_cpu();
+    }
   }
   EARL_FLAGS &= ~_BV(EARL_DELAYING_BIT);
 }

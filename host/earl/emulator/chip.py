@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from earl.emulator.bootloaders import stock_bootloader
 from earl.emulator.library import load_library
 from earl.source.messages import BoardError
+from earl_sim.circuit.wires import FULL_SCALE, millivolts_of
 from earl_sim.spec.boards import BAUD, Board
 
 _HIGH, _OUTPUT = 1, 2
 _RELEASED = -1
-_FULL_SCALE, _SUPPLY_MILLIVOLTS = 1023, 5000
 # Python sees Ctrl-C only between calls into the library.
 _LONGEST_RUN = 4_000_000
 
@@ -23,6 +23,8 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "chip_run": (None, c_uint64),
     "chip_profile": (None, c_void_p),
     "chip_cycles": (c_uint64,),
+    "chip_cycles_idle": (c_uint64,),
+    "chip_cycles_powered_down": (c_uint64,),
     "chip_flash": (c_void_p,),
     "chip_ram": (c_void_p,),
     "memory_eeprom": (c_void_p,),
@@ -146,6 +148,15 @@ class Chip:
         return not self.call("chip_is_running")
 
     @property
+    def cycles_asleep(self) -> int:
+        """In any sleep mode, since the chip was made."""
+        return self.call("chip_cycles_idle") + self.cycles_powered_down
+
+    @property
+    def cycles_powered_down(self) -> int:
+        return self.call("chip_cycles_powered_down")
+
+    @property
     def lowest_sp(self) -> int:
         """The lowest that the application's stack pointer has been since the last reset."""
         return self.call("chip_lowest_sp")
@@ -175,11 +186,18 @@ class Chip:
         """Hold a pin high or low from outside, or let go of it with None."""
         self.call("pins_drive", self._checked(pin), _RELEASED if level is None else int(level))
 
-    def set_analog(self, channel: int, reading: int) -> None:
-        """Apply the voltage that converts to `reading`. Channel 0 is A0."""
-        if not (0 <= channel < self.board.analog_pins and 0 <= reading <= _FULL_SCALE):
+    def set_analog(self, channel: int, reading: float) -> None:
+        """Apply the voltage that converts to `reading`. Channel 0 is A0; AREF follows the last."""
+        if not (0 <= channel <= self.board.analog_pins and 0 <= reading <= FULL_SCALE):
             raise ValueError(f"the {self.board.name} cannot read {reading} on A{channel}")
-        self.call("pins_set_analog", channel, -(-reading * _SUPPLY_MILLIVOLTS // _FULL_SCALE))
+        if channel == self.board.analog_pins:
+            self.call("pins_set_aref", millivolts_of(reading))
+        else:
+            self.call("pins_set_analog", channel, millivolts_of(reading))
+
+    def has_used_own_reference(self) -> bool:
+        """Whether, since the last call, a conversion began with any reference but AREF's."""
+        return bool(self.call("pins_take_own_reference"))
 
     def pin(self, pin: int) -> PinChange:
         """The state that the program has put a pin in, as of now."""

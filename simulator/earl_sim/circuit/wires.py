@@ -2,12 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import ceil
 
 from earl_sim.circuit.agenda import Agenda
 from earl_sim.circuit.events import Edge, Event, Voltage
 from earl_sim.spec.boards import Board
 
-FULL_SCALE = 1023
+FULL_SCALE, SUPPLY_MILLIVOLTS = 1023, 5000
+
+
+def millivolts_of(reading: float) -> int:
+    """The least that give this reading against the supply."""
+    return ceil(round(reading * SUPPLY_MILLIVOLTS / FULL_SCALE, 6))
 
 
 @dataclass(slots=True)
@@ -34,11 +40,15 @@ class Wires(Agenda):
         self.board = board
         self.wiring = board.wiring
         self.wires = [Wire(pin) for pin in range(board.digital_pins)]
-        self.readings = [0] * board.analog_pins
+        # Voltages, as `analogRead` would read them against the supply. The last is AREF's.
+        self.readings: list[float] = [0] * (board.analog_pins + 1)
+        self.aref_channel = board.analog_pins
+        # The rules of their datasheets that the chip or the devices have seen broken.
+        self.problems: list[str] = []
         self.listeners: list[Callable[[Event], None]] = []
         # For an engine that keeps its own copy of the inputs.
         self.on_drive: Callable[[int, int | None], None] = lambda pin, level: None
-        self.on_reading: Callable[[int, int], None] = lambda channel, reading: None
+        self.on_reading: Callable[[int, float], None] = lambda channel, reading: None
 
     def emit(self, event: Event) -> None:
         for listener in self.listeners:
@@ -70,14 +80,23 @@ class Wires(Agenda):
         if pin >= self.board.first_analog_pin:
             self._apply(pin - self.board.first_analog_pin, FULL_SCALE if level else 0)
 
-    def set_reading(self, channel: int, reading: int) -> None:
-        """Apply the voltage for which `analogRead` gives this reading."""
+    def set_reading(self, channel: int, reading: float) -> None:
+        """Apply the voltage for which `analogRead` gives this reading against the supply."""
         self._apply(channel, reading)
-        self.emit(Voltage(self.now, channel, reading))
+        if channel != self.aref_channel:
+            self.emit(Voltage(self.now, channel, round(reading)))
         if (pin := self.board.first_analog_pin + channel) < len(self.wires):
             self._hold(pin, int(reading > FULL_SCALE // 2))
 
-    def _apply(self, channel: int, reading: int) -> None:
+    def note_own_reference(self) -> None:
+        """The chip has connected a reference of its own to the AREF pin."""
+        opening = (
+            "AREF: `analogRead` shorts its voltage unless `EXTERNAL analogReference` comes first"
+        )
+        if self.readings[self.aref_channel] and not any(opening in each for each in self.problems):
+            self.problems.append(f"{opening} (first at {self.now / self.board.clock_hz:.6f} s)")
+
+    def _apply(self, channel: int, reading: float) -> None:
         self.readings[channel] = reading
         self.on_reading(channel, reading)
 

@@ -4,12 +4,15 @@ from collections.abc import Callable
 
 from earl_sim.circuit import Circuit
 from earl_sim.hardware.buses import Buses
+from earl_sim.hardware.converter import Converter
 from earl_sim.hardware.eeprom import Eeprom
 from earl_sim.hardware.last_fault import LastFault
 from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.pulses import Pulses
+from earl_sim.hardware.registers import Registers
 from earl_sim.hardware.serial_line import SerialLine
+from earl_sim.hardware.sleep import Sleep
 from earl_sim.hardware.time_slots import TimeSlots
 from earl_sim.hardware.timekeeping import Timekeeping
 from earl_sim.hardware.timers import Timers
@@ -32,7 +35,8 @@ class Hardware:
         pins = Pins(clock, circuit)
         self.pin_watchers = pins.watchers
         self.pin_mode, self.pin_write, self.pin_read = pins.set_mode, pins.write, pins.read
-        self.analog_read = pins.analog_read
+        converter = Converter(clock, circuit)
+        self.analog_read = converter.analog_read
 
         timers = Timers(pins)
         self.analog_write, self.tone = timers.analog_write, timers.tone
@@ -53,6 +57,8 @@ class Hardware:
         # In the order in which they are released.
         self._parts: list[Part] = [self.serial, time, timers, pulses, buses, pins]
         self._parts += [self.last_fault, self.watchdog_timer, TimeSlots(pins)]
+        sleep = Sleep(clock, circuit, self.watchdog_timer, self._watched_pins)
+        self._parts += [converter, Registers(pins), sleep]
 
     def native(self, name: str) -> Callable[..., int | tuple[int, ...] | None]:
         owner = next(each for each in (self, *self._parts) if hasattr(each, name))
@@ -68,6 +74,9 @@ class Hardware:
         self.release()
         for part in self._parts:
             part.reset()
+
+    def _watched_pins(self) -> set[int]:
+        return {pin for part in self._parts for pin in getattr(part, "watched_pins", ())}
 
     def take_typed(self, until: int = NEVER) -> None:
         """Put the circuit's serial input up to this cycle on the line, at the line's rate."""

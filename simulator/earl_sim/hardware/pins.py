@@ -1,4 +1,4 @@
-"""Digital pins and the analog converter, as in firmware/ports/avr/pins.cpp."""
+"""Digital pins, as in firmware/ports/avr/pins.cpp."""
 
 from collections.abc import Callable
 
@@ -10,8 +10,6 @@ from earl_sim.spec.clock import Clock
 from earl_sim.spec.faults import Fault, FaultCode
 
 INPUT, OUTPUT, INPUT_PULLUP = range(3)
-# Thirteen ticks of the converter's 125 kHz clock.
-_CONVERSION_CYCLES = 13 * 128
 
 
 class Pins(Part):
@@ -41,11 +39,11 @@ class Pins(Part):
             raise Fault(FaultCode.OUT_OF_RANGE, mode)
         self.circuit.set_port(pin, mode == OUTPUT, self.circuit.wires[pin].latch)
         if mode != OUTPUT:
-            self._latch(pin, int(mode == INPUT_PULLUP))
+            self.set_latch(pin, int(mode == INPUT_PULLUP))
 
     def write(self, pin: int, level: int) -> None:
         self.reach(pin)
-        self._latch(pin, 1 if level else 0)
+        self.set_latch(pin, 1 if level else 0)
         self.end_pwm(pin)
 
     def read(self, pin: int) -> int:
@@ -63,16 +61,7 @@ class Pins(Part):
             self.pwm.pop(pin).close()
             self.circuit.set_override(pin, None)
 
-    def analog_read(self, pin: int) -> int:
-        board = self.circuit.board
-        channel = pin - board.first_analog_pin if pin >= board.first_analog_pin else pin
-        if not 0 <= channel < board.analog_pins:
-            raise Fault(FaultCode.NO_SUCH_PIN, pin)
-        self.circuit.advance(self.clock.cycles)
-        self.clock.cycles += _CONVERSION_CYCLES
-        return self.circuit.readings[channel]
-
-    def _latch(self, pin: int, level: int) -> None:
+    def set_latch(self, pin: int, level: int) -> None:
         if self.circuit.wires[pin].latch != level:
             self.circuit.set_latch(pin, level)
             for watcher in self.watchers:

@@ -10,7 +10,9 @@ _FULL_DUTY = 255
 _PWM_TICK = 64
 _SERVO_SLOTS = 8
 _SERVO_SLOT_MICROS = 2500
-_WIDEST_SERVO_MICROS = 2400
+_LEAST_SERVO_WAIT_MICROS = 50
+_USUAL_SHORTEST, _USUAL_LONGEST = 544, 2400
+_MOST_SERVO_RANGES = 8
 
 
 class Timers(Part):
@@ -19,17 +21,20 @@ class Timers(Part):
         self._duties: dict[int, int] = {}
         self._tone: tuple[int, Process] | None = None
         self._half_period = 0
+        self._tone_ending: Process | None = None
         # For each slot of the 20 ms frame.
         self._servo_pins = [0] * _SERVO_SLOTS
         self._servo_widths = [0] * _SERVO_SLOTS
         self._servo_frames: Process | None = None
+        self._servo_ranges: dict[int, tuple[int, int]] = {}
 
     def release(self) -> None:
-        if self._tone:
-            self._tone[1].close()
-            self._tone = None
+        self._end_tone()
         self.end_servos()
         self._servo_widths = [0] * _SERVO_SLOTS
+
+    def reset(self) -> None:
+        self._servo_ranges.clear()
 
     def analog_write(self, pin: int, duty: int) -> None:
         pins = self._pins
@@ -51,23 +56,39 @@ class Timers(Part):
         clock %= 1 + len(TONE_SHIFTS)
         if not clock:
             if self._tone and self._tone[0] == pin:
-                self._tone[1].close()
-                self._tone = None
+                self._end_tone()
             self._pins.write(pin, 0)
             return
         if self._tone and self._tone[0] != pin:
             raise Fault(FaultCode.TIMER_CLASH, pin)
         self._require_no_pwm(self._wiring.tone_timer_pins)
+        self._cancel_tone_ending()
         fastest_ticks = (ticks - 1) % 256 + 1 << TONE_SHIFTS[clock - 1]
         self._half_period = fastest_ticks * self._circuit.board.clock_hz // TONE_HZ
         self._tone = self._tone or (pin, self._circuit.start(self._toggle(pin)))
 
-    def servo(self, slot: int, pin: int, micros: int) -> None:
+    def end_tone_in(self, pin: int, milliseconds: int) -> None:
+        circuit = self._circuit
+        circuit.advance(self._pins.clock.cycles)
+        if self._tone and self._tone[0] == pin:
+            period = 2 * self._half_period
+            periods = max(1, milliseconds * circuit.board.cycles_per_millisecond // period)
+            self._cancel_tone_ending()
+            self._tone_ending = circuit.start(self._time_out(pin), circuit.now + periods * period)
+
+    def servo_range(self, pin: int, shortest: int, longest: int) -> int:
+        self._pins.reach(pin)
+        has_room = pin in self._servo_ranges or len(self._servo_ranges) < _MOST_SERVO_RANGES
+        if has_room:
+            self._servo_ranges[pin] = shortest, longest
+        return int(has_room)
+
+    def servo(self, slot: int, pin: int, widths: int) -> None:
         self._pins.take_over(pin)
         self._require_no_pwm(self._wiring.servo_timer_pins)
         slot %= _SERVO_SLOTS
         self._servo_pins[slot] = pin
-        micros = min(abs(micros), _WIDEST_SERVO_MICROS)
+        micros = self._within_range(pin, widths & 0xFFFF, widths >> 16)
         self._servo_widths[slot] = micros * self._circuit.board.cycles_per_microsecond
         self._servo_frames = self._servo_frames or self._circuit.start(self._pulse_servos())
 
@@ -76,6 +97,32 @@ class Timers(Part):
         if self._servo_frames:
             self._servo_frames.close()
             self._servo_frames = None
+
+    def _end_tone(self) -> None:
+        self._cancel_tone_ending()
+        if self._tone:
+            self._tone[1].close()
+            self._tone = None
+
+    def _cancel_tone_ending(self) -> None:
+        if self._tone_ending:
+            self._tone_ending.close()
+            self._tone_ending = None
+
+    def _time_out(self, pin: int) -> Process:
+        self._tone_ending = None
+        self._end_tone()
+        self._circuit.set_latch(pin, 0)
+        yield from ()
+
+    def _within_range(self, pin: int, usual: int, asked: int) -> int:
+        if not usual or pin not in self._servo_ranges:
+            return min(usual, _USUAL_LONGEST)
+        shortest, longest = self._servo_ranges[pin]
+        if asked:
+            return min(max(asked, shortest), longest)
+        span = _USUAL_LONGEST - _USUAL_SHORTEST
+        return shortest + (usual - _USUAL_SHORTEST) * (longest - shortest) // span
 
     def _require_no_pwm(self, timer_pins: tuple[int, ...]) -> None:
         for pin in timer_pins:
@@ -111,11 +158,13 @@ class Timers(Part):
     def _pulse_servos(self) -> Process:
         circuit = self._circuit
         slot_cycles = _SERVO_SLOT_MICROS * circuit.board.cycles_per_microsecond
+        least_wait = _LEAST_SERVO_WAIT_MICROS * circuit.board.cycles_per_microsecond
         while True:
-            yield self._unseen(_SERVO_SLOTS * slot_cycles, *self._servo_pins)
+            frame = sum(max(slot_cycles, width + least_wait) for width in self._servo_widths)
+            yield self._unseen(frame, *self._servo_pins)
             for slot, pin in enumerate(self._servo_pins):
                 if width := self._servo_widths[slot]:
                     circuit.set_latch(pin, 1)
                     yield width
                     circuit.set_latch(pin, 0)
-                yield slot_cycles - width
+                yield max(slot_cycles - width, least_wait)

@@ -16,6 +16,10 @@ class Mcu:
     ram_end: int
     # The address of SPM_READY's vector, which only a bootloader could use.
     spare_vector: int
+    # The addresses of its registers.
+    registers: frozenset[int]
+    # In millivolts, from `INTERNAL` on.
+    internal_references: tuple[int, ...]
 
     @property
     def ram_size(self) -> int:
@@ -48,6 +52,11 @@ class StockBootloader:
     hex_file: str
 
 
+def _addresses(runs: str) -> frozenset[int]:
+    ends = ([int(end, 16) for end in run.split("-")] for run in runs.split())
+    return frozenset(address for run in ends for address in range(run[0], run[-1] + 1))
+
+
 ATMEGA328P = Mcu(
     "atmega328p",
     ("1e950f", "1e9514", "1e9516"),
@@ -56,6 +65,11 @@ ATMEGA328P = Mcu(
     ram_start=0x100,
     ram_end=0x8FF,
     spare_vector=4 * 25,
+    registers=_addresses(
+        "23-2B 35-37 3B-48 4A-4E 50 53-55 57 5D-61 64 66 68-69 6B-70 78-7C 7E-82 84-8B B0-B4 B6 "
+        "B8-BD C0-C2 C4-C6 "
+    ),
+    internal_references=(1100,),
 )
 ATMEGA2560 = Mcu(
     "atmega2560",
@@ -65,6 +79,11 @@ ATMEGA2560 = Mcu(
     ram_start=0x200,
     ram_end=0x21FF,
     spare_vector=4 * 40,
+    registers=_addresses(
+        "20-48 4A-4E 50-51 53-55 57 5B-61 64-66 68-75 78-82 84-8D 90-92 94-9D A0-A2 A4-AD B0-B4 "
+        "B6 B8-BD C0-C2 C4-C6 C8-CA CC-CE D0-D2 D4-D6 100-10B 120-122 124-12D 130-132 134-136 "
+    ),
+    internal_references=(1100, 2560),
 )
 
 OPTIBOOT = Dialect("Optiboot", "stk500v1", 115_200, wakes_within=0.6, leaves_within=0.03)

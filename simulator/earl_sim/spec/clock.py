@@ -1,5 +1,6 @@
 """Virtual time, counted in cycles of the board's crystal."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from earl_sim.spec.faults import Fault
@@ -20,6 +21,8 @@ class Clock:
     # A wait within one native is cut short at this cycle, by this fault.
     cut_at: int = NEVER
     cut_by: Fault | None = None
+    # The cycle at which whoever runs the machine wants it back.
+    horizon: Callable[[], int] = lambda: NEVER
 
     def idle_until(self, cycle: int) -> None:
         if cycle > self.cycles:

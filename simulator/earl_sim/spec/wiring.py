@@ -18,7 +18,12 @@ def digital_pin(board: Board, name: int | str) -> int:
 
 
 def analog_channel(board: Board, name: int | str) -> int:
-    """From `A0`, its pin number or its channel number, as `analogRead` takes them."""
+    """From `A0`, its pin number or its channel number, as `analogRead` takes them.
+
+    `AREF` follows the last channel.
+    """
+    if str(name).upper() == "AREF":
+        return board.analog_pins
     channel = _number(board, name)
     if channel >= board.first_analog_pin:
         channel -= board.first_analog_pin

@@ -5,6 +5,8 @@
 #include <string.h>
 
 enum {
+  SMCR = 0x53,
+  SLEEP_MODE_BITS = 0x0E,
   MCUSR = 0x54,
   POWER_ON_RESET = 1,
   EXTERNAL_RESET = 2,
@@ -46,8 +48,14 @@ void chip_claim(Chip *chip, avr_io_addr_t address, avr_io_read_t read, avr_io_wr
 }
 
 static void log_nothing(avr_t *avr, const int level, const char *format, va_list arguments) {}
-static void sleep_no_time(avr_t *avr, avr_cycle_count_t cycles) {}
 static void note_reset(avr_io_t *io) { ((Chip *)io)->was_reset = true; }
+
+// It takes none of the PC's time. simavr moves on by one cycle more than it says.
+static void count_sleep(avr_t *avr, avr_cycle_count_t cycles) {
+  Chip *chip = avr->custom.data;
+  const bool is_idle = !(avr->data[SMCR] & SLEEP_MODE_BITS);
+  *(is_idle ? &chip->cycles_idle : &chip->cycles_powered_down) += cycles + 1;
+}
 
 // Between the writes of its two halves the stack pointer means nothing. A push or a call writes
 // the high half last, and compiled code that uses `out` writes the low half last.
@@ -81,7 +89,8 @@ Chip *chip_new(const char *mcu, uint32_t frequency, uint32_t boot_start, const c
   avr->data = enlarged(avr->data, avr->ramend + 1, DATA_SPACE);
   avr->frequency = frequency;
   avr->vcc = avr->avcc = avr->aref = 5000;
-  avr->sleep = sleep_no_time;
+  avr->custom.data = chip;
+  avr->sleep = count_sleep;
   avr->reset_pc = boot_start;
   chip->io.kind = "chip";
   chip->io.reset = note_reset;
@@ -180,6 +189,8 @@ void chip_pause(Chip *chip) {
 
 void chip_profile(Chip *chip, uint64_t *cycles_per_word) { chip->profile = cycles_per_word; }
 uint64_t chip_cycles(Chip *chip) { return chip->avr->cycle; }
+uint64_t chip_cycles_idle(Chip *chip) { return chip->cycles_idle; }
+uint64_t chip_cycles_powered_down(Chip *chip) { return chip->cycles_powered_down; }
 uint32_t chip_pc(Chip *chip) { return chip->avr->pc; }
 int chip_is_running(Chip *chip) { return is_running(chip->avr); }
 int chip_lowest_sp(Chip *chip) { return chip->lowest_sp; }

@@ -25,6 +25,7 @@ typedef struct Chip {
   bool was_reset, paused;
   uint16_t lowest_sp;
   uint64_t *profile;
+  uint64_t cycles_idle, cycles_powered_down;
   Part *parts;
   Serial *serial;
   Pins *pins;

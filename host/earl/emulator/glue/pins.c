@@ -34,6 +34,7 @@ struct Pins {
   int port_count;
   struct { Port *port; int bit; } places[MOST_PINS];
   uint16_t millivolts[ANALOG_CHANNELS];
+  bool used_own_reference;
   Listener *listeners;
   int listener_count;
   Queue log;
@@ -87,6 +88,7 @@ static void apply_input(Port *port, int bit) {
 // simavr keeps eight analog values, so both of a Mega's banks pass through those.
 static void conversion_started(avr_irq_t *irq, uint32_t value, void *state) {
   Pins *pins = state;
+  pins->used_own_reference |= avr_regbit_get_array(pins->avr, pins->adc->ref, 2) != 0;
   const bool upper = avr_regbit_get(pins->avr, pins->adc->mux[UPPER_BANK]);
   memcpy(pins->adc->adc_values, pins->millivolts + (upper ? 8 : 0), 8 * sizeof(uint16_t));
 }
@@ -178,6 +180,15 @@ void pins_drive(Chip *chip, int pin, int level) {
 
 void pins_set_analog(Chip *chip, int channel, int millivolts) {
   chip->pins->millivolts[channel] = millivolts;
+}
+
+// simavr would take no voltage at all for 3.3 V.
+void pins_set_aref(Chip *chip, int millivolts) { chip->avr->aref = millivolts ? millivolts : 1; }
+
+int pins_take_own_reference(Chip *chip) {
+  const bool used = chip->pins->used_own_reference;
+  chip->pins->used_own_reference = false;
+  return used;
 }
 
 int pins_state(Chip *chip, int pin) {
