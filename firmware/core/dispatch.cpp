@@ -1,4 +1,5 @@
 // From a native's number to its function.
+#include "core/handlers.h"
 #include "core/interpreter.h"
 #include "core/natives.h"
 #include "core/recovery.h"

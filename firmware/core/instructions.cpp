@@ -4,6 +4,7 @@
 
 #include "core/arithmetic.h"
 #include "core/console.h"
+#include "core/handlers.h"
 #include "core/interpreter.h"
 #include "core/printing.h"
 #include "core/recovery.h"
@@ -218,12 +219,12 @@ void execute(Op op, Cell* a) {
       copy_bytes(a, &operands[1], sizeof(Operand));
       return set_tag(a, operand.bytes[0]);
 
-    case Op::fetch: return fetch(a);
-    case Op::store: return store(a);
-    case Op::add_to: return add_to(a);
+    case Op::fetch: return Unbroken(), fetch(a);
+    case Op::store: return Unbroken(), store(a);
+    case Op::add_to: return Unbroken(), add_to(a);
     case Op::length: return set_small(a, text_of(a).size);
-    case Op::get: return copy(a, variable(operand.low));
-    case Op::set: return copy(variable(operand.low), a);
+    case Op::get: return Unbroken(), copy(a, variable(operand.low));
+    case Op::set: return Unbroken(), copy(variable(operand.low), a);
     case Op::array: return index_array(a, operand.bytes[0]);
 #ifdef EARL_BOUNDED_POINTERS
     case Op::bounded: return index_bounded(a, operand.bytes[0]);

@@ -1,4 +1,5 @@
 // The fault that a `catch` part or the fault verb has in hand.
+#include "core/handlers.h"
 #include "core/printing.h"
 #include "core/recovery.h"
 
@@ -46,6 +47,7 @@ void note_fault(Fault code, int32_t detail) {
   machine.fault = Fault();
   // It may never come to the end of its I2C transfer.
   if (machine.task_size) task()->holds_bus = false;
+  mend_interrupts();
 }
 
 }  // namespace earl

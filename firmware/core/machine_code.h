@@ -12,6 +12,10 @@ enum class Handover : uint8_t {
   FAULT,
   // The cells are the inputs of `task_room`, which native verbs may have to enlarge.
   TASK_ROOM,
+  // The cell is a verb pointer. Its address becomes that of the handler's machine code, or 0.
+  HANDLER,
+  // A handler has faulted. Its backtrace takes the place of the main task's stacks.
+  HANDLER_FAULT,
 };
 
 namespace port {

@@ -50,8 +50,8 @@ _WORDING = {
     ),
     FaultCode.TIMER_CLASH: (
         "timer clash on pin {}",
-        "PWM cannot share its timer with a tone or a servo, so move it to another pin; "
-        "end one tone with `noTone` before the next pin's",
+        "PWM cannot share its timer with a tone or a servo, or with `attachTimer`, "
+        "so move it to another pin; end one tone with `noTone` before the next pin's",
     ),
     FaultCode.NO_DEVICE: (
         "no I2C device answers at address 0x{:02X}",
@@ -104,6 +104,8 @@ def _wording(fault: Faulted) -> tuple[str, str]:
         return re.sub("%[dc]", lambda mark: shown[mark[0]], text), ""
     if fault.code is FaultCode.OUT_OF_RANGE and fault.detail:
         return f"value out of range: {fault.detail}", ""
+    if fault.code is FaultCode.TIMER_CLASH and not fault.detail:
+        return "timer clash: `attachTimer` and servos need the same timer", "end the one first"
     text, hint = _WORDING[fault.code]
     return text.format(fault.detail), hint
 

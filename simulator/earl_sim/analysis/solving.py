@@ -25,6 +25,7 @@ from earl_sim.analysis.ranges import satisfying
 from earl_sim.analysis.rules import DONE, fact_of, is_in_cells, usable_offsets
 from earl_sim.analysis.shapes import Version
 from earl_sim.analysis.storage import BYTE, SHORT, Segment, Storage
+from earl_sim.spec.areas.interrupts import ATTACHES
 from earl_sim.spec.values import CONSTANT_TAGS, Tag
 
 # How often a fact may grow in small steps.
@@ -212,6 +213,10 @@ class Solver:
             return joined(_size(each, inputs[0].offsets) for each in inputs[0].targets)
         if op in ("execute", *STARTS_A_TASK):
             for address in self.verbs_in(inputs[0]):
+                self.enter(self._function_of(Version(address, by_stack=True)), node, ())
+            return DONE
+        if op in ATTACHES:
+            for address in self.verbs_in(inputs[ATTACHES[op]]):
                 self.enter(self._function_of(Version(address, by_stack=True)), node, ())
             return DONE
         if node.callee:

@@ -6,8 +6,10 @@ from earl_sim.circuit import Circuit
 from earl_sim.hardware.buses import Buses
 from earl_sim.hardware.converter import Converter
 from earl_sim.hardware.eeprom import Eeprom
+from earl_sim.hardware.handlers import Handlers
 from earl_sim.hardware.last_fault import LastFault
 from earl_sim.hardware.part import Part
+from earl_sim.hardware.pin_events import PinEvents
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.pulses import Pulses
 from earl_sim.hardware.registers import Registers
@@ -44,7 +46,7 @@ class Hardware:
 
         self.pulses = pulses = Pulses(pins)
         self.pulse_in, self.send_pixels = pulses.pulse_in, pulses.send_pixels
-        self.watch_pin, self.edge_count = pulses.watch_pin, pulses.edge_count
+        self.pin_events, self.handlers = PinEvents(pins, time), Handlers(pins, timers)
 
         self.buses = buses = Buses(clock, circuit)
         self.i2c_step = buses.i2c_step
@@ -55,7 +57,8 @@ class Hardware:
 
         self.last_fault, self.watchdog_timer = LastFault(), Watchdog(clock, board)
         # In the order in which they are released.
-        self._parts: list[Part] = [self.serial, time, timers, pulses, buses, pins]
+        self._parts: list[Part] = [self.handlers, self.pin_events]
+        self._parts += [self.serial, time, timers, pulses, buses, pins]
         self._parts += [self.last_fault, self.watchdog_timer, TimeSlots(pins)]
         sleep = Sleep(clock, circuit, self.watchdog_timer, self._watched_pins)
         self._parts += [converter, Registers(pins), sleep]

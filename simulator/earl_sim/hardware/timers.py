@@ -16,6 +16,9 @@ _MOST_SERVO_RANGES = 8
 
 
 class Timers(Part):
+    # Whether `attachTimer` has the servos' timer.
+    is_ticking = False
+
     def __init__(self, pins: Pins) -> None:
         self._pins, self._circuit, self._wiring = pins, pins.circuit, pins.circuit.wiring
         self._duties: dict[int, int] = {}
@@ -43,7 +46,7 @@ class Timers(Part):
             pins.write(pin, duty > _FULL_DUTY // 2)
             return
         if (self._tone and pin in self._wiring.tone_timer_pins) or (
-            self._servo_frames and pin in self._wiring.servo_timer_pins
+            (self._servo_frames or self.is_ticking) and pin in self._wiring.servo_timer_pins
         ):
             raise Fault(FaultCode.TIMER_CLASH, pin)
         self._duties[pin] = duty
@@ -128,6 +131,14 @@ class Timers(Part):
         for pin in timer_pins:
             if pin in self._pins.pwm:
                 raise Fault(FaultCode.TIMER_CLASH, pin)
+        if self.is_ticking and timer_pins is self._wiring.servo_timer_pins:
+            raise Fault(FaultCode.TIMER_CLASH)
+
+    def claim_for_ticks(self) -> None:
+        if self._servo_frames:
+            raise Fault(FaultCode.TIMER_CLASH)
+        self._require_no_pwm(self._wiring.servo_timer_pins)
+        self.is_ticking = True
 
     def _unseen(self, period: int, *pins: int) -> int:
         """The whole periods that can be passed over at once, since nothing would notice them."""

@@ -157,6 +157,19 @@
   POP_B
 .endm
 
+; Around an access to a variable, so that no handler sees or changes half of it. `slow` ends one too.
+.macro UNBROKEN
+#ifdef EARL_HANDLERS
+  cli
+#endif
+.endm
+
+.macro END_UNBROKEN
+#ifdef EARL_HANDLERS
+  sei
+#endif
+.endm
+
 .macro ON_ATTENTION target
   sbic EARL_ATTENTION_REGISTER - __SFR_OFFSET, EARL_ATTENTION_BIT
   rjmp \target
@@ -227,6 +240,7 @@ slow_1:
   adiw YL, 1
   FALL_INTO slow
 slow:
+  END_UNBROKEN
   movw ZL, IP
   sbiw ZL, 1
   FALL_INTO leave

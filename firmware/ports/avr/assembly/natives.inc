@@ -123,6 +123,32 @@ quick_delay_micros:
   movw XL, KEEP
   rjmp pop_after_native
 
+#ifdef EARL_PULSES
+; The next pulse may be only 50 microseconds away. C wants the time-out in SPARE, TAG and T, so it
+; is a microsecond longer if it was even.
+quick_pulse_in:
+  movw ZL, YL
+  sbiw ZL, 6
+  ld r0, Z
+  ld T, -Y
+  or T, r0
+  or T, TAG
+  breq 1f
+  jmp slow_1
+1:
+  movw SPARE, V0
+  movw TAG, V2
+  POP_B
+  sbiw YL, 1
+  .irp register, V3, V2, V1, V0
+  ld \register, -Y
+  .endr
+  ldi ZL, lo8(gs(_ZN4earl4port8pulse_inElll))
+  ldi ZH, hi8(gs(_ZN4earl4port8pulse_inElll))
+  set
+  rjmp call_port
+#endif
+
 quick_key_ready:
   call push_top
   movw KEEP, XL

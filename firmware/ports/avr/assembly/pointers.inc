@@ -193,6 +193,7 @@ get_by_top:
   rcall element_by_top
   FALL_INTO load_element
 load_element:
+  UNBROKEN
   ld V0, Z+
 #ifdef EARL_ELEMENTS
   brts narrow_loaded
@@ -202,6 +203,7 @@ load_element:
   .irp register, V1, V2, V3, TAG
   ld \register, Z+
   .endr
+  END_UNBROKEN
   FALL_INTO go_after
 go_after:
   movw ZL, AFTER
@@ -212,6 +214,7 @@ narrow_loaded:
   sbrs B3, SHORT_BIT
   rjmp byte_loaded
   ld V1, Z
+  END_UNBROKEN
   rjmp short_loaded
 #endif
 
@@ -230,6 +233,7 @@ load_flash_byte:
   lpm V0, Z
   FALL_INTO byte_loaded
 byte_loaded:
+  END_UNBROKEN
   clr V1
   clr T
   movw ZL, AFTER
@@ -356,13 +360,16 @@ store_byte:
   sbiw YL, 4
   ld r0, Y
   add r0, B0
+  UNBROKEN
   st Z, r0
   IF_SHORT rjmp store_high_byte
+  END_UNBROKEN
   rjmp pop_next
 
 op_add_to:
   rcall element_by_pointer
   ld T, -Y
+  UNBROKEN
   ld B0, Z
   IF_SHORT ldd B1, Z + 1
   brts store_byte
@@ -410,6 +417,7 @@ store_high_byte:
   ldd r0, Y + 1
   adc r0, B1
   std Z + 1, r0
+  END_UNBROKEN
   rjmp pop_next
 
 fetch_narrow:

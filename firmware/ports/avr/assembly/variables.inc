@@ -46,9 +46,11 @@ push_cell:
   PUSH_TOP
   FALL_INTO load_next
 load_next:
+  UNBROKEN
   .irp register, V0, V1, V2, V3, TAG
   ld \register, Z+
   .endr
+  END_UNBROKEN
   NEXT
 
 op_set_u8:
@@ -70,9 +72,11 @@ op_set_local_short:
   FALL_INTO store_top
 ; Move the top value to the cell at Z.
 store_top:
+  UNBROKEN
   .irp register, V0, V1, V2, V3, TAG
   st Z+, \register
   .endr
+  END_UNBROKEN
   POP_TOP
   NEXT
 
@@ -145,6 +149,7 @@ op_increase_u8:
   OPERAND B0
   movw AFTER, ZL
   CELL_ADDRESS B0
+  UNBROKEN
   ldd T, Z + 4
   or T, TAG
   brne bind_slow
@@ -160,4 +165,5 @@ add_into:
   adc r0, \register
   st Z+, r0
   .endr
+  END_UNBROKEN
   rjmp pop_next
