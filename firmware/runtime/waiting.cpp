@@ -19,7 +19,10 @@ void earl_yield_turn() {
 }
 
 i16 earl_key() {
-  while (!console::ready()) earl_yield_turn();
+  while (!console::ready()) {
+    note_waiting(true);
+    earl_yield_turn();
+  }
   return console::get();
 }
 
@@ -29,6 +32,7 @@ void earl_delay(i32 milliseconds) {
     EARL_FLAGS |= _BV(EARL_DELAYING_BIT);
     earl_yield_turn();
     for (; milliseconds > 0 && port::micros() - since >= 1000; milliseconds--) since += 1000;
+    note_waiting(milliseconds > 2);
   } while (milliseconds > 0);
   EARL_FLAGS &= ~_BV(EARL_DELAYING_BIT);
 }

@@ -88,6 +88,8 @@ class WiredChip(Chip):
             for cycle, pin, output, high in self.pin_changes():
                 circuit.advance(cycle - origin)
                 circuit.set_port(pin, output, int(high))
+            if self.has_used_own_reference():
+                circuit.note_own_reference()
             if request := self._request.kind:
                 circuit.advance(self._request.cycle - origin)
                 self._request.kind = _Kind.NONE

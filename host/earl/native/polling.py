@@ -2,6 +2,7 @@
 
 from math import inf
 
+from earl.native.chip_registers import REGISTER_OPS
 from earl.native.system import HARDWARE
 from earl_sim.analysis.graph import ASSUMPTIONS, Block, Function, Node
 
@@ -9,7 +10,7 @@ from earl_sim.analysis.graph import ASSUMPTIONS, Block, Function, Node
 _MOST_WORK = 16_000
 _SLOW = 60
 _SLOW_OPS = {"divide", "modulo", "root", "digits", "pick", "roll", "length"}
-_QUICK_HARDWARE = {"pin_write", "pin_read", "pin_mode", "millis", "micros"}
+_QUICK_HARDWARE = {"pin_write", "pin_read", "pin_mode", "millis", "micros", *REGISTER_OPS}
 
 
 class Polls:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from earl.native.chip_registers import on_fixed_register
 from earl.native.computing import integer, pair
 from earl.native.emitter import Emitter
 from earl.native.forms import I32, U8
@@ -31,8 +32,9 @@ def port_function(op: Op) -> tuple[str, str]:
 
 def _hardware(out: Emitter, node: Node) -> list[str]:
     op, operands = HARDWARE[node.op], out.operands
-    if (direct := _on_fixed_pin(out, node)) is not None:
-        return direct
+    for fixed in (_on_fixed_pin, on_fixed_register):
+        if (direct := fixed(out, node)) is not None:
+            return direct
     first = node.inputs[0].fact.exact_int if node.inputs else None
     if node.op == "delay_micros" and first is not None and first <= _LONGEST_COUNTED_WAIT:
         cycles = max(first, 0) * out.context.analysis.image.board.cycles_per_microsecond

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import ceil
 
 from earl.rig.script_devices import attach
 from earl.rig.script_line import Line
@@ -10,7 +11,6 @@ from earl.source.messages import Message
 from earl.source.position import Source
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.agenda import Process
-from earl_sim.circuit.wires import FULL_SCALE
 from earl_sim.devices import I2cMemory, Sonar
 from earl_sim.devices.scripted import ScriptedDevice
 from earl_sim.spec.wiring import analog_channel, digital_pin
@@ -125,10 +125,10 @@ class Player:
     def _analog(self, line: Line) -> None:
         board = self._circuit.board
         channel = line.parsed("an analog input", partial(analog_channel, board))
-        first = last = line.integer("a reading", 0, FULL_SCALE)
+        first = last = line.reading()
         cycles = 0
         if line.skip("to"):
-            last = line.integer("a reading", 0, FULL_SCALE)
+            last = line.reading()
             line.one_of(("over",), "the word `over`")
             cycles = line.cycles()
         ramp = self._ramp(channel, first, last, cycles)
@@ -173,8 +173,8 @@ class Player:
                 return
             yield period - width
 
-    def _ramp(self, channel: int, first: int, last: int, cycles: int) -> Process:
-        steps = abs(last - first)
+    def _ramp(self, channel: int, first: float, last: float, cycles: int) -> Process:
+        steps = ceil(abs(last - first))
         for step in range(steps):
             self._circuit.set_reading(channel, first + step if last > first else first - step)
             yield cycles * (step + 1) // steps - cycles * step // steps

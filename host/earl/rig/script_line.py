@@ -8,6 +8,7 @@ from typing import TypeVar
 from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
 from earl.source.typography import DOUBLE_QUOTES, doubt, plain
+from earl_sim.circuit.wires import FULL_SCALE, SUPPLY_MILLIVOLTS
 from earl_sim.spec.clock import SECONDS_IN
 
 _T = TypeVar("_T")
@@ -18,6 +19,7 @@ _ESCAPE = re.compile(r"(\\x[0-9a-fA-F]{2}|\\.)")
 _ESCAPES = {"n": b"\n", "t": b"\t", "r": b"\r", '"': b'"', "\\": b"\\"}
 _INTEGER = re.compile(r"-?(0x[0-9a-f]{1,8}|0b[01]{1,32}|[0-9]{1,10})")
 _QUANTITY = re.compile(r"\+?([0-9]{1,9}(?:\.[0-9]{0,12})?|\.[0-9]{1,12})([a-z\u00b5\u03bc]*)")
+_MILLIVOLTS = {"mv": 1.0, "v": 1000.0}
 _CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0}
 
 
@@ -103,6 +105,15 @@ class Line:
 
     def centimetres(self) -> float:
         return self._quantity("a distance", _CENTIMETRES, "35cm, 1.2m or none")
+
+    def reading(self) -> float:
+        """What `analogRead` gives against the supply. It may be written as a voltage."""
+        if not self.upcoming.endswith("v"):
+            return self.integer("a reading", 0, FULL_SCALE)
+        millivolts = self._quantity("a voltage", _MILLIVOLTS, "3.3V or 750mV")
+        if millivolts > SUPPLY_MILLIVOLTS:
+            raise self.error("this is more than the supply's 5 V")
+        return millivolts * FULL_SCALE / SUPPLY_MILLIVOLTS
 
     def text(self) -> bytes:
         word = self.take("text in quotes")

@@ -39,6 +39,7 @@ _GIVES = {
     "key_ready": FLAG,
     "pin_read": FLAG,
     "analog_read": between(0, 1023),
+    "register_read": between(0, 255),
     "eeprom_read": between(0, 255),
     "i2c_step": between(0, 511),
     "spi_transfer": between(0, 255),

@@ -61,6 +61,7 @@ class Scheduler:
         self.current = Task(-1, entry, capacity)
         # Waiting never takes the clock past this, so that a run can be cut into slices.
         self.horizon = NEVER
+        hardware.clock.horizon = lambda: self.horizon
         self.switches = 0
         self._hardware = hardware
         hardware.buses.tasks = self
