@@ -48,10 +48,14 @@ def _address(line: Line, usual: int) -> int:
 
 def _lcd(line: Line, board: Board) -> Device:
     size = re.compile(r"([1-9][0-9]?)[x\u00d7]([0-9])")
-    address = 0x27 if size.fullmatch(line.upcoming) else _address(line, 0x27)
+    roles = ("RS", "E", "D4", "D5", "D6", "D7") if line.skip("pins") else ()
+    pins = [_pin(line, board, role) for role in roles]
+    address = 0x27 if pins or size.fullmatch(line.upcoming) else _address(line, 0x27)
     word = line.take("").lower() if _has_more(line) else "16x2"
     if not (match := size.fullmatch(word)):
         raise line.error(f"`{word}` is not a display's size", "write, say, 16x2 or 20x4")
+    if pins:
+        return devices.LcdOnPins(pins, int(match[1]), int(match[2]))
     return devices.Lcd(address, int(match[1]), int(match[2]))
 
 
