@@ -6,10 +6,21 @@ from earl.source.messages import Message
 
 
 def findings_for_run(built: Build) -> list[Message]:
-    interpreter = built.interpreter
-    if interpreter is None or not any(misspelt_entries(interpreter.dictionary.program, ())):
-        return list(built.warnings)
-    # Most runs start sooner without the checker.
-    from earl.check.checker import Check
+    """Most runs start sooner without the rest of the checker, so that is loaded on need."""
+    interpreter, found = built.interpreter, list(built.warnings)
+    if interpreter is None:
+        return found
+    program = interpreter.dictionary.program
+    runs = [run for run in interpreter.runs if not run[0].position.source.standard]
+    # With neither entry, the code outside definitions is the program, and does what it says.
+    if runs and ("setup" in program.words or "loop" in program.words):
+        from earl.check.build_time import hardware_findings, verbs_run
+        from earl.check.checked_graph import CheckedGraph
 
-    return [*built.warnings, *Check(interpreter).misspelt_entries()]
+        graph = CheckedGraph(verbs_run(runs).values())
+        found += hardware_findings(runs, graph, interpreter.guest_sources)
+    if any(misspelt_entries(program, ())):
+        from earl.check.checker import Check
+
+        found += Check(interpreter).misspelt_entries()
+    return found

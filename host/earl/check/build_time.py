@@ -9,11 +9,11 @@ from earl.source.messages import Message, warning
 from earl.source.position import Source
 from earl_sim.spec.natives import ABOUT_FAULTS
 
-# A verb that only looks at the clock on its way is often good at build time too.
-_CLOCK = {"millis", "micros", "delay", "delay_micros"}
+# A verb that only waits on its way is often good at build time too.
+_WAITS = {"delay", "delay_micros"}
 _HARDWARE = {"spawn", *(name for name, op in OPERATIONS.items() if op.hardware)}
 # The watchdog is carried to the board.
-_HARDWARE -= {*_CLOCK, *ABOUT_FAULTS, "watchdog"}
+_HARDWARE -= {*_WAITS, *ABOUT_FAULTS, "watchdog"}
 
 
 def verbs_run(runs: list[list[SourceInstr]]) -> dict[BaseInstr, Verb]:
@@ -35,7 +35,7 @@ def hardware_findings(
         at = instr.position
         if at.source.standard or at.source in guests:
             continue
-        if instr.op in _HARDWARE or instr.op in _CLOCK or called.get(instr) in touching:
+        if instr.op in _HARDWARE or instr.op in _WAITS or called.get(instr) in touching:
             yield warning(
                 f"`{at.word}` stands outside a definition, where it touches only the simulator",
                 at,

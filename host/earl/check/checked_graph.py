@@ -67,10 +67,6 @@ class CheckedGraph(CallGraph):
         return definition or UNKNOWN_VERB
 
 
-def calls_unknown(instr: ResolvedInstr) -> bool:
-    return isinstance(instr, Call) and instr.operand is UNKNOWN_VERB
-
-
 def _attaches(instr: ResolvedInstr) -> bool:
     return (
         isinstance(instr, Call)

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from earl.building.builds import Build
 from earl.check.build_time import hardware_findings, verbs_run
 from earl.check.checked_graph import CheckedGraph
 from earl.check.effects import Effect
-from earl.check.entry_points import entry_findings, unset_pins
+from earl.check.entry_points import entry_findings
+from earl.check.findings import is_catch
 from earl.check.inference import Inference
 from earl.check.memory_use import worst_case
 from earl.check.names import hidden_builtins, misspelt_entries
@@ -16,9 +19,14 @@ from earl.compiler.linker import Linked
 from earl.ir.code import Verb, resolve
 from earl.outer.interpreter import Interpreter
 from earl.outer.scope import Scope
-from earl.source.messages import EarlError, Message, warning
+from earl.source.messages import EarlError, Message, in_order, warning
+
+if TYPE_CHECKING:
+    from earl.check.value_check import ValueCheck
 
 MOST_SHOWN = 50
+# In instructions: the largest program whose values are followed, with the copies of its verbs.
+_THOROUGH, _QUICK = 40_000, 4_000
 
 
 class Check:
@@ -37,19 +45,55 @@ class Check:
             verb for verb in dict.fromkeys(defined) if verb.position.source not in guests
         ]
         self._inference = Inference(self._graph, guests)
+        self.has_followed_values = False
 
-    def findings(self) -> list[Message]:
-        graph, interpreter = self._graph, self._interpreter
+    def findings(self, thorough: bool = True) -> list[Message]:
+        """Unless it is to be `thorough`, only a small program's values are followed."""
+        graph, interpreter, entries = self._graph, self._interpreter, self.entries()
         found = [
-            *(each for verb in self._verbs for each in self._inference.findings_in(verb)),
+            *(each for verb in self._verbs for each in self._inference.findings_in(verb, entries)),
             *(replace(each, severity="warning") for each in self._errors_out_of_reach()),
             *entry_findings(self._program, graph, self._inference),
-            *unset_pins(self.entries(), graph),
             *hardware_findings(interpreter.runs, graph, interpreter.guest_sources),
             *(each for scope in self._scopes for each in hidden_builtins(scope)),
             *self.misspelt_entries(),
         ]
-        return sorted(dict.fromkeys(found), key=_place)
+        if checks := self._value_checks(_THOROUGH if thorough else _QUICK):
+            # What a `try` part would leave does not matter if it is sure to fault.
+            finished = {at for check in checks for at in check.finished}
+            found = [each for each in found if each.position in finished or not is_catch(each)]
+            found += [each for check in checks for each in check.findings.values()]
+        return in_order({each.position: each for each in reversed(found)}.values())
+
+    def _value_checks(self, most: int) -> list["ValueCheck"]:
+        """One from `setup` and `loop`, and one for the verbs that it did not get to."""
+        interpreter, graph, inference = self._interpreter, self._graph, self._inference
+        room = most - sum(map(len, graph.routines.values()))
+        self.has_followed_values = room >= 0 or not self._verbs
+        if room < 0 or not self._verbs:
+            return []
+        # A large build starts sooner without these.
+        from earl.check.unfolding import Unfolding
+        from earl.check.value_check import ValueCheck
+
+        guests, checks = interpreter.guest_sources, list[ValueCheck]()
+        unfolding = Unfolding(graph, inference.effects, inference.recursive, guests)
+        check = partial(ValueCheck, unfolding=unfolding, board=interpreter.board, guests=guests)
+        try:
+            program = interpreter.program()
+            if self.entries():
+                checks.append(check(unfolding.of_program(program, room), is_whole=True))
+            reached = {frame for each in checks for frame in each.reached}
+            rest = [
+                verb
+                for verb in self._verbs
+                if not any(instr.trail[0] in reached for instr in graph.routines[verb])
+            ]
+            if rest:
+                checks.append(check(unfolding.of_verbs(program, rest, room // 4), is_whole=False))
+        except EarlError:
+            self.has_followed_values = False
+        return checks
 
     def misspelt_entries(self) -> list[Message]:
         return list(misspelt_entries(self._program, {*self._graph.mentioned, *self._run_early}))
@@ -77,12 +121,12 @@ class Check:
                 yield error.message
 
 
-def findings_for_board(built: Build) -> list[Message]:
+def findings_for_board(built: Build, thorough: bool = False) -> list[Message]:
     """All that `build` and `flash` warn of. Here a file that starts nothing is surely a slip."""
     if built.interpreter is None:
         return list(built.warnings)
     check = Check(built.interpreter)
-    found = [*built.warnings, *check.findings()]
+    found = [*built.warnings, *check.findings(thorough)]
     start = built.interpreter.program().position
     is_idle = not (check.entries() or built.image.has_names or check.misspelt_entries())
     if is_idle and start.source.path:
@@ -102,8 +146,3 @@ def show_findings(found: list[Message], strict: bool, show: Callable[[str], None
         show(f"earl: and {len(found) - MOST_SHOWN} more")
     if strict and found:
         raise EarlError(f"--strict allows no findings, and the check has {len(found)}")
-
-
-def _place(finding: Message) -> tuple[str, int, int]:
-    at = finding.position
-    return (at.source.name, at.line, at.column) if at else ("", 0, 0)

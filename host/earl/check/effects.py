@@ -4,8 +4,6 @@ import re
 from enum import Enum, auto
 from typing import NamedTuple
 
-from earl.check.values import Value
-
 _OPEN = re.compile(r"\.\.|…|(?<!\S)(?:\||or|/|[ijk]\*x)(?!\S)")
 _GROUP = re.compile(r'\([^()]*\)|\[[^\[\]]*\]|"[^"]*"')
 _REMARK = re.compile(r"\s[;:\\]\s|[;:]\s")
@@ -26,10 +24,8 @@ class Effect(NamedTuple):
     takes: int = 0
     surely_takes: int = 0
     net: int = 0
-    # The topmost of the values that it leaves.
-    tops: tuple[Value, ...] = ()
-    # The kinds that every path insists on, for its inputs from the top down.
-    demands: tuple[int, ...] = ()
+    # The topmost of the values that it leaves, where they are constants.
+    tops: tuple[int | None, ...] = ()
     # It can reorder values below those that it takes.
     shuffles: bool = False
     # What it does depends on a verb that it is handed.

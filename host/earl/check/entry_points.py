@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 
 from earl.check import findings
-from earl.check.checked_graph import CheckedGraph, calls_unknown
+from earl.check.checked_graph import CheckedGraph
 from earl.check.effects import Ending
 from earl.check.inference import Inference
 from earl.ir.code import Verb
 from earl.outer.scope import Scope
 from earl.source.messages import Message
-
-_MAY_MAKE_OUTPUTS = {"pin_mode", "analog_write", "tone", "servo", "send_pixels", "time_slot"}
 
 
 def entry_findings(program: Scope, graph: CheckedGraph, inference: Inference) -> Iterator[Message]:
@@ -43,13 +41,3 @@ def entry_findings(program: Scope, graph: CheckedGraph, inference: Inference) ->
         is_uneven = effect.ending is Ending.FIXED and (effect.takes or effect.net)
         if is_uneven and not handler.position.source.standard:
             yield findings.uneven_handler(handler, effect)
-
-
-def unset_pins(entries: list[Verb], graph: CheckedGraph) -> Iterator[Message]:
-    """The simulator's pin follows `digitalWrite` either way, but a real LED barely glows."""
-    code = [instr for routine in graph.routines.values() for instr in routine]
-    if entries and not any(instr.op in _MAY_MAKE_OUTPUTS or calls_unknown(instr) for instr in code):
-        writes = (each for each in code if each.op == "pin_write")
-        first = next((each for each in writes if not each.position.source.standard), None)
-        if first:
-            yield findings.no_pin_mode(first)

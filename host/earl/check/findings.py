@@ -1,39 +1,18 @@
 """The wording of what the checker finds."""
 
 from earl.check.effects import Effect, Ending, count_of
-from earl.check.values import FLOAT, INTEGER, NUMBER, RAM_POINTER, STRING, VERB, kind_name
 from earl.ir.code import BaseInstr, Verb
+from earl.ir.routine import Call
+from earl.outer.descriptions import stack_comment
 from earl.source.messages import Message, warning
 
 _IF_MEANT = "if that is meant, say so with `...` or `|` in the verb's stack comment"
-_FETCH = "a variable's name gives its pointer; `@` after it reads the value"
 
 
-def wrong_type(instr: BaseInstr, wanted: int, given: int) -> Message:
-    hint = ""
-    if given == RAM_POINTER and wanted & NUMBER:
-        hint = _FETCH
-    elif given == FLOAT and wanted & INTEGER:
-        hint = "`int` makes a float an integer"
-    elif wanted == VERB:
-        hint = "`' name` pushes a pointer to a verb"
-    elif given == STRING and wanted == RAM_POINTER:
-        hint = "strings are read-only; a variable's name goes without quotes"
-    elif wanted & RAM_POINTER:
-        hint = "the pointer goes on top, as in `21 age !` and `age @`"
-    word = instr.position.word
-    text = f"wrong type: `{word}` needs {kind_name(wanted)}, but gets {kind_name(given)}"
-    return warning(text, instr.position, hint)
-
-
-def wrong_pair(instr: BaseInstr, left: int, right: int) -> Message:
-    text = f"wrong type: `{instr.position.word}` gets {kind_name(left)} and {kind_name(right)}"
-    return warning(text, instr.position, _FETCH if RAM_POINTER in (left, right) else "")
-
-
-def missing_fetch(instr: BaseInstr) -> Message:
-    text = f"`{instr.position.word}` gets a variable's pointer, not its value"
-    return warning(text, instr.position, _FETCH)
+def missing_tick(call: BaseInstr, taker: BaseInstr) -> Message:
+    name, word = call.position.word, taker.position.word
+    text = f"`{word}` needs a pointer to a verb, but `{name}` runs here and gives none"
+    return warning(text, taker.position, f"write `' {name} {word}`")
 
 
 def idle_loop(instr: BaseInstr, first: int, limit: int) -> Message:
@@ -60,33 +39,18 @@ def uneven_handler(handler: Verb, effect: Effect) -> Message:
     )
 
 
-def no_pin_mode(instr: BaseInstr) -> Message:
-    return warning(
-        f"no `pinMode` makes a pin an OUTPUT, so `{instr.position.word}` only sets a pull-up",
-        instr.position,
-        "put, say, `13 OUTPUT pinMode` in `setup`",
-    )
-
-
-def division_by_zero(instr: BaseInstr) -> Message:
-    return warning(f"division by zero at `{instr.position.word}`", instr.position)
-
-
-def bad_index(instr: BaseInstr, index: int, limit: int) -> Message:
-    return warning(
-        f"index {index} is out of range for `{instr.position.word}`",
-        instr.position,
-        f"this index runs from 0 to {limit - 1}",
-    )
-
-
 def underflow(instr: BaseInstr, needs: int, holds: int) -> Message:
+    hint = (
+        "values come before the verb, as in `1 2 +` and `500 delay`; "
+        "the board starts with an empty stack"
+    )
+    if isinstance(instr, Call) and "verb" in stack_comment(instr.operand).split():
+        hint = f"it takes ( {stack_comment(instr.operand)} ), and `' name` pushes a verb"
     return warning(
         f"stack underflow: `{instr.position.word}` needs {count_of(needs)}, "
         f"and the stack holds {holds or 'none'}",
         instr.position,
-        "values come before the verb, as in `1 2 +` and `500 delay`; "
-        "the board starts with an empty stack",
+        hint,
     )
 
 
@@ -97,6 +61,9 @@ def uneven_branches(first: BaseInstr, second: BaseInstr, more: int) -> Message:
         how = f"the `if` part leaves {_change(more)} than skipping it does"
     elif word.casefold() == "else":
         how = f"the `else` part leaves {_change(more)} than the `if` part"
+    elif word.casefold() == "catch":
+        how = f"the `catch` part, which begins with the fault's code, leaves {_change(more)} "
+        how += "than the `try` part"
     elif first.op == "ret":
         line = second.position.line
         other = "the verb's end" if second.position.word == "." else f"the one on line {line}"
@@ -109,6 +76,11 @@ def uneven_branches(first: BaseInstr, second: BaseInstr, more: int) -> Message:
         position,
         f"make each way leave as many; {_IF_MEANT}",
     )
+
+
+def is_catch(finding: Message) -> bool:
+    """Whether it says that a `try` part and its `catch` part leave different depths."""
+    return "than the `try` part" in finding.text
 
 
 def uneven_loop(head: BaseInstr, net: int) -> Message:

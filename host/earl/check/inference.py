@@ -33,15 +33,25 @@ class Inference:
             else:
                 self.effects[group[0]] = self._infer(group[0])
 
-    def findings_in(self, verb: Verb) -> list[Message]:
+    def findings_in(self, verb: Verb, entries: list[Verb]) -> list[Message]:
         walk = self.walks.get(verb)
         if walk is None:
             return []
         comment = stack_comment(verb)
         declared, effect = parse_stack_comment(comment), walk.effect
+        is_called = verb in self._graph.mentioned
+        # A caller may hand over the pointer that seems to be missing.
+        found = walk.slips + walk.missing_ticks * (not (is_called or declared and declared.takes))
         if walk.counts_stack or (declared and declared.is_open):
-            return walk.wrong_values
-        found = walk.wrong_values + walk.uneven_depths
+            return found
+        # No caller gives an entry anything, so that `try` is there to catch the underflow.
+        catches = walk.tries_inputs and verb in entries
+        found += [each for each in walk.uneven_depths if not (catches and findings.is_catch(each))]
+        if not declared:
+            # Values that a loop piles up are a slip only if nothing takes them away.
+            left = max((self.effects[each].net for each in entries), default=0)
+            left = min(effect.net, left) if is_called else effect.net
+            found += [finding for finding, count in walk.piles if 0 < count <= left]
         if declared and not walk.uneven_depths:
             wrong_net = (
                 effect.ending is Ending.FIXED and effect.net != declared.gives - declared.takes
@@ -79,7 +89,7 @@ class Inference:
             if self.effects[verb].ending is Ending.OPEN:
                 continue
             walked[verb] += 1
-            effect = self._infer(verb)._replace(tops=(), demands=())
+            effect = self._infer(verb)._replace(tops=())
             if effect != self.effects[verb]:
                 self.effects[verb] = effect if walked[verb] < _MOST_WALKS else _OPEN
                 stale = [caller for caller in callers[verb] if caller not in waiting]

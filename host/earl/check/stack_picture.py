@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from earl.check.values import ANYTHING, UNKNOWN, Value
-
-_FOLLOWED_INPUTS = 8
+# An integer that is written out, or None. The depth can hang on one, as in `2 pick` and `3 times`.
+Value = int | None
 _FOLLOWED_VALUES = 24
 # The `base` of a depth that counts from where the verb was entered.
 ENTRY = object()
@@ -12,7 +11,7 @@ ENTRY = object()
 
 @dataclass(slots=True)
 class StackPicture:
-    values: tuple[Value, ...] = tuple(Value(input=n) for n in reversed(range(_FOLLOWED_INPUTS)))
+    values: tuple[Value, ...] = ()
     # The newest is last.
     slots: tuple[Value, ...] = ()
     # Two depths can be compared only if they count from the same base.
@@ -20,7 +19,8 @@ class StackPicture:
     depth: int = 0
     # What every path to here has asked of the verb's inputs.
     surely_taken: int = 0
-    demands: tuple[int, ...] = (ANYTHING,) * _FOLLOWED_INPUTS
+    # How many `try` parts are open.
+    tries: int = 0
     # A verb of open effect has run, and the code may be sorting out what that left.
     is_open: bool = False
     # A constant condition keeps control from here, as with `DEBUG if`.
@@ -30,11 +30,11 @@ class StackPicture:
         return replace(self)
 
     def peek(self, below_top: int) -> Value:
-        return self.values[-1 - below_top] if below_top < len(self.values) else UNKNOWN
+        return self.values[-1 - below_top] if below_top < len(self.values) else None
 
     def top(self, count: int) -> tuple[Value, ...]:
         missing = count - len(self.values)
-        return (UNKNOWN,) * missing + self.values if missing > 0 else self.values[-missing:]
+        return (None,) * missing + self.values if missing > 0 else self.values[-missing:]
 
     def exchange(self, takes: int, gives: int, tops: tuple[Value, ...]) -> None:
         """`tops` are the topmost of the values given."""
@@ -45,23 +45,19 @@ class StackPicture:
     def lose_count(self) -> None:
         self.base, self.depth, self.values = object(), 0, ()
 
-    def demand(self, value: Value, kinds: int) -> None:
-        if value.input is not None and self.demands[value.input] & kinds:
-            demands = list(self.demands)
-            demands[value.input] &= kinds
-            self.demands = tuple(demands)
-
     def merge(self, other: "StackPicture") -> None:
         """Become what holds whichever of the two paths was taken."""
         if (self.base, self.depth) == (other.base, other.depth):
             pairs = zip(reversed(self.values), reversed(other.values), strict=False)
-            self.values = tuple(mine.either(theirs) for mine, theirs in pairs)[::-1]
+            self.values = tuple(_either(mine, theirs) for mine, theirs in pairs)[::-1]
         else:
             self.lose_count()
         if self.slots is not other.slots:
-            self.slots = tuple(map(Value.either, self.slots, other.slots))
-        if self.demands is not other.demands:
-            self.demands = tuple(a | b for a, b in zip(self.demands, other.demands, strict=True))
+            self.slots = tuple(map(_either, self.slots, other.slots))
         self.surely_taken = min(self.surely_taken, other.surely_taken)
         self.is_open |= other.is_open
         self.switched_off &= other.switched_off
+
+
+def _either(first: Value, second: Value) -> Value:
+    return first if first == second else None

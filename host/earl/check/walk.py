@@ -1,35 +1,28 @@
-"""One pass over one verb's code, which gives its effect and the mistakes within it.
+"""One pass over one verb's code, which gives its effect and the mistakes in its depths.
 
-Code is walked in the order it was written. A loop's head forgets the values that the loop could
+Code is walked in the order it was written. A loop's head forgets the constants that the loop could
 change, so no part is walked twice.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from earl.check import findings
 from earl.check.checked_graph import UNKNOWN_VERB
 from earl.check.effects import Effect, Ending
-from earl.check.stack_picture import ENTRY, StackPicture
-from earl.check.values import (
-    ANYTHING,
-    FLOAT,
-    INTEGER,
-    RAM_POINTER,
-    STRING,
-    UNKNOWN,
-    VERB,
-    Value,
-    go_together,
-    lacks_fetch,
-    results,
-    signature,
-)
-from earl.ir.code import LOOP_SLOTS, OPERATIONS, Instr, Label, PushPointer, Text, Verb, VerbPointer
+from earl.check.stack_picture import ENTRY, StackPicture, Value
+from earl.ir.code import LOOP_SLOTS, OPERATIONS, Instr, Label, Verb
 from earl.ir.routine import Call, ResolvedInstr, UseVariable
 from earl.source.messages import Message
+from earl_sim.spec.arithmetic import BINARY, UNARY
+from earl_sim.spec.faults import Fault
 from earl_sim.spec.state import TRY_SLOTS
 
+_SHUFFLES = ("dup", "swap", "over", "rot")
+_TAKE_A_VERB = ("execute", "spawn", "stop_task", "on_fault")
+# So many passes' worth of values, written out before a loop that drains them, are a list for it.
+_SHORTEST_LIST = 3
 _DEEPEST_PICK = 255
 
 
@@ -53,18 +46,31 @@ class _LoopHead(NamedTuple):
     base: object
     depth: int
     shortfalls: int
+    # The lowest depth before it.
+    lowest: int
+    # Of a counted loop: its opening instruction, its first index and its limit.
+    bounds: tuple[Instr, Value, Value] | None
 
 
 class Walk:
     def __init__(self, code: list[ResolvedInstr], effects: Mapping[Verb, Effect]) -> None:
-        self.wrong_values: list[Message] = []
+        self.slips: list[Message] = []
+        self.missing_ticks: list[Message] = []
+        # Each loop that leaves a known number of values, and that number.
+        self.piles: list[tuple[Message, int]] = []
         self.uneven_depths: list[Message] = []
         self.shortfalls: list[Shortfall] = []
         # The start of a loop that can grow the stack.
         self.growing_loop: Instr | None = None
         # It looks at `depth`, so it may well know what it is doing.
         self.counts_stack = False
-        self._effects = effects
+        # A `try` part takes more than the verb has put on the stack.
+        self.tries_inputs = False
+        self._code, self._effects = code, effects
+        self._lowest = 0
+        self._bounds: tuple[Instr, Value, Value] | None = None
+        # The findings for loops that grow the stack, until another drains it.
+        self._growing: list[Message] = []
         self._takes, self._shuffles, self._executes = 0, False, False
         self._taken_before_any_branch: int | None = None
         self._stack = StackPicture()
@@ -85,10 +91,11 @@ class Walk:
     def _step(self, instr: ResolvedInstr) -> None:
         if isinstance(instr, Instr):
             _STEPS.get(instr.op, Walk._operate)(self, instr)
-        elif isinstance(instr, PushPointer):
-            self._pointer(instr)
         elif isinstance(instr, UseVariable):
-            self._mention(instr)
+            self._take(instr, len(instr.operand.limits))
+            self._give(None)
+        elif not isinstance(instr, Call):
+            self._give(None)
         elif instr.operand is UNKNOWN_VERB:
             self._unknown()
         else:
@@ -105,86 +112,53 @@ class Walk:
             return Effect(Ending.OPEN, takes, surely, executes=self._executes)
         gives = takes + stack.depth
         tops = stack.top(min(gives, len(stack.values)))
-        demands = stack.demands[:takes]
-        return Effect(Ending.FIXED, takes, surely, stack.depth, tops, demands, self._shuffles)
+        return Effect(Ending.FIXED, takes, surely, stack.depth, tops, self._shuffles)
 
     def _need(self, instr: ResolvedInstr, surely: int, at_most: int) -> None:
         stack = self._stack
+        self._lowest = min(self._lowest, stack.depth - at_most)
         if stack.base is ENTRY and at_most > stack.depth:
             self._takes = max(self._takes, at_most - stack.depth)
-            if surely - stack.depth > stack.surely_taken:
+            self.tries_inputs |= stack.tries > 0
+            if surely - stack.depth > stack.surely_taken and not stack.tries:
                 stack.surely_taken = surely - stack.depth
                 if not (stack.switched_off or self.counts_stack):
                     self.shortfalls.append(Shortfall(instr, surely, stack.depth))
 
-    def _wrong(self, finding: Message) -> None:
+    def _slip(self, finding: Message) -> None:
         if not self._stack.switched_off:
-            self.wrong_values.append(finding)
+            self.slips.append(finding)
 
-    def _accept(
-        self, instr: ResolvedInstr, inputs: tuple[Value, ...], accepts: tuple[int, ...]
-    ) -> bool:
-        for value, kinds in zip(reversed(inputs), reversed(accepts), strict=True):
-            if not value.kinds & kinds:
-                self._wrong(findings.wrong_type(instr, kinds, value.kinds))
-                return False
-            if kinds != ANYTHING:
-                self._stack.demand(value, kinds)
-        return True
-
-    def _take(self, instr: ResolvedInstr, accepts: tuple[int, ...]) -> tuple[Value, ...]:
-        count = len(accepts)
+    def _take(self, instr: ResolvedInstr, count: int) -> tuple[Value, ...]:
         if not count:
             return ()
         self._need(instr, count, count)
         inputs = self._stack.top(count)
         self._stack.exchange(count, 0, ())
-        return inputs if self._accept(instr, inputs, accepts) else (UNKNOWN,) * count
+        return inputs
 
     def _give(self, *values: Value) -> None:
         self._stack.exchange(0, len(values), values)
 
     def _operate(self, instr: Instr) -> None:
-        inputs = self._take(instr, signature(instr.op).accepts)
-        if not go_together(instr.op, inputs):
-            self._wrong(findings.wrong_pair(instr, inputs[0].kinds, inputs[1].kinds))
-        elif lacks_fetch(instr.op, inputs):
-            self._wrong(findings.missing_fetch(instr))
-        self._give(*results(instr.op, inputs))
-
-    def _divide(self, instr: Instr) -> None:
-        if self._stack.peek(0).constant == 0 and self._stack.peek(1).kinds == INTEGER:
-            self._wrong(findings.division_by_zero(instr))
-        self._operate(instr)
+        self._give(*_results(instr.op, self._take(instr, OPERATIONS[instr.op].takes)))
 
     def _lit(self, instr: Instr) -> None:
-        self._give(Value(INTEGER, instr.operands[0]))
-
-    def _float_lit(self, instr: Instr) -> None:
-        self._give(Value(FLOAT))
-
-    def _pointer(self, instr: PushPointer) -> None:
-        kinds = {Text: STRING, VerbPointer: VERB}.get(type(instr.operand), RAM_POINTER)
-        self._give(Value(kinds))
-
-    def _mention(self, instr: UseVariable) -> None:
-        variable = instr.operand
-        indexes = self._take(instr, (INTEGER,) * len(variable.limits))
-        for index, limit in zip(indexes, variable.limits, strict=True):
-            if index.constant is not None and not 0 <= index.constant < limit:
-                self._wrong(findings.bad_index(instr, index.constant, limit))
-        self._give(Value(RAM_POINTER, variable=variable))
+        self._give(instr.operands[0])
 
     def _call(self, instr: Call) -> None:
         effect, stack = self._effects[instr.operand], self._stack
         self._need(instr, effect.surely_takes, effect.takes)
-        self._accept(instr, stack.top(len(effect.demands)), effect.demands[::-1])
         self._executes |= effect.executes
+        if (taker := self._code[self._place + 1]).op in _TAKE_A_VERB:
+            if effect.ending is Ending.NEVER_RETURNS:
+                self._slip(findings.missing_tick(instr, taker))
+            elif effect.ending is Ending.FIXED and stack.depth + effect.net <= 0:
+                self.missing_ticks += [findings.missing_tick(instr, taker)] * (stack.base is ENTRY)
         if effect.ending is Ending.FIXED:
-            tops = tuple(v if v.input is None else stack.peek(v.input) for v in effect.tops)
             if effect.shuffles:
                 stack.values, self._shuffles = (), True
-            stack.exchange(effect.takes, effect.takes + effect.net, tops)
+            stack.exchange(effect.takes, effect.takes + effect.net, effect.tops)
         else:
             stack.lose_count()
             stack.is_open = True
@@ -204,17 +178,17 @@ class Walk:
         self._operate(instr)
 
     def _pick(self, instr: Instr) -> None:
-        place = self._take(instr, (INTEGER,))[0].constant
+        place = self._take(instr, 1)[0]
         if place is not None and 0 <= place <= _DEEPEST_PICK:
-            picked, *above = self._take(instr, (ANYTHING,) * (place + 1))
+            picked, *above = self._take(instr, place + 1)
             self._give(*([picked] if instr.op == "pick" else []), *above, picked)
         elif instr.op == "pick":
-            self._give(UNKNOWN)
+            self._give(None)
         else:
             self._stack.values, self._shuffles = (), True
 
     def _bind(self, instr: Instr) -> None:
-        self._stack.slots += self._take(instr, (ANYTHING,) * instr.operands[0])
+        self._stack.slots += self._take(instr, instr.operands[0])
 
     def _unbind(self, instr: Instr) -> None:
         self._stack.slots = self._stack.slots[: -instr.operands[0]]
@@ -224,18 +198,20 @@ class Walk:
 
     def _set_local(self, instr: Instr) -> None:
         slots = list(self._stack.slots)
-        slots[-1 - instr.operands[0]] = self._take(instr, (ANYTHING,))[0]
+        slots[-1 - instr.operands[0]] = self._take(instr, 1)[0]
         self._stack.slots = tuple(slots)
 
     def _begin_try(self, instr: Instr) -> None:
         slots = self._stack.slots
         if self._sets_locals:
-            self._stack.slots = (UNKNOWN,) * len(slots)
+            self._stack.slots = (None,) * len(slots)
         self._leave_by(instr)
-        self._stack.slots = slots + (UNKNOWN,) * TRY_SLOTS
+        self._stack.slots = slots + (None,) * TRY_SLOTS
+        self._stack.tries += 1
 
     def _end_try(self, instr: Instr) -> None:
         self._stack.slots = self._stack.slots[:-TRY_SLOTS]
+        self._stack.tries -= 1
 
     def _stop(self, instr: Instr) -> None:
         self._operate(instr)
@@ -246,10 +222,7 @@ class Walk:
         self._live = False
 
     def _unless(self, instr: Instr) -> None:
-        flag = self._take(instr, (ANYTHING,))
-        if lacks_fetch(instr.op, flag):
-            self._wrong(findings.missing_fetch(instr))
-        constant, stack = flag[0].constant, self._stack
+        constant, stack = self._take(instr, 1)[0], self._stack
         was_off = stack.switched_off
         stack.switched_off = was_off or bool(constant)
         self._leave_by(instr)
@@ -258,36 +231,72 @@ class Walk:
             self._live = False
 
     def _open_loop(self, instr: Instr) -> None:
-        first, limit = self._stack.peek(1).constant, self._stack.peek(0).constant
+        first = 0 if instr.op == "loop_times" else self._stack.peek(1)
+        limit = self._stack.peek(0)
         # `1 N for` with N at 0 is no mistake, so only a wider gap counts.
         if instr.op != "loop_times" and first is not None and limit is not None:
             gap = first - limit if instr.op == "loop_up" else limit - first
             if gap > 1:
-                self._wrong(findings.idle_loop(instr, first, limit))
+                self._slip(findings.idle_loop(instr, first, limit))
+        self._bounds = instr, first, limit
         self._operate(instr)
         self._leave_by(instr)
-        self._stack.slots += (UNKNOWN,) * LOOP_SLOTS
+        self._stack.slots += (None,) * LOOP_SLOTS
 
     def _close_loop(self, instr: Instr) -> None:
-        if instr.op == "step" and (self._stack.peek(0).constant or 0) < 0:
-            self._wrong(findings.named_step_down(instr))
+        step = 1 if instr.op == "next" else self._stack.peek(0)
+        if instr.op == "step" and (step or 0) < 0:
+            self._slip(findings.named_step_down(instr))
         self._operate(instr)
-        self._leave_by(instr)
+        if not self._count_passes(self._heads[instr.target], step):
+            self._leave_by(instr)
         self._stack.slots = self._stack.slots[:-LOOP_SLOTS]
+
+    def _count_passes(self, head: _LoopHead, step: Value) -> bool:
+        """Work out the depth after an uneven loop, if it is known how often that runs."""
+        stack, lowest = self._stack, self._lowest
+        self._lowest = min(lowest, head.lowest)
+        net = stack.depth - head.depth
+        if not (net and step and head.bounds and stack.base is head.base):
+            return False
+        opening, first, limit = head.bounds
+        passes = 0 if first is None or limit is None else len(range(first, limit, step))
+        if not passes or any(edges[-1].place > head.place for edges in self._edges.values()):
+            return False
+        # The way round the loop is never taken.
+        del self._edges[opening.target]
+        stack.depth, stack.values = head.depth, ()
+        needs = head.depth - lowest + (passes - 1) * max(-net, 0)
+        self._need(opening, needs, needs)
+        stack.depth += passes * net
+        if net > 0:
+            self.piles.append((findings.uneven_loop(head.instr, net), passes * net))
+            self.growing_loop = self.growing_loop or head.instr
+        return True
 
     def _leave_by(self, instr: Instr) -> None:
         stack, head = self._stack, self._heads.get(instr.target)
         self._note_branch()
         if head is None:
             self._edges.setdefault(instr.target, []).append(_Edge(self._place, instr, stack.copy()))
-        elif (stack.base, stack.depth) != (head.base, head.depth):
-            if stack.base is head.base and not stack.is_open:
-                self.uneven_depths.append(
-                    findings.uneven_loop(head.instr, stack.depth - head.depth)
-                )
-                if stack.depth > head.depth:
-                    self.growing_loop = self.growing_loop or head.instr
+            return
+        self._lowest = min(self._lowest, head.lowest)
+        if (stack.base, stack.depth) != (head.base, head.depth):
+            if stack.base is head.base and not (stack.is_open or stack.tries):
+                self._uneven_loop(head, stack.depth - head.depth, is_endless=instr.op == "jump")
             self._distrust_depths_since(head)
+
+    def _uneven_loop(self, head: _LoopHead, net: int, is_endless: bool) -> None:
+        finding = findings.uneven_loop(head.instr, net)
+        if net > 0:
+            self.growing_loop = self.growing_loop or head.instr
+            self._growing.append(finding)
+        elif self._growing:
+            self.uneven_depths.remove(self._growing.pop())
+            return
+        elif head.depth >= -net * _SHORTEST_LIST and (self._edges or not is_endless):
+            return
+        self.uneven_depths.append(finding)
 
     def _note_branch(self) -> None:
         if self._taken_before_any_branch is None:
@@ -309,10 +318,18 @@ class Walk:
             stack = self._stack
             stack.values = ()
             if self._sets_locals:
-                stack.slots = (UNKNOWN,) * len(stack.slots)
+                stack.slots = (None,) * len(stack.slots)
             self._heads[instr.target] = _LoopHead(
-                self._place, instr, stack.base, stack.depth, len(self.shortfalls)
+                self._place,
+                instr,
+                stack.base,
+                stack.depth,
+                len(self.shortfalls),
+                self._lowest,
+                self._bounds,
             )
+            self._lowest = stack.depth
+        self._bounds = None
 
     def _meet(self, label: Label | None, here: ResolvedInstr) -> None:
         edges = self._edges.pop(label, [])
@@ -328,6 +345,18 @@ class Walk:
             self._stack.merge(other)
 
 
+def _results(op: str, inputs: tuple[Value, ...]) -> tuple[Value, ...]:
+    numbers = [each for each in inputs if each is not None]
+    if (op in BINARY or op in UNARY) and len(numbers) == len(inputs):
+        with suppress(Fault):
+            result = BINARY[op](*numbers) if op in BINARY else UNARY[op](*numbers)
+            return (result if isinstance(result, int) else None,)
+    if op in _SHUFFLES:
+        names, results = (side.split() for side in OPERATIONS[op].effect.split("--"))
+        return tuple(inputs[names.index(name)] for name in results)
+    return (None,) * OPERATIONS[op].gives
+
+
 def _loop_labels(code: list[ResolvedInstr]) -> set[Label | None]:
     passed: set[Label | None] = set()
     loops: set[Label | None] = set()
@@ -341,7 +370,6 @@ def _loop_labels(code: list[ResolvedInstr]) -> set[Label | None]:
 
 _STEPS: dict[str, Callable[[Walk, Instr], None]] = {
     "lit": Walk._lit,
-    "float_lit": Walk._float_lit,
     "execute": Walk._execute,
     "depth": Walk._depth,
     "bind": Walk._bind,
@@ -351,7 +379,6 @@ _STEPS: dict[str, Callable[[Walk, Instr], None]] = {
     "unless": Walk._unless,
     "begin_try": Walk._begin_try,
     "end_try": Walk._end_try,
-    **dict.fromkeys(("divide", "modulo"), Walk._divide),
     **dict.fromkeys(("pick", "roll"), Walk._pick),
     **{name: Walk._stop for name, op in OPERATIONS.items() if op.ends_flow},
     **dict.fromkeys(("jump", "ret"), Walk._jump),

@@ -70,7 +70,7 @@ def command(
         native=native,
         driver=BuildTimeDriver(write=write_output),
     )
-    show_findings(findings_for_board(built), strict, partial(click.echo, err=True))
+    show_findings(findings_for_board(built, thorough=strict), strict, partial(click.echo, err=True))
     sources = [path.resolve() for path in built.files if not is_image(path)]
     outputs = [
         path.resolve() for path in (output, output.with_suffix(MAP_SUFFIX), hex_path) if path

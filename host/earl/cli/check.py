@@ -54,6 +54,8 @@ def _check(
     found = [*built.warnings, *check.findings()]
     show_findings(found, strict, partial(click.echo, err=True))
     click.echo(f"{file}: {len(found) or 'no'} finding{'' if len(found) == 1 else 's'}")
+    if not check.has_followed_values:
+        click.echo("it is too large for its values to be followed")
     if check.entries():
         click.echo(check.worst_case(built.linked))
     else:

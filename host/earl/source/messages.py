@@ -1,5 +1,6 @@
 """Errors and warnings as users see them: place, cause, source line, caret and hint."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from earl.source.position import Position
@@ -25,8 +26,18 @@ class Message:
         return "\n".join(map(_visible, lines))
 
 
-def warning(text: str, position: Position | None, hint: str = "") -> Message:
-    return Message(text, position, hint, "warning")
+def warning(
+    text: str, position: Position | None, hint: str = "", notes: tuple[str, ...] = ()
+) -> Message:
+    return Message(text, position, hint, "warning", notes)
+
+
+def in_order(messages: Iterable[Message]) -> list[Message]:
+    def place(message: Message) -> tuple[str, int, int]:
+        at = message.position
+        return (at.source.name, at.line, at.column) if at else ("", 0, 0)
+
+    return sorted(dict.fromkeys(messages), key=place)
 
 
 class EarlError(Exception):

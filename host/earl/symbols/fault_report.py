@@ -11,6 +11,7 @@ from earl_sim.spec.outcome import Faulted
 
 _LONGEST_BACKTRACE = 10
 _TAKE_A_VERB = ("execute", "spawn", "stoptask", "onfault")
+TIMED_TONE = "`tone` takes a pin and hertz; for a time too, use `toneFor ( pin hertz ms -- )`"
 
 # What happened, with {} for the detail, and the hint.
 _WORDING = {
@@ -99,15 +100,19 @@ class ProgramFault(EarlError):
 
 def _wording(fault: Faulted) -> tuple[str, str]:
     if fault.code is FaultCode.FAILED:
-        shown = {"%d": str(fault.detail), "%c": _character(fault.detail)}
-        text = fault.text.decode(errors="replace")
-        return re.sub("%[dc]", lambda mark: shown[mark[0]], text), ""
+        return failure_text(fault.text, fault.detail), ""
     if fault.code is FaultCode.OUT_OF_RANGE and fault.detail:
         return f"value out of range: {fault.detail}", ""
     if fault.code is FaultCode.TIMER_CLASH and not fault.detail:
         return "timer clash: `attachTimer` and servos need the same timer", "end the one first"
     text, hint = _WORDING[fault.code]
     return text.format(fault.detail), hint
+
+
+def failure_text(text: bytes, detail: int | None) -> str:
+    """The message of `failWith`, for a number that may not be known."""
+    shown = {} if detail is None else {"%d": str(detail), "%c": _character(detail)}
+    return re.sub("%[dc]", lambda mark: shown.get(mark[0], "…"), text.decode(errors="replace"))
 
 
 def _character(code: int) -> str:

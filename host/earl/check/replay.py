@@ -1,0 +1,220 @@
+"""Go through an analysed function in order, with the analysis's own rules.
+
+The analysis has one fact for a variable, whenever it is read, and one range for a loop's index.
+That shows only what is wrong every time. A replay knows what was last stored in a variable, and can
+take one case that is sure to come: a loop's first pass or its last, or a reading in mid-scale.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from earl.ir.code import OPERATIONS
+from earl_sim.analysis import ranges
+from earl_sim.analysis.facts import NOTHING, Fact, between, joined
+from earl_sim.analysis.graph import ASSUMPTIONS, CHECKS, Block, CountedLoop, Edge, Function, Node
+from earl_sim.analysis.program import ZERO, Analysis
+from earl_sim.analysis.rules import fact_of, usable_offsets
+from earl_sim.analysis.storage import Segment
+from earl_sim.spec.instructions import Trait
+from earl_sim.spec.values import CONSTANT_TAGS, Tag
+
+_PURE = {*ranges.BINARY, *ranges.UNARY, *ranges.OPPOSITE, *CHECKS, *ASSUMPTIONS}
+_PURE |= {"is_zero", "type_of", "to_int", "limit", "wraps", "advance"}
+_RUNS_OTHER_CODE = {"call", "execute"}
+_YIELDS = {name for name, op in OPERATIONS.items() if Trait.YIELDS in op.traits}
+# A sensor may never reach either end of the scale, so only the middle counts as sure.
+MID_SCALE = 512
+# How many blocks a case is followed for.
+_LONGEST_CASE = 200
+
+_Memory = dict[Segment, Fact]
+
+
+class Case(NamedTuple):
+    source: Node
+    value: int
+
+
+class Step(NamedTuple):
+    """A node that control gets to. A block's condition is a step too, with the op `unless`."""
+
+    node: Node
+    inputs: tuple[Fact, ...]
+    # None if the facts hold every time.
+    case: Case | None
+
+
+def replay(analysis: Analysis) -> Iterator[Step]:
+    """It narrows the facts in the analysis's nodes as it goes."""
+    writers: dict[Segment, set[Function]] = defaultdict(set)
+    for function in analysis.functions:
+        for node in function.live_nodes:
+            if node.op == "store":
+                for segment in analysis.storage.reached_by(node.inputs[1].fact):
+                    writers[segment].add(function)
+    # A variable is followed where all its stores are, so that no task or handler can change it.
+    followed: dict[Function, set[Segment]] = defaultdict(set)
+    for segment, (function, *others) in writers.items():
+        if not others and segment.tag is Tag.CELL and segment.end - segment.first == 1:
+            followed[function].add(segment)
+    for function in analysis.functions:
+        yield from _Replay(analysis, function, followed[function]).steps()
+
+
+class _Replay:
+    def __init__(self, analysis: Analysis, function: Function, followed: set[Segment]) -> None:
+        self._storage, self._function, self._followed = analysis.storage, function, followed
+        self._is_start = function is analysis.start
+        self._places = {block: place for place, block in enumerate(function.blocks)}
+        self._entries: dict[Block, list[tuple[Block, Edge]]] = defaultdict(list)
+        self._last_store: dict[Segment, int] = {}
+        for block in function.live_blocks:
+            for edge in block.live_edges:
+                self._entries[edge.target].append((block, edge))
+            for node in block.live_nodes:
+                if node.op == "store":
+                    stored = self._storage.reached_by(node.inputs[1].fact)
+                    self._last_store |= dict.fromkeys(stored, self._places[block])
+        self._facts: dict[Node, Fact] = {}
+        self._memories: dict[Block, _Memory] = {}
+
+    def steps(self) -> Iterator[Step]:
+        zeros = dict.fromkeys(self._followed, ZERO) if self._is_start else {}
+        yield from self._run(self._function.blocks[0], zeros, None)
+        for node, fact in self._facts.items():
+            node.fact = fact
+        for block, case in list(self._cases()):
+            self._facts = {case.source: between(case.value, case.value)}
+            yield from self._run(block, dict(self._memories[block]), case)
+
+    def _cases(self) -> Iterator[tuple[Block, Case]]:
+        for block in self._memories:
+            for node in block.live_nodes:
+                if node.op == "analog_read":
+                    yield block, Case(node, MID_SCALE)
+        for loop in self._function.loops:
+            if loop.closer in self._memories and loop.closer.completes:
+                yield from self._passes(loop)
+
+    def _passes(self, loop: CountedLoop) -> Iterator[tuple[Block, Case]]:
+        head = loop.closer.edges[0].target.edges[0].target
+        index, step = loop.advanced.inputs[0].origin, loop.advanced.inputs[1].fact.exact_int
+        if index not in head.merges or head not in self._memories:
+            return
+        ways_in = (edge for block, edge in self._entries[head] if not self._goes_back(block, edge))
+        first = joined(edge.arguments[head.merges.index(index)].fact for edge in ways_in).exact_int
+        if first is None:
+            return
+        values, limit = {first}, loop.limit.fact.exact_int
+        if step and limit is not None and index.fact.ints and not self._can_be_left(loop, head):
+            # The analysis has no pass beyond one that must fault.
+            low, high = index.fact.ints
+            indexes = range(first, min(limit, high + 1) if step > 0 else max(limit, low - 1), step)
+            values.update(indexes[-1:], [0] * (0 in indexes))
+        yield from ((head, Case(index, value)) for value in sorted(values))
+
+    def _can_be_left(self, loop: CountedLoop, head: Block) -> bool:
+        body, pending = {head, loop.closer}, [loop.closer] * (loop.closer is not head)
+        while pending:
+            earlier = {block for block, _ in self._entries[pending.pop()]} - body
+            body |= earlier
+            pending += earlier
+        return any(
+            edge.target not in body and edge.target.completes
+            for block in body - {loop.closer}
+            if not (block.condition and block.condition.op == "wraps")
+            for edge in block.live_edges
+        )
+
+    def _goes_back(self, block: Block, edge: Edge) -> bool:
+        return self._places[edge.target] <= self._places[block]
+
+    def _run(self, start: Block, memory: _Memory, case: Case | None) -> Iterator[Step]:
+        """Of a case, it gives only the steps that every way from `start` must take."""
+        first = self._places[start]
+        pending: dict[Block, list[tuple[Edge, _Memory]]] = {start: []}
+        for block in self._function.blocks[first : first + _LONGEST_CASE if case else None]:
+            if block not in pending:
+                continue
+            if arrivals := pending.pop(block):
+                memory = self._arrive(block, arrivals)
+            if case is None:
+                self._memories[block] = dict(memory)
+            is_sure = case is None or not pending
+            for node in block.nodes:
+                inputs = tuple(map(self._fact, node.inputs))
+                if is_sure and node.op not in ASSUMPTIONS:
+                    yield Step(node, inputs, case)
+                if self._evaluate(node, inputs, memory) == NOTHING:
+                    break
+            else:
+                if block.condition and case is None:
+                    test = Node("unless", (block.condition,), block.edges[0].target.nodes[0].site)
+                    yield Step(test, (self._fact(block.condition),), None)
+                ways = self._ways_on(block)
+                if case and (
+                    block.results is not None or any(self._places[e.target] <= first for e in ways)
+                ):
+                    return
+                for edge in ways:
+                    is_catch = block.condition and block.condition.op == "begin_try"
+                    kept = {} if is_catch and edge is block.edges[1] else memory
+                    if not self._goes_back(block, edge):
+                        pending.setdefault(edge.target, []).append((edge, kept))
+
+    def _ways_on(self, block: Block) -> list[Edge]:
+        ways = block.live_edges
+        if block.condition:
+            flag = (self._fact(block.condition),)
+            for edge, op in zip(block.edges, ("truthy", "falsy"), strict=True):
+                if edge in ways and fact_of(op, flag, 0, "") == NOTHING:
+                    ways.remove(edge)
+        return ways
+
+    def _arrive(self, block: Block, arrivals: list[tuple[Edge, _Memory]]) -> _Memory:
+        memory = dict(arrivals[0][1])
+        for _, other in arrivals[1:]:
+            memory = {key: fact.join(other[key]) for key, fact in memory.items() if key in other}
+        if any(self._goes_back(*each) for each in self._entries[block]):
+            for merge in block.merges:
+                if merge.origin in self._facts and merge.fact.holds(self._facts[merge.origin]):
+                    self._facts[merge] = self._facts[merge.origin]
+            place = self._places[block]
+            return {key: fact for key, fact in memory.items() if self._last_store[key] < place}
+        for place, merge in enumerate(block.merges):
+            self._note(merge, joined(self._fact(edge.arguments[place]) for edge, _ in arrivals))
+        return memory
+
+    def _evaluate(self, node: Node, inputs: tuple[Fact, ...], memory: _Memory) -> Fact:
+        op = node.op
+        if op == "fetch":
+            self._note(node, self._fetched(inputs[0], memory) or node.fact)
+        elif op == "store":
+            reached = list(self._storage.reached_by(inputs[1]))
+            for segment in reached:
+                memory.pop(segment, None)
+            if len(reached) == 1 and reached[0] in self._followed:
+                memory[reached[0]] = inputs[0]
+        elif op in _RUNS_OTHER_CODE or op in _YIELDS:
+            # Any function but the first may run again meanwhile.
+            if not self._is_start:
+                memory.clear()
+        elif op in _PURE and any(each in self._facts for each in node.inputs):
+            self._note(node, fact_of(op, inputs, node.number, node.test))
+        return self._fact(node)
+
+    def _fetched(self, pointer: Fact, memory: _Memory) -> Fact | None:
+        target = pointer.only_target
+        if target and target.tag in CONSTANT_TAGS:
+            offsets = usable_offsets(target, pointer.offsets)
+            return offsets and self._storage.constant_contents(target, offsets)
+        reached = list(self._storage.reached_by(pointer)) if target else []
+        return memory.get(reached[0]) if len(reached) == 1 else None
+
+    def _fact(self, node: Node) -> Fact:
+        return self._facts.get(node, node.fact)
+
+    def _note(self, node: Node, fact: Fact) -> None:
+        if fact != node.fact and node.fact.holds(fact):
+            self._facts[node] = fact
