@@ -12,7 +12,8 @@ from earl.ir.code import Definition
 from earl.outer.files import Files
 from earl.outer.interpreter import Interpreter
 from earl.outer.workbench import Driver
-from earl.source.limits import MOST_STORED_BYTES
+from earl.source.languages import language_of
+from earl.source.limits import MOST_STORED_BYTES, PastLimit
 from earl.source.messages import EarlError, Halted, Message
 from earl.source.position import Source
 from earl.source.reading import read_bytes
@@ -76,6 +77,7 @@ def build(
         board, driver or BuildTimeDriver(), front_end_for, files, as_first_release
     )
     exports: dict[str, Definition] = {}
+    libraries = list(libraries)
     try:
         for name in libraries:
             scope = interpreter.add_library(str(name), None, interpreter.dictionary.program)
@@ -87,10 +89,18 @@ def build(
             interpreter.interpret(source)
             words = interpreter.dictionary.program.words
             exports |= {key: each for key, each in words.items() if each.position.source is source}
+        program = interpreter.program(tuple(exports.values()), show_stack)
+        linked = link(program, board, optimise, bounded=not as_first_release)
     except Halted as halt:
         raise (halt if may_halt else halt.as_error()) from None
-    program = interpreter.program(tuple(exports.values()), show_stack)
-    linked = link(program, board, optimise, bounded=not as_first_release)
+    except EarlError as error:
+        main, is_past_limit = interpreter.main, isinstance(error, PastLimit)
+        if main.path and (lang or language_of(main.path)) == "earl" and not is_past_limit:
+            # Only a build that fails pays for loading this.
+            from earl.building.all_errors import other_errors
+
+            error.others = tuple(other_errors(error.message, main, board, libraries))
+        raise
     read, warnings = tuple(interpreter.files.read), (*interpreter.warnings, *linked.warnings)
     built = Build(linked.image, linked.map, read, warnings, interpreter, linked)
     return built.as_native() if native else built

@@ -46,6 +46,8 @@ class EarlError(Exception):
     exit_status = 1
     # Set once the outer interpreter has looked for an earlier slip behind it.
     is_explained = False
+    # The other errors that the same build would meet.
+    others: tuple[Message, ...] = ()
 
     def __init__(
         self,
@@ -58,7 +60,7 @@ class EarlError(Exception):
         super().__init__(text)
 
     def __str__(self) -> str:
-        return str(self.message)
+        return "\n".join(map(str, in_order([self.message, *self.others])))
 
 
 class BoardError(EarlError):
