@@ -106,8 +106,8 @@ SOUND = {
 }
 
 
-def findings(text):
-    return Check(interpret(text)).findings()
+def findings(text, thorough=True):
+    return Check(interpret(text)).findings(thorough)
 
 
 @pytest.mark.parametrize("wording", FAULTY)
@@ -140,11 +140,11 @@ def test_a_name_that_hides_the_built_in_that_was_meant(marked, wording):
 def test_effects_pass_along_a_chain_longer_than_pythons_stack(closes_ring):
     chain = "\n".join(f'"v{n}" means v{n + 1} .' for n in range(3000))
     last = "dup if 1 - v0 else drop then" if closes_ring else "drop"
-    (finding,) = findings(f'"setup" means v0 .\n{chain}\n"v3000" means {last} .')
+    (finding,) = findings(f'"setup" means v0 .\n{chain}\n"v3000" means {last} .', False)
     assert "`v0` needs 1 value" in finding.text
 
 
 def test_effects_that_double_take_no_memory():
     chain = " ".join(f'"v{n + 1}" means v{n} v{n} .' for n in range(60))
-    (finding,) = findings(f'"v0" means 1 . {chain} "loop" means v60 .')
+    (finding,) = findings(f'"v0" means 1 . {chain} "loop" means v60 .', False)
     assert f"by {2**60} values" in finding.text

@@ -16,17 +16,20 @@ from earl.check.inference import Inference
 from earl.check.memory_use import worst_case
 from earl.check.names import hidden_builtins, misspelt_entries
 from earl.compiler.linker import Linked
+from earl.ir.call_graph import call_groups
 from earl.ir.code import Verb, resolve
 from earl.outer.interpreter import Interpreter
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Message, in_order, warning
+from earl_sim.spec.image import ImageError
 
 if TYPE_CHECKING:
     from earl.check.value_check import ValueCheck
 
 MOST_SHOWN = 50
 # In instructions: the largest program whose values are followed, with the copies of its verbs.
-_THOROUGH, _QUICK = 40_000, 4_000
+_THOROUGH, _QUICK = 40_000, 4_500
+_MOST_COPIED = 8_000
 
 
 class Check:
@@ -68,7 +71,7 @@ class Check:
     def _value_checks(self, most: int) -> list["ValueCheck"]:
         """One from `setup` and `loop`, and one for the verbs that it did not get to."""
         interpreter, graph, inference = self._interpreter, self._graph, self._inference
-        room = most - sum(map(len, graph.routines.values()))
+        room = min(most - sum(map(len, graph.routines.values())), _MOST_COPIED)
         self.has_followed_values = room >= 0 or not self._verbs
         if room < 0 or not self._verbs:
             return []
@@ -84,14 +87,17 @@ class Check:
             if self.entries():
                 checks.append(check(unfolding.of_program(program, room), is_whole=True))
             reached = {frame for each in checks for frame in each.reached}
+            # What ran outside definitions has shown that it works, also on what is now in flash.
+            ran = {verb for group in call_groups(graph.routines, self._run_early) for verb in group}
             rest = [
                 verb
                 for verb in self._verbs
+                if verb not in ran and verb not in graph.errors
                 if not any(instr.trail[0] in reached for instr in graph.routines[verb])
             ]
             if rest:
                 checks.append(check(unfolding.of_verbs(program, rest, room // 4), is_whole=False))
-        except EarlError:
+        except (EarlError, ImageError):
             self.has_followed_values = False
         return checks
 

@@ -6,6 +6,7 @@ from earl.ir.routine import Call
 from earl.outer.descriptions import stack_comment
 from earl.source.messages import Message, warning
 
+TAKE_A_VERB = ("execute", "spawn", "stop_task", "on_fault")
 _IF_MEANT = "if that is meant, say so with `...` or `|` in the verb's stack comment"
 
 
@@ -64,6 +65,9 @@ def uneven_branches(first: BaseInstr, second: BaseInstr, more: int) -> Message:
     elif word.casefold() == "catch":
         how = f"the `catch` part, which begins with the fault's code, leaves {_change(more)} "
         how += "than the `try` part"
+    elif word.casefold() == "endof":
+        other = "a later one" if second.position.word.casefold() == "endof" else "no match does"
+        how = f"this `of` part leaves {_change(-more)} than {other}"
     elif first.op == "ret":
         line = second.position.line
         other = "the verb's end" if second.position.word == "." else f"the one on line {line}"

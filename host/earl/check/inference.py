@@ -41,7 +41,7 @@ class Inference:
         declared, effect = parse_stack_comment(comment), walk.effect
         is_called = verb in self._graph.mentioned
         # A caller may hand over the pointer that seems to be missing.
-        found = walk.slips + walk.missing_ticks * (not (is_called or declared and declared.takes))
+        found = walk.slips + walk.missing_ticks * (not (is_called or (declared and declared.takes)))
         if walk.counts_stack or (declared and declared.is_open):
             return found
         # No caller gives an entry anything, so that `try` is there to catch the underflow.

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from earl.check.findings import TAKE_A_VERB
+from earl.symbols.fault_report import JOINED_TEXTS
 from earl_sim.analysis.facts import NOTHING, Fact, Range
 from earl_sim.analysis.graph import Node
 from earl_sim.analysis.rules import fact_of, usable_offsets
@@ -10,8 +12,6 @@ from earl_sim.spec.values import CONSTANT_TAGS, Tag
 
 FETCH = "a variable's name gives its pointer; `@` after it reads the value"
 TICK = "`' name` pushes a pointer to a verb; without the `'`, the verb runs"
-JOIN = 'to join texts, add `"text" library` and use `append`; or print one after the other'
-TAKE_A_VERB = ("execute", "spawn", "stop_task", "on_fault")
 _CHARACTER = "a character goes in single quotes, as in `'a'`; a number goes without quotes"
 _KINDS = {
     Tag.INT: "an integer",
@@ -96,7 +96,7 @@ def _stray(node: Node, inputs: _Inputs) -> Objection | None:
         return None
     what, hint = "variable or array", "a plain variable is an array of one element"
     if _is_string(pointer):
-        what, hint = "string", f"`+` moves a pointer along a string; {JOIN}"
+        what, hint = "string", f"`+` moves a pointer along a string; {JOINED_TEXTS}"
     text = f"{WORD} gets a pointer that has been moved outside its {what}"
     return Objection(text, hint, len(inputs) - 1)
 
@@ -115,7 +115,7 @@ def _sum(node: Node, inputs: _Inputs) -> Objection | None:
     if fact_of(node.op, inputs, 0, "") != NOTHING:
         return None
     joins = node.op == "add" and any(map(_is_string, inputs))
-    return _wrong_pair(inputs[0], inputs[1], JOIN * joins)
+    return _wrong_pair(inputs[0], inputs[1], JOINED_TEXTS * joins)
 
 
 def _ordering(node: Node, inputs: _Inputs) -> Objection | None:

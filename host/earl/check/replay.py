@@ -9,10 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from earl.check.loop_ends import sure_counts
 from earl.ir.code import OPERATIONS
 from earl_sim.analysis import ranges
 from earl_sim.analysis.facts import NOTHING, Fact, between, joined
-from earl_sim.analysis.graph import ASSUMPTIONS, CHECKS, Block, CountedLoop, Edge, Function, Node
+from earl_sim.analysis.graph import ASSUMPTIONS, CHECKS, Block, Edge, Function, Node
 from earl_sim.analysis.program import ZERO, Analysis
 from earl_sim.analysis.rules import fact_of, usable_offsets
 from earl_sim.analysis.storage import Segment
@@ -27,6 +28,8 @@ _YIELDS = {name for name, op in OPERATIONS.items() if Trait.YIELDS in op.traits}
 MID_SCALE = 512
 # How many blocks a case is followed for.
 _LONGEST_CASE = 200
+# In nodes.
+_LONGEST_CONDITION = 30
 
 _Memory = dict[Segment, Fact]
 
@@ -77,6 +80,7 @@ class _Replay:
                     stored = self._storage.reached_by(node.inputs[1].fact)
                     self._last_store |= dict.fromkeys(stored, self._places[block])
         self._facts: dict[Node, Fact] = {}
+        self._free_way, self._met_free_branch = 0, False
         self._memories: dict[Block, _Memory] = {}
 
     def steps(self) -> Iterator[Step]:
@@ -85,47 +89,30 @@ class _Replay:
         for node, fact in self._facts.items():
             node.fact = fact
         for block, case in list(self._cases()):
-            self._facts = {case.source: between(case.value, case.value)}
-            yield from self._run(block, dict(self._memories[block]), case)
+            self._met_free_branch = False
+            for self._free_way in (0, 1):
+                self._facts = {case.source: between(case.value, case.value)}
+                yield from self._run(block, dict(self._memories[block]), case)
+                if not self._met_free_branch:
+                    break
 
     def _cases(self) -> Iterator[tuple[Block, Case]]:
+        tested = {
+            node
+            for block in self._memories
+            if block.condition
+            for node in _sources(block.condition)
+            if node.op == "analog_read"
+        }
         for block in self._memories:
-            for node in block.live_nodes:
-                if node.op == "analog_read":
+            for node in (each for each in block.live_nodes if each.op == "analog_read"):
+                # A test of one reading guards the next too.
+                if all(each.inputs[0].fact != node.inputs[0].fact for each in tested - {node}):
                     yield block, Case(node, MID_SCALE)
-        for loop in self._function.loops:
-            if loop.closer in self._memories and loop.closer.completes:
-                yield from self._passes(loop)
-
-    def _passes(self, loop: CountedLoop) -> Iterator[tuple[Block, Case]]:
-        head = loop.closer.edges[0].target.edges[0].target
-        index, step = loop.advanced.inputs[0].origin, loop.advanced.inputs[1].fact.exact_int
-        if index not in head.merges or head not in self._memories:
-            return
-        ways_in = (edge for block, edge in self._entries[head] if not self._goes_back(block, edge))
-        first = joined(edge.arguments[head.merges.index(index)].fact for edge in ways_in).exact_int
-        if first is None:
-            return
-        values, limit = {first}, loop.limit.fact.exact_int
-        if step and limit is not None and index.fact.ints and not self._can_be_left(loop, head):
-            # The analysis has no pass beyond one that must fault.
-            low, high = index.fact.ints
-            indexes = range(first, min(limit, high + 1) if step > 0 else max(limit, low - 1), step)
-            values.update(indexes[-1:], [0] * (0 in indexes))
-        yield from ((head, Case(index, value)) for value in sorted(values))
-
-    def _can_be_left(self, loop: CountedLoop, head: Block) -> bool:
-        body, pending = {head, loop.closer}, [loop.closer] * (loop.closer is not head)
-        while pending:
-            earlier = {block for block, _ in self._entries[pending.pop()]} - body
-            body |= earlier
-            pending += earlier
-        return any(
-            edge.target not in body and edge.target.completes
-            for block in body - {loop.closer}
-            if not (block.condition and block.condition.op == "wraps")
-            for edge in block.live_edges
-        )
+            rounds = [each for each in self._entries[block] if self._goes_back(*each)]
+            if len(rounds) == 1:
+                for counter, count in sure_counts(block, *rounds[0], self._entries):
+                    yield block, Case(counter, count)
 
     def _goes_back(self, block: Block, edge: Edge) -> bool:
         return self._places[edge.target] <= self._places[block]
@@ -152,7 +139,7 @@ class _Replay:
                 if block.condition and case is None:
                     test = Node("unless", (block.condition,), block.edges[0].target.nodes[0].site)
                     yield Step(test, (self._fact(block.condition),), None)
-                ways = self._ways_on(block)
+                ways = self._ways_on(block, case)
                 if case and (
                     block.results is not None or any(self._places[e.target] <= first for e in ways)
                 ):
@@ -163,13 +150,18 @@ class _Replay:
                     if not self._goes_back(block, edge):
                         pending.setdefault(edge.target, []).append((edge, kept))
 
-    def _ways_on(self, block: Block) -> list[Edge]:
+    def _ways_on(self, block: Block, case: Case | None) -> list[Edge]:
         ways = block.live_edges
         if block.condition:
             flag = (self._fact(block.condition),)
             for edge, op in zip(block.edges, ("truthy", "falsy"), strict=True):
                 if edge in ways and fact_of(op, flag, 0, "") == NOTHING:
                     ways.remove(edge)
+            # What hangs on the outside world alone can go either way on any pass.
+            is_pass = case and case.source.op == "merge" and len(ways) == 2
+            if is_pass and all(map(_is_from_outside, _sources(block.condition))):
+                self._met_free_branch = True
+                return [ways[self._free_way]]
         return ways
 
     def _arrive(self, block: Block, arrivals: list[tuple[Edge, _Memory]]) -> _Memory:
@@ -218,3 +210,18 @@ class _Replay:
     def _note(self, node: Node, fact: Fact) -> None:
         if fact != node.fact and node.fact.holds(fact):
             self._facts[node] = fact
+
+
+def _sources(value: Node) -> list[Node]:
+    """What it is computed from."""
+    nodes = [value.origin]
+    for node in nodes:
+        if node.op in _PURE and len(nodes) < _LONGEST_CONDITION:
+            nodes += (each.origin for each in node.inputs)
+        elif node.op in _PURE:
+            return [node]
+    return [node for node in nodes if node.op not in _PURE]
+
+
+def _is_from_outside(node: Node) -> bool:
+    return node.op in ("constant", "pin_read", "analog_read", "key", "key_ready")

@@ -146,4 +146,4 @@ class ValueCheck:
 def _case_note(case: Case) -> str:
     if case.source.op == "analog_read":
         return f"that is when `analogRead` gives {case.value}, the middle of its 0 to 1023"
-    return f"that is when the loop's index is {case.value}"
+    return f"that is when the loop has counted to {case.value}"

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from earl.check import findings
 from earl.check.checked_graph import UNKNOWN_VERB
 from earl.check.effects import Effect, Ending
+from earl.check.findings import TAKE_A_VERB
 from earl.check.stack_picture import ENTRY, StackPicture, Value
 from earl.ir.code import LOOP_SLOTS, OPERATIONS, Instr, Label, Verb
 from earl.ir.routine import Call, ResolvedInstr, UseVariable
@@ -20,7 +21,6 @@ from earl_sim.spec.faults import Fault
 from earl_sim.spec.state import TRY_SLOTS
 
 _SHUFFLES = ("dup", "swap", "over", "rot")
-_TAKE_A_VERB = ("execute", "spawn", "stop_task", "on_fault")
 # So many passes' worth of values, written out before a loop that drains them, are a list for it.
 _SHORTEST_LIST = 3
 _DEEPEST_PICK = 255
@@ -150,7 +150,7 @@ class Walk:
         effect, stack = self._effects[instr.operand], self._stack
         self._need(instr, effect.surely_takes, effect.takes)
         self._executes |= effect.executes
-        if (taker := self._code[self._place + 1]).op in _TAKE_A_VERB:
+        if (taker := self._code[self._place + 1]).op in TAKE_A_VERB:
             if effect.ending is Ending.NEVER_RETURNS:
                 self._slip(findings.missing_tick(instr, taker))
             elif effect.ending is Ending.FIXED and stack.depth + effect.net <= 0:

@@ -55,7 +55,7 @@ def _check(
     show_findings(found, strict, partial(click.echo, err=True))
     click.echo(f"{file}: {len(found) or 'no'} finding{'' if len(found) == 1 else 's'}")
     if not check.has_followed_values:
-        click.echo("it is too large for its values to be followed")
+        click.echo("its values were not followed, since it is too large")
     if check.entries():
         click.echo(check.worst_case(built.linked))
     else:

@@ -21,7 +21,10 @@ _WORDS = {
         "do ?do +loop -loop unloop range foreach": _COUNT,
         "endfor": "a counted loop ends with `next`",
         "endif fi": "an `if` ends with `then`: `a b < if … else … then`",
-        "elif elseif elsif case of endof endcase switch": "write `a if … else b if … then then`",
+        "elif elseif elsif": "write `a if … else b if … then then`, or use `case`",
+        "switch default default:": "write `n case  1 of … endof  2 of … endof  … endcase`",
+        "except finally": "write `try … catch … then`; the `catch` part gets the fault's code",
+        "throw raise": '`"text" fail` raises a fault, and `try … catch … then` catches one',
         "endwhile wend": "write `begin a while … repeat`",
         "break": "`leave` ends a counted loop, and `exit` a verb",
         "continue": "put the rest of the loop's body in `if … then`",
@@ -33,7 +36,6 @@ _WORDS = {
         "include #include import require": _LIBRARY,
         '." type u. println printf puts echo serial.print serial.println': _PRINT,
         ".s": "`showStack` prints the stack",
-        "true false": "true is `1`, and false is `0`",
         "bl": "a space is written `' '`",
         "space": "write `' ' emit`",
         's"': 'a string is written `"like this"`',
@@ -46,13 +48,15 @@ _WORDS = {
         "serial.write": "`emit` sends a byte",
         "}": _BLOCK,
         ")": "this `)` closes no comment; comments nest, so each `)` needs a `(`",
+        ">>": "`arshift` shifts right and keeps the sign, as C's does; `rshift` fills with zeros",
+        "& |": "`and` and `or` work on bits, and `&&` and `||` on flags, all after their values",
         "?": "write `@ %`",
     }.items()
     for word in words.split()
 }
 _SYNONYMS = {
-    "==": "=", "!=": "<>", "=<": "<=", "=>": ">=", "&&": "and", "&": "and", "||": "or", "|": "or",
-    "^": "xor", "~": "invert", "<<": "lshift", ">>": "rshift", "+=": "+!",
+    "==": "=", "!=": "<>", "=<": "<=", "=>": ">=",
+    "^": "xor", "~": "invert", "<<": "lshift", "+=": "+!",
     "0=": "not", "0<>": "0 <>", "?dup": "dup if dup then", "-rot": "rot rot",
     "2swap": "3 roll 3 roll", "2over": "3 pick 3 pick", "/mod": "2dup mod rot rot /", "c@": "@",
     "c!": "!", "f+": "+", "f-": "-", "f*": "*", "f/": "/", "s>f": "float", "f>s": "int",

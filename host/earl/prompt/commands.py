@@ -32,6 +32,10 @@ class Commands:
         """Those that were defined, and those that are built in."""
         return self._guest.words() if self._guest else self._scope.names_by_origin()
 
+    def is_taken(self, word: str) -> bool:
+        """Whether the user has defined it. At a guest's prompt, only `bye` is ever ours."""
+        return bool(self._scope.find(word) or (self._guest and word != "bye"))
+
     def add(self, command: Command) -> None:
         self.by_name[command.usage.split()[0]] = command
 

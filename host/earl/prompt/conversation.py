@@ -11,6 +11,8 @@ from earl.prompt.commands import Commands
 from earl.prompt.session import Session
 from earl.source.messages import BoardError, EarlError
 
+_WAYS_OUT = ("bye", "quit", "exit")
+
 
 class LineReader(Protocol):
     interactive: bool
@@ -94,11 +96,24 @@ class Conversation:
                 session.finish_entry()
         elif session.continuing:
             session.add_line(line)
-        elif line.strip() == "bye" and not interpreter.dictionary.program.find("bye"):
+        elif (meant := _command_in(line, commands)) == "bye":
             self._is_over = True
-        elif line.lstrip().startswith("\\"):
+        elif meant:
             session.skip_line()
-            if answer := commands.run(line):
+            if answer := commands.run(meant):
                 self.screen.write(f"{answer}\n".encode())
         else:
             session.add_line(line)
+
+
+def _command_in(line: str, commands: Commands) -> str | None:
+    """People type these at any prompt. A verb of that name comes first."""
+    first, *rest = line.split() or [""]
+    if first.startswith("\\"):
+        return "bye" if first[1:].lower() in _WAYS_OUT and not rest else line
+    word = first.lower().removesuffix("()")
+    if word in _WAYS_OUT and not rest and not commands.is_taken(word):
+        return "bye"
+    if word == "help" and len(rest) <= 1 and not commands.is_taken(word):
+        return " ".join(["\\help", *rest])
+    return None

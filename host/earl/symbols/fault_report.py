@@ -6,11 +6,13 @@ from itertools import groupby
 from earl.ir.code import Frame
 from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
+from earl_sim.spec.boards import NANO
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.outcome import Faulted
 
 _LONGEST_BACKTRACE = 10
 _TAKE_A_VERB = ("execute", "spawn", "stoptask", "onfault")
+JOINED_TEXTS = 'to join texts, add `"text" library` and use `append`'
 TIMED_TONE = "`tone` takes a pin and hertz; for a time too, use `toneFor ( pin hertz ms -- )`"
 
 # What happened, with {} for the detail, and the hint.
@@ -90,6 +92,10 @@ class ProgramFault(EarlError):
         first = own[0]
         if fault.code is FaultCode.WRONG_TYPE and first.position.word.lower() in _TAKE_A_VERB:
             hint = "`' name` pushes a pointer to a verb"
+        if fault.code is FaultCode.WRONG_TYPE and first.position.word == "+":
+            hint = f"`@` reads what a variable's pointer points at; {JOINED_TEXTS}"
+        if fault.code is FaultCode.NO_SUCH_PIN:
+            hint = _pin_hint(fault.detail, first.position.word.lower())
         # The guard that opens a verb stands at its name, which the message gives anyway.
         if first.position.word not in ("", f'"{first.verb}"'):
             text += f", at `{first.position.word}`"
@@ -107,6 +113,14 @@ def _wording(fault: Faulted) -> tuple[str, str]:
         return "timer clash: `attachTimer` and servos need the same timer", "end the one first"
     text, hint = _WORDING[fault.code]
     return text.format(fault.detail), hint
+
+
+def _pin_hint(pin: int, verb: str) -> str:
+    # Other boards have these pins as digital ones, or not at all.
+    channel = pin - NANO.first_analog_pin
+    if pin >= NANO.digital_pins and channel < NANO.analog_pins and verb != "analogread":
+        return f"on a Nano that is A{channel}, which is analog only: use `analogRead`"
+    return TIMED_TONE if verb == "tone" else ""
 
 
 def failure_text(text: bytes, detail: int | None) -> str:
