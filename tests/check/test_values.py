@@ -9,6 +9,10 @@ from support.in_process import earl
 
 ARRAY = '"a" 10 1 varies. '
 SAYS = {
+    '"printf" library "setup" means 1 "%d of %3d%%" §printf .': "needs 3 values",
+    '"t" [ 3 5 40 ] table. "setup" means 3 times i t @ OUTPUT §pinMode next .': "pin 40",
+    '"t" [ 262 294 ] table. "setup" means 8 0 t §tone .': "`@` after it",
+    '"b" 4 1 bytes. "text" library "setup" means "x" 0 b §append .': "`append`",
     ARRAY + '"setup" means 0 begin dup 10 <= while dup §a @ % 1 + repeat drop .': "index 10",
     '"setup" means key "a" §= % .': "`'a'`",
     '"blink" means begin 9 delay again . "setup" means blink §spawn .': "`' blink spawn`",
@@ -41,6 +45,11 @@ SAYS = {
     '"timers" library "t" varies. t §startTimer "setup" means t elapsed % .': "outside a def",
 }
 SILENT = [
+    '"printf" library "loop" means 1 2.5 "%d%% %-4.1f" printf .',
+    """"random" library "roll6" means key random % . "t" [ ' roll6 ] table.
+        "setup" means roll6 0 t @ execute .""",
+    """"bad" means 1 0 / % . "t" [ ' bad ] table.
+        "setup" means try 0 t @ execute catch % then .""",
     '"loop" means A0 analogRead 256 < if 9 A0 analogRead analogWrite then .',
     '"setup" means 0 begin dup 10 <> while 9 over 20 * analogWrite 1 + repeat drop .',
     ARRAY + '"setup" means 10 begin 1 - dup a @ % dup not until drop .',

@@ -27,6 +27,11 @@ PROGRAMS = {
     "what nothing reaches": '"unused" means nothing .\n"setup" means §nope .',
     "a misspelt means": '"blink" §mean 1 drop .\n"loop" means blink §nope .',
     "a misspelt varies": '"n" §varies\n"m" varies.\n"loop" means n @ m ! §nope .',
+    "tables and records": (
+        '"t" [ 1\n §2, 3 ] table.\n"r" record "x" 5 §varies. "y" varies. endrecord\n'
+        '"loop" means 0 t @ r.x ! r.y @ §nope .'
+    ),
+    "lines outside definitions": "§one\n§two\n3 times\n §three\nnext",
     "sound code in braces": '"f" means { a b } a §bb + §cc .\n"setup" means 1 2 f % .',
 }
 

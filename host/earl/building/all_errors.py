@@ -28,7 +28,8 @@ from earl_sim.spec.outcome import Outcome
 from earl_sim.vm.machine import Machine
 
 MOST_ERRORS = 20
-_STRUCTURE = {name_key(word.name) for word in CONTROL_WORDS} | {"."}
+_OPENERS = {"if", "for", "times", "begin", "try", "case", "[", "record"}
+_STRUCTURE = {*(name_key(word.name) for word in CONTROL_WORDS), *_OPENERS, "]", "endrecord", "."}
 _UNKNOWN = "unknown verb"
 _WIDEST = 120
 _MOST_STEPS = 300_000
@@ -132,9 +133,7 @@ class _Reading:
         except EarlError as error:
             at = error.message.position
             is_here = at and at.source.name == self._source.name and at[1:3] >= part.words[0][1:3]
-            is_plain = _STRUCTURE.isdisjoint(name_key(word.word) for word in part.words)
-            goes_on = at and is_here and is_plain and not part.is_definition
-            rest = [word for word in part.words if goes_on and at and word.line > at.line]
+            rest = _after_line(part.words, at.line) if at and is_here else []
             self._note(error)
             self._give_up(part.words[: len(part.words) - len(rest)], part.is_definition)
             return rest
@@ -150,7 +149,8 @@ class _Reading:
             self._found.append(message)
 
     def _is_excused(self, name: str) -> bool:
-        return self._lacks_file or name_key(name) in self._excused
+        key = name_key(name)
+        return self._lacks_file or not self._excused.isdisjoint((key, key.partition(".")[0]))
 
     def _give_up(self, words: list[Position], is_definition: bool) -> None:
         keys = [name_key(word.word) for word in words]
@@ -208,11 +208,20 @@ def _parts(source: Source) -> Iterator[_Part]:
                 yield _Part([*words, word] if is_open else before, is_open)
             words, is_open = [name], True
         words.append(word)
-        if is_open and word.word == ".":
-            yield _Part(words, True)
+        if word.word == "." if is_open else name_key(word.word) in ("table.", "endrecord"):
+            yield _Part(words, is_open)
             words, is_open = [], False
     if words:
         yield _Part(words, is_open)
+
+
+def _after_line(words: list[Position], line: int) -> list[Position]:
+    """Nothing, if a definition or a structure may run on from that line."""
+    structure = [word for word in words if name_key(word.word) in _STRUCTURE]
+    if structure and (structure[0].line <= line or name_key(structure[0].word) not in _OPENERS):
+        return []
+    is_ended = any(word.word == "." or name_key(word.word) == "means" for word in words)
+    return [] if is_ended else [word for word in words if word.line > line]
 
 
 def _excerpt(source: Source, words: list[Position]) -> Source:

@@ -4,6 +4,11 @@ import re
 from enum import Enum, auto
 from typing import NamedTuple
 
+from earl.ir.code import BaseInstr, PushPointer, Text, Verb
+
+_FIELD = re.compile(rb"%[-0]?\d*(?:\.\d*)?(.)", re.S)
+# The values that each takes besides those for its fields.
+_TAKE_A_TEMPLATE = {"printf": 1, "sprintf": 2}
 _OPEN = re.compile(r"\.\.|…|(?<!\S)(?:\||or|/|[ijk]\*x)(?!\S)")
 _GROUP = re.compile(r'\([^()]*\)|\[[^\[\]]*\]|"[^"]*"')
 _REMARK = re.compile(r"\s[;:\\]\s|[;:]\s")
@@ -57,6 +62,17 @@ def parse_stack_comment(text: str) -> StackComment | None:
     if _PROSE.search(f"{before} {after}") or ":" in before:
         return None
     return StackComment(len(before.split()), len(after.split()))
+
+
+def effect_by_template(verb: Verb, before: BaseInstr) -> Effect | None:
+    """That of `printf`, if its template is written just before it."""
+    if verb.name not in _TAKE_A_TEMPLATE or not verb.position.source.standard:
+        return None
+    if not (isinstance(before, PushPointer) and isinstance(before.operand, Text)):
+        return None
+    fields = sum(kind != b"%" for kind in _FIELD.findall(before.operand.data))
+    takes = _TAKE_A_TEMPLATE[verb.name] + fields
+    return Effect(Ending.FIXED, takes, takes, -takes)
 
 
 def count_of(number: int) -> str:

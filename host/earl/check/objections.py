@@ -11,13 +11,13 @@ from earl_sim.analysis.rules import fact_of, usable_offsets
 from earl_sim.spec.values import CONSTANT_TAGS, Tag
 
 FETCH = "a variable's name gives its pointer; `@` after it reads the value"
-TICK = "`' name` pushes a pointer to a verb; without the `'`, the verb runs"
+_TICK = "`' name` pushes a pointer to a verb; without the `'`, the verb runs"
 _CHARACTER = "a character goes in single quotes, as in `'a'`; a number goes without quotes"
 _KINDS = {
     Tag.INT: "an integer",
     Tag.FLOAT: "a float",
+    **dict.fromkeys(CONSTANT_TAGS, "a pointer into flash"),
     Tag.STRING: "a string",
-    Tag.TABLE: "a pointer into flash",
     Tag.VERB: "a pointer to a verb",
 }
 _VARIABLE = "a variable's pointer"
@@ -69,8 +69,13 @@ def _number(node: Node, inputs: _Inputs) -> Objection | None:
             text = f"index {shown(given.ints)} is out of range for {WORD}"
             return Objection(text, f"this index runs from 0 to {node.number - 1}")
         return None
-    hint = FETCH * (kinds(given) == _VARIABLE) or _CHARACTER * _is_string(given)
-    hint = hint or "`int` makes a float an integer" * given.floats
+    hint = FETCH
+    if given.floats:
+        hint = "`int` makes a float an integer"
+    elif _is_string(given):
+        hint = _CHARACTER
+    elif given.tags == {Tag.VERB}:
+        hint = "without the `'`, the verb runs"
     return _wrong_type("a number" if takes_floats else "an integer", given, hint)
 
 
@@ -83,7 +88,9 @@ def _access(node: Node, inputs: _Inputs) -> Objection | None:
         hint = "the pointer goes on top, as in `21 age !` and `age @`; a constant needs no `@`"
         return _wrong_type(_VARIABLE if place else "a pointer", pointer, hint, place)
     if node.op == "store" and all(each.tag in CONSTANT_TAGS for each in targets):
-        hint = "strings and what is in flash are read-only; a variable's name goes without quotes"
+        hint = "tables and `inFlash` arrays are read-only"
+        if _is_string(pointer):
+            hint = "strings are read-only; a variable's name goes without quotes"
         return _wrong_type(_VARIABLE, pointer, hint, place)
     return None if node.op == "length" else _stray(node, inputs)
 
@@ -102,7 +109,7 @@ def _stray(node: Node, inputs: _Inputs) -> Objection | None:
 
 
 def _verb(node: Node, inputs: _Inputs) -> Objection | None:
-    return None if Tag.VERB in inputs[0].tags else _wrong_type(_KINDS[Tag.VERB], inputs[0], TICK)
+    return None if Tag.VERB in inputs[0].tags else _wrong_type(_KINDS[Tag.VERB], inputs[0], _TICK)
 
 
 def _wrong_pair(left: Fact, right: Fact, hint: str = "") -> Objection:

@@ -56,7 +56,7 @@ def _other_constant(op: str, word: str) -> Objection | None:
 def _lacks_fetch(step: Step, place: int, variable: Variable) -> bool:
     op = step.node.op
     if op.startswith("print"):
-        return not variable.holds_bytes
+        return variable.is_short or not variable.holds_bytes
     if len(step.inputs) == 1:
         return True
     return step.inputs[1 - place].is_number and ("equal" in op or variable.length == 1)

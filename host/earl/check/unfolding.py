@@ -14,6 +14,7 @@ from earl.check.effects import Effect, Ending
 from earl.check.verb_ranges import checked_inputs
 from earl.ir.call_graph import call_groups, callees
 from earl.ir.code import (
+    Address,
     Frame,
     Instr,
     Literal,
@@ -57,6 +58,7 @@ class Unfolding:
         self._tried, self._sheltered = _under_try(graph)
         self._pending: deque[tuple[Verb, Trail, list[SourceInstr]]] = deque()
         self._shared = cache(self._copy)
+        self._variable = cache(self._with_shared_values)
         self._room = 0
 
     def of_program(self, program: Program, room: int) -> Program:
@@ -109,7 +111,7 @@ class Unfolding:
     def _unfolded(self, instr: ResolvedInstr, trail: Trail) -> Iterator[SourceInstr]:
         if isinstance(instr, UseVariable):
             self.variables[instr.position] = instr.operand
-            yield Use(instr.operand, trail)
+            yield Use(self._variable(instr.operand), trail)
         elif isinstance(instr, Call):
             yield from self._call(instr.operand, trail)
         else:
@@ -120,7 +122,13 @@ class Unfolding:
             return PushPointer(self._pointer(instr.operand), instr.trail)
         return instr
 
+    def _with_shared_values(self, variable: Variable) -> Variable:
+        values = tuple(map(self._literal, variable.values))
+        return variable if values == variable.values else replace(variable, values=values)
+
     def _literal(self, literal: Literal) -> Literal:
+        if isinstance(literal, Address):
+            return literal._replace(variable=self._variable(literal.variable))
         return self._pointer(literal) if isinstance(literal, VerbPointer) else literal
 
     def _pointer(self, pointer: VerbPointer) -> VerbPointer:
@@ -184,7 +192,8 @@ def _under_try(graph: CheckedGraph) -> tuple[set[Position], set[str]]:
     verbs = reached([*callees(tried)])
     code = [*tried, *(instr for verb in verbs for instr in graph.routines[verb])]
     if any(instr.op == "execute" for instr in code):
-        verbs += reached([*graph.pointed_at])
+        # A pointer may come from a table or a variable too.
+        verbs = [verb for verb in graph.routines if verb.name.casefold() not in ("setup", "loop")]
     return {instr.position for instr in tried}, {verb.name for verb in verbs}
 
 

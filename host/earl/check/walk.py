@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from earl.check import findings
 from earl.check.checked_graph import UNKNOWN_VERB
-from earl.check.effects import Effect, Ending
+from earl.check.effects import Effect, Ending, effect_by_template
 from earl.check.findings import TAKE_A_VERB
 from earl.check.stack_picture import ENTRY, StackPicture, Value
 from earl.ir.code import LOOP_SLOTS, OPERATIONS, Instr, Label, Verb
@@ -147,7 +147,8 @@ class Walk:
         self._give(instr.operands[0])
 
     def _call(self, instr: Call) -> None:
-        effect, stack = self._effects[instr.operand], self._stack
+        before, stack = self._code[self._place - 1], self._stack
+        effect = effect_by_template(instr.operand, before) or self._effects[instr.operand]
         self._need(instr, effect.surely_takes, effect.takes)
         self._executes |= effect.executes
         if (taker := self._code[self._place + 1]).op in TAKE_A_VERB:
