@@ -113,7 +113,7 @@ def _verb(node: Node, inputs: _Inputs) -> Objection | None:
 
 
 def _wrong_pair(left: Fact, right: Fact, hint: str = "") -> Objection:
-    hint = hint or FETCH * (_VARIABLE in (kinds(left), kinds(right)))
+    hint = hint or FETCH * any(_is_pointer(each) and not _is_string(each) for each in (left, right))
     text = f"wrong type: {WORD} gets {kinds(left)} and {kinds(right)}"
     return Objection(text, hint, int(left.is_number))
 

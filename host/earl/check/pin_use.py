@@ -11,7 +11,7 @@ from earl_sim.hardware.pins import OUTPUT
 from earl_sim.spec.boards import Board
 from earl_sim.spec.natives import ABOUT_FAULTS
 
-_MAKE_OUTPUTS = ("analog_write", "tone", "servo", "send_pixels")
+_MAKE_OUTPUTS = ("analog_write", "tone", "servo", "send_pixels", "time_slot")
 # Any other native that takes values might make a pin an output.
 _UNDERSTOOD = {*PIN_PLACES, *ABOUT_FAULTS, "analog_read", "delay", "delay_micros", "watchdog"}
 _UNDERSTOOD |= {"eeprom_read", "eeprom_write", "i2c_step", "edge_count", "spi_transfer"}

@@ -22,6 +22,8 @@ from earl_sim.spec.values import CONSTANT_TAGS, Tag
 
 _PURE = {*ranges.BINARY, *ranges.UNARY, *ranges.OPPOSITE, *CHECKS, *ASSUMPTIONS}
 _PURE |= {"is_zero", "type_of", "to_int", "limit", "wraps", "advance"}
+# A number and a pointer are never equal, and to order them is a fault.
+_OF_TWO_KINDS = {"equal": between(0, 0), "unequal": between(1, 1)}
 _RUNS_OTHER_CODE = {"call", "execute"}
 _YIELDS = {name for name, op in OPERATIONS.items() if Trait.YIELDS in op.traits}
 # A sensor may never reach either end of the scale, so only the middle counts as sure.
@@ -192,6 +194,8 @@ class _Replay:
             # Any function but the first may run again meanwhile.
             if not self._is_start:
                 memory.clear()
+        elif op in ranges.OPPOSITE and _are_of_two_kinds(*inputs):
+            self._note(node, _OF_TWO_KINDS.get(op, NOTHING))
         elif op in _PURE and any(each in self._facts for each in node.inputs):
             self._note(node, fact_of(op, inputs, node.number, node.test))
         return self._fact(node)
@@ -210,6 +214,10 @@ class _Replay:
     def _note(self, node: Node, fact: Fact) -> None:
         if fact != node.fact and node.fact.holds(fact):
             self._facts[node] = fact
+
+
+def _are_of_two_kinds(*pair: Fact) -> bool:
+    return any(a.is_number and not (b.ints or b.floats) for a, b in (pair, pair[::-1]))
 
 
 def _sources(value: Node) -> list[Node]:

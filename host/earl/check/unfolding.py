@@ -94,7 +94,8 @@ class Unfolding:
     def _copy(self, verb: Verb, calls: Trail = ()) -> Verb:
         code: list[SourceInstr] = []
         self._pending.append((verb, calls, code))
-        return Verb(verb.name, verb.position, lambda: code)
+        # The linker rewrites some standard verbs, which it knows by name.
+        return Verb(f"{verb.name} (copy)", verb.position, lambda: code)
 
     def _fill(self) -> None:
         """Outer calls first, since the room may run out."""

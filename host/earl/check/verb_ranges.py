@@ -16,6 +16,7 @@ from earl_sim.spec.values import INT_MAX
 PIN_PLACES = {
     **dict.fromkeys(("pin_mode", "pin_write", "pin_read", "analog_write", "pulse_in", "tone"), 0),
     **dict.fromkeys(("servo", "watch_pin"), 1),
+    "time_slot": 0,
     "send_pixels": 2,
 }
 _BYTE = Range(0, 255)

@@ -30,7 +30,8 @@ def _hint(at: Position, known: list[str]) -> str:
         if own and own != at.source.path and own.is_file():
             return f"it is in the standard library `{verb.library}`, which {own} hides; rename that"
         return f"it is in the standard library `{verb.library}`; {verb.how_to_add}"
-    if fields := [name for name in known if name_key(name).startswith(f"{name_key(at.word)}.")]:
+    prefix = f"{name_key(at.word)}."
+    if fields := [name for name in known if name_key(name[:-1]).startswith(prefix)]:
         return f"it is a record; mention one of its fields, such as `{fields[0]}`"
     if is_source_name(at.word):
         return f"there is no file of that name beside {at.source.name}"
