@@ -3,7 +3,7 @@
 
 // What a port must define. Included by core/port.h.
 
-// Set pin n1 HIGH or LOW.
+// Set a pin HIGH or LOW.
 EARL_QUICK void pin_write(int32_t n1, int32_t n2);
 
 // The level of a pin: 1 or 0.

@@ -17,6 +17,7 @@ Opcodes are numbered in the order of this table. Stored images depend on the num
 forms go at the end. docs/machine.md has the semantics that a line cannot hold.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Flag, auto
@@ -58,7 +59,8 @@ class Part:
 class Op:
     name: str
     # "inputs -- outputs". Letters give types: n integer, r number, p pointer, s string, v verb;
-    # anything else is any value.
+    # anything else is any value. A verb's row names its values too, as in "pin:n level:n --"; the
+    # names then go to `picture`, and this becomes "n1 n2 --".
     effect: str
     description: str
     forms: tuple[str, ...] = ("",)
@@ -67,6 +69,12 @@ class Op:
     parts: tuple[Part, ...] = ()
     # A fused instruction has none of its own: it takes those of its parts.
     traits: Trait = Trait.NONE
+    # The effect as users are shown it.
+    picture: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "picture", self.picture or re.sub(r":\w", "", self.effect))
+        object.__setattr__(self, "effect", _in_letters(self.effect))
 
     @property
     def takes(self) -> int:
@@ -132,6 +140,20 @@ class Op:
         return reduce(or_, (OPS[part.op]._all_traits for part in self.parts), self.traits)
 
 
+def _in_letters(effect: str) -> str:
+    words = effect.split()
+    if all(re.fullmatch(r"--|\w\d*", word) for word in words):
+        return effect
+    types = [word.partition(":")[2] for word in words]
+    any_values = {"--": "--"}
+    letters = []
+    for place, (word, letter) in enumerate(zip(words, types, strict=True)):
+        number = str(types[: place + 1].count(letter)) * (types.count(letter) > 1)
+        unused = "abcdefgh"[len(any_values) - 1]
+        letters.append(letter + number if letter else any_values.setdefault(word, unused))
+    return " ".join(letters)
+
+
 def _verb(name: str, verb: str, effect: str, description: str, traits: Trait = Trait.NONE) -> Op:
     return Op(name, effect, description, verb=verb, traits=traits)
 
@@ -168,48 +190,83 @@ _TABLE = (
     _verb("swap", "swap", "a b -- b a", "Exchange the top two values."),
     _verb("over", "over", "a b -- a b a", "Copy the second value."),
     _verb("rot", "rot", "a b c -- b c a", "Bring the third value to the top."),
-    _verb("add", "+", "a b -- c", "Add two numbers, or move a pointer on by elements."),
-    _verb("subtract", "-", "a b -- c", "Subtract; two pointers give the elements between them."),
-    _verb("multiply", "*", "r1 r2 -- r3", "Multiply."),
-    _verb("divide", "/", "r1 r2 -- r3", "Divide; integers truncate toward zero."),
-    _verb("modulo", "mod", "r1 r2 -- r3", "The remainder, with the sign of the dividend."),
-    _verb("negate", "negate", "r1 -- r2", "Change the sign."),
-    _verb("absolute", "abs", "r1 -- r2", "Drop the sign."),
-    _verb("minimum", "min", "r1 r2 -- r3", "The smaller of two numbers."),
-    _verb("maximum", "max", "r1 r2 -- r3", "The larger of two numbers."),
-    _verb("root", "sqrt", "r1 -- r2", "The square root, as a float."),
-    _verb("to_int", "int", "r -- n", "Convert to an integer, toward zero."),
-    _verb("to_float", "float", "r1 -- r2", "Convert to a float."),
-    _verb("bit_and", "and", "n1 n2 -- n3", "Bitwise and."),
-    _verb("bit_or", "or", "n1 n2 -- n3", "Bitwise or."),
-    _verb("bit_xor", "xor", "n1 n2 -- n3", "Bitwise exclusive or."),
-    _verb("invert", "invert", "n1 -- n2", "Flip every bit."),
-    _verb("shift_left", "lshift", "n1 n2 -- n3", "Shift n1 left by n2 bits."),
-    _verb("shift_right", "rshift", "n1 n2 -- n3", "Shift n1 right by n2 bits, filling with zeros."),
-    _verb("equal", "=", "a b -- n", "1 if the values are equal, else 0."),
-    _verb("unequal", "<>", "a b -- n", "1 if the values differ, else 0."),
-    _verb("less", "<", "a b -- n", "1 if a is less than b, else 0."),
-    _verb("greater", ">", "a b -- n", "1 if a is greater than b, else 0."),
-    _verb("at_most", "<=", "a b -- n", "1 if a is at most b, else 0."),
-    _verb("at_least", ">=", "a b -- n", "1 if a is at least b, else 0."),
-    _verb("is_zero", "not", "a -- n", "1 if the value is zero, else 0."),
-    _verb("fetch", "@", "p -- a", "Read what a pointer points at."),
-    _verb("store", "!", "a p --", "Store a value, and with it its type."),
-    _verb("add_to", "+!", "a p --", "Add to what a pointer points at."),
-    _verb("length", "length", "s -- n", "The bytes from here to the end of a string."),
-    _verb("pick", "pick", "n -- a", "Copy the value n below the top: `0 pick` is `dup`."),
-    _verb("depth", "depth", "-- n", "How many values the stack holds."),
-    _verb("type_of", "typeOf", "a -- n", "The type: 0 integer, 1 float, above that a pointer."),
-    _verb("execute", "execute", "v --", "Run the verb that `'` pointed at.", Trait.CALLS),
-    _verb("print", "print", "a --", "Print a number or a string."),
-    _verb("emit", "emit", "n --", "Send the low 8 bits as one byte."),
+    _verb("add", "+", "a b -- sum", "Add two numbers, or move a pointer on by elements."),
     _verb(
-        "key", "key", "-- n", "Wait for a byte of input; -1 once the input has ended.", Trait.WAITS
+        "subtract",
+        "-",
+        "a b -- difference",
+        "Subtract; two pointers give the elements between them.",
     ),
-    _verb("delay", "delay", "n --", "Wait n milliseconds, while other tasks run.", Trait.WAITS),
+    _verb("multiply", "*", "a:r b:r -- product:r", "Multiply."),
+    _verb(
+        "divide",
+        "/",
+        "dividend:r divisor:r -- quotient:r",
+        "Divide; integers truncate toward zero.",
+    ),
+    _verb(
+        "modulo",
+        "mod",
+        "dividend:r divisor:r -- remainder:r",
+        "The remainder, with the sign of the dividend.",
+    ),
+    _verb("negate", "negate", "number:r -- opposite:r", "Change the sign."),
+    _verb("absolute", "abs", "number:r -- magnitude:r", "Drop the sign."),
+    _verb("minimum", "min", "a:r b:r -- smaller:r", "The smaller of two numbers."),
+    _verb("maximum", "max", "a:r b:r -- larger:r", "The larger of two numbers."),
+    _verb("root", "sqrt", "number:r -- root:r", "The square root, as a float."),
+    _verb("to_int", "int", "number:r -- integer:n", "Convert to an integer, toward zero."),
+    _verb("to_float", "float", "number:r -- float:r", "Convert to a float."),
+    _verb("bit_and", "and", "bits:n mask:n -- bits:n", "Bitwise and. For conditions, see `&&`."),
+    _verb("bit_or", "or", "bits:n mask:n -- bits:n", "Bitwise or."),
+    _verb("bit_xor", "xor", "bits:n mask:n -- bits:n", "Bitwise exclusive or."),
+    _verb("invert", "invert", "bits:n -- bits:n", "Flip every bit."),
+    _verb("shift_left", "lshift", "bits:n count:n -- bits:n", "Shift left."),
+    _verb("shift_right", "rshift", "bits:n count:n -- bits:n", "Shift right, filling with zeros."),
+    _verb("equal", "=", "a b -- flag:n", "1 if the values are equal, else 0."),
+    _verb("unequal", "<>", "a b -- flag:n", "1 if the values differ, else 0."),
+    _verb("less", "<", "a b -- flag:n", "1 if a is less than b, else 0."),
+    _verb("greater", ">", "a b -- flag:n", "1 if a is greater than b, else 0."),
+    _verb("at_most", "<=", "a b -- flag:n", "1 if a is at most b, else 0."),
+    _verb("at_least", ">=", "a b -- flag:n", "1 if a is at least b, else 0."),
+    _verb("is_zero", "not", "value -- flag:n", "1 if the value is zero, else 0."),
+    _verb("fetch", "@", "pointer:p -- value", "Read what a pointer points at."),
+    _verb("store", "!", "value pointer:p --", "Store a value, and with it its type."),
+    _verb("add_to", "+!", "amount pointer:p --", "Add to what a pointer points at."),
+    _verb(
+        "length",
+        "length",
+        "text:s -- count:n",
+        "The bytes of a string, or of a byte array up to a 0.",
+    ),
+    _verb(
+        "pick", "pick", "distance:n -- value", "Copy a value from below the top: `0 pick` is `dup`."
+    ),
+    _verb("depth", "depth", "-- count:n", "How many values the stack holds."),
+    _verb(
+        "type_of",
+        "typeOf",
+        "value -- type:n",
+        "The type: 0 integer, 1 float, above that a pointer.",
+    ),
+    _verb("execute", "execute", "verb:v --", "Run the verb that `'` pointed at.", Trait.CALLS),
+    _verb("print", "print", "value --", "Print a number or a string."),
+    _verb("emit", "emit", "byte:n --", "Send the low 8 bits as one byte."),
+    _verb(
+        "key",
+        "key",
+        "-- byte:n",
+        "Wait for a byte of input; -1 once the input has ended.",
+        Trait.WAITS,
+    ),
+    _verb("delay", "delay", "milliseconds:n --", "Wait, while other tasks run.", Trait.WAITS),
     _verb("yield_turn", "yield", "--", "Let the other tasks run.", Trait.YIELDS),
-    _verb("pin_write", "digitalWrite", "n1 n2 --", "Set pin n1 HIGH or LOW.", Trait.HARDWARE),
-    _verb("pin_read", "digitalRead", "n1 -- n2", "The level of a pin: 1 or 0.", Trait.HARDWARE),
+    _verb(
+        "pin_write", "digitalWrite", "pin:n level:n --", "Set a pin HIGH or LOW.", Trait.HARDWARE
+    ),
+    _verb(
+        "pin_read", "digitalRead", "pin:n -- level:n", "The level of a pin: 1 or 0.", Trait.HARDWARE
+    ),
     _inner("element", "n p1 -- p2", "Index a string or a table, checking against its length."),
     _inner("ret", "--", "Return to the caller.", traits=Trait.ENDS_FLOW),
     _next("next", "--", "Add 1 to the loop index; go round again while it is below the limit."),
@@ -267,7 +324,7 @@ _TABLE = (
     _fused("dup_two", "a b -- a b a b", "over, over"),
     _fused("drop_two", "a b --", "drop, drop"),
     _fused("newline", "--", "lit 10, emit"),
-    _fused("print_line", "a --", "print, lit 10, emit"),
+    _fused("print_line", "value --", "print, lit 10, emit"),
     _fused("add_lit", "a -- b", "lit $0, add", "-1..-1", "1..1", "i8"),
     _fused("multiply_lit", "r1 -- r2", "lit $0, multiply", "u8"),
     _fused("and_lit", "n1 -- n2", "lit $0, bit_and", "1..1", "u8", "u16"),

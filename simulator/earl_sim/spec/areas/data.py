@@ -5,7 +5,12 @@ from earl_sim.spec.instructions import Op
 from earl_sim.spec.values import NARROW_TAGS
 
 NATIVES: tuple[Op, ...] = (
-    core("size", "size", "p -- n", "The elements from here to the end of the array or string."),
+    core(
+        "size",
+        "size",
+        "pointer:p -- count:n",
+        "The elements from here to the end of the array or string.",
+    ),
 )
 MODULES: tuple[Module, ...] = (
     Module(
