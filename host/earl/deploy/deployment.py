@@ -100,7 +100,7 @@ class Deployment:
 
     def _build(self, recipe: Recipe, board: Board) -> Build:
         built = recipe.build(board, write_output)
-        show_findings(findings_for_board(built), self.strict, self.notify)
+        show_findings(findings_for_board(built, self.strict), self.strict, self.notify)
         return built
 
     def _flash(
