@@ -9,6 +9,7 @@ from support.in_process import earl
 
 ARRAY = '"a" 10 1 varies. '
 SAYS = {
+    '"events" library "h" means . "setup" means 2 RISING \' h §attachInterrupt .': "the order",
     '"printf" library "setup" means 1 "%d of %3d%%" §printf .': "needs 3 values",
     '"t" [ 3 5 40 ] table. "setup" means 3 times i t @ OUTPUT §pinMode next .': "pin 40",
     '"t" [ 262 294 ] table. "setup" means 8 0 t §tone .': "`@` after it",
@@ -45,6 +46,9 @@ SAYS = {
     '"timers" library "t" varies. t §startTimer "setup" means t elapsed % .': "outside a def",
 }
 SILENT = [
+    ARRAY + '"setup" means 20 times i a @ % key 0 < if restart then next .',
+    '"registers" library "setup" means DDRB 32 registerSet 13 HIGH digitalWrite .',
+    '"servo" library "setup" means 9 500 2500 servoRange 9 2500 servoWrite .',
     '"printf" library "loop" means 1 2.5 "%d%% %-4.1f" printf .',
     """"random" library "roll6" means key random % . "t" [ ' roll6 ] table.
         "setup" means roll6 0 t @ execute .""",

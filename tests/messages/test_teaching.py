@@ -9,6 +9,17 @@ from earl.source.messages import EarlError
 from support.engines import interpret, link_text
 
 ANYWHERE = {
+    "-1600 6 §>>": "`arshift`",
+    "2 1 §&": "`&&`",
+    "§switch": "endcase",
+    "§struct point": "endrecord",
+    "§throw": "try … catch",
+    "§A6 analogRead": "A0 to A5",
+    "§Serial.available()": "`available`",
+    "§Serial.parseInt()": '`parseInt`; add `"stream" library`',
+    "§lcd.setCursor(0, 1);": '`0 1 lcdSetCursor`; add `"lcd" library`',
+    "§Wire.write(7);": "`7 i2cWrite`",
+    "0 §EEPROM.read": "`eepromRead`",
     "§: square dup * ;": '"name" means',
     "10 0 §do i % loop": "0 10 for … next",
     "10 0 §do i . loop": "0 10 for … next",

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 MOST_SHOWN = 50
 # In instructions: the largest program whose values are followed, with the copies of its verbs.
-_THOROUGH, _QUICK = 40_000, 4_500
+_THOROUGH, _QUICK = 40_000, 2_500
 _MOST_COPIED = 8_000
 
 

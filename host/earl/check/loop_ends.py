@@ -49,9 +49,13 @@ def _passes(counter: Node, counts: range, body: set[Block]) -> int | None:
             leaving = _where(block.condition, holds, counter)
             if leaving is not None:
                 passes.append(_until(leaving, counts))
-            elif edge.target.completes:
+            elif edge.target.completes or _ends_program(edge.target):
                 return None
     return min(passes, default=None)
+
+
+def _ends_program(block: Block) -> bool:
+    return block.is_live and any(node.op in ("halt", "restart") for node in block.live_nodes)
 
 
 def _until(leaving: Range, counts: range) -> int:

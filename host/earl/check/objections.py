@@ -13,6 +13,7 @@ from earl_sim.spec.values import CONSTANT_TAGS, Tag
 FETCH = "a variable's name gives its pointer; `@` after it reads the value"
 _TICK = "`' name` pushes a pointer to a verb; without the `'`, the verb runs"
 _CHARACTER = "a character goes in single quotes, as in `'a'`; a number goes without quotes"
+_ORDERINGS = ("less", "greater", "at_most", "at_least")
 _KINDS = {
     Tag.INT: "an integer",
     Tag.FLOAT: "a float",
@@ -37,7 +38,10 @@ class Objection(NamedTuple):
 _Inputs = tuple[Fact, ...]
 
 
-def objection_to(node: Node, inputs: _Inputs) -> Objection | None:
+def objection_to(node: Node, inputs: _Inputs, is_hidden: bool) -> Objection | None:
+    """The node `is_hidden` if it is inside a standard verb, whose own values mean nothing here."""
+    if is_hidden and node.op in _ORDERINGS and _is_pointer(inputs[0]) and inputs[1].is_number:
+        return _number(node, inputs)
     rule = _RULES.get(node.op)
     return rule(node, inputs) if rule else None
 
@@ -63,7 +67,7 @@ def _is_pointer(fact: Fact) -> bool:
 
 
 def _number(node: Node, inputs: _Inputs) -> Objection | None:
-    given, takes_floats = inputs[0], node.op == "number"
+    given, takes_floats = inputs[0], node.op not in ("integer", "index")
     if given.ints or (given.floats and takes_floats):
         if node.op == "index" and given.ints and not given.ints.meet(0, node.number - 1):
             text = f"index {shown(given.ints)} is out of range for {WORD}"
@@ -75,7 +79,7 @@ def _number(node: Node, inputs: _Inputs) -> Objection | None:
     elif _is_string(given):
         hint = _CHARACTER
     elif given.tags == {Tag.VERB}:
-        hint = "without the `'`, the verb runs"
+        hint = "look at the order of the values; without its `'`, a verb runs"
     return _wrong_type("a number" if takes_floats else "an integer", given, hint)
 
 
@@ -168,7 +172,7 @@ _RULES: dict[str, Callable[[Node, _Inputs], Objection | None]] = {
         _stray: ("print", "print_line"),
         _verb: TAKE_A_VERB,
         _sum: ("add", "subtract"),
-        _ordering: ("less", "greater", "at_most", "at_least"),
+        _ordering: _ORDERINGS,
         _equality: ("equal", "unequal"),
         _division: ("divide", "modulo"),
     }.items()

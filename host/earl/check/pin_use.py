@@ -15,6 +15,7 @@ _MAKE_OUTPUTS = ("analog_write", "tone", "servo", "send_pixels", "time_slot")
 # Any other native that takes values might make a pin an output.
 _UNDERSTOOD = {*PIN_PLACES, *ABOUT_FAULTS, "analog_read", "delay", "delay_micros", "watchdog"}
 _UNDERSTOOD |= {"eeprom_read", "eeprom_write", "i2c_step", "edge_count", "spi_transfer"}
+_UNDERSTOOD |= {"end_tone_in", "servo_range", "analog_reference", "register_read", "nap"}
 
 
 def pin_objections(steps: list[Step], board: Board) -> Iterator[tuple[Step, Objection]]:

@@ -12,6 +12,7 @@ from earl.check.unfolding import GIVEN, RETURNED, Unfolding
 from earl.check.verb_ranges import objection_to_input, objection_to_native
 from earl.compiler.linker import link
 from earl.ir.code import Frame, Program, Trail
+from earl.outer.descriptions import stack_comment
 from earl.source.messages import Message, warning
 from earl.source.position import Position, Source
 from earl.symbols.fault_report import TIMED_TONE, failure_text
@@ -93,7 +94,8 @@ class ValueCheck:
             return objection_to_input(called, at.word, inputs[0], self._board)
         if node.op == "fail":
             return self._failure(step)
-        found = objection_to(node, inputs) or objection_to_native(node.op, inputs, self._board)
+        found = objection_to(node, inputs, at.source.standard)
+        found = found or objection_to_native(node.op, inputs, self._board)
         if found or node.op not in SLIP_OPS or not self._is_own(trail[0]):
             return found
 
@@ -137,6 +139,8 @@ class ValueCheck:
         notes = [_case_note(step.case)] if step.case else []
         if at != own[0].position:
             notes.append(f"it gets as far as `{own[0].position.word}` at {own[0].position}")
+        if verb := self._unfolding.called.get(own[0].position):
+            notes.append(f"`{verb.name}` is ( {stack_comment(verb)} )")
         is_no_pin = "lacks" in objection.text and own[0].position.word.lower() == "tone"
         hint = TIMED_TONE if is_no_pin else objection.hint
         text = objection.text.replace(WORD, f"`{at.word}`")

@@ -33,7 +33,7 @@ _VERB_RANGES = {
     **{("rgb", name): ("levels", _BYTE, _QUARTER) for name in ("red", "green", "blue")},
 }
 # As in Arduino, `servoWrite` takes these as microseconds.
-_SERVO_PULSES = Range(544, 2400)
+_SERVO_PULSES = Range(544, INT_MAX)
 
 
 def checked_inputs(verb: Verb) -> Iterator[tuple[str, int]]:

@@ -1,6 +1,7 @@
 """The EARL spelling of what people bring along from Forth, C and Python."""
 
 import re
+from collections.abc import Iterable
 
 _DEFINE = 'a verb is defined as `"name" means … .`'
 _COMMENT = "comments go in round brackets: `( like this )`"
@@ -30,11 +31,15 @@ _WORDS = {
         "continue": "put the rest of the loop's body in `if … then`",
         "return": "leave the result on the stack; `exit` returns early",
         "recurse": "a verb can mention its own name",
-        "variable value var let long byte bool boolean unsigned double": _VARIABLE,
+        "variable value var let long byte bool boolean unsigned double static volatile": _VARIABLE,
         "create allot cells cell+ array": _ARRAY,
-        "constant const #define": _CONSTANT,
+        "short int16_t": 'an array of 16-bit numbers is `"name" 10 1 shorts.`',
+        "struct class typedef": 'write `"point" record  "x" varies.  "y" varies.  endrecord`',
+        "progmem": 'a table in flash is `"notes" [ 262 294 330 ] table.`',
+        "string": 'text goes in a buffer, `"name" 20 1 bytes.`, with the verbs of `"text" library`',
+        "constant const #define enum": _CONSTANT,
         "include #include import require": _LIBRARY,
-        '." type u. println printf puts echo serial.print serial.println': _PRINT,
+        '." type u. println puts echo serial.print serial.println': _PRINT,
         ".s": "`showStack` prints the stack",
         "bl": "a space is written `' '`",
         "space": "write `' ' emit`",
@@ -43,8 +48,9 @@ _WORDS = {
         "[']": "write `' name`",
         "char [char]": "a character is written `'A'`",
         "serial.begin": _SERIAL,
-        "serial.read": "`key` waits for a byte",
-        "serial.available": "`key?` tells whether a byte has come",
+        "serial.read": '`key` waits for a byte; `read` in `"stream" library` gives -1 at once',
+        "digitalpintointerrupt": "`attachInterrupt` takes the pin itself",
+        "wire.begin": '`"i2c" library` needs no start',
         "serial.write": "`emit` sends a byte",
         "}": _BLOCK,
         ")": "this `)` closes no comment; comments nest, so each `)` needs a `(`",
@@ -60,8 +66,9 @@ _SYNONYMS = {
     "0=": "not", "0<>": "0 <>", "?dup": "dup if dup then", "-rot": "rot rot",
     "2swap": "3 roll 3 roll", "2over": "3 pick 3 pick", "/mod": "2dup mod rot rot /", "c@": "@",
     "c!": "!", "f+": "+", "f-": "-", "f*": "*", "f/": "/", "s>f": "float", "f>s": "int",
-    "ms": "delay", "sleep": "delay", "time.sleep": "delay", "len": "length", "strlen": "length",
-    "pop": "drop",
+    "ms": "delay", "time.sleep": "delay", "len": "length", "strlen": "length",
+    "pop": "drop", "sizeof": "size", "strcmp": "compareTo", "strcat": "append",
+    "strcpy": "copyText", "atoi": "parseNumber",
 }  # fmt: skip
 _PATTERNS = tuple(
     (re.compile(pattern, re.IGNORECASE), hint)
@@ -97,18 +104,22 @@ _KEYWORDS = {
     "loop": 'write `"loop" means … .`',
     "print": _PRINT,
 }
+_OWNERS = {"wire": "i2c", "serial": ""}
 _PRINTERS = {"serial.println": "%", "serial.print": "print", "print": "%", "println": "%"}
 
 
-def earl_spelling(word: str, line_from_word: str) -> str:
-    """How to say it in EARL, or nothing if the word is no habit that we know."""
+def earl_spelling(word: str, line_from_word: str, verbs: Iterable[str] = ()) -> str:
+    """How to say it in EARL, or nothing if the word is no habit that we know.
+
+    A method, such as `lcd.print`, is looked for among `verbs`.
+    """
     key = word.casefold()
     if call := _CALL.match(line_from_word) if "(" in word else None:
-        return _call(call[1], call[2])
+        return _call(call[1], call[2], _verb_for_method(call[1], verbs))
     if key in _WORDS:
         return _WORDS[key]
-    if key in _SYNONYMS:
-        return f"in EARL this is `{_SYNONYMS[key]}`, after the values that it works on"
+    if verb := _SYNONYMS.get(key) or _verb_for_method(word, verbs):
+        return f"in EARL this is `{verb}`, after the values that it works on"
     for pattern, hint in _PATTERNS:
         if match := pattern.fullmatch(word):
             return match.expand(hint)
@@ -132,11 +143,18 @@ def bracket_note(line: str, word: str, is_fault: bool) -> str:
     return f"round brackets hold a comment; {_call(match[1], line[match.end() :])}"
 
 
-def _call(name: str, rest: str) -> str:
+def _verb_for_method(name: str, verbs: Iterable[str]) -> str:
+    owner, _, method = name.casefold().partition(".")
+    by_key = {verb.casefold(): verb for verb in verbs} if method else {}
+    prefix = "servo" if "servo" in owner else _OWNERS.get(owner, owner)
+    return by_key.get(prefix + method) or by_key.get(method) or by_key.get(f"{method}?", "")
+
+
+def _call(name: str, rest: str, verb: str = "") -> str:
     key, inside = name.casefold(), _ARGUMENTS.match(rest)
     hint = _KEYWORDS.get(key) or _WORDS.get(key)
     if hint and not (inside and key in _PRINTERS):
         return hint
     arguments = [each.strip() for each in _ARGUMENT.findall(inside[1])] if inside else ["…"]
-    spelt = " ".join([*arguments, _PRINTERS.get(key) or _SYNONYMS.get(key, name)])
+    spelt = " ".join([*arguments, _PRINTERS.get(key) or _SYNONYMS.get(key) or verb or name])
     return f"values come before the verb, with no brackets or commas: `{spelt}`"

@@ -1,5 +1,7 @@
 """What to say about a name that nothing defines."""
 
+import re
+
 from earl.outer.lexer import name_key
 from earl.outer.similar_names import nearest, one_slip_apart
 from earl.source.languages import is_source_name
@@ -35,8 +37,14 @@ def _hint(at: Position, known: list[str]) -> str:
         return f"it is a record; mention one of its fields, such as `{fields[0]}`"
     if is_source_name(at.word):
         return f"there is no file of that name beside {at.source.name}"
-    if spelling := earl_spelling(at.word, rest):
-        return spelling
+    if spelling := earl_spelling(at.word, rest, [*known, *(v.name for v in standard.values())]):
+        # It ends with the verb, in backquotes.
+        meant = re.findall(r"([^\s`]+)`", spelling)
+        verb = standard.get(name_key(meant[-1])) if meant and "library" not in spelling else None
+        return f"{spelling}; {verb.how_to_add}" if verb and verb.name not in known else spelling
+    if re.fullmatch(r"A\d\d?", at.word):
+        last = [name for name in known if re.fullmatch(r"A\d\d?", name)][-1]
+        return f"this board's analog inputs are A0 to {last}; `--board` chooses another"
     public = [name for name in known if not name.startswith("_") or at.word.startswith("_")]
     name = nearest(at.word, [*public, *(verb.name for verb in standard.values())])
     assignment = assignment_spelling(rest)
