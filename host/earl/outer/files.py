@@ -5,6 +5,7 @@ from pathlib import Path
 
 from earl.outer.allowance import Allowance
 from earl.outer.similar_names import nearest
+from earl.source.manifest import find_manifest, read_manifest
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 from earl.source.reading import STANDARD_FOLDER, read_source
@@ -45,7 +46,7 @@ class Files:
         folders = (
             [STANDARD_FOLDER]
             if at and at.source.standard
-            else [_folder(at), *search, STANDARD_FOLDER]
+            else [_folder(at), *(_named_in_manifest(name, at) or [*search, STANDARD_FOLDER])]
         )
         # An example called `servo.earl` must be able to add the standard `servo`.
         own = at.source.path if at else None
@@ -55,6 +56,8 @@ class Files:
                     own and os.path.realpath(own) == os.path.realpath(path)
                 ):
                     return path
+        if folders[-1] != STANDARD_FOLDER:
+            raise EarlError(f"the library `{name}` has no file {name}.earl, in {folders[-1]}", at)
         near = nearest(name, standard_libraries())
         raise EarlError(
             f"cannot find the library `{name}`",
@@ -68,6 +71,18 @@ class Files:
 
 def standard_libraries() -> list[str]:
     return sorted(path.stem for path in STANDARD_FOLDER.glob("*.earl") if path.stem != "core")
+
+
+def _named_in_manifest(name: str, at: Position | None) -> list[Path]:
+    manifest = find_manifest(_folder(at))
+    dependency = read_manifest(manifest).get(name) if manifest else None
+    if dependency is None:
+        return []
+    if not os.path.isdir(dependency.folder):
+        text = "is not fetched yet" if dependency.git else f"has no folder {dependency.folder}"
+        hint = "run `earl fetch`" if dependency.git else f"see {dependency.position}"
+        raise EarlError(f"the library `{name}` {text}", at, hint)
+    return [dependency.folder]
 
 
 def _folder(at: Position | None) -> Path:

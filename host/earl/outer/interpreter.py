@@ -106,7 +106,12 @@ class Interpreter:
         )
 
     def add_library(self, name: str, at: Position | None, scope: Scope) -> Scope:
-        path = self.files.library(name, at)
+        try:
+            path = self.files.library(name, at)
+        except EarlError as error:
+            # Its verbs are unknown because of this, so none of them can be the cause.
+            error.is_explained = True
+            raise
         libraries = self.dictionary.libraries
         library = libraries.get(path.resolve())
         if library is None:

@@ -1,0 +1,1 @@
+"""Starting a project, and getting the libraries that it names."""
