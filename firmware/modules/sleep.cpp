@@ -48,7 +48,8 @@ bool can_power_down() {
   uint8_t controls = TCCR0A | TCCR1A | TCCR2A;
 #ifdef PORTL
   // INT4 and up see an edge only with a clock.
-  users |= TIMSK3 | TIMSK4 | TIMSK5 | UCSR1B | UCSR2B | UCSR3B | (EIMSK & 0xF0);
+  users |= TIMSK3 | TIMSK4 | TIMSK5 | (EIMSK & 0xF0);
+  users |= (UCSR1B | UCSR2B | UCSR3B) & _BV(RXEN1);
   controls |= TCCR3A | TCCR4A | TCCR5A;
 #else
   users |= EIMSK;

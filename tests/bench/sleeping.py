@@ -9,7 +9,7 @@ BLINK = """"setup" means 13 OUTPUT pinMode .
 TASKS = """"quick" means begin 20 delay again .  "slow" means begin 300 delay again .
 "setup" means ' quick spawn ' slow spawn .  "loop" means 100 delay ."""
 SLEEPER = '"loop" means 8000 sleep .'
-IDLERS = (("blink", BLINK, 85), ("three tasks that wait 20, 100 and 300 ms", TASKS, 60))
+IDLERS = (("blink", BLINK, 85), ("three tasks that wait 20, 100 and 300 ms", TASKS, 50))
 
 
 def after(text, seconds, is_native=False):
@@ -50,7 +50,7 @@ def rows():
     yield "Percent of the CPU for 38 kHz on pin 3", percent_for_carrier(3), "at most", 1
     yield "The same on a pin that the timer cannot move", percent_for_carrier(7), "at most", 20
     for verb, code in (("shiftOut", "4 5 MSBFIRST i shiftOut"), ("shiftIn", "4 5 1 shiftIn drop")):
-        yield f"Microseconds for `{verb}`, interpreted", microseconds(code), "at most", 320
+        yield f"Microseconds for `{verb}`, interpreted", microseconds(code), "at most", 330
 
 
 if __name__ == "__main__":

@@ -34,14 +34,14 @@ def test_pwm_ends_in_a_steady_level(engine, code, level):
 
 
 @pytest.mark.parametrize("hertz", [31, 122, 262, 440, 1000, 3950, 20000])
-def test_a_tone_is_in_tune_and_the_same_on_both_engines(hertz):
+def test_a_tone_is_in_tune_and_the_same_on_every_engine(hertz):
     waves = []
     for engine in ENGINES_WITH_PINS:
         rig = start(f"8 {hertz} tone", engine)
         rig.advance(0.005 + 20 / hertz)
         waves.append(rig.wave(8).frequency)
-    assert waves == approx([hertz, hertz], rel=0.01)
-    assert waves[1] == approx(waves[0], rel=0.002 if hertz < 5000 else 0.01)
+    assert waves == approx([hertz] * len(waves), rel=0.01)
+    assert waves == approx([waves[0]] * len(waves), rel=0.002 if hertz < 5000 else 0.01)
 
 
 def test_a_tone_changes_and_ends(engine, board):

@@ -2,7 +2,7 @@
 
 from support.rigs import start
 
-_REACH_ALL = """
+REACH_ALL = """
 "reachAll" means  millis -7 = if
     8 440 9 toneFor  9 500 2500 servoRange  DEFAULT analogReference  PINB registerRead drop
     try 9 sleep catch drop then  0 watchdog
@@ -13,5 +13,5 @@ def start_chip(code, engine, board="uno", script="", before=""):
     """The code is the body of `setup`, and begins on the first line."""
     # Compiled whole, a program must work with no more than it reaches.
     reach = "" if engine == "native" else "reachAll"
-    source = f'"registers" library {before} "setup" means {reach} {code} .{_REACH_ALL}'
+    source = f'"registers" library {before} "setup" means {reach} {code} .{REACH_ALL}'
     return start(source, engine, board, script)
