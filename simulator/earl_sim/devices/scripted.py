@@ -4,6 +4,7 @@ Users write theirs against the public names here, through `earl.testing`, so tho
 """
 
 from abc import abstractmethod
+from collections import deque
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Self
@@ -98,6 +99,24 @@ class ScriptedDevice(Device):
             if (level := device._driven.get(pin)) is not None
         ]
         self.circuit.drive(pin, min(levels, default=None))
+
+
+class QueuingDevice(ScriptedDevice):
+    """One that does a thing at a time: what a script asks of it meanwhile waits its turn."""
+
+    def queue(self, steps: Steps) -> None:
+        self._queued.append(steps)
+        if len(self._queued) == 1:
+            self.start(self._work_off())
+
+    @cached_property
+    def _queued(self) -> deque[Steps]:
+        return deque()
+
+    def _work_off(self) -> Steps:
+        while self._queued:
+            yield from self._queued[0]
+            self._queued.popleft()
 
 
 class ScriptedI2cDevice(I2cDevice, ScriptedDevice):
