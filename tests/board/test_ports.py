@@ -10,7 +10,7 @@ import serial
 from click.testing import CliRunner
 from serial.tools import list_ports
 
-from earl.board.port_errors import cannot_open
+from earl.board.port_errors import cannot_open, unplugged
 from earl.board.ports import find_port
 from earl.board.wire import SerialWire
 from earl.cli.main import main
@@ -58,9 +58,24 @@ def test_several_boards_are_listed(attach):
 
 
 def test_with_no_board_the_other_devices_are_listed(attach):
-    attach(COM2=(0x2341, 0x8036))
-    with pytest.raises(BoardError, match=r"(?s)no board is attached.*COM2: unknown.*2341:8036"):
+    attach(COM2=(0x1199, 0x9071))
+    with pytest.raises(BoardError, match=r"(?s)no board is attached.*COM2: unknown.*1199:9071"):
         find_port(None)
+
+
+@pytest.mark.parametrize(
+    ("product", "name"), [(0x0069, "Uno R4 Minima"), (0x1002, "Uno R4 WiFi"), (0x8036, "Leonardo")]
+)
+def test_a_board_with_another_chip_is_named(attach, product, name):
+    attach(COM2=(0x2341, product))
+    for device in (None, "COM2"):
+        with pytest.raises(BoardError, match=f"(?s){name}.*does not support.*R3") as refusal:
+            find_port(device)
+        assert "cable" not in str(refusal.value)
+    assert find_port(None, any_board=True).device == "COM2"
+    assert "does not support" in CliRunner().invoke(main, ["boards", "--ask"]).stdout
+    attach(COM2=(0x2341, product), COM3=(0x2341, 0x0043))
+    assert find_port(None).device == "COM3"
 
 
 def test_boards_can_ask_each_bootloader(attach, tmp_path):
@@ -122,3 +137,13 @@ def test_a_forbidden_port_names_the_group_that_it_really_has(tmp_path):
 def test_the_errors_of_windows(cause, said):
     error = serial.SerialException(f"could not open port 'COM3': {cause}")
     assert said in str(cannot_open("COM3", error))
+
+
+@pytest.mark.parametrize("text", ["A device is not functioning.", "Ein Ger\u00e4t (5) streikt."])
+def test_a_driver_that_refuses_is_told_from_a_busy_port(text):
+    cause = f"PermissionError(13, '{text}', None, 31)"
+    refusal = serial.SerialException(f"Cannot configure port. Original message: {cause}")
+    for said in (cannot_open("COM3", refusal), unplugged("COM3", refusal)):
+        assert "CH340 driver" in str(said) and "busy" not in str(said)
+    gone = serial.SerialException(f"ClearCommError failed ({cause})")
+    assert "was unplugged" in str(unplugged("COM3", gone))

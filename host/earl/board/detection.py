@@ -1,15 +1,17 @@
 """Gets a board into its bootloader, and works out which board it is."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from earl.board.bootloader import Bootloader, LineFault
+from earl.board.ports import SUPPORTED
 from earl.board.stk500v1 import Stk500v1
 from earl.board.stk500v2 import Stk500v2
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
 from earl.toolchain.stamp import Holding, read_holding
 from earl_sim.spec.boards import REAL_BOARDS, Board
-from earl_sim.spec.chips import DIALECTS, Dialect
+from earl_sim.spec.chips import ATMEGA328P, ATMEGABOOT, DIALECTS, Dialect
 
 _PROTOCOLS: dict[str, Callable[[Wire, Dialect], Bootloader]] = {
     "stk500v1": Stk500v1,
@@ -18,6 +20,11 @@ _PROTOCOLS: dict[str, Callable[[Wire, Dialect], Bootloader]] = {
 # Bytes sent while the chip starts up are lost. The second pause suits slower reset circuits.
 _PAUSES = (0.15, 0.35)
 _PATIENCE = 8.0
+# Of boards that look like a Nano, but have an ATmega168 or an ATmega8.
+_OLDER_BOOTLOADER = replace(ATMEGABOOT, baud=19_200)
+# Its bootloader begins here, and soon sets a register that no ATmega has.
+_LGT8F_BOOTLOADER = 0x7400
+_CLEAR_R1, _STORE_TO_PMCR = b"\x11\x24", b"\x93\xf2\x00"
 # For naming a chip that no board here has.
 _CHIPS = {
     "1e950f": "ATmega328P",
@@ -25,6 +32,9 @@ _CHIPS = {
     "1e9516": "ATmega328PB",
     "1e9801": "ATmega2560",
     "1e9406": "ATmega168",
+    "1e940b": "ATmega168P",
+    "1e9307": "ATmega8",
+    "1e9587": "ATmega32U4",
     "1e9703": "ATmega1280",
 }
 
@@ -36,6 +46,8 @@ def enter_bootloader(wire: Wire, expected: Dialect, notify: Callable[[str], None
         for dialect in dict.fromkeys((expected, *DIALECTS)):
             if loader := _reset_and_greet(wire, dialect, pause):
                 return loader
+    if loader := _reset_and_greet(wire, _OLDER_BOOTLOADER, _PAUSES[0]):
+        return loader
     notify(f"No answer on {wire.name} yet. If the board does not reset by itself, press reset now.")
     while wire.now() < deadline:
         if loader := _greet(wire, expected):
@@ -89,13 +101,19 @@ def _boards_that_answer_as(loader: Bootloader) -> list[Board]:
         for board in REAL_BOARDS.values()
         if board.bootloader.dialect == loader.dialect and signature in board.mcu.signatures
     ]
-    if not fitting:
-        chip = _CHIPS.get(signature, f"unknown chip (signature {signature})")
-        raise BoardError(
-            f"the board on {loader.wire.name} has an {chip}",
-            "EARL needs an ATmega328P (Uno, Nano) or an ATmega2560 (Mega)",
-        )
-    return fitting
+    if fitting and not (fitting[0].mcu == ATMEGA328P and _is_lgt8f(loader)):
+        return fitting
+    named = _CHIPS.get(signature, f"unknown chip (signature {signature})")
+    chip = "LGT8F328P" if fitting else named
+    raise BoardError(
+        f"the board on {loader.wire.name} has an {chip}, which EARL does not support", SUPPORTED
+    )
+
+
+def _is_lgt8f(loader: Bootloader) -> bool:
+    """This chip gives an ATmega328P's signature, but has another clock, flash and EEPROM."""
+    code = loader.read(_LGT8F_BOOTLOADER, 48)
+    return code.startswith(_CLEAR_R1) and _STORE_TO_PMCR in code
 
 
 def _confirmed(ask: Callable[[], bytes]) -> bytes:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import stat
 import sys
 
@@ -16,8 +17,19 @@ else:
 
     PORT_ERRORS = (OSError, termios.error)
 
+# pyserial leaves only the text of Windows' error, whose last number is Windows' own.
+_WINDOWS_ERROR = re.compile(r"Error\(\d+, .*, (\d+)\)", re.DOTALL)
+_DEVICE_FAILS = 31
+# A port in use is "access denied", or a "sharing violation".
+_WINDOWS_CODES = {
+    **dict.fromkeys((2, 3, 433), errno.ENOENT),
+    **dict.fromkeys((5, 32), errno.EBUSY),
+}
+
 
 def cannot_open(port: str, error: Exception) -> BoardError:
+    if refusal := _driver_refusal(port, error):
+        return refusal
     code = _error_code(error)
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
         return BoardError(
@@ -38,7 +50,7 @@ def cannot_open(port: str, error: Exception) -> BoardError:
 def unplugged(port: str, error: Exception) -> BoardError:
     if isinstance(error, serial.SerialTimeoutException):
         return BoardError(f"{port} takes no data", "unplug the board and plug it in again")
-    return BoardError(
+    return _driver_refusal(port, error) or BoardError(
         f"the board on {port} was unplugged", "check the cable, plug it in and try again"
     )
 
@@ -48,10 +60,24 @@ def _error_code(error: BaseException) -> int | None:
     for cause in (error, error.__context__):
         if cause and cause.args and isinstance(cause.args[0], int):
             return cause.args[0]
-    # On Windows only the text is left, and a port in use is "access denied".
-    if "PermissionError" in str(error):
-        return errno.EBUSY
-    return errno.ENOENT if "FileNotFoundError" in str(error) else None
+    return _WINDOWS_CODES.get(_windows_number(error))
+
+
+def _windows_number(error: BaseException) -> int:
+    found = _WINDOWS_ERROR.search(str(error))
+    return int(found[1]) if found else 0
+
+
+def _driver_refusal(port: str, error: Exception) -> BoardError | None:
+    """Reading from an unplugged board can give the same number, so only setting up counts."""
+    number = _windows_number(error)
+    if number != _DEVICE_FAILS or not re.search("(open|configure) port", str(error)):
+        return None
+    return BoardError(
+        f"the driver of {port} refuses to set it up (Windows error {number})",
+        "newer CH340 drivers do this with some clones of that chip: in Device Manager, roll the "
+        "driver back or install its version 3.5 of 2019, then plug the board in again",
+    )
 
 
 def _permission_hint(port: str) -> str:

@@ -22,7 +22,7 @@ def command(ask: bool, device: str | None) -> None:
         click.echo("No board is attached. `earl emulate` makes one without hardware.", err=True)
     for port in ports:
         line = _describe(port)
-        if ask and port.product:
+        if ask and port.product and port.is_supported:
             try:
                 line += f": {survey(port)}"
             except BoardError as error:

@@ -5,6 +5,8 @@ import queue
 import sys
 import threading
 
+from earl.terminal import windows
+
 _CHUNK = 4096
 
 
@@ -42,12 +44,17 @@ class TerminalInput:
 
     def _pump(self) -> None:
         try:
-            # Unbuffered: a thread stuck in a buffered read would block Python's shutdown.
-            while chunk := os.read(sys.stdin.fileno(), _CHUNK):
+            while chunk := self._read_chunk():
                 self._chunks.put(chunk)
         except (OSError, ValueError, AttributeError):
             pass  # A closed or missing standard input has ended.
         self._chunks.put(b"")
+
+    def _read_chunk(self) -> bytes:
+        if windows.is_windows() and self.interactive:
+            return windows.read_typed_line()
+        # Unbuffered: a thread stuck in a buffered read would block Python's shutdown.
+        return os.read(sys.stdin.fileno(), _CHUNK)
 
 
 def write_output(data: bytes) -> None:
@@ -69,7 +76,8 @@ class LedDisplay:
 
     @staticmethod
     def wanted() -> bool:
-        return sys.stderr is not None and sys.stderr.isatty()
+        is_terminal = sys.stderr is not None and sys.stderr.isatty()
+        return is_terminal and (not windows.is_windows() or windows.enable_escape_codes())
 
     def note(self, level: int) -> None:
         self._unshown = level

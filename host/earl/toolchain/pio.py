@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import subprocess
 import sys
 import tempfile
@@ -11,9 +12,10 @@ from pathlib import Path
 
 from earl.source.messages import BoardError
 from earl.toolchain.cache import Files, write_files
-from earl.toolchain.system import INSTALL_TOOLCHAIN
+from earl.toolchain.system import INSTALL_ROSETTA, INSTALL_TOOLCHAIN, lacks_rosetta
 
 _SHOWN_LINES = 40
+_PASSED_ON = ("PLATFORMIO_CORE_DIR", "PLATFORMIO_SYSTEM_TYPE")
 
 
 @contextmanager
@@ -26,8 +28,11 @@ def built(project: Files, environment: str, offline: bool, target: str = "") -> 
         variables = {
             name: value
             for name, value in os.environ.items()
-            if not name.startswith("PLATFORMIO_") or name == "PLATFORMIO_CORE_DIR"
+            if not name.startswith("PLATFORMIO_") or name in _PASSED_ON
         }
+        # PlatformIO has no avr-gcc for Windows on ARM, which runs the one for Intel.
+        if platform.system() == "Windows" and platform.machine().lower() in ("arm64", "aarch64"):
+            variables.setdefault("PLATFORMIO_SYSTEM_TYPE", "windows_amd64")
         variables["PLATFORMIO_SETTING_ENABLE_TELEMETRY"] = "no"
         variables["PLATFORMIO_DISABLE_UPGRADE_CHECK"] = "true"
         if offline:
@@ -70,7 +75,9 @@ def _scons_package() -> Files:
 
 def _failure(environment: str, log: str, offline: bool) -> BoardError:
     hint = ""
-    if not offline:
+    if lacks_rosetta(log):
+        hint = INSTALL_ROSETTA
+    elif not offline:
         hint = f"PlatformIO needs the network once, to fetch its compiler; or, {INSTALL_TOOLCHAIN}"
     elif "avr/pgmspace.h: No such file" in log:
         hint = INSTALL_TOOLCHAIN

@@ -9,6 +9,13 @@ from earl.toolchain.cache import tool_identity
 
 _PACKAGES = "gcc-avr avr-libc arduino-core-avr"
 INSTALL_TOOLCHAIN = f"on Debian or Ubuntu, run: sudo apt install {_PACKAGES}"
+INSTALL_ROSETTA = (
+    "this avr-gcc is for Intel Macs, and needs Rosetta; run: softwareupdate --install-rosetta"
+)
+
+
+def lacks_rosetta(complaint: str) -> bool:
+    return "Bad CPU type in executable" in complaint
 
 
 def arduino_folder() -> Path:
