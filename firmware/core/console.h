@@ -19,7 +19,7 @@ EARL_EXPORT int16_t get();
 
 // How many bytes `get` has, and the first of them. Only the module `serial_buffers` needs these.
 uint8_t waiting();
-uint8_t peek();
+int16_t peek();
 
 // While this is true, `run` returns PAUSED between instructions. The port clears it.
 bool attention();

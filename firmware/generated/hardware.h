@@ -123,5 +123,20 @@ EARL_QUICK int32_t input_waiting();
 // Wait until all output has left the board.
 EARL_QUICK void flush_output();
 
+// Set the serial line to n1 baud; 0 if it cannot.
+EARL_QUICK int32_t set_rate(int32_t n1);
+
+// Port n1: 1 if begun, 0 if not, -1 if none.
+EARL_QUICK int32_t uart_state(int32_t n1);
+
+// As `_setRate` for port n1, buffered at p.
+EARL_EXPORT int32_t uart_begin(Span p, int32_t n1, int32_t n2);
+
+// Queue byte n2 for port n1.
+EARL_QUICK void uart_send(int32_t n1, int32_t n2);
+
+// On port n1: read, peek, count or flush.
+EARL_QUICK int32_t uart_step(int32_t n1, int32_t n2);
+
 // Pull pin n1 low for n2 microseconds. Read it n3 later or, if n3 is 0, drive it high.
 EARL_EXPORT int32_t time_slot(int32_t n1, int32_t n2, int32_t n3);

@@ -3,9 +3,9 @@
 
 // EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can.
 #if !defined(EARL_MODULES) && defined(__AVR__)
-#define EARL_MODULES 0x7ffffffff
+#define EARL_MODULES 0x1fffffffff
 #elif !defined(EARL_MODULES)
-#define EARL_MODULES 0x201ffdfff
+#define EARL_MODULES 0x801ffdfff
 #endif
 #define EARL_MODULE_BYTES 5
 #if EARL_MODULES >> 0 & 1
@@ -108,8 +108,14 @@
 #define EARL_SERIAL_BUFFERS
 #endif
 #if EARL_MODULES >> 33 & 1
-#define EARL_ELEMENTS
+#define EARL_SERIAL_RATE
 #endif
 #if EARL_MODULES >> 34 & 1
+#define EARL_UARTS
+#endif
+#if EARL_MODULES >> 35 & 1
+#define EARL_ELEMENTS
+#endif
+#if EARL_MODULES >> 36 & 1
 #define EARL_TIME_SLOTS
 #endif

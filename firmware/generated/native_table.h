@@ -163,5 +163,26 @@
 #else
   NATIVE flush_output, far_slow, far_slow
 #endif
+#ifdef EARL_SERIAL_RATE
+  NATIVE set_rate, _ZN4earl4port8set_rateEl, take_1_give_1
+#else
+  NATIVE set_rate, far_slow, far_slow
+#endif
+#ifdef EARL_UARTS
+  NATIVE uart_state, _ZN4earl4port10uart_stateEl, take_1_give_1
+#else
+  NATIVE uart_state, far_slow, far_slow
+#endif
+  NATIVE uart_begin, far_slow, far_slow
+#ifdef EARL_UARTS
+  NATIVE uart_send, _ZN4earl4port9uart_sendEll, take_2_give_0
+#else
+  NATIVE uart_send, far_slow, far_slow
+#endif
+#ifdef EARL_UARTS
+  NATIVE uart_step, _ZN4earl4port9uart_stepEll, take_2_give_1
+#else
+  NATIVE uart_step, far_slow, far_slow
+#endif
   NATIVE size, far_slow, far_slow
   NATIVE time_slot, far_slow, far_slow

@@ -4,7 +4,8 @@
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
   12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
-  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 60, 253, 13, 13, 60, 60, 60, 13, 1, 1, 0, 5, 253,
+  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 60, 253, 13, 13, 60, 60, 60, 13, 1, 1, 0, 13, 13,
+  125, 60, 61, 5, 253,
 };
 
 inline void call_native(uint8_t number, Cell* inputs) {
@@ -140,11 +141,26 @@ inline void call_native(uint8_t number, Cell* inputs) {
 #ifdef EARL_SERIAL_BUFFERS
     case 48: return port::flush_output();
 #endif
+#ifdef EARL_SERIAL_RATE
+    case 49: return set_integer(inputs, port::set_rate(inputs[0].integer));
+#endif
+#ifdef EARL_UARTS
+    case 50: return set_integer(inputs, port::uart_state(inputs[0].integer));
+#endif
+#ifdef EARL_UARTS
+    case 51: return set_integer(inputs, port::uart_begin(span_of(inputs + 0), inputs[1].integer, inputs[2].integer));
+#endif
+#ifdef EARL_UARTS
+    case 52: return port::uart_send(inputs[0].integer, inputs[1].integer);
+#endif
+#ifdef EARL_UARTS
+    case 53: return set_integer(inputs, port::uart_step(inputs[0].integer, inputs[1].integer));
+#endif
 #ifdef EARL_ELEMENTS
-    case 49: return native::size(inputs);
+    case 54: return native::size(inputs);
 #endif
 #ifdef EARL_TIME_SLOTS
-    case 50: return set_integer(inputs, port::time_slot(inputs[0].integer, inputs[1].integer, inputs[2].integer));
+    case 55: return set_integer(inputs, port::time_slot(inputs[0].integer, inputs[1].integer, inputs[2].integer));
 #endif
   }
   fault(Fault::BAD_CODE);

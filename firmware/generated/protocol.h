@@ -29,7 +29,7 @@ enum RunFlag : uint8_t { INPUT_ENDS = 1, ASK_AGAIN = 2, RELEASE = 4 };
 struct State {
   uint8_t sequence;
   Status status;
-  bool greeted;
+  uint8_t greeted;               // 1 after HELLO, 0 after a reset, and 2 after `restart`.
   bool asked;                    // The program has looked for input and found none.
   volatile uint8_t received;     // Both count input,
   volatile uint8_t taken;        // and wrap at 256.
@@ -37,6 +37,7 @@ struct State {
   uint16_t output_crc;
   uint8_t input_ended;
   volatile uint8_t ring[64];     // Input, at its count modulo the size.
+  volatile bool watched;         // A host wants notices.
   bool held;                     // The program may not run.
   volatile bool hosted;          // A host has knocked.
   volatile uint8_t expected;     // The knock's next byte; not 0 within a frame.
@@ -47,7 +48,7 @@ struct State {
   uint8_t size;
   uint8_t request[48];           // With a byte to spare, to tell one too long.
 };
-static_assert(offsetof(State, request) == 83, "it must have no padding");
+static_assert(offsetof(State, request) == 84, "it must have no padding");
 
 }  // namespace protocol
 }  // namespace earl

@@ -6,7 +6,7 @@
 namespace earl {
 namespace port {
 
-int32_t peek_input() { return console::waiting() ? console::peek() : console::END_OF_INPUT; }
+int32_t peek_input() { return console::peek(); }
 
 int32_t input_waiting() { return console::waiting(); }
 

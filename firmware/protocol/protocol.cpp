@@ -77,10 +77,10 @@ EARL_OUTLINE void answer() {
   const uint8_t* data = state.request + REQUEST_HEAD;
   uint8_t* const memory = reinterpret_cast<uint8_t*>(&machine);
 
-  if (command == HELLO) state.greeted = true;
+  if (command == HELLO) state.greeted = 1;
   state.held = command != RUN;
   // A repeated request is only answered. So is any that was meant for the board before its reset.
-  if (state.greeted && sequence != state.sequence) {
+  if (state.greeted == 1 && sequence != state.sequence) {
     for (uint8_t left = data_size(); left; left--, data++) {
       if (command == RUN) store_input(*data);
       if (command == WRITE && address < sizeof machine) memory[address++] = *data;
@@ -165,6 +165,10 @@ void take_turn() {
 
 }  // namespace protocol
 
+protocol::State* line_state() { return &earl_protocol; }
+
+uint8_t line_state_size() { return sizeof earl_protocol; }
+
 namespace console {
 
 using protocol::state;
@@ -191,12 +195,17 @@ int16_t get() {
 }
 
 uint8_t waiting() {
+  // A program may be waiting for more than it has.
+  if (!state.asked && !state.input_ended) protocol::call_host();
+  state.asked = true;
   uint8_t count = state.received;
   if (state.expected) count = state.before_knock;
   return count - state.taken;
 }
 
-uint8_t peek() { return state.ring[state.taken % protocol::RING_SIZE]; }
+int16_t peek() {
+  return protocol::has_input() ? state.ring[state.taken % protocol::RING_SIZE] : END_OF_INPUT;
+}
 
 }  // namespace console
 }  // namespace earl

@@ -4,7 +4,14 @@
 
 #include <stdint.h>
 
+#include "generated/protocol.h"
+
 namespace earl {
+
+// With no interpreter, only the members before `held` exist.
+protocol::State* line_state();
+uint8_t line_state_size();
+
 namespace protocol {
 
 // Take a byte from the line. It may interrupt anything else.

@@ -14,7 +14,7 @@ void send(uint8_t byte);
 // Set what `console::attention` answers.
 void set_attention(bool wanted);
 
-// Let 20 microseconds pass.
+// Let 20 microseconds pass, or so much more that 255 of these outlast a byte on a slow line.
 void tick();
 
 }  // namespace serial

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from earl.board.watching import WatchingWire, summons_at
 from earl.board.wire import Wire
 from earl_sim.spec.boards import BAUD
 from earl_sim.spec.chips import Dialect
@@ -39,17 +40,26 @@ class Bootloader(ABC):
     def write_page(self, address: int, data: bytes) -> None: ...
 
     @abstractmethod
-    def _say_goodbye(self) -> None: ...
+    def _say_goodbye(self, then: bytes) -> None:
+        """`then` follows on the line with no pause."""
 
-    def leave(self) -> bytes:
+    def check_can_write(self, page: bytes) -> None:  # noqa: B027
+        """Before anything is written. Raises a BoardError if it could not take these bytes."""
+
+    def leave(self, gives_notices: bool = False) -> bytes:
         """Start the firmware, and return what has been read of its output already."""
+        wire = self.wire
+        watcher = wire if gives_notices and isinstance(wire, WatchingWire) else None
         try:
-            self._say_goodbye()
+            self._say_goodbye(summons_at(self.dialect.baud) if watcher else b"")
         except LineFault:
             # It leaves by itself after a second of silence.
             self._inbox.clear()
-        self.wire.set_baud(BAUD)
-        self.wire.sleep(self.dialect.leaves_within)
+        if watcher:
+            watcher.meet_at_start()
+        else:
+            wire.set_baud(BAUD)
+            wire.sleep(self.dialect.leaves_within)
         return bytes(self._inbox)
 
     def _take(self, count: int, deadline: float) -> bytes:

@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 from earl.board.connection import Connection, NoAnswer
 from earl.board.programmer import Programmer
+from earl.board.watching import WatchingWire, note_port
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
 from earl.toolchain.stamp import Kind
+from earl_sim.spec.areas.line import RATE_MODULE
 from earl_sim.spec.boards import BAUD, Board
 
 
@@ -15,7 +17,13 @@ class OtherFirmware(BoardError):
 
 
 class NoInterpreter(OtherFirmware):
-    """The board's program was compiled whole. It has just started, and speaks plain serial."""
+    """The board's program was compiled whole. It is running, and speaks plain serial."""
+
+    def __init__(self, port: str) -> None:
+        super().__init__(
+            f"the program on {port} was compiled with --native, so it has no interpreter",
+            "flash it without --native; verbs that are marked `native` are still compiled",
+        )
 
 
 def connect(
@@ -29,7 +37,13 @@ def connect(
 
     The bootloader says whose firmware it holds, so that another sketch is sent nothing.
     """
+    watcher = wire if isinstance(wire, WatchingWire) else None
+    # A knock at the wrong rate would reach the program as input.
+    if watcher and watcher.is_noted and watcher.find():
+        return _found(watcher, write)
     if connection := _running_firmware(wire, write):
+        if watcher and RATE_MODULE in connection.modules:
+            watcher.find()
         return connection
     programmer = Programmer(wire, wanted, likely, notify)
     try:
@@ -38,19 +52,27 @@ def connect(
         wire.set_baud(BAUD)
         if connection := _running_firmware(wire, write):
             return connection
+        if watcher and watcher.find():
+            return _found(watcher, write)
         raise
     write(programmer.leave())
     if holding and holding.kind is Kind.STANDALONE:
-        raise NoInterpreter(
-            f"the program on {wire.name} was compiled with --native, so it has no interpreter",
-            "flash it without --native; verbs that are marked `native` are still compiled",
-        )
+        raise NoInterpreter(wire.name)
     if not (holding and holding.kind is Kind.FIRMWARE):
         raise OtherFirmware(
             f"the board on {wire.name} has no EARL firmware",
             f"`earl flash --port {wire.name}` puts it there, in place of the present sketch",
         )
     return Connection(wire, write)
+
+
+def _found(wire: WatchingWire, write: Callable[[bytes], None]) -> Connection:
+    note_port(wire.name, gives_notices=True)
+    if wire.is_standalone:
+        raise NoInterpreter(wire.name)
+    connection = Connection(wire, write)
+    connection.greet()
+    return connection
 
 
 def _running_firmware(wire: Wire, write: Callable[[bytes], None]) -> Connection | None:

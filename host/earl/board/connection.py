@@ -4,21 +4,34 @@ import contextlib
 from collections.abc import Callable
 
 from earl.board.output import CheckedOutput
+from earl.board.watching import WatchingWire, seconds_per_byte
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
 from earl.toolchain.stamp import IMAGE_ALIGNMENT
 from earl_sim.spec import frames
-from earl_sim.spec.boards import board_of_family
-from earl_sim.spec.frames import FRAME, MOST_DATA, Command, Reply, RunFlag, parse_reply, unescape
+from earl_sim.spec.boards import BAUD, board_of_family
+from earl_sim.spec.frames import (
+    FRAME,
+    MOST_DATA,
+    Command,
+    Greeted,
+    Reply,
+    RunFlag,
+    parse_reply,
+    unescape,
+)
 from earl_sim.spec.image import FIRST_LEVEL
 from earl_sim.spec.modules import FIRST_MODULES, from_bits
 from earl_sim.spec.state import Status
 
 _RETRY_SECONDS = 0.2
 _PATIENCE = 5.0
-# 35 ms of these outlast a board that is still starting, and a program that masks interrupts.
-_PREAMBLE = frames.START * 400
+# So long a run of START outlasts a board that is starting, and a program that masks interrupts.
+_PREAMBLE_SECONDS = 0.035
 _MOST_READ = 128
+# With a greeting, escapes, and some output before it.
+_REPLY_BYTES = 64
+_USUAL_BYTE_SECONDS = 10 / BAUD
 _BAD_LINE = "try another cable or socket, and take any wires off pins 0 and 1"
 
 
@@ -28,6 +41,11 @@ class NoAnswer(BoardError):
 
 class Restarted(Exception):
     """The board was reset since the last request, which it did not carry out."""
+
+    def __init__(self, by_program: bool = False) -> None:
+        super().__init__()
+        # Then the line is still hosted, and the input that the board holds is kept.
+        self.by_program = by_program
 
 
 class Connection:
@@ -41,7 +59,7 @@ class Connection:
         self.hosted = False
         # The board has asked to be spoken to.
         self.called = False
-        self.reply = Reply(0, Status.RUNNING, False, False, 0, 0, 0, 0, b"")
+        self.reply = Reply(0, Status.RUNNING, Greeted.NOT_SINCE_RESET, False, 0, 0, 0, 0, b"")
         self.answered_at = wire.now()
         self._inbox = b""
         self._sequence = 0
@@ -130,16 +148,21 @@ class Connection:
         size = data[0] if is_read else None if command is Command.HELLO else 0
         loud = not self.hosted or (self._hard_of_hearing and not self._paused)
         deadline, repeated = self.wire.now() + patience, False
+        may_search = isinstance(self.wire, WatchingWire) and self.wire.is_watching and patience > 1
         while True:
-            self.wire.write(_PREAMBLE + message if loud or repeated else message)
-            if answer := self._await_reply(size):
+            starts = int(_PREAMBLE_SECONDS / seconds_per_byte(self.wire)) * (loud or repeated)
+            self.wire.write(frames.START * starts + message)
+            if answer := self._await_reply(size, len(message)):
                 break
             if self.wire.now() >= deadline:
-                raise NoAnswer(f"the board on {self.wire.name} does not answer", _BAD_LINE)
+                # After its reset button, the board may have taken up another rate unheard.
+                if not (may_search and isinstance(self.wire, WatchingWire) and self.wire.find()):
+                    raise NoAnswer(f"the board on {self.wire.name} does not answer", _BAD_LINE)
+                deadline, may_search = self.wire.now() + patience, False
             repeated = True
             self._hard_of_hearing |= self.hosted and not self._paused
         before, reply = answer
-        was_hosted = self.hosted and reply.greeted
+        was_hosted = self.hosted and reply.greeted != Greeted.NOT_SINCE_RESET
         self.reply, self.answered_at = reply, self.wire.now()
         self.hosted, self.called, self._paused = True, False, command is not Command.RUN
         if not was_hosted:
@@ -148,16 +171,19 @@ class Connection:
         elif not self.output.settle(before, reply):
             text = f"the line from {self.wire.name} dropped or garbled some of the output"
             self.on_garbled(BoardError(text, _BAD_LINE))
-        if not reply.greeted:
-            raise self.nonsense() if command is Command.HELLO else Restarted()
+        if reply.greeted != Greeted.YES:
+            by_program = reply.greeted == Greeted.NOT_SINCE_RESTART
+            raise self.nonsense() if command is Command.HELLO else Restarted(by_program)
         return reply.data
 
-    def _await_reply(self, size: int | None) -> tuple[bytes, Reply] | None:
+    def _await_reply(self, size: int | None, request_bytes: int) -> tuple[bytes, Reply] | None:
         """The reply to the present request, and the bytes before it.
 
         A CRC can miss a dropped or repeated byte, so the size of its data is checked too.
         """
-        deadline, searched = self.wire.now() + _RETRY_SECONDS, 0
+        on_line = request_bytes + _REPLY_BYTES + 2 * (size or 0)
+        slowness = max(0, seconds_per_byte(self.wire) - _USUAL_BYTE_SECONDS)
+        deadline, searched = self.wire.now() + _RETRY_SECONDS + on_line * slowness, 0
         while (left := deadline - self.wire.now()) > 0:
             self._inbox += self.wire.read(left)
             for found in FRAME.finditer(self._inbox, searched):

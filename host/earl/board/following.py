@@ -24,14 +24,15 @@ class Follower:
         connection.run(RunFlag.ASK_AGAIN)
         while connection.can_go_on and not stop():
             reply = connection.reply
-            if reply.wants_input and not (self.unsent or ended):
+            if reply.asked and not (self.unsent or ended):
                 chunk = self._read_input()
                 self.unsent, ended = chunk or b"", chunk == b""
                 connection.called |= ended
             room = min(MOST_DATA, RING_SIZE - (reply.received - reply.taken) % 256)
             if self.unsent and room >= min(len(self.unsent), _WORTH_SENDING):
-                piece, self.unsent = self.unsent[:room], self.unsent[room:]
-                connection.run(RunFlag.ASK_AGAIN, piece)
+                # In this order, since a board that has restarted does not take it.
+                connection.run(RunFlag.ASK_AGAIN, self.unsent[:room])
+                self.unsent = self.unsent[room:]
             elif (
                 connection.called or connection.wire.now() - connection.answered_at > _POLL_SECONDS
             ):

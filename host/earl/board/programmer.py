@@ -8,6 +8,7 @@ from typing import TypeVar
 from earl.board.bootloader import Bootloader, LineFault
 from earl.board.detection import ask_holding, enter_bootloader, identify, reenter_bootloader
 from earl.board.upload import Progress, Trust, Upload
+from earl.board.watching import gives_notices, note_port
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
 from earl.symbols.program_map import ProgramMap
@@ -56,6 +57,7 @@ class Programmer:
         self._board: Board | None = None
         self._loader: Bootloader | None = None
         self._faults = 0
+        self._gives_notices = False
 
     def identify(self) -> Board:
         """Ask the bootloader, the first time. The board stays in it for a second."""
@@ -111,12 +113,17 @@ class Programmer:
 
         pages = self._with_bootloader(attempt)
         retries, self._faults = self._faults, 0
+        kind = Kind.FIRMWARE if flash.firmware else Kind.STANDALONE
+        modules = flash.firmware.modules if flash.firmware else frozenset()
+        self._note(Holding(kind, board.family, modules=modules))
         return Flashed(board, firmware_written, pages, retries, self.leave())
 
     def holding(self) -> Holding | None:
         """What flash holds, or None with no trace of EARL. Follow with `leave`."""
         board = self.identify()
-        return self._with_bootloader(lambda loader: ask_holding(loader, board))
+        holding = self._with_bootloader(lambda loader: ask_holding(loader, board))
+        self._note(holding)
+        return holding
 
     def read_image(self) -> Image | None:
         """The stored image, or None when the board holds no whole one. Follow with `leave`."""
@@ -134,7 +141,11 @@ class Programmer:
     def leave(self) -> bytes:
         """Start the firmware, and return what has been read of its output already."""
         loader, self._loader = self._loader, None
-        return loader.leave() if loader else b""
+        return loader.leave(self._gives_notices) if loader else b""
+
+    def _note(self, holding: Holding | None) -> None:
+        self._gives_notices = gives_notices(holding)
+        note_port(self.wire.name, self._gives_notices)
 
     def _board_for(self, image: Image) -> Board:
         board = self.identify()

@@ -35,14 +35,14 @@ class Stk500v1(Bootloader):
         self._load_address(address)
         self._ask(_WRITE_PAGE + len(data).to_bytes(2, "big") + _FLASH + data)
 
-    def _say_goodbye(self) -> None:
-        self._ask(_LEAVE)
+    def _say_goodbye(self, then: bytes) -> None:
+        self._ask(_LEAVE, then=then)
 
     def _load_address(self, address: int) -> None:
         self._ask(_LOAD_ADDRESS + (address // 2).to_bytes(2, "little"))
 
-    def _ask(self, command: bytes, count: int = 0) -> bytes:
-        self.wire.write(command + _END)
+    def _ask(self, command: bytes, count: int = 0, then: bytes = b"") -> bytes:
+        self.wire.write(command + _END + then)
         answer = self._take(count + 2, self.wire.now() + REPLY_TIMEOUT)
         if not (answer.startswith(_IN_SYNC) and answer.endswith(_OK)):
             raise LineFault("the bootloader's answer was garbled")

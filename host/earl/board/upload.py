@@ -57,6 +57,9 @@ class Upload:
     def run(self, trust: Trust, progress: Progress) -> int:
         """Returns the number of pages written."""
         steps = self._plan_standalone(trust) if self._is_standalone else self._plan(trust)
+        for step in steps:
+            if step.write:
+                self._loader.check_can_write(step.data)
         label = "Firmware and program" if self.replaces_firmware else "Program"
         for done, step in enumerate(steps, 1):
             if step.write:

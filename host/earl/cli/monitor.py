@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from earl.board.ports import find_port
+from earl.board.watching import WatchingWire
 from earl.board.wire import SerialWire
 from earl.building.builds import Build
 from earl.building.recipes import Recipe
@@ -26,7 +27,7 @@ from earl_sim.spec.boards import BAUD, Board
     type=click.IntRange(300, 2_000_000),
     default=BAUD,
     metavar="RATE",
-    help="For a sketch with another rate than 115200. Implies --plain.",
+    help="For a sketch that is not EARL's, at another rate than 115200. Implies --plain.",
 )
 def command(
     file: Path | None,
@@ -48,10 +49,12 @@ def command(
             return None
         return Recipe(str(file) if file else None, lang, list(libraries)).build(board)
 
-    found = find_port(port)
+    plain = plain or baud != BAUD
+    found = find_port(port, any_board=plain)
     monitor = Monitor(TerminalInput(), write_output, notify, build_for)
-    with SerialWire(found.device, baud) as wire:
-        if plain or baud != BAUD:
-            monitor.copy(wire)
-        else:
+    if plain:
+        with SerialWire(found.device, baud) as plain_wire:
+            monitor.copy(plain_wire)
+    else:
+        with WatchingWire(SerialWire(found.device)) as wire:
             raise click.exceptions.Exit(monitor.attach(wire, found.likely_board))

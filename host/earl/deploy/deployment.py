@@ -1,6 +1,7 @@
 """Build, flash and monitor a program: once, or again on each save."""
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from earl.board.flashed import remember
 from earl.board.ports import Port
 from earl.board.programmer import Flashed, Programmer
 from earl.board.progress import progress_bar
+from earl.board.watching import WatchingWire
 from earl.board.wire import SerialWire, Wire
 from earl.building.builds import Build, is_image, load_image
 from earl.building.recipes import Recipe
@@ -40,7 +42,7 @@ class Deployment:
         built = self._build(recipe, self.board) if self.board else None
         flash = flash_for(built.image, built.image.board, program_map=built.map) if built else None
         port = find_port()
-        with SerialWire(port.device) as wire:
+        with closing(self._open(port)) as wire:
             programmer = self._connect(wire, port)
             built = built or self._build(recipe, programmer.identify())
             output = self._flash(programmer, built, recipe, self.force, flash)
@@ -56,7 +58,7 @@ class Deployment:
         saves.watch(Path(name) for name in (self.path, *self.libraries) if name)
         running: Build | None = None
         monitor = Monitor(TerminalInput(), write_output, self.notify, lambda _: running)
-        with SerialWire(port.device) as wire:
+        with closing(self._open(port)) as wire:
             programmer = self._connect(wire, port)
             while True:
                 try:
@@ -80,6 +82,10 @@ class Deployment:
                     monitor.watch(wire, output, stop=saves.happened)
                 _discard_output(wire, stop=saves.happened)
                 saves.wait()
+
+    def _open(self, port: Port) -> Wire:
+        wire = SerialWire(port.device)
+        return WatchingWire(wire) if self.monitor else wire
 
     def _connect(self, wire: Wire, port: Port) -> Programmer:
         programmer = Programmer(wire, self.board, port.likely_board, self.notify)

@@ -8,6 +8,7 @@ from earl.board.connection import Connection, Restarted
 from earl.board.flashed import recall_map, recall_map_by_crc
 from earl.board.following import Follower
 from earl.board.inspecting import fault_of, read_image, read_members, read_state
+from earl.board.watching import WatchingWire, seconds_per_byte
 from earl.board.wire import Wire
 from earl.building.builds import Build
 from earl.source.messages import BoardError, EarlError
@@ -34,7 +35,7 @@ _LONGEST_BUSY = 0.5
 
 
 class _PacedInput:
-    """For a program that cannot say how much input it has room for."""
+    """For a program with no protocol, which may be unable to say how much room it has."""
 
     def __init__(self, wire: Wire, terminal: TerminalInput) -> None:
         self._wire, self._terminal, self._unsent = wire, terminal, b""
@@ -44,9 +45,15 @@ class _PacedInput:
         self._due = min(self._wire.now() + _BUSY_PAUSE, self._latest)
 
     def send_if_due(self, pause: float) -> None:
-        now = self._wire.now()
+        wire, now = self._wire, self._wire.now()
         self._unsent = self._unsent or self._terminal.read(0) or b""
-        if self._unsent and now >= self._due:
+        # The reset button ends the notices unseen, so what is typed does not wait for them.
+        if isinstance(wire, WatchingWire) and wire.is_watching and not self._terminal.interactive:
+            if piece := self._unsent[: wire.input_room]:
+                wire.write(piece)
+                self._unsent = self._unsent[len(piece) :]
+        elif self._unsent and now >= self._due:
+            pause += _PLAIN_PIECE * seconds_per_byte(wire)
             self._wire.write(self._unsent[:_PLAIN_PIECE])
             self._unsent = self._unsent[_PLAIN_PIECE:]
             self._due, self._latest = now + pause, now + _LONGEST_BUSY
@@ -107,7 +114,7 @@ class Monitor:
                     screen.write(data)
                     paced.hold_back()
                     heard_at = wire.now()
-                if wire.now() - heard_at > _QUIET_SECONDS:
+                if wire.now() - heard_at > _quiet_seconds(wire):
                     screen.flush()
                 if self._has_stopped and not self._terminal.interactive:
                     return 1
@@ -123,8 +130,9 @@ class Monitor:
             while True:
                 try:
                     return follow(connection, follower, stop)
-                except Restarted:
-                    self._notify("The board was reset.")
+                except Restarted as restarted:
+                    if not restarted.by_program:
+                        self._notify("The board was reset.")
         finally:
             connection.release()
             self._screen.flush()
@@ -146,7 +154,7 @@ class Monitor:
         """As `stop`. What was held back for a while is no report after all."""
         if self._screen.held != self._held[0]:
             self._held = self._screen.held, wire.now()
-        elif wire.now() - self._held[1] > _QUIET_SECONDS:
+        elif wire.now() - self._held[1] > _quiet_seconds(wire):
             self._screen.flush()
         return stop()
 
@@ -166,7 +174,7 @@ class Monitor:
                 if connection.reply.status == Status.FAULTED:
                     self._explain(connection)
                     asked_about = b""
-            if typed := self._terminal.read(0):
+            if typed := follower.unsent or self._terminal.read(0):
                 self._hand_over(connection, follower, typed, stop)
         return 0
 
@@ -175,6 +183,7 @@ class Monitor:
     ) -> None:
         connection.greet()
         if not connection.can_go_on:
+            follower.unsent = b""
             self._notify("The program has stopped, so nothing reads that. Reset starts it again.")
             return
         follower.unsent = typed
@@ -224,6 +233,10 @@ class Monitor:
                 if is_named
                 else "  This PC did not flash the program. For its lines, use `earl monitor FILE`."
             )
+
+
+def _quiet_seconds(wire: Wire) -> float:
+    return _QUIET_SECONDS + 3 * seconds_per_byte(wire)
 
 
 def _first_map(builds: list[Build]) -> ProgramMap | None:

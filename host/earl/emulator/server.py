@@ -1,8 +1,11 @@
 """An emulated board behind a pseudo-terminal, running at the pace of the wall clock."""
 
 import contextlib
+import fcntl
 import os
 import re
+import struct
+import sys
 import termios
 import threading
 import time
@@ -21,6 +24,8 @@ _LONGEST_CATCH_UP = 0.02
 # Beyond this the host's writes wait in the terminal, as they would in a real driver.
 _MOST_UNSENT = 1024
 _OUTPUT_SPEED = 5
+# Linux's request for a terminal's settings, which end with its output rate as a number.
+_TCGETS2, _TERMIOS2 = 0x802C542A, struct.Struct("40xI")
 _BAUDS = {getattr(termios, n): int(n[1:]) for n in dir(termios) if re.fullmatch(r"B[1-9]\d*", n)}
 
 
@@ -79,7 +84,7 @@ class EmulatedBoard:
                 data = os.read(self._master, _MOST_UNSENT)
         if self._openings.opened_anew() and self._resets:
             chip.reset()
-        if baud := _BAUDS.get(termios.tcgetattr(self._master)[_OUTPUT_SPEED]):
+        if baud := _baud_of(self._master):
             chip.set_baud(baud)
         chip.send(data)
         chip.run(round(seconds * chip.board.clock_hz))
@@ -110,6 +115,14 @@ class EmulatedBoard:
                 self._symlink.unlink()
         self._openings.close()
         os.close(self._master)
+
+
+def _baud_of(terminal: int) -> int:
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            return int(_TERMIOS2.unpack(fcntl.ioctl(terminal, _TCGETS2, bytes(_TERMIOS2.size)))[0])
+    speed: int = termios.tcgetattr(terminal)[_OUTPUT_SPEED]
+    return _BAUDS.get(speed, speed)
 
 
 def _open_terminal() -> tuple[int, str]:

@@ -13,6 +13,7 @@ from earl_sim.spec.chips import (
 )
 
 BAUD = 115_200
+LOWEST_BAUD, HIGHEST_BAUD = 300, 1_000_000
 # Pins 0 and 1 are the serial line.
 FIRST_FREE_PIN = 2
 
@@ -61,6 +62,8 @@ class Board:
     analog_pins: int
     pwm_pins: frozenset[int]
     led_pin: int = 13
+    # Serial ports besides the one that leads to the PC. They count from 1.
+    uarts: int = 0
     # Otherwise it exists only in the simulator, and has no firmware.
     is_real: bool = True
 
@@ -88,8 +91,17 @@ class Board:
 
     @property
     def cycles_per_serial_byte(self) -> int:
-        """Ten bits at the rate nearest to BAUD that the UART makes, in steps of eight cycles."""
-        return 10 * 8 * round(self.clock_hz / 8 / BAUD)
+        return self.byte_cycles_at(BAUD)
+
+    def can_make(self, baud: int) -> bool:
+        """Within 2.5%, which leaves the other end as much."""
+        if not LOWEST_BAUD <= baud <= HIGHEST_BAUD:
+            return False
+        return abs(self.byte_cycles_at(baud) * baud - 10 * self.clock_hz) * 4 <= self.clock_hz
+
+    def byte_cycles_at(self, baud: int) -> int:
+        """Ten bits at the nearest rate that a UART makes, in steps of eight cycles."""
+        return 10 * 8 * ((self.clock_hz // 4 // baud + 1) // 2)
 
 
 def _ports(groups: str) -> tuple[str, ...]:
@@ -175,6 +187,7 @@ MEGA = Board(
     first_analog_pin=54,
     analog_pins=16,
     pwm_pins=frozenset({*range(2, 14), 44, 45, 46}),
+    uarts=3,
 )
 # A Uno's pins with room to spare.
 PC = replace(

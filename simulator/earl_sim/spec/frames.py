@@ -36,7 +36,7 @@ REQUEST_HEAD = Layout(
 REPORT = Layout(
     Member("sequence", "uint8_t"),
     Member("status", "Status"),
-    Member("greeted", "bool"),
+    Member("greeted", "uint8_t", "1 after HELLO, 0 after a reset, and 2 after `restart`."),
     Member("asked", "bool", "The program has looked for input and found none."),
     Member("received", "uint8_t", "Both count input,", volatile=True),
     Member("taken", "uint8_t", "and wrap at 256.", volatile=True),
@@ -49,6 +49,7 @@ PROTOCOL_STATE = Layout(
     *REPORT.members,
     Member("input_ended", "uint8_t"),
     Member("ring", "uint8_t", "Input, at its count modulo the size.", RING_SIZE, volatile=True),
+    Member("watched", "bool", "A host wants notices.", volatile=True),
     Member("held", "bool", "The program may not run."),
     Member("hosted", "bool", "A host has knocked.", volatile=True),
     Member("expected", "uint8_t", "The knock's next byte; not 0 within a frame.", volatile=True),
@@ -76,11 +77,19 @@ class RunFlag(IntFlag):
     RELEASE = 4
 
 
+class Greeted(IntEnum):
+    """Until the next HELLO, a board that has started afresh carries out no request."""
+
+    NOT_SINCE_RESET = 0
+    YES = 1
+    NOT_SINCE_RESTART = 2
+
+
 class Reply(NamedTuple):
     sequence: int
     status: int
-    # False after a reset, until the next HELLO.
-    greeted: bool
+    # A `Greeted`.
+    greeted: int
     # The program has looked for input and found none.
     asked: bool
     received: int
