@@ -15,25 +15,25 @@ EARL_QUICK int32_t millis();
 // Microseconds since reset; wraps after 35.8 minutes.
 EARL_QUICK int32_t micros();
 
-// Wait n microseconds; no task runs.
+// Wait, while no other task runs.
 EARL_QUICK void delay_micros(int32_t n);
 
-// Make pin n1 an INPUT, OUTPUT or INPUT_PULLUP.
+// Make a pin an INPUT, OUTPUT or INPUT_PULLUP.
 EARL_QUICK void pin_mode(int32_t n1, int32_t n2);
 
 // Read an analog pin: 0 to 1023.
 EARL_QUICK int32_t analog_read(int32_t n1);
 
-// PWM on pin n1, with duty 0 to 255.
+// PWM on a pin, with a duty of 0 to 255.
 EARL_QUICK void analog_write(int32_t n1, int32_t n2);
 
-// Microseconds of pin n1's next pulse at level n2; 0 unless it ends within n3 of them.
+// Time the pin's next pulse at that level; 0 unless it ends within the timeout.
 EARL_EXPORT int32_t pulse_in(int32_t n1, int32_t n2, int32_t n3);
 
-// The EEPROM's byte at address n1.
+// Read a byte of the EEPROM.
 EARL_QUICK int32_t eeprom_read(int32_t n1);
 
-// Make n2 the EEPROM's byte at address n1.
+// Store a byte in the EEPROM.
 EARL_QUICK void eeprom_write(int32_t n1, int32_t n2);
 
 // Toggle pin n1 each n3 ticks of clock n2; 0 is none.
@@ -84,7 +84,7 @@ EARL_QUICK void fail_again();
 // Start the program afresh.
 EARL_QUICK void restart();
 
-// Fault unless fed within n milliseconds; 0 ends it.
+// Fault unless fed within this time; 0 ends it.
 EARL_QUICK void watchdog(int32_t n);
 
 // Start the watchdog's time again.

@@ -17,9 +17,9 @@ _OPENING = """# Verbs
 
 `make generated` writes this page. At the prompt, `\\help NAME` shows any of its rows.
 
-A stack effect lists what a verb takes, `--`, then what it leaves, with the top on the right. For
-built-in verbs, `n` is an integer, `r` any number, `p` a pointer, `s` a string, `v` a pointer to a
-verb, and `a`, `b` and `c` are any value.
+A stack effect lists what a verb takes, `--`, then what it leaves, with the top on the right. So
+`pin level --` means that you write `13 HIGH digitalWrite`. A flag is 1 or 0 as a result;
+as an input, any value but zero is true.
 """
 
 

@@ -21,44 +21,67 @@ ABOUT_FAULTS = (
 )
 
 NATIVES = (
-    _core("halt", "halt", "n --", "End the program with this exit status.", Trait.ENDS_FLOW),
+    _core("halt", "halt", "status:n --", "End the program with this exit status.", Trait.ENDS_FLOW),
     _core(
         "fail",
         "failWith",
-        "n s --",
-        "Fault with a message; `%d` or `%c` in it shows n.",
+        "detail:n message:s --",
+        "Fault with a message; `%d` or `%c` in it shows the detail.",
         Trait.ENDS_FLOW,
     ),
-    _core("key_ready", "key?", "-- n", "1 if `key` would not wait, else 0."),
-    _core("roll", "roll", "n --", "Bring the value n below the top to the top."),
-    _core("float_bits", "floatBits", "r -- n", "The IEEE 754 bits of a number as a float."),
-    _core("bits_float", "bitsFloat", "n -- r", "The float with these IEEE 754 bits."),
-    _core("digits", "floatDigits", "r n1 -- n2 n3", "Round to n1 digits: digits, exponent."),
+    _core("key_ready", "key?", "-- flag:n", "1 if `key` would not wait, else 0."),
+    _core(
+        "roll",
+        "roll",
+        "distance:n --",
+        "Bring a value from below the top to the top: `1 roll` is `swap`.",
+    ),
+    _core(
+        "float_bits", "floatBits", "number:r -- bits:n", "The IEEE 754 bits of a number as a float."
+    ),
+    _core("bits_float", "bitsFloat", "bits:n -- float:r", "The float with these IEEE 754 bits."),
+    _core(
+        "digits",
+        "floatDigits",
+        "number:r count:n -- digits:n exponent:n",
+        "Round to so many digits.",
+    ),
     _core("task_room", "", "n1 n2 --", "Set aside n1 task regions of n2 bytes each."),
-    _core("spawn", "spawn", "v --", "Start a verb as a task."),
+    _core("spawn", "spawn", "verb:v --", "Start a verb as a task."),
     _core(
         "stop_task",
         "stopTask",
-        "v --",
+        "verb:v --",
         "End every task that was spawned with this verb.",
         Trait.YIELDS,
     ),
-    _hardware("millis", "millis", "-- n", "Milliseconds since reset; wraps after 24.9 days."),
-    _hardware("micros", "micros", "-- n", "Microseconds since reset; wraps after 35.8 minutes."),
-    _hardware("delay_micros", "delayMicroseconds", "n --", "Wait n microseconds; no task runs."),
-    _hardware("pin_mode", "pinMode", "n1 n2 --", "Make pin n1 an INPUT, OUTPUT or INPUT_PULLUP."),
-    _hardware("analog_read", "analogRead", "n1 -- n2", "Read an analog pin: 0 to 1023."),
-    _hardware("analog_write", "analogWrite", "n1 n2 --", "PWM on pin n1, with duty 0 to 255."),
+    _hardware(
+        "millis", "millis", "-- milliseconds:n", "Milliseconds since reset; wraps after 24.9 days."
+    ),
+    _hardware(
+        "micros",
+        "micros",
+        "-- microseconds:n",
+        "Microseconds since reset; wraps after 35.8 minutes.",
+    ),
+    _hardware(
+        "delay_micros", "delayMicroseconds", "microseconds:n --", "Wait, while no other task runs."
+    ),
+    _hardware(
+        "pin_mode", "pinMode", "pin:n mode:n --", "Make a pin an INPUT, OUTPUT or INPUT_PULLUP."
+    ),
+    _hardware("analog_read", "analogRead", "pin:n -- reading:n", "Read an analog pin: 0 to 1023."),
+    _hardware(
+        "analog_write", "analogWrite", "pin:n duty:n --", "PWM on a pin, with a duty of 0 to 255."
+    ),
     _hardware(
         "pulse_in",
         "pulseIn",
-        "n1 n2 n3 -- n4",
-        "Microseconds of pin n1's next pulse at level n2; 0 unless it ends within n3 of them.",
+        "pin:n level:n timeout:n -- microseconds:n",
+        "Time the pin's next pulse at that level; 0 unless it ends within the timeout.",
     ),
-    _hardware("eeprom_read", "eepromRead", "n1 -- n2", "The EEPROM's byte at address n1."),
-    _hardware(
-        "eeprom_write", "eepromWrite", "n1 n2 --", "Make n2 the EEPROM's byte at address n1."
-    ),
+    _hardware("eeprom_read", "eepromRead", "address:n -- byte:n", "Read a byte of the EEPROM."),
+    _hardware("eeprom_write", "eepromWrite", "address:n byte:n --", "Store a byte in the EEPROM."),
     # The standard libraries build on these; programs have no need of them.
     _hardware(
         "tone", "_tone", "n1 n2 n3 --", "Toggle pin n1 each n3 ticks of clock n2; 0 is none."
@@ -78,17 +101,21 @@ NATIVES = (
         "p n1 n2 n3 --",
         "Send n1 bytes to the NeoPixels on pin n2, at brightness n3.",
     ),
-    _hardware("fault_code", "faultCode", "-- n", "The code of the fault in hand, or 0."),
-    _hardware("fault_detail", "faultDetail", "-- n", "That fault's index, pin, address or number."),
+    _hardware("fault_code", "faultCode", "-- code:n", "The code of the fault in hand, or 0."),
+    _hardware(
+        "fault_detail", "faultDetail", "-- detail:n", "That fault's index, pin, address or number."
+    ),
     _hardware("fault_kind", "_faultKind", "-- n", "That fault's code and message, as one number."),
     _hardware("fault_letter", "_faultLetter", "n1 -- n2", "Byte n1 of its message or name, or 0."),
     _hardware(
         "recall_fault", "_recallFault", "n1 n2 --", "Take up the fault of this detail and kind."
     ),
     _hardware("fail_again", "_failAgain", "--", "Raise the fault in hand.", Trait.ENDS_FLOW),
-    _core("on_fault", "onFault", "v --", "Run this verb after a fault that nothing catches."),
+    _core("on_fault", "onFault", "verb:v --", "Run this verb after a fault that nothing catches."),
     _hardware("restart", "restart", "--", "Start the program afresh.", Trait.ENDS_FLOW),
-    _hardware("watchdog", "watchdog", "n --", "Fault unless fed within n milliseconds; 0 ends it."),
+    _hardware(
+        "watchdog", "watchdog", "milliseconds:n --", "Fault unless fed within this time; 0 ends it."
+    ),
     _hardware("feed_watchdog", "feedWatchdog", "--", "Start the watchdog's time again."),
     *interrupts.NATIVES,
     *chip.NATIVES,
