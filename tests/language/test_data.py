@@ -172,9 +172,11 @@ SESSION = [
     '  "name" varies. endrecord',
     '"f" means 1 . "acts" [ \' f "text" 0.5 ] table. "f" means 2 .',
     "1 n @ 1 s !  2 s p !  -5 p @ +!  -7 1 zone.low !",
+    '"hi" [ 72 105 0 33 ] table. "q" 3 1 varies. 0 hi 0 q !  1 n 1 q !  2 acts 2 q !',
 ]
 QUESTION = "1 s @ % p @ @ % p @ size % 1 zone.low @ % 0 acts @ execute % 1 acts @ % 0 n @ %"
-ANSWER = "-1000\n-5\n1\n-7\n2\ntext\n262\n"
+QUESTION += " 0 q @ length % 1 q @ @ % 2 q @ @ %"
+ANSWER = "-1000\n-5\n1\n-7\n2\ntext\n262\n2\n-1000\n0.5\n"
 
 
 @each_prompt

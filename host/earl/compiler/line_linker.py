@@ -50,6 +50,8 @@ _HALT = (HERE.becomes("lit", 0), HERE.becomes("halt"))
 
 
 class Names(Protocol):
+    words: dict[str, Definition]
+
     def find(self, name: str) -> Definition | None: ...
 
     def key_of(self, verb: Verb) -> str | None:
