@@ -210,7 +210,10 @@ Span text_of(const Cell* pointer) {
 }
 
 void fetch(Cell* cell) {
-  if (is_narrow(cell->tag)) return set_integer(cell, narrow_element(cell));
+  is_narrow(cell->tag) ? set_integer(cell, narrow_element(cell)) : fetch_common(cell);
+}
+
+void fetch_common(Cell* cell) {
   if (cell->tag == TABLE_POINTER) {
     const Span table = elements_of(cell);
     if (cell->half.low >= table.size) fault(Fault::BAD_POINTER);
@@ -227,13 +230,20 @@ void fetch(Cell* cell) {
 }
 
 void store(const Cell* value) {
+  if (!is_short(value[1].tag)) return store_common(value);
+  uint8_t* const target = short_at(value + 1);
+  require_tag(value, INTEGER);
+  target[0] = value->bytes[0];
+  target[1] = value->bytes[1];
+}
+
+void store_common(const Cell* value) {
   const Cell* const pointer = value + 1;
   if (is_constant(pointer->tag)) fault(Fault::READ_ONLY);
-  uint8_t* const target = is_short(pointer->tag) ? short_at(pointer) : &machine.ram[offset_of(pointer)];
+  uint8_t* const target = &machine.ram[offset_of(pointer)];
   if (type_of(pointer->tag) == CELL_POINTER) return copy_bytes(target, value, CELL_SIZE);
   if (value->tag != INTEGER) fault(Fault::WRONG_TYPE);
   *target = value->bytes[0];
-  if (is_short(pointer->tag)) target[1] = value->bytes[1];
 }
 
 #ifdef EARL_ELEMENTS

@@ -148,6 +148,10 @@ EARL_EXPORT void fetch(Cell* pointer);
 // Store a value through the pointer in the cell after it.
 EARL_EXPORT void store(const Cell* value);
 
+// The same for a pointer that is not narrow, so that machine code can leave the rest out.
+EARL_EXPORT void fetch_common(Cell* pointer);
+EARL_EXPORT void store_common(const Cell* value);
+
 namespace native {
 EARL_EXPORT void size(Cell* pointer);
 }

@@ -85,6 +85,16 @@ u32 earl_fetch(u32 bits, u8 tag) {
 
 void earl_store(u32 value, u32 pointer, u8 tags) { store(Pair(value, pointer, tags).cells); }
 
+u32 earl_fetch_common(u32 bits, u8 tag) {
+  Cell value = cell(bits, tag);
+  fetch_common(&value);
+  return returned(value);
+}
+
+void earl_store_common(u32 value, u32 pointer, u8 tags) {
+  store_common(Pair(value, pointer, tags).cells);
+}
+
 u16 earl_length(u32 bits, u8 tag) {
   const Cell pointer = cell(bits, tag);
   return text_of(&pointer).size;

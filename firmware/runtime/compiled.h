@@ -51,6 +51,7 @@ u8 earl_greater(u32 a, u32 b, u8 tags);
 u8 earl_at_most(u32 a, u32 b, u8 tags);
 u8 earl_at_least(u32 a, u32 b, u8 tags);
 void earl_store(u32 value, u32 pointer, u8 tags);
+void earl_store_common(u32 value, u32 pointer, u8 tags);
 void earl_fail(u32 detail, u32 text, u8 tags);
 void earl_task_room(u32 count, u32 size, u8 tags);
 
@@ -59,6 +60,7 @@ u32 earl_negate(u32 bits, u8 tag);
 u32 earl_absolute(u32 bits, u8 tag);
 i32 earl_to_int(u32 bits, u8 tag);
 u32 earl_fetch(u32 bits, u8 tag);
+u32 earl_fetch_common(u32 bits, u8 tag);
 u16 earl_length(u32 bits, u8 tag);
 u16 earl_size(u32 bits, u8 tag);
 u32 earl_span(u32 bits, u8 tag);

@@ -13,7 +13,7 @@ from faults.ways import in_every_way
 from language.test_pointers_at_prompts import each_prompt, on_a_board
 from language.test_programs import PROGRAMS, read
 from support.engines import interpret, link_text, on_every_engine, on_simulator
-from support.live import own_pc  # noqa: F401
+from support.live import flashed, own_pc, talk  # noqa: F401
 
 ARRAYS = """"s" 3 1 shorts. "b" 2 1 bytes. "t" [ 1 2 ] table. "n" [ 300 -1 ] table.
 "m" 2 1 bytes. "m" inFlash "IDLE" means 200 . """
@@ -189,6 +189,13 @@ def test_a_session_is_saved_whole(prompt, tmp_path):
 
 def test_a_session_is_flashed_whole():
     assert on_a_board(*SESSION, "\\flash", QUESTION)[0] == ANSWER
+
+
+def test_a_kept_session_has_its_definitions_again():
+    chip = flashed()
+    talk(chip, *SESSION[:5])
+    said = talk(chip, "\\restore", "1 n @ 1 zone.low !  1 zone.low @ %  0 acts @ execute %")
+    assert said.output.endswith("-1000\n2\n")
 
 
 SHOW = '"show" means depth times print next . '

@@ -16,7 +16,7 @@ from earl_sim.analysis.rules import is_in_bytes, is_in_cells, usable_offsets
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import CELL_BYTES
 from earl_sim.spec.tables import STRIDES
-from earl_sim.spec.values import CONSTANT_TAGS, SHORT_BYTES, Tag
+from earl_sim.spec.values import CONSTANT_TAGS, NARROW_TAGS, SHORT_BYTES, Tag
 
 _TAG_AT = CELL_BYTES - 1
 
@@ -25,7 +25,7 @@ def _fetch(out: Emitter, node: Node) -> list[str]:
     operands, (pointer,) = out.operands, node.inputs
     target = operands.fact(pointer).only_target
     if target is None or target.tag is Tag.VERB:
-        return out.call_for_cell(node, "earl_fetch", *operands.cell(pointer))
+        return out.call_for_cell(node, _routine(node), *operands.cell(pointer))
     check = _bounds_check(out, node, pointer, target)
     if not out.is_read(node):
         return check
@@ -49,7 +49,7 @@ def _store(out: Emitter, node: Node) -> list[str]:
     operands, (value, pointer) = out.operands, node.inputs
     target = operands.fact(pointer).only_target
     if target is None or target.tag in (*CONSTANT_TAGS, Tag.VERB):
-        return [f"{out.call(node, 'earl_store', *pair(operands, node))};"]
+        return [f"{out.call(node, _routine(node), *pair(operands, node))};"]
     lines = _bounds_check(out, node, pointer, target)
     place, write = _place(out, pointer, target), _ram_access(out, pointer)
     is_int = operands.fact(value).is_int
@@ -69,6 +69,12 @@ def _store(out: Emitter, node: Node) -> list[str]:
         f"{write}(u32, {place}) = {bits};",
         f"{write}(u8, {place} + {_TAG_AT}) = {tag};",
     ]
+
+
+def _routine(access: Node) -> str:
+    """The code for narrow elements is linked only where they can turn up."""
+    is_common = access.inputs[-1].fact.tags.isdisjoint(NARROW_TAGS)
+    return f"earl_{access.op}{'_common' * is_common}"
 
 
 def _bounds_check(out: Emitter, node: Node, pointer: Node, target: Target) -> list[str]:

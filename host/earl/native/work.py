@@ -216,7 +216,7 @@ class FunctionWork(FunctionWriter):
             if name in _WAITS and self._context.has_tasks:
                 yield f"{name} among tasks"
             elif name == DISPATCHER or (name.startswith("earl_") and name not in _NO_CALLS):
-                yield name
+                yield name.removesuffix("_common")
         if node.op in HARDWARE and self._is_opaque(node, text):
             sets_latch = node.op == "pin_mode" and node.inputs[1].fact.exact_int != _OUTPUT
             yield "pin_mode for input" if sets_latch else node.op
