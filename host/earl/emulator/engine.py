@@ -97,6 +97,7 @@ class ChipEngine:
         self._protocol = chip.ram[symbols["earl_protocol"] :] if has_line else bytearray(_HELD + 1)
         self.ram = FirmwareRam(self._machine, image if image.is_native else None)
         chip.load(self.flash.contents)
+        chip.set_baud(0)  # The same as the program's.
         chip.start()
         self._boot_standalone() if image.is_native else self._boot_firmware()
         # The chip's cycle at which the program starts.
@@ -176,9 +177,10 @@ class ChipEngine:
 
     @property
     def _quiet_cycles(self) -> int:
-        return _QUIET_BYTES * self.board.cycles_per_serial_byte
+        return _QUIET_BYTES * max(self.serial.byte_cycles, self.board.cycles_per_serial_byte)
 
     def _listen(self) -> bool:
+        self.serial.byte_cycles = self.chip.call("serial_byte_cycles", 0)
         if data := self.chip.receive():
             self._heard_at = self.cycles
             self._screen.write(data)

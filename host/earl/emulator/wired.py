@@ -6,6 +6,7 @@ from enum import IntEnum
 
 from earl.emulator.chip import Chip
 from earl.emulator.engine import ChipEngine
+from earl.emulator.uarts import exchange_on_uarts
 from earl.symbols.program_map import ProgramMap
 from earl_sim.circuit import Circuit
 from earl_sim.spec.image import Image
@@ -82,6 +83,7 @@ class WiredChip(Chip):
             circuit.advance(now)
             while typed and typed[0][0] <= now:
                 self.send(typed.popleft()[1])
+            exchange_on_uarts(self, circuit)
             if now >= end:
                 return None
             self.run_to_pause(min(end, circuit.next_due, typed[0][0] if typed else end) - now)

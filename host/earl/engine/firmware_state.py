@@ -13,6 +13,7 @@ class SerialQueues:
     def __init__(self) -> None:
         self.input, self.output = bytearray(), bytearray()
         self.input_ended = False
+        self.byte_cycles = 0
         self.on_empty: Callable[[], object] = lambda: None
         self.on_full: Callable[[], object] = lambda: None
 

@@ -13,6 +13,8 @@ class Serial(Protocol):
 
     # Once it is set and the input is used up, `key` gives -1.
     input_ended: bool
+    # What a byte takes at the line's present rate.
+    byte_cycles: int
     # Called when the program looks for input and none is queued.
     on_empty: Callable[[], object]
     # Called if much output piles up within one `Engine.run`.

@@ -52,9 +52,7 @@ class Files:
         own = at.source.path if at else None
         for folder in folders:
             for path in (folder / f"{name}{end}" for end in ("", ".earl", ".EARL", ".Earl")):
-                if os.path.isfile(path) and not (
-                    own and os.path.realpath(own) == os.path.realpath(path)
-                ):
+                if os.path.isfile(path) and not (own and _is_same_file(own, path)):
                     return path
         if folders[-1] != STANDARD_FOLDER:
             raise EarlError(f"the library `{name}` has no file {name}.earl, in {folders[-1]}", at)
@@ -83,6 +81,14 @@ def _named_in_manifest(name: str, at: Position | None) -> list[Path]:
         hint = "run `earl fetch`" if dependency.git else f"see {dependency.position}"
         raise EarlError(f"the library `{name}` {text}", at, hint)
     return [dependency.folder]
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    """Paths cannot tell, since macOS finds `Servo.earl` under the name `servo.earl` too."""
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return False
 
 
 def _folder(at: Position | None) -> Path:

@@ -12,7 +12,7 @@ _PRINT = '`%` prints a value and a new line, as in `"Hello" %`; `print` leaves t
 _BLOCK = "EARL has no blocks in braces; write `a b < if … else … then`, and end a verb with ` .`"
 _LIBRARY = '`"name" library` adds a library, and a file\'s bare name includes that file'
 _CONSTANT = 'a constant is a verb: `"name" means 13 .`'
-_SERIAL = "the serial line is open already, at 115200 baud"
+_SERIAL = "the serial line is open already, at 115200 baud; `9600 serialBegin` changes that"
 
 _WORDS = {
     word: hint

@@ -11,6 +11,7 @@ from earl.source.messages import Message
 from earl.source.position import Source
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.agenda import Process
+from earl_sim.circuit.uart import Uart
 from earl_sim.devices import I2cMemory, Sonar
 from earl_sim.devices.scripted import ScriptedDevice
 from earl_sim.spec.wiring import analog_channel, digital_pin
@@ -139,6 +140,8 @@ class Player:
         if isinstance(device, Sonar):
             distance = None if line.skip("none") else line.centimetres()
             change = partial(setattr, device, "centimetres", distance)
+        elif isinstance(device, Uart):
+            change = partial(device.send, line.text())
         elif isinstance(device, I2cMemory):
             change = _bytes_for(line, device.data)
         elif isinstance(device, ScriptedDevice):

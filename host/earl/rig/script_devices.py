@@ -9,7 +9,8 @@ from earl.rig.script_line import Line
 from earl.rig.scripted_devices import make_device
 from earl_sim import devices
 from earl_sim.circuit import Circuit, Device
-from earl_sim.spec.boards import Board
+from earl_sim.circuit.uart import Uart
+from earl_sim.spec.boards import HIGHEST_BAUD, LOWEST_BAUD, Board
 from earl_sim.spec.wiring import digital_pin
 
 _MOST = 1 << 16
@@ -94,6 +95,12 @@ def _neopixel(line: Line, board: Board) -> Device:
     return devices.NeoPixels(_pin(line, board, "data"), line.integer("a count of pixels", 1, _MOST))
 
 
+def _uart(line: Line, board: Board) -> Device:
+    port = line.integer("a serial port", 1, 3)
+    baud = line.integer("a baud rate", LOWEST_BAUD, HIGHEST_BAUD) if _has_more(line) else None
+    return Uart(port, baud)
+
+
 _MAKERS: dict[str, Callable[[Line, Board], Device]] = {
     "lcd": _lcd,
     "sonar": _sonar,
@@ -103,4 +110,5 @@ _MAKERS: dict[str, Callable[[Line, Board], Device]] = {
     "hc595": _hc595,
     "spi": _spi,
     "neopixel": _neopixel,
+    "uart": _uart,
 }

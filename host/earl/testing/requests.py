@@ -19,7 +19,7 @@ from earl_sim.spec.outcome import Faulted
 
 USUAL_LIMIT_MS = 10_000
 # The last two bytes that were printed may still be in the UART.
-_DRAIN_SECONDS = 0.0003
+_DRAIN_BYTES = 3.5
 _FULL_DUTY = 255
 _BOARD_OPS = {"delay", "key", "key_ready"} | {
     name for name, op in OPERATIONS.items() if op.hardware and not op.parts
@@ -45,7 +45,8 @@ class Requests:
 
     def unread_output(self) -> bytes:
         if self._rig is self._own:
-            self._rig.advance(_DRAIN_SECONDS)
+            byte_cycles = self._rig.engine.serial.byte_cycles
+            self._rig.advance(_DRAIN_BYTES * byte_cycles / self._rig.board.clock_hz)
         self._unread += self._rig.take_output()
         return self._unread
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from earl.source.messages import BoardError
 from earl.toolchain.cache import read_files, write_files
 from earl.toolchain.firmware import build_project, project_folder, with_settings
-from earl.toolchain.system import INSTALL_TOOLCHAIN
+from earl.toolchain.system import INSTALL_ROSETTA, INSTALL_TOOLCHAIN, lacks_rosetta
 from earl_sim.spec.boards import Board, board_of_family
 
 _FOLDERS = ("core", "generated", "protocol", "ports/avr", "modules", "runtime")
@@ -62,7 +62,7 @@ class Runtime:
         except OSError as error:
             raise BoardError(
                 f"native code needs {path.name}, which cannot be run: {error.strerror}",
-                INSTALL_TOOLCHAIN,
+                INSTALL_ROSETTA if lacks_rosetta(str(error)) else INSTALL_TOOLCHAIN,
             ) from None
         if done.returncode:
             raise ToolFailed(path.name, done.stderr.decode(errors="replace"))

@@ -18,6 +18,7 @@ from earl_sim.hardware.sleep import Sleep
 from earl_sim.hardware.time_slots import TimeSlots
 from earl_sim.hardware.timekeeping import Timekeeping
 from earl_sim.hardware.timers import Timers
+from earl_sim.hardware.uarts import Uarts
 from earl_sim.hardware.watchdog import Watchdog
 from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER, Clock
@@ -29,7 +30,6 @@ class Hardware:
         self.circuit = circuit = circuit or Circuit(board)
         self.clock = clock = Clock()
         self.serial = SerialLine(clock, board)
-        self._line_free = 0
 
         time = Timekeeping(clock, board, circuit.first_millis)
         self.millis, self.micros, self.delay_micros = time.millis, time.micros, time.delay_micros
@@ -58,7 +58,7 @@ class Hardware:
         self.last_fault, self.watchdog_timer = LastFault(), Watchdog(clock, board)
         # In the order in which they are released.
         self._parts: list[Part] = [self.handlers, self.pin_events]
-        self._parts += [self.serial, time, timers, pulses, buses, pins]
+        self._parts += [self.serial, Uarts(clock, circuit), time, timers, pulses, buses, pins]
         self._parts += [self.last_fault, self.watchdog_timer, TimeSlots(pins)]
         sleep = Sleep(clock, circuit, self.watchdog_timer, self._watched_pins)
         self._parts += [converter, Registers(pins), sleep]
@@ -86,6 +86,4 @@ class Hardware:
         typed = self.circuit.typed
         while typed and typed[0][0] <= until:
             cycle, data = typed.popleft()
-            for byte in data:
-                self._line_free = max(self._line_free, cycle) + self.board.cycles_per_serial_byte
-                self.serial.feed(bytes([byte]), self._line_free)
+            self.serial.type_in(data, cycle)

@@ -86,7 +86,8 @@ ATMEGA2560 = Mcu(
     internal_references=(1100, 2560),
 )
 
-OPTIBOOT = Dialect("Optiboot", "stk500v1", 115_200, wakes_within=0.6, leaves_within=0.03)
+# It leaves by a watchdog reset after 16 ms, and the chip then takes 65 ms to start.
+OPTIBOOT = Dialect("Optiboot", "stk500v1", 115_200, wakes_within=0.6, leaves_within=0.12)
 STK500BOOT = Dialect("stk500v2", "stk500v2", 115_200, wakes_within=0.3, leaves_within=0.15)
 ATMEGABOOT = Dialect("ATmegaBOOT", "stk500v1", 57_600, wakes_within=0.6, leaves_within=1.2)
 # In the order in which they are tried on an unknown board.

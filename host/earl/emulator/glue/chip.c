@@ -13,6 +13,8 @@ enum {
   // simavr does not check every address, so its memories cover all that an instruction can name.
   FLASH_SPACE = 1 << 24,
   DATA_SPACE = 1 << 17,
+  // After a watchdog reset, as the fuses of these boards have it.
+  START_UP_MILLISECONDS = 65,
   LONGEST_BURST = 1 << 20,
 };
 
@@ -128,7 +130,7 @@ static void reset(Chip *chip, uint8_t cause, avr_cycle_count_t cycle) {
   // The first may only finish a watchdog reset that was due, which leaves the watchdog running.
   avr_reset(avr);
   avr_reset(avr);
-  avr->cycle = cycle;
+  avr->cycle = chip->starts_at = cycle;
   avr->interrupt_state = 0;
   avr->data[MCUSR] = cause;
   reset_parts(chip);
@@ -157,6 +159,15 @@ static void arm(Chip *chip, avr_cycle_count_t end) {
   avr_cycle_timer_register(avr, end > avr->cycle ? end - avr->cycle : 1, stop, chip);
 }
 
+// The watchdog, which its own reset leaves running, stands still too.
+static void hold_for_start_up(Chip *chip) {
+  avr_t *avr = chip->avr;
+  const avr_cycle_count_t wait = avr->frequency / 1000 * START_UP_MILLISECONDS;
+  chip->starts_at = avr->cycle + wait;
+  for (avr_cycle_timer_slot_p timer = avr->cycle_timers.timer; timer; timer = timer->next)
+    timer->when += wait;
+}
+
 void chip_run(Chip *chip, uint64_t cycles) {
   avr_t *avr = chip->avr;
   const avr_cycle_count_t end = avr->cycle + cycles;
@@ -165,7 +176,10 @@ void chip_run(Chip *chip, uint64_t cycles) {
   while (avr->cycle < end && !chip->paused) {
     const avr_cycle_count_t before = avr->cycle;
     const avr_flashaddr_t pc = avr->pc;
-    if (is_running(avr)) {
+    if (avr->cycle < chip->starts_at) {
+      const avr_cycle_count_t due = avr->cycle + 1 + avr_cycle_timer_process(avr);
+      avr->cycle = due < chip->starts_at ? due : chip->starts_at;
+    } else if (is_running(avr)) {
       avr->run(avr);
     } else {
       // The core has stopped, but time goes on and the serial port drains.
@@ -173,6 +187,7 @@ void chip_run(Chip *chip, uint64_t cycles) {
     }
     if (chip->was_reset) {
       avr->cycle = before;
+      hold_for_start_up(chip);
       reset_parts(chip);
       arm(chip, end);
     } else if (chip->profile && pc < chip->flash_size) {

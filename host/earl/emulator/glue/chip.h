@@ -23,6 +23,7 @@ typedef struct Chip {
   uint32_t flash_size;
   uint32_t boot_start;
   bool was_reset, paused;
+  avr_cycle_count_t starts_at;
   uint16_t lowest_sp;
   uint64_t *profile;
   uint64_t cycles_idle, cycles_powered_down;

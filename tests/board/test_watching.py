@@ -1,0 +1,165 @@
+"""The monitor and the prompt follow `serialBegin`, on a chip whose clock is the test's."""
+
+import pytest
+
+from earl.board.connecting import NoInterpreter, connect
+from earl.board.flashed import remember
+from earl.board.programmer import Programmer
+from earl.board.watching import WatchingWire, note_port
+from earl.building.recipes import Recipe
+from earl.deploy.monitor import Monitor
+from earl.emulator.chip import Chip
+from earl.toolchain.flash import flash_for
+from earl_sim.spec import notices
+from earl_sim.spec.boards import MEGA, NANO_OLD, UNO
+from support.bootloading import read_until
+from support.chip_wire import ChipWire
+from support.live import own_pc, talk  # noqa: F401
+
+# A digit sets a rate and `r` restarts; `z` sleeps, `.` ends, and all is echoed.
+PROGRAM = """
+"rate" means { c }  c '1' = if 300 else c '2' = if 1000000 else c '3' = if 115200 else
+    c '4' = if 31250 else 2400 then then then then .
+"setup" means  9600 serialBegin  "up " print .
+"loop" means  key { c }  c emit
+    c '0' > c '6' < and if c rate serialBegin then
+    c 'r' = if restart then  c 'z' = if 300 delay then  c '.' = if "over" fail then .
+"""
+both_kinds = pytest.mark.parametrize("native", [False, True], ids=["firmware", "native"])
+
+
+@pytest.fixture(autouse=True)
+def no_notes(tmp_path, monkeypatch):
+    monkeypatch.setattr("earl.board.watching.cache_folder", lambda: tmp_path / "cache")
+
+
+class Input:
+    """Piped, or typed: then each piece waits until the output ends with its cue."""
+
+    def __init__(self, *pieces, interactive=False):
+        self.pieces, self.interactive, self.output = list(pieces), interactive, bytearray()
+
+    def read(self, timeout):
+        if not self.pieces:
+            return None if self.interactive else b""
+        if not self.interactive:
+            return self.pieces.pop(0)
+        return self.pieces.pop(0)[1] if self.output.endswith(self.pieces[0][0]) else None
+
+
+class Over(Exception):
+    pass
+
+
+class LimitedWire(ChipWire):
+    def read(self, timeout):
+        assert self.now() < 20, "the monitor is stuck"
+        return super().read(timeout)
+
+
+def flash_of(native, board=UNO, source=PROGRAM):
+    with open("program.earl", "w", encoding="utf-8") as file:
+        file.write(source)
+    recipe = Recipe("program.earl", None, [], native=native)
+    built = recipe.build(board)
+    remember(built, recipe)
+    return flash_for(built.image, board)
+
+
+def chip_with(native, board=UNO, source=PROGRAM):
+    chip = Chip(board)
+    chip.load(flash_of(native, board, source).contents)
+    return chip
+
+
+def monitored(wire, input):
+    """The output up to the fault, which must be explained."""
+    said = []
+
+    def notify(text):
+        said.append(text)
+        if "over" in text:
+            raise Over
+
+    with pytest.raises(Over), WatchingWire(wire) as watcher:
+        Monitor(input, input.output.extend, notify).attach(watcher)
+    assert "program.earl:7" in said[-1]
+    assert [text for text in said[:-1] if "press reset" not in text] == []
+    return bytes(input.output)
+
+
+@both_kinds
+def test_a_pipe_arrives_whole_through_changes_restarts_and_pauses(native):
+    text = b"a5b2" + b"c" * 150 + b"3dr4z" + b"e" * 200 + b"r" + b"f" * 100 + b"."
+    output = monitored(LimitedWire(chip_with(native)), Input(text))
+    assert output == b"up " + text.replace(b"r", b"rup ")
+
+
+@both_kinds
+def test_typing_goes_on_at_each_rate(native):
+    pieces = [(b"up ", b"a2"), (b"2", b"b5"), (b"5", b"cr"), (b"rup ", b"d"), (b"d", b".")]
+    output = monitored(LimitedWire(chip_with(native)), Input(*pieces, interactive=True))
+    assert output == b"up a2b5crup d."
+
+
+@pytest.mark.parametrize(
+    ("native", "digit"), [(False, b"1"), (False, b"3"), (True, b""), (True, b"2"), (True, b"3")]
+)
+def test_a_board_that_does_not_reset_is_found_at_any_rate(native, digit):
+    wire = LimitedWire(chip := chip_with(native), resets=False)
+    chip.start()
+    chip.set_baud(9600)
+    assert read_until(wire, b"up ", 1) == b"up "
+    wire.write(digit)
+    wire.sleep(0.1)
+    wire.read(0)
+    note_port(wire.name, gives_notices=True)
+    assert monitored(wire, Input(b"4ab.")) == b"4ab."
+
+
+def test_a_pc_with_no_note_finds_it_once_no_bootloader_has_answered(monkeypatch):
+    monkeypatch.setattr("earl.board.detection._PATIENCE", 0)
+    monkeypatch.setattr("earl.board.detection._PAUSES", (0,))
+    chip = chip_with(True, source='"setup" means 2400 serialBegin .')
+    chip.start()
+    watcher = WatchingWire(LimitedWire(chip, resets=False))
+    with pytest.raises(NoInterpreter):
+        connect(watcher, lambda data: None)
+    assert watcher.baud == 2400 and watcher.is_noted
+
+
+@both_kinds
+def test_a_plain_terminal_gets_no_notices_even_after_the_monitor(native):
+    wire = LimitedWire(chip := chip_with(native), resets=False)
+    chip.start()
+    chip.set_baud(9600)
+    assert read_until(wire, b"up ", 1) == b"up "
+    with WatchingWire(wire) as watcher:
+        assert watcher.find()
+    wire.set_baud(9600)
+    wire.read(0)
+    wire.write(b"a" * 40 + b"r")
+    assert read_until(wire, b"up ", 0.5) == b"a" * 40 + b"rup "
+
+
+@pytest.mark.parametrize("board", [NANO_OLD, MEGA], ids=lambda board: board.name)
+def test_the_first_output_after_flashing_is_seen(board):
+    watcher = WatchingWire(LimitedWire(Chip(board)))
+    source = '"setup" means 9600 serialBegin "up " print .'
+    early = Programmer(watcher, board).flash(flash_of(True, board, source)).output
+    assert early + read_until(watcher, b"up ", 1) == b"up "
+
+
+def test_the_prompt_follows_a_typed_rate():
+    watcher = WatchingWire(LimitedWire(chip_with(False)))
+    lines = ["1 %", "4800 serialBegin 2 %", "1000000 serialBegin", "3 %", "5 serialBegin", "4 %"]
+    said = talk(watcher, *lines)
+    assert said.output.split() == ["1", "2", "3", "4"] and "make 5 baud" in said.errors
+    assert watcher.baud == 1_000_000
+
+
+def test_a_notice_is_told_from_output_that_begins_like_one():
+    notice = notices.MARK + bytes([0, 0x80, 0x25, 0, 0xA5])
+    assert notices.first_notice(notices.MARK + notice + b"x") == (notices.MARK, (0, 9600), b"x")
+    assert notices.first_notice(notice[:-1] + b"\0") is None
+    assert [notices.unfinished_from(b"ab" + end) for end in (notice[:7], b"\xfcx")] == [2, 4]
