@@ -242,7 +242,7 @@ def _check_ram(
             position = largest.position
             hint = (
                 f"`{largest.name}` is the largest variable; an element takes {CELL_BYTES} bytes, "
-                "or 1 with `bytes.`, or none with `inFlash`"
+                "2 with `shorts.`, 1 with `bytes.`, or none with `inFlash`"
             )
     raise EarlError(
         f"the program is too large for the {board.name}: its RAM is over by {over} bytes",

@@ -88,6 +88,7 @@ _PATTERNS = tuple(
         r"(\w+)(\+!|[@!%]|[-+*/<>=])": r"words are separated by spaces: write `\1 \2`",
         r"(\d+)([-+*/])(\d+)": r"values come before the verb: write `\1 \3 \2`",
         r"\{\w.*": "locals need spaces around the braces: `{ a b }`",
+        r"\[\S+|[^\[]+\]": 'brackets need spaces around them: `"name" [ 1 2 3 ] table.`',
         r".+:": _BLOCK,
     }.items()
 )
