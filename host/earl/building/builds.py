@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from earl.building.first_libraries import Reading, link_to_fit
 from earl.compiler.linker import Linked, link
 from earl.engine.simulated import BuildTimeDriver
 from earl.guests import front_end_for
@@ -76,9 +77,10 @@ def build(
     interpreter = Interpreter(
         board, driver or BuildTimeDriver(), front_end_for, files, as_first_release
     )
-    exports: dict[str, Definition] = {}
-    libraries = list(libraries)
-    try:
+    libraries, additions = list(libraries), list(additions)
+
+    def read_by(interpreter: Interpreter) -> Reading:
+        exports: dict[str, Definition] = {}
         for name in libraries:
             scope = interpreter.add_library(str(name), None, interpreter.dictionary.program)
             if keep_libraries:
@@ -89,8 +91,17 @@ def build(
             interpreter.interpret(source)
             words = interpreter.dictionary.program.words
             exports |= {key: each for key, each in words.items() if each.position.source is source}
-        program = interpreter.program(tuple(exports.values()), show_stack)
-        linked = link(program, board, optimise, bounded=not as_first_release)
+        return interpreter, interpreter.program(tuple(exports.values()), show_stack)
+
+    def read_as_first() -> Reading:
+        return read_by(Interpreter(board, BuildTimeDriver(), front_end_for, files, True))
+
+    try:
+        reading = read_by(interpreter)
+        if as_first_release:
+            linked = link(reading[1], board, optimise, bounded=False)
+        else:
+            interpreter, linked = link_to_fit(reading, read_as_first, board, optimise)
     except Halted as halt:
         raise (halt if may_halt else halt.as_error()) from None
     except EarlError as error:
