@@ -90,6 +90,21 @@ EARL_QUICK void watchdog(int32_t n);
 // Start the watchdog's time again.
 EARL_QUICK void feed_watchdog();
 
+// Fault unless the firmware has this C++.
+EARL_QUICK void begin_glue(int32_t n1, int32_t n2);
+
+// 1 on a chip, and 0 on the simulator.
+EARL_QUICK int32_t has_glue();
+
+// Pass a number to a C++ verb.
+EARL_QUICK void glue_number(int32_t n1, int32_t n2);
+
+// Pass bytes to a C++ verb.
+EARL_EXPORT void glue_bytes(Span p, int32_t n);
+
+// Call a C++ verb.
+EARL_QUICK int32_t call_glue(int32_t n1);
+
 // End pin n1's tone in n2 ms, up to an hour.
 EARL_QUICK void end_tone_in(int32_t n1, int32_t n2);
 

@@ -112,6 +112,27 @@
 #else
   NATIVE feed_watchdog, far_slow, far_slow
 #endif
+#ifdef EARL_GLUE
+  NATIVE begin_glue, _ZN4earl4port10begin_glueEll, take_2_give_0
+#else
+  NATIVE begin_glue, far_slow, far_slow
+#endif
+#ifdef EARL_GLUE
+  NATIVE has_glue, _ZN4earl4port8has_glueEv, take_0_give_1
+#else
+  NATIVE has_glue, far_slow, far_slow
+#endif
+#ifdef EARL_GLUE
+  NATIVE glue_number, _ZN4earl4port11glue_numberEll, take_2_give_0
+#else
+  NATIVE glue_number, far_slow, far_slow
+#endif
+  NATIVE glue_bytes, far_slow, far_slow
+#ifdef EARL_GLUE
+  NATIVE call_glue, _ZN4earl4port9call_glueEl, take_1_give_1
+#else
+  NATIVE call_glue, far_slow, far_slow
+#endif
 #ifdef EARL_TIMED_TONES
   NATIVE end_tone_in, _ZN4earl4port11end_tone_inEll, take_2_give_0
 #else

@@ -4,8 +4,8 @@
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
   12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
-  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 60, 253, 13, 13, 60, 60, 60, 13, 1, 1, 0, 13, 13,
-  125, 60, 61, 5, 253,
+  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 60, 1, 60, 28, 13, 60, 253, 13, 13, 60, 60, 60, 13,
+  1, 1, 0, 13, 13, 125, 60, 61, 5, 253,
 };
 
 inline void call_native(uint8_t number, Cell* inputs) {
@@ -108,59 +108,74 @@ inline void call_native(uint8_t number, Cell* inputs) {
 #ifdef EARL_WATCHDOG
     case 37: return port::feed_watchdog();
 #endif
+#ifdef EARL_GLUE
+    case 38: return port::begin_glue(inputs[0].integer, inputs[1].integer);
+#endif
+#ifdef EARL_GLUE
+    case 39: return set_integer(inputs, port::has_glue());
+#endif
+#ifdef EARL_GLUE
+    case 40: return port::glue_number(inputs[0].integer, inputs[1].integer);
+#endif
+#ifdef EARL_GLUE
+    case 41: return port::glue_bytes(span_of(inputs + 0), inputs[1].integer);
+#endif
+#ifdef EARL_GLUE
+    case 42: return set_integer(inputs, port::call_glue(inputs[0].integer));
+#endif
 #ifdef EARL_TIMED_TONES
-    case 38: return port::end_tone_in(inputs[0].integer, inputs[1].integer);
+    case 43: return port::end_tone_in(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_SERVO_RANGES
-    case 39: return set_integer(inputs, port::servo_range(inputs[0].integer, inputs[1].integer, inputs[2].integer));
+    case 44: return set_integer(inputs, port::servo_range(inputs[0].integer, inputs[1].integer, inputs[2].integer));
 #endif
 #ifdef EARL_ANALOG_REFERENCE
-    case 40: return set_integer(inputs, port::analog_reference(inputs[0].integer));
+    case 45: return set_integer(inputs, port::analog_reference(inputs[0].integer));
 #endif
 #ifdef EARL_REGISTERS
-    case 41: return set_integer(inputs, port::register_read(inputs[0].integer));
+    case 46: return set_integer(inputs, port::register_read(inputs[0].integer));
 #endif
 #ifdef EARL_REGISTERS
-    case 42: return port::register_write(inputs[0].integer, inputs[1].integer);
+    case 47: return port::register_write(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_REGISTERS
-    case 43: return port::register_set(inputs[0].integer, inputs[1].integer);
+    case 48: return port::register_set(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_REGISTERS
-    case 44: return port::register_clear(inputs[0].integer, inputs[1].integer);
+    case 49: return port::register_clear(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_SLEEP
-    case 45: return set_integer(inputs, port::nap(inputs[0].integer));
+    case 50: return set_integer(inputs, port::nap(inputs[0].integer));
 #endif
 #ifdef EARL_SERIAL_BUFFERS
-    case 46: return set_integer(inputs, port::peek_input());
+    case 51: return set_integer(inputs, port::peek_input());
 #endif
 #ifdef EARL_SERIAL_BUFFERS
-    case 47: return set_integer(inputs, port::input_waiting());
+    case 52: return set_integer(inputs, port::input_waiting());
 #endif
 #ifdef EARL_SERIAL_BUFFERS
-    case 48: return port::flush_output();
+    case 53: return port::flush_output();
 #endif
 #ifdef EARL_SERIAL_RATE
-    case 49: return set_integer(inputs, port::set_rate(inputs[0].integer));
+    case 54: return set_integer(inputs, port::set_rate(inputs[0].integer));
 #endif
 #ifdef EARL_UARTS
-    case 50: return set_integer(inputs, port::uart_state(inputs[0].integer));
+    case 55: return set_integer(inputs, port::uart_state(inputs[0].integer));
 #endif
 #ifdef EARL_UARTS
-    case 51: return set_integer(inputs, port::uart_begin(span_of(inputs + 0), inputs[1].integer, inputs[2].integer));
+    case 56: return set_integer(inputs, port::uart_begin(span_of(inputs + 0), inputs[1].integer, inputs[2].integer));
 #endif
 #ifdef EARL_UARTS
-    case 52: return port::uart_send(inputs[0].integer, inputs[1].integer);
+    case 57: return port::uart_send(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_UARTS
-    case 53: return set_integer(inputs, port::uart_step(inputs[0].integer, inputs[1].integer));
+    case 58: return set_integer(inputs, port::uart_step(inputs[0].integer, inputs[1].integer));
 #endif
 #ifdef EARL_ELEMENTS
-    case 54: return native::size(inputs);
+    case 59: return native::size(inputs);
 #endif
 #ifdef EARL_TIME_SLOTS
-    case 55: return set_integer(inputs, port::time_slot(inputs[0].integer, inputs[1].integer, inputs[2].integer));
+    case 60: return set_integer(inputs, port::time_slot(inputs[0].integer, inputs[1].integer, inputs[2].integer));
 #endif
   }
   fault(Fault::BAD_CODE);

@@ -100,7 +100,7 @@ EARL_OUTLINE void answer() {
     for (uint8_t at = 0; at != GREETING_SIZE; at++) reply(from_flash(&GREETING[at]));
   } else if (command <= READ_IMAGE) {
     for (uint8_t left = state.request[REQUEST_HEAD]; left; left--, address++) {
-      if (address >= (command == READ ? sizeof machine : EARL_IMAGE_LIMIT)) break;
+      if (address >= (command == READ ? sizeof machine + EARL_GLUE_RAM : EARL_IMAGE_LIMIT)) break;
       reply(command == READ ? memory[address] : port::image_byte(address));
     }
   }

@@ -28,7 +28,8 @@ env.Append(
     CCFLAGS=[machine, "-Os", "-ffunction-sections", "-fdata-sections"],
     CXXFLAGS=["-std=gnu++11", "-fno-exceptions", "-fno-threadsafe-statics"],
     CPPDEFINES=[("F_CPU", "16000000L"), ("ARDUINO", 10808), "ARDUINO_ARCH_AVR"],
-    CPPPATH=[str(core), str(variant)],
+    # Behind any folder that the project's flags name, as with atmelavr.
+    _CPPINCFLAGS=f' "-I{core}" "-I{variant}"',
     LINKFLAGS=[machine, "-Os", "-flto", "-fuse-linker-plugin", "-Wl,--gc-sections"],
     LIBS=["m"],
     LIBSOURCE_DIRS=[str(arduino / "libraries")],

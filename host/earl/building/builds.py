@@ -1,5 +1,7 @@
 """From a file to an image, whether the file is source in any language or an image already."""
 
+import contextlib
+import json
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -20,9 +22,11 @@ from earl.source.position import Source
 from earl.source.reading import read_bytes
 from earl.symbols.program_map import MAP_SUFFIX, ProgramMap
 from earl_sim.spec.boards import Board
+from earl_sim.spec.glue import GlueFile, digest_of
 from earl_sim.spec.image import Image, ImageError
 
 IMAGE_SUFFIX = ".eimg"
+GLUE_SUFFIX = ".eglue"
 
 
 @dataclass(frozen=True)
@@ -136,13 +140,25 @@ def load_image(path: Path, board: Board | None = None) -> Build:
         stored_map = ProgramMap.from_json(text, image.crc)
     except EarlError:
         stored_map = None
-    return Build(image, stored_map or ProgramMap(), (path,))
+    return Build(_with_stored_glue(image, path), stored_map or ProgramMap(), (path,))
+
+
+def _with_stored_glue(image: Image, path: Path) -> Image:
+    """Without it the image still runs on the simulator."""
+    with contextlib.suppress(EarlError, ValueError, TypeError, RecursionError):
+        if marks := image.glue_marks:
+            stored = json.loads(read_bytes(path.with_suffix(GLUE_SUFFIX), MOST_STORED_BYTES))
+            files = tuple(GlueFile(str(name), str(text)) for name, text in stored)
+            return replace(image, glue=files) if digest_of(files) == marks.digest else image
+    return image
 
 
 def image_files(built: Build, path: Path) -> dict[Path, bytes]:
     files = {path: built.image.data}
     if not _is_device(path):
         files[path.with_suffix(MAP_SUFFIX)] = built.map.to_json(built.image.crc).encode()
+        if built.image.glue:
+            files[path.with_suffix(GLUE_SUFFIX)] = json.dumps(built.image.glue).encode()
     return files
 
 

@@ -92,6 +92,12 @@ class _RecordedFiles(Files):
             self._recipe.found[key] = str(path)
         return path
 
+    def beside(self, path: Path, suffix: str, at: Position | None) -> Path | None:
+        key = f"{suffix} beside {path}"
+        if path not in self._replayed and (found := super().beside(path, suffix, at)):
+            self._recipe.found[key] = str(found)
+        return Path(self._recipe.found[key]) if key in self._recipe.found else None
+
     def library(self, name: str, at: Position | None) -> Path:
         key = _library_key(name, at)
         if known := self._recipe.found.get(key):

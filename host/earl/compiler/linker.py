@@ -27,6 +27,7 @@ from earl.ir.startup import HERE, START, main_code
 from earl.source.messages import EarlError, Message, warning
 from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.boards import Board
+from earl_sim.spec.glue import digest_of
 from earl_sim.spec.image import (
     CELL_BYTES,
     FIRST_LEVEL,
@@ -137,8 +138,9 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
     _check_ram(program, board, placement, 0, None)
 
     # Where growth is open, the main task keeps a third of the room before tasks get theirs.
-    room, peak = stack_room(board, placement.variable_bytes), growths[entry].peak
+    room, peak = stack_room(board, placement.variable_bytes + program.glue.ram), growths[entry].peak
     is_open = growths[entry].guarded
+    peak = max(peak, 2 * CELL_BYTES * bool(program.glue.files))
     task_room = None
     if has_tasks:
         peak = max(peak, 2 * CELL_BYTES)
@@ -156,6 +158,9 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         marked &= set(in_use([entry, *exports.values()], routines)[0])
     if marked:
         routines = routines | {entry: _stating_peak(routines[entry], peak, has_tasks)}
+    if program.glue.files:
+        marks = [HERE.becomes("lit", n) for n in (program.glue.ram, digest_of(program.glue.files))]
+        routines = routines | {entry: [*marks, HERE.becomes("begin_glue"), *routines[entry]]}
     pack = partial(Packer, board, entry=entry, exports=exports, optimise=optimise)
     is_plain = pointers is Pointers.PLAIN
     packer = pack(routines if is_plain else {verb: bound(code) for verb, code in routines.items()})
@@ -173,6 +178,7 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         has_native_verbs=bool(marked),
         level=_level(packer, routines),
     )
+    image = replace(image, glue=program.glue.files)
     for storage in placement.storage.values():
         storage.extent_at = packer.addresses.get(storage)
         storage.is_unbounded = is_plain
@@ -225,12 +231,15 @@ def _check_ram(
     program: Program, board: Board, placement: Placement, stack: int, task_room: TaskRoom | None
 ) -> None:
     variables, tasks = placement.variable_bytes, _task_bytes(task_room)
-    over = stack + tasks - stack_room(board, variables)
+    over = stack + tasks + program.glue.ram - stack_room(board, variables)
     if over <= 0:
         return
     shares = {"variables": variables, "the stack": stack + REGION_OVERHEAD, "tasks": tasks}
+    shares["C++"] = program.glue.ram
     position = (program.setup or program.loop or program).position
     hint = "set the tasks' share with `taskRoom`" if tasks else "keep fewer values on the stack"
+    if program.glue.ram == max(shares.values()):
+        hint = "if the C++ can do with less, say so in it: `#define EARL_CPP_RAM 300`"
     if placement.storage and variables == max(shares.values()):
         largest = max(placement.storage, key=lambda each: each.size)
         if largest.position.source.standard:

@@ -8,7 +8,7 @@ from pathlib import Path
 from earl.devtools.decoding import PRIMITIVES, Token, program_table
 from earl.native.system import port_function
 from earl.toolchain.handlers import handler_name
-from earl_sim.spec import frames, image, machine_code, state
+from earl_sim.spec import frames, glue, image, machine_code, state
 from earl_sim.spec.boards import BAUD, FIRST_FREE_PIN, REAL_BOARDS, Board, board_of_family
 from earl_sim.spec.encoding import BY_OPCODE, FORMS
 from earl_sim.spec.faults import FaultCode, name_of
@@ -64,7 +64,7 @@ def _board_constants(board: Board) -> Iterator[str]:
         "STANDARD_IMAGE_BASE": board.image_base,
         "IMAGE_END": board.end,
         "LONGEST_IMAGE": board.image_limit,
-        "RAM": board.ram,
+        "BOARD_RAM": board.ram,
         "EEPROM_SIZE": board.eeprom,
         "DIGITAL_PINS": board.digital_pins,
         "FIRST_ANALOG_PIN": board.first_analog_pin,
@@ -79,7 +79,7 @@ def _board_constants(board: Board) -> Iterator[str]:
 def _modules() -> Iterator[str]:
     yield "// EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can."
     added = {name for name, module in MODULES.items() if module.is_portable}
-    every, portable = to_bits(MODULES), to_bits(USUAL - {"machine_code"} | added)
+    every, portable = to_bits(MODULES.keys() - {"glue"}), to_bits(USUAL - {"machine_code"} | added)
     yield from (
         "#if !defined(EARL_MODULES) && defined(__AVR__)",
         f"#define EARL_MODULES {every:#x}",
@@ -98,6 +98,10 @@ def _constants() -> Iterator[str]:
         yield from _board_constants(board)
     yield from ("#else", '#error "Name the board, as in -DEARL_BOARD_UNO."', "#endif", "")
     yield from (
+        "#ifndef EARL_GLUE_RAM",
+        "#define EARL_GLUE_RAM 0",
+        "#endif",
+        "#define EARL_RAM (EARL_BOARD_RAM - EARL_GLUE_RAM)",
         "#ifndef EARL_IMAGE_BASE",
         "#define EARL_IMAGE_BASE EARL_STANDARD_IMAGE_BASE",
         "#endif",
@@ -128,6 +132,8 @@ def _constants() -> Iterator[str]:
         "FAULT_COUNT": len(FaultCode),
         "STACK_LINE": f'"{state.STACK_LINE}"',
         "REPORTED_STACK": state.REPORTED_STACK,
+        "GLUE_INPUTS": glue.MOST_INPUTS,
+        "GLUE_TEXT": glue.LONGEST_TEXT,
         "MOST_KEPT": state.MOST_KEPT,
         "NATIVE_HANDLER": state.NATIVE_HANDLER,
         "OPCODE_ENTER_NATIVE": FORMS["enter_native"][0].opcode,

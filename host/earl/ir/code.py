@@ -13,6 +13,7 @@ from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 from earl.ir.idioms import IDIOMS
 from earl.source.position import Position
 from earl_sim.spec import natives
+from earl_sim.spec.glue import GlueFile
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.instructions import Op, Trait
 from earl_sim.spec.values import SHORT_BYTES, SHORT_VALUES, float_bits
@@ -248,6 +249,13 @@ class TaskRoom(NamedTuple):
         return self.stack_bytes + REGION_OVERHEAD
 
 
+class Glue(NamedTuple):
+    """The user's C++, and the bytes of RAM that it has."""
+
+    files: tuple[GlueFile, ...] = ()
+    ram: int = 0
+
+
 @dataclass(frozen=True)
 class Program:
     """All that the linker needs. What `setup`, `loop` and the exports cannot reach is left out."""
@@ -265,3 +273,4 @@ class Program:
     native_verbs: frozenset[Verb] = frozenset()
     # Runs before `setup`: the `onFault` and `watchdog` that stood outside definitions.
     opening: tuple[SourceInstr, ...] = ()
+    glue: Glue = field(default_factory=Glue)

@@ -61,9 +61,10 @@ class BoardRam:
         self._connection = connection
         # Code addresses from here on are the prompt's.
         self._image_end = len(image.data) if image else 1
+        self.size = image.ram if image else connection.board.ram
         self.program = read_members(connection)
         self._program_bytes = self._read_all()
-        self.layout = Layout(self.program.cell_count, self.program.byte_count, connection.board.ram)
+        self.layout = Layout(self.program.cell_count, self.program.byte_count, self.size)
         # The bytes of the values on the prompt's stack.
         self.depth = 0
         self._prompt_bytes = b""
@@ -281,7 +282,7 @@ class BoardRam:
 
     def start_program(self, image: Image, image_length: int) -> None:
         """As a reset does, but for the hardware."""
-        layout = Layout(image.cells, image.byte_count, self._connection.board.ram)
+        layout = Layout(image.cells, image.byte_count, self.size)
         self.write(0, bytes(layout.main_at) + _record())
         self._prepare(layout, 0, image.entry, image_length)
 
@@ -353,7 +354,7 @@ class BoardRam:
         return from_cell(cell)
 
     def _read_all(self) -> bytes:
-        return self._connection.read(0, MACHINE.size + self._connection.board.ram)
+        return self._connection.read(0, MACHINE.size + self.size)
 
     def _write_changes(self, now: bytes, wanted: bytes | bytearray) -> None:
         """Each request is a round trip, and most of the RAM is the same."""

@@ -83,7 +83,7 @@ class LineRunner:
             if each.pointed_at
         }
         self._redirected: set[int] = set()
-        heap = Heap(connection.board.ram)
+        heap = Heap(ram.size)
         self.in_ram = RamContents(heap, Placement(program.storage, layout.cells, layout.byte_count))
 
     def pop(self) -> Literal | None:
@@ -403,7 +403,8 @@ class LineRunner:
             "variables": layout.main_at,
             "the stack": self.ram.depth,
             "tasks": layout.tasks * layout.task_size,
-            "code and strings in use": board.ram - self.in_ram.heap.floor,
+            "code and strings in use": self.ram.size - self.in_ram.heap.floor,
+            "C++": board.ram - self.ram.size,
         }
         taken = ", ".join(f"{size} for {use}" for use, size in shares.items() if size)
         return EarlError(

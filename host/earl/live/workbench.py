@@ -126,6 +126,13 @@ class BoardWorkbench:
         runner.drop_outdated()
         runner.follow_redefinitions()
         survey = self._survey(code)
+        image = self._program.image
+        if "call_glue" in survey.ops and self._program.interpreter.glue.files != (
+            image and image.glue
+        ):
+            raise EarlError(
+                "the board lacks this C++", at, "`\\flash` adds it, with your definitions"
+            )
         reached = natives.reached_by(survey)
         if not natives.are_compiled(reached, runner.context, runner.in_ram):
             self._reflasher.add_machine_code(reached, at)

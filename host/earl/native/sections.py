@@ -11,7 +11,7 @@ from earl_sim.spec.natives import ABOUT_FAULTS
 from earl_sim.spec.state import MACHINE
 
 _OUTPUT_OPS = {"print", "emit"}
-_INPUT_OPS = {"key", "key_ready", "set_rate"}
+_INPUT_OPS = {"key", "key_ready", "set_rate", "begin_glue"}
 _CLOCK_OPS = {"delay", "millis", "micros"}
 _NEED_NO_SET_UP = {"millis", "micros", "delay_micros", *ABOUT_FAULTS}
 _BYTES_PER_LINE = 32

@@ -41,6 +41,12 @@ class Files:
             self._exists[at.source, at.word] = Path(path) if os.path.isfile(path) else None
         return self._exists[at.source, at.word]
 
+    def beside(self, path: Path, suffix: str, at: Position | None) -> Path | None:
+        """The file of the same name with this suffix, unless that is the one which mentions it."""
+        other, own = path.with_suffix(suffix), at and at.source.path
+        is_own = own and os.path.realpath(own) == os.path.realpath(other)
+        return other if os.path.isfile(other) and not is_own else None
+
     def library(self, name: str, at: Position | None) -> Path:
         search = [Path(each) for each in os.environ.get("EARL_PATH", "").split(os.pathsep) if each]
         folders = (

@@ -1,5 +1,6 @@
 """One program's outer interpreter: its names, its libraries, its guests and its workbench."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
@@ -7,6 +8,7 @@ from typing import Protocol
 from earl.ir.code import (
     Definition,
     Frame,
+    Glue,
     Program,
     SourceInstr,
     TaskRoom,
@@ -16,15 +18,18 @@ from earl.ir.code import (
     resolve_verb,
 )
 from earl.outer.files import Files
+from earl.outer.lexer import name_key
 from earl.outer.native_marks import check_marks, native_verbs
 from earl.outer.scope import Dictionary, Scope
 from earl.outer.top_level import TopLevel, Workbench
 from earl.outer.unit import Unit
 from earl.outer.workbench import Driver, SimulatorWorkbench
+from earl.source.languages import CPP_SUFFIXES
 from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
 from earl.source.reading import STANDARD_FOLDER
 from earl_sim.spec.boards import Board
+from earl_sim.spec.glue import GlueFile
 
 _MOST_WARNINGS = 50
 # For each standard library that has changed since release 1.0.0, its definitions as they were.
@@ -71,6 +76,8 @@ class Interpreter:
         # The files that are in a guest language.
         self.guest_sources: set[Source] = set()
         self.main: Source = Source("(no file)", "")
+        self.glue = Glue()
+        self._glue_verbs = self._glue_ram = 0
         self._guests: dict[Source, Unit] = {}
         built_in = sorted(STANDARD_FOLDER.glob("built_in/*.earl"))
         for path in (STANDARD_FOLDER / "core.earl", *built_in):
@@ -102,7 +109,16 @@ class Interpreter:
         contents, marked = self.workbench.contents, native_verbs(self.dictionary)
         opening = self.workbench.safeguards()
         return Program(
-            position, setup, loop, contents, exports, self.task_room, finish, marked, opening
+            position,
+            setup,
+            loop,
+            contents,
+            exports,
+            self.task_room,
+            finish,
+            marked,
+            opening,
+            self.glue,
         )
 
     def add_library(self, name: str, at: Position | None, scope: Scope) -> Scope:
@@ -143,7 +159,9 @@ class Interpreter:
 
     def _read_library(self, source: Source, library: Scope, at: Position | None) -> None:
         front_end = self._front_end_for(source.path) if source.path else None
-        if front_end is None:
+        if source.path and source.path.suffix.lower() in CPP_SUFFIXES:
+            self._read_glue(source, source.path, library, at)
+        elif front_end is None:
             TopLevel(self, library, self.workbench).interpret(source, at)
             if self._as_first_release and source.standard and source.path:
                 earlier = _FIRST_RELEASE / source.path.relative_to(STANDARD_FOLDER)
@@ -161,6 +179,34 @@ class Interpreter:
                 at,
                 "mention the file's name inside a definition to run it",
             )
+
+    def _read_glue(self, source: Source, path: Path, library: Scope, at: Position | None) -> None:
+        # Only a program with C++ pays for loading these.
+        from earl.outer import glue
+        from earl.source.cpp import USUAL_RAM, read_cpp
+
+        try:
+            cpp, first = read_cpp(source), self._glue_verbs
+        except EarlError as error:
+            # No slip in EARL's spelling can be its cause.
+            error.is_explained = True
+            raise
+        inner, stand_ins = Scope(self.dictionary, standard=True), Scope(self.dictionary)
+        if beside := self.files.beside(path, ".earl", at):
+            TopLevel(self, stand_ins, self.workbench).interpret(self.files.source(beside, at), at)
+        text = glue.CHECKS
+        for number, verb in enumerate(cpp.verbs, first):
+            if stand_in := stand_ins.words.get(name_key(verb.name)):
+                inner.words[glue.stand_in_name(number)] = stand_in
+            text += glue.verb_text(verb, number, stand_in is not None)
+        self.interpret(Source("C++ verb", text, standard=True), inner)
+        for number, verb in enumerate(cpp.verbs, first):
+            made = resolve_verb(inner.words[f"verb{number}"])
+            library.define(Verb(verb.name, verb.position, made.compile, made.comments))
+        self._glue_verbs += len(cpp.verbs)
+        files = (*self.glue.files, GlueFile(os.path.abspath(path), source.text))
+        self._glue_ram = max(self._glue_ram, cpp.ram or 0)
+        self.glue = Glue(files, self._glue_ram or USUAL_RAM)
 
     def _translate(self, front_end: GuestLanguage, source: Source) -> Unit:
         if source not in self._guests:

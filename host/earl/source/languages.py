@@ -9,6 +9,7 @@ GUESTS = {
     "auld": (".auld",),
     "premier": (".premier", ".prem"),
 }
+CPP_SUFFIXES = (".cpp", ".cc", ".cxx")
 LANGUAGES = ("earl", *GUESTS)
 
 

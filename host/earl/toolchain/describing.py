@@ -22,7 +22,9 @@ _SURE_GROWTH = 1024
 def surely_fits(image: Image) -> bool:
     """Whether some firmware is known to leave it room, so that none need be built to find out."""
     room = image.board.end - image.board.first_image_base + _SURE_GROWTH
-    return len(image.data) <= room and not (image.is_native or image.has_native_verbs)
+    return len(image.data) <= room and not (
+        image.is_native or image.has_native_verbs or image.glue_marks
+    )
 
 
 def describe_firmware(image: Image, flash: Flash | None) -> Iterator[str]:
@@ -37,7 +39,13 @@ def describe_firmware(image: Image, flash: Flash | None) -> Iterator[str]:
         return
     needs = needs_of_image(image)
     is_usual = firmware.modules >= USUAL if firmware else _leaves_usual_room(image)
-    kind = "the usual one" if is_usual else "cut down to make room"
+    kind = (
+        "the usual one"
+        if is_usual
+        else "linked for the program"
+        if image.glue
+        else "cut down to make room"
+    )
     if extra := [name for name in needs if name not in USUAL and is_usual]:
         kind += f", and {', '.join(extra)}"
     size_text = f", {len(firmware.flash)} bytes" if firmware else ""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from earl.source.messages import BoardError
+from earl.source.position import Position
 from earl.toolchain.cache import Files, cached, read_files
 from earl.toolchain.handlers import without_handlers
 from earl.toolchain.stamp import ERASED, IMAGE_ALIGNMENT, STAMP_BYTES, with_stamp
@@ -57,13 +58,29 @@ class Firmware:
         return list(map(tuple, json.loads(self.elf.with_name("symbols.json").read_bytes())))
 
 
+@dataclass(frozen=True)
+class GlueObject:
+    """The user's C++, ready to be linked."""
+
+    data: bytes
+    # All that it may have, and how much of that its stack needs.
+    ram: int
+    stack_bytes: int
+    # The numbers of the interrupts that it handles.
+    vectors: frozenset[int]
+    # For errors about all of it.
+    position: Position
+
+
 def project_folder() -> Path:
     """Where platformio.ini and firmware/ are: inside the installed package, or the checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / "_project" if (package / "_project").is_dir() else package.parents[1]
 
 
-def build_firmware(board: Board, modules: Collection[str] = USUAL, base: int = 0) -> Firmware:
+def build_firmware(
+    board: Board, modules: Collection[str] = USUAL, base: int = 0, glue: GlueObject | None = None
+) -> Firmware:
     """The image will begin at `base`, by default the board's, or as little above that as it can."""
     base = base or board.image_base
     project = read_files(
@@ -76,10 +93,14 @@ def build_firmware(board: Board, modules: Collection[str] = USUAL, base: int = 0
     flags = f"-Wall -Wextra -Werror -DEARL_MODULES={to_bits(modules):#x} -DEARL_IMAGE_BASE={base}"
     # The Arduino core's C++ would take half of each build, and no module uses it.
     settings = {"build_src_flags": flags, "custom_core_files": "wiring*.c"}
+    if glue:
+        project["glue.o"] = glue.data
+        settings["build_src_flags"] += f" -DEARL_GLUE_RAM={glue.ram}"
+        settings["extra_scripts"] = "pre:firmware/platform/with_glue.py"
     project["platformio.ini"] = with_settings({"env": settings})
     firmware = _build("firmware", project, board)
     if firmware.lowest_base > base:
-        return build_firmware(board, modules, firmware.lowest_base)
+        return build_firmware(board, modules, firmware.lowest_base, glue)
     return replace(firmware, image_base=base, modules=frozenset(modules))
 
 

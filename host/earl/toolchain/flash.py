@@ -7,7 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from earl.symbols.program_map import ProgramMap
-from earl.toolchain.firmware import Firmware, build_firmware
+from earl.toolchain.firmware import Firmware, GlueObject, build_firmware
 from earl.toolchain.needs import needs_of_image
 from earl.toolchain.refusals import too_little_flash, too_little_ram
 from earl.toolchain.stamp import ERASED, Kind, with_signpost
@@ -71,8 +71,10 @@ def flash_for(
     `wanted` names modules besides those that the image reaches. `held` are those on the board now,
     which stay if they will do. The map lets an error name verbs.
     """
+    glue, left_out = _glue_of(image, board, wanted)
+    held = set(held) - left_out
     if not (image.is_native or image.has_native_verbs):
-        flash = _with_firmware(image, board, None, wanted, held)
+        flash = _with_firmware(image, board, None, wanted, held, glue, left_out)
     else:
         # The compiler is slow to import, and most programs do without it.
         from earl.native.layout import OutOfRam
@@ -84,15 +86,30 @@ def flash_for(
         )
         try:
             if image.is_native:
-                code = link_standalone(compiled)
+                code = link_standalone(compiled, glue)
                 flash = Flash(image, with_signpost(code.flash, board, Kind.STANDALONE), None, code)
             else:
-                flash = _with_firmware(image, board, compiled, wanted, held)
+                flash = _with_firmware(image, board, compiled, wanted, held, glue, left_out)
         except OutOfRam as error:
             raise too_little_ram(image, board, error, compiled, program_map) from None
     if (over := flash.excess(board)) > 0:
         raise too_little_flash(image, board, over, flash.firmware, flash.machine_code, program_map)
     return flash
+
+
+def _glue_of(
+    image: Image, board: Board, wanted: Collection[str]
+) -> tuple[GlueObject | None, set[str]]:
+    """With the modules that the firmware must then do without."""
+    if not image.glue_marks:
+        return None, {"glue"}
+    from earl.toolchain.clashes import modules_to_leave_out
+    from earl.toolchain.glue import build_glue
+
+    glue = build_glue(image, board)
+    assert glue
+    needs = dict.fromkeys(wanted, "") | needs_of_image(image)
+    return glue, modules_to_leave_out(glue, needs, board)
 
 
 def _with_firmware(
@@ -101,13 +118,24 @@ def _with_firmware(
     compiled: "Compiled | None",
     wanted: Collection[str],
     held: Collection[str],
+    glue: GlueObject | None,
+    left_out: set[str],
 ) -> Flash:
     """The fullest firmware that leaves the room, or failing that the smallest."""
     needed = frozenset({*needs_of_image(image), *wanted})
+    usual = USUAL - left_out
+
+    def built(modules: frozenset[str], base: int = board.image_base) -> Firmware:
+        firmware = _firmware(board, modules, base, glue)
+        if glue:
+            from earl.toolchain.clashes import check_ram
+
+            check_ram(glue, firmware)
+        return firmware
 
     @cache
     def behind(modules: frozenset[str], base: int = board.image_base) -> Flash:
-        firmware = _firmware(board, modules, base)
+        firmware = built(modules, base)
         flash = Flash.of(firmware, image)
         if compiled is None:
             return flash
@@ -118,17 +146,17 @@ def _with_firmware(
         return Flash(image, below + code.flash, firmware, code)
 
     def lowered(modules: frozenset[str]) -> Flash:
-        return behind(modules, _firmware(board, modules, board.image_base).lowest_base)
+        return behind(modules, built(modules).lowest_base)
 
     def could_fit(modules: frozenset[str]) -> bool:
-        firmware = _firmware(board, modules, board.image_base)
+        firmware = built(modules)
         return behind(modules).excess(board) <= firmware.image_base - firmware.lowest_base
 
     def placed(modules: frozenset[str]) -> Flash:
-        is_usual = modules >= USUAL and behind(modules).excess(board) <= 0
+        is_usual = modules >= usual and behind(modules).excess(board) <= 0
         return behind(modules) if is_usual else lowered(modules)
 
-    choices = [USUAL | needed, *(needed.union(QUICK[:n]) for n in range(len(QUICK), -1, -1))]
+    choices = [usual | needed, *(needed.union(QUICK[:n]) for n in range(len(QUICK), -1, -1))]
     # Each try is a build, so the likeliest come first, and then the one that can end the search.
     chosen = next(filter(could_fit, choices[:2]), None)
     if chosen is None:

@@ -12,7 +12,7 @@ from earl.native.assembly import Assembly
 from earl.native.translating import Translation, translate
 from earl.source.messages import EarlError
 from earl.toolchain.cache import cached, tool_identity
-from earl.toolchain.firmware import RAM_SPACE, Firmware
+from earl.toolchain.firmware import RAM_SPACE, Firmware, GlueObject
 from earl.toolchain.runtime import Runtime, ToolFailed, build_runtime
 from earl_sim.analysis.program import Analysis
 from earl_sim.spec.image import Image, ImageError
@@ -114,16 +114,20 @@ def link_beside(compiled: Compiled, firmware: Firmware, address: int) -> Machine
     return _finished(compiled, plan, address, flash, symbols, sizes)
 
 
-def link_standalone(compiled: Compiled) -> MachineCode:
+def link_standalone(compiled: Compiled, glue: GlueObject | None = None) -> MachineCode:
     """Raises layout.OutOfRam."""
     translation, runtime = compiled.translation, compiled.runtime
     arduino = sorted(path.name for path in runtime.folder.glob("libarduino*.a"))
     libraries = ["-lruntime", "-lstandalone", *(f"-l:{name}" for name in arduino)]
     options = [*_NO_LIMITS, "-uearl_machine", "-Wl,-(", *libraries, "-Wl,-)"]
     with _scratch() as folder:
+        if glue:
+            (folder / "glue.o").write_bytes(glue.data)
+            options.insert(0, "glue.o")
         around = sections.standalone(translation, compiled.assembly)
         flash, symbols, sizes = _link(compiled, around, options, folder)
     ram = runtime.board.mcu.ram_end + 1 - symbols["earl_machine"] - MACHINE.size
+    ram -= glue.stack_bytes if glue else 0
     plan = layout.plan_standalone(translation, compiled.assembly, ram)
     return _finished(compiled, plan, 0, flash, symbols, sizes)
 

@@ -192,6 +192,10 @@ class Solver:
             return self._fetch(inputs[0])
         if op == "store":
             return self._store(node, *inputs)
+        if op == "glue_bytes":
+            for segment in self._storage.reached_by(inputs[0]._replace(offsets=ALL)):
+                self.offer(self.variables[segment], node, BYTE)
+            return DONE
         if op == "push":
             self.offer(self.stack, node, inputs[0])
             return DONE

@@ -6,6 +6,7 @@ from earl_sim.circuit import Circuit
 from earl_sim.hardware.buses import Buses
 from earl_sim.hardware.converter import Converter
 from earl_sim.hardware.eeprom import Eeprom
+from earl_sim.hardware.glue import Glue
 from earl_sim.hardware.handlers import Handlers
 from earl_sim.hardware.last_fault import LastFault
 from earl_sim.hardware.part import Part
@@ -61,7 +62,7 @@ class Hardware:
         self._parts += [self.serial, Uarts(clock, circuit), time, timers, pulses, buses, pins]
         self._parts += [self.last_fault, self.watchdog_timer, TimeSlots(pins)]
         sleep = Sleep(clock, circuit, self.watchdog_timer, self._watched_pins)
-        self._parts += [converter, Registers(pins), sleep]
+        self._parts += [converter, Registers(pins), sleep, Glue()]
 
     def native(self, name: str) -> Callable[..., int | tuple[int, ...] | None]:
         owner = next(each for each in (self, *self._parts) if hasattr(each, name))

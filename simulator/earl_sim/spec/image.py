@@ -1,9 +1,10 @@
 """The packed image: its header, its checks and its tables. docs/formats.md has the layout."""
 
 from binascii import crc_hqx
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from earl_sim.spec.boards import Board, board_of_family
+from earl_sim.spec.glue import GlueFile, GlueMarks, read_marks
 from earl_sim.spec.layout import Layout, Member
 
 MAGIC = 0xEA
@@ -89,6 +90,8 @@ class Image:
     has_native_verbs: bool = False
     is_native: bool = False
     level: int = FIRST_LEVEL
+    # The C++ that its marks stand for. It is no part of the bytes, so an image may come without.
+    glue: tuple[GlueFile, ...] = field(default=(), compare=False)
 
     @classmethod
     def seal(
@@ -174,4 +177,14 @@ class Image:
 
     @property
     def stack_room(self) -> int:
-        return stack_room(self.board, self.variable_bytes)
+        return stack_room(self.board, self.variable_bytes + self.board.ram - self.ram)
+
+    @property
+    def glue_marks(self) -> GlueMarks | None:
+        has_none = self.level == FIRST_LEVEL
+        return None if has_none else read_marks(self.data, self.entry, self.board.wide)
+
+    @property
+    def ram(self) -> int:
+        """The bytes for its variables and stacks."""
+        return self.board.ram - (marks.ram if (marks := self.glue_marks) else 0)

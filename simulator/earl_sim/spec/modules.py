@@ -87,6 +87,9 @@ _TABLE = (
     ),
     Module("restart", "restarting", ("restart",)),
     Module("watchdog", "the watchdog", ("watchdog", "feed_watchdog")),
+    Module(
+        "glue", "your C++", ("begin_glue", "has_glue", "glue_number", "glue_bytes", "call_glue")
+    ),
     *interrupts.MODULES,
     *chip.MODULES,
     *line.MODULES,

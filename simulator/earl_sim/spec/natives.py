@@ -117,6 +117,11 @@ NATIVES = (
         "watchdog", "watchdog", "milliseconds:n --", "Fault unless fed within this time; 0 ends it."
     ),
     _hardware("feed_watchdog", "feedWatchdog", "--", "Start the watchdog's time again."),
+    _hardware("begin_glue", "", "ram:n digest:n --", "Fault unless the firmware has this C++."),
+    _hardware("has_glue", "_hasGlue", "-- flag:n", "1 on a chip, and 0 on the simulator."),
+    _hardware("glue_number", "_glueNumber", "bits:n place:n --", "Pass a number to a C++ verb."),
+    _hardware("glue_bytes", "_glueBytes", "bytes:p place:n --", "Pass bytes to a C++ verb."),
+    _hardware("call_glue", "_callGlue", "number:n -- bits:n", "Call a C++ verb."),
     *interrupts.NATIVES,
     *chip.NATIVES,
     *line.NATIVES,

@@ -67,13 +67,17 @@ static avr_cycle_count_t i2c_step_done(avr_t *avr, avr_cycle_count_t when, void 
     if (status == WAS_READ) *data = answer;
   }
   *control |= TWINT;
+  // Arduino's Wire does its work in the interrupt.
+  avr_raise_interrupt(avr, &buses->twi->twi);
   return 0;
 }
 
 static void write_i2c_control(avr_t *avr, avr_io_addr_t address, uint8_t value, void *state) {
   Buses *buses = state;
   // Writing a 1 to TWINT clears it, and starts the next step.
-  avr->data[address] = (value & ~TWINT) | (avr->data[address] & ~value & TWINT);
+  const uint8_t stays = avr->data[address] & ~value & TWINT;
+  if (!stays) avr_clear_interrupt(avr, &buses->twi->twi);
+  avr->data[address] = (value & ~TWINT) | stays;
   if (!(value & TWEN)) {
     avr_cycle_timer_cancel(avr, i2c_step_done, buses);
     buses->open = false;
