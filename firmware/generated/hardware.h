@@ -105,6 +105,39 @@ EARL_EXPORT void glue_bytes(Span p, int32_t n);
 // Call a C++ verb.
 EARL_QUICK int32_t call_glue(int32_t n1);
 
+// Record slot n1's edges of mode n2 at p.
+EARL_EXPORT void log_edges(Span p, int32_t n1, int32_t n2);
+
+// Take up an edge: its slot, + 8 if unrecorded.
+EARL_QUICK int32_t next_edge();
+
+// Put that edge's record aside.
+EARL_QUICK void leave_edge();
+
+// As `digitalRead`, at that edge.
+EARL_QUICK int32_t edge_pin_read(int32_t n1);
+
+// As `micros`, at that edge.
+EARL_QUICK int32_t edge_micros();
+
+// As `millis`, at that edge.
+EARL_QUICK int32_t edge_millis();
+
+// Pins that are still as at that edge are read afresh.
+EARL_QUICK void follow_pins();
+
+// End the handler of pin n.
+EARL_QUICK void detach_handler(int32_t n);
+
+// End the timer's handler.
+EARL_QUICK void detach_timer();
+
+// Make handlers wait until `interrupts`.
+EARL_QUICK void hold_handlers();
+
+// Let handlers run again.
+EARL_QUICK void allow_handlers();
+
 // End pin n1's tone in n2 ms, up to an hour.
 EARL_QUICK void end_tone_in(int32_t n1, int32_t n2);
 

@@ -3,9 +3,9 @@
 
 // EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can.
 #if !defined(EARL_MODULES) && defined(__AVR__)
-#define EARL_MODULES 0x3ff7ffffff
+#define EARL_MODULES 0xfff7ffffff
 #elif !defined(EARL_MODULES)
-#define EARL_MODULES 0x1001ffdfff
+#define EARL_MODULES 0x4001ffdfff
 #endif
 #define EARL_MODULE_BYTES 5
 #if EARL_MODULES >> 0 & 1
@@ -93,32 +93,38 @@
 #define EARL_GLUE
 #endif
 #if EARL_MODULES >> 28 & 1
-#define EARL_TIMED_TONES
+#define EARL_EDGE_LOG
 #endif
 #if EARL_MODULES >> 29 & 1
-#define EARL_SERVO_RANGES
+#define EARL_HANDLERS
 #endif
 #if EARL_MODULES >> 30 & 1
-#define EARL_ANALOG_REFERENCE
+#define EARL_TIMED_TONES
 #endif
 #if EARL_MODULES >> 31 & 1
-#define EARL_REGISTERS
+#define EARL_SERVO_RANGES
 #endif
 #if EARL_MODULES >> 32 & 1
-#define EARL_SLEEP
+#define EARL_ANALOG_REFERENCE
 #endif
 #if EARL_MODULES >> 33 & 1
-#define EARL_SERIAL_BUFFERS
+#define EARL_REGISTERS
 #endif
 #if EARL_MODULES >> 34 & 1
-#define EARL_SERIAL_RATE
+#define EARL_SLEEP
 #endif
 #if EARL_MODULES >> 35 & 1
-#define EARL_UARTS
+#define EARL_SERIAL_BUFFERS
 #endif
 #if EARL_MODULES >> 36 & 1
-#define EARL_ELEMENTS
+#define EARL_SERIAL_RATE
 #endif
 #if EARL_MODULES >> 37 & 1
+#define EARL_UARTS
+#endif
+#if EARL_MODULES >> 38 & 1
+#define EARL_ELEMENTS
+#endif
+#if EARL_MODULES >> 39 & 1
 #define EARL_TIME_SLOTS
 #endif

@@ -133,6 +133,59 @@
 #else
   NATIVE call_glue, far_slow, far_slow
 #endif
+  NATIVE log_edges, far_slow, far_slow
+#ifdef EARL_EDGE_LOG
+  NATIVE next_edge, _ZN4earl4port9next_edgeEv, take_0_give_1
+#else
+  NATIVE next_edge, far_slow, far_slow
+#endif
+#ifdef EARL_EDGE_LOG
+  NATIVE leave_edge, _ZN4earl4port10leave_edgeEv, take_0_give_0
+#else
+  NATIVE leave_edge, far_slow, far_slow
+#endif
+#ifdef EARL_EDGE_LOG
+  NATIVE edge_pin_read, _ZN4earl4port13edge_pin_readEl, take_1_give_1
+#else
+  NATIVE edge_pin_read, far_slow, far_slow
+#endif
+#ifdef EARL_EDGE_LOG
+  NATIVE edge_micros, _ZN4earl4port11edge_microsEv, take_0_give_1
+#else
+  NATIVE edge_micros, far_slow, far_slow
+#endif
+#ifdef EARL_EDGE_LOG
+  NATIVE edge_millis, _ZN4earl4port11edge_millisEv, take_0_give_1
+#else
+  NATIVE edge_millis, far_slow, far_slow
+#endif
+#ifdef EARL_EDGE_LOG
+  NATIVE follow_pins, _ZN4earl4port11follow_pinsEv, take_0_give_0
+#else
+  NATIVE follow_pins, far_slow, far_slow
+#endif
+  NATIVE attach_handler, far_slow, far_slow
+#ifdef EARL_HANDLERS
+  NATIVE detach_handler, _ZN4earl4port14detach_handlerEl, take_1_give_0
+#else
+  NATIVE detach_handler, far_slow, far_slow
+#endif
+  NATIVE attach_timer, far_slow, far_slow
+#ifdef EARL_HANDLERS
+  NATIVE detach_timer, _ZN4earl4port12detach_timerEv, take_0_give_0
+#else
+  NATIVE detach_timer, far_slow, far_slow
+#endif
+#ifdef EARL_HANDLERS
+  NATIVE hold_handlers, _ZN4earl4port13hold_handlersEv, take_0_give_0
+#else
+  NATIVE hold_handlers, far_slow, far_slow
+#endif
+#ifdef EARL_HANDLERS
+  NATIVE allow_handlers, _ZN4earl4port14allow_handlersEv, take_0_give_0
+#else
+  NATIVE allow_handlers, far_slow, far_slow
+#endif
 #ifdef EARL_TIMED_TONES
   NATIVE end_tone_in, _ZN4earl4port11end_tone_inEll, take_2_give_0
 #else

@@ -4,8 +4,8 @@
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
   12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
-  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 60, 1, 60, 28, 13, 60, 253, 13, 13, 60, 60, 60, 13,
-  1, 1, 0, 13, 13, 125, 60, 61, 5, 253,
+  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 60, 1, 60, 28, 13, 124, 1, 0, 13, 1, 1, 0, 220, 12,
+  28, 0, 0, 0, 60, 253, 13, 13, 60, 60, 60, 13, 1, 1, 0, 13, 13, 125, 60, 61, 5, 253,
 };
 
 inline void call_native(uint8_t number, Cell* inputs) {
@@ -123,59 +123,98 @@ inline void call_native(uint8_t number, Cell* inputs) {
 #ifdef EARL_GLUE
     case 42: return set_integer(inputs, port::call_glue(inputs[0].integer));
 #endif
+#ifdef EARL_EDGE_LOG
+    case 43: return port::log_edges(span_of(inputs + 0), inputs[1].integer, inputs[2].integer);
+#endif
+#ifdef EARL_EDGE_LOG
+    case 44: return set_integer(inputs, port::next_edge());
+#endif
+#ifdef EARL_EDGE_LOG
+    case 45: return port::leave_edge();
+#endif
+#ifdef EARL_EDGE_LOG
+    case 46: return set_integer(inputs, port::edge_pin_read(inputs[0].integer));
+#endif
+#ifdef EARL_EDGE_LOG
+    case 47: return set_integer(inputs, port::edge_micros());
+#endif
+#ifdef EARL_EDGE_LOG
+    case 48: return set_integer(inputs, port::edge_millis());
+#endif
+#ifdef EARL_EDGE_LOG
+    case 49: return port::follow_pins();
+#endif
+#ifdef EARL_HANDLERS
+    case 50: return native::attach_handler(inputs);
+#endif
+#ifdef EARL_HANDLERS
+    case 51: return port::detach_handler(inputs[0].integer);
+#endif
+#ifdef EARL_HANDLERS
+    case 52: return native::attach_timer(inputs);
+#endif
+#ifdef EARL_HANDLERS
+    case 53: return port::detach_timer();
+#endif
+#ifdef EARL_HANDLERS
+    case 54: return port::hold_handlers();
+#endif
+#ifdef EARL_HANDLERS
+    case 55: return port::allow_handlers();
+#endif
 #ifdef EARL_TIMED_TONES
-    case 43: return port::end_tone_in(inputs[0].integer, inputs[1].integer);
+    case 56: return port::end_tone_in(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_SERVO_RANGES
-    case 44: return set_integer(inputs, port::servo_range(inputs[0].integer, inputs[1].integer, inputs[2].integer));
+    case 57: return set_integer(inputs, port::servo_range(inputs[0].integer, inputs[1].integer, inputs[2].integer));
 #endif
 #ifdef EARL_ANALOG_REFERENCE
-    case 45: return set_integer(inputs, port::analog_reference(inputs[0].integer));
+    case 58: return set_integer(inputs, port::analog_reference(inputs[0].integer));
 #endif
 #ifdef EARL_REGISTERS
-    case 46: return set_integer(inputs, port::register_read(inputs[0].integer));
+    case 59: return set_integer(inputs, port::register_read(inputs[0].integer));
 #endif
 #ifdef EARL_REGISTERS
-    case 47: return port::register_write(inputs[0].integer, inputs[1].integer);
+    case 60: return port::register_write(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_REGISTERS
-    case 48: return port::register_set(inputs[0].integer, inputs[1].integer);
+    case 61: return port::register_set(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_REGISTERS
-    case 49: return port::register_clear(inputs[0].integer, inputs[1].integer);
+    case 62: return port::register_clear(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_SLEEP
-    case 50: return set_integer(inputs, port::nap(inputs[0].integer));
+    case 63: return set_integer(inputs, port::nap(inputs[0].integer));
 #endif
 #ifdef EARL_SERIAL_BUFFERS
-    case 51: return set_integer(inputs, port::peek_input());
+    case 64: return set_integer(inputs, port::peek_input());
 #endif
 #ifdef EARL_SERIAL_BUFFERS
-    case 52: return set_integer(inputs, port::input_waiting());
+    case 65: return set_integer(inputs, port::input_waiting());
 #endif
 #ifdef EARL_SERIAL_BUFFERS
-    case 53: return port::flush_output();
+    case 66: return port::flush_output();
 #endif
 #ifdef EARL_SERIAL_RATE
-    case 54: return set_integer(inputs, port::set_rate(inputs[0].integer));
+    case 67: return set_integer(inputs, port::set_rate(inputs[0].integer));
 #endif
 #ifdef EARL_UARTS
-    case 55: return set_integer(inputs, port::uart_state(inputs[0].integer));
+    case 68: return set_integer(inputs, port::uart_state(inputs[0].integer));
 #endif
 #ifdef EARL_UARTS
-    case 56: return set_integer(inputs, port::uart_begin(span_of(inputs + 0), inputs[1].integer, inputs[2].integer));
+    case 69: return set_integer(inputs, port::uart_begin(span_of(inputs + 0), inputs[1].integer, inputs[2].integer));
 #endif
 #ifdef EARL_UARTS
-    case 57: return port::uart_send(inputs[0].integer, inputs[1].integer);
+    case 70: return port::uart_send(inputs[0].integer, inputs[1].integer);
 #endif
 #ifdef EARL_UARTS
-    case 58: return set_integer(inputs, port::uart_step(inputs[0].integer, inputs[1].integer));
+    case 71: return set_integer(inputs, port::uart_step(inputs[0].integer, inputs[1].integer));
 #endif
 #ifdef EARL_ELEMENTS
-    case 59: return native::size(inputs);
+    case 72: return native::size(inputs);
 #endif
 #ifdef EARL_TIME_SLOTS
-    case 60: return set_integer(inputs, port::time_slot(inputs[0].integer, inputs[1].integer, inputs[2].integer));
+    case 73: return set_integer(inputs, port::time_slot(inputs[0].integer, inputs[1].integer, inputs[2].integer));
 #endif
   }
   fault(Fault::BAD_CODE);

@@ -5,28 +5,30 @@ namespace earl {
 namespace port {
 namespace {
 
-// Wait for a level, and give the microseconds that are left. Timing by `micros` keeps interrupts
-// from making a pulse seem shorter.
-EARL_OUTLINE int32_t await(uint8_t pin, uint8_t level, uint32_t deadline) {
-  for (;;) {
-    const int32_t left = deadline - ::micros();
-    if (left < 0 || level_of(pin) == level) return left;
-  }
-}
+// Each look at the clock hides the pin for 4 microseconds, so most looks are at the pin.
+constexpr uint8_t LOOKS = 50;
 
 }  // namespace
 
+// It calls nothing but `micros`, since the next pulse may be near. Timing by that keeps interrupts
+// from making a pulse seem shorter.
 int32_t pulse_in(int32_t pin, int32_t level, int32_t timeout) {
-  uint8_t wanted = level != 0;
-  const uint8_t number = checked_pin(pin);
+  const uint8_t number = free_pin(pin), mask = find_mask(number);
+  Register* const levels = find_port(number) - LEVEL;
+  uint8_t unwanted = level ? mask : 0;
   const uint32_t deadline = ::micros() + timeout;
   // Wait out any pulse under way, then for the next one's start, and for its end.
-  int32_t began = 0, ended = 0;
-  for (uint8_t left = 3; left; left--) {
-    began = ended;
-    ended = await(number, wanted ^= 1, deadline);
+  int32_t began = 0;
+  for (uint8_t step = 0;;) {
+    uint8_t looks = LOOKS;
+    while ((*levels & mask) == unwanted && --looks) continue;
+    if (looks) unwanted ^= mask, step++;
+    if (looks && step == 1) continue;
+    const int32_t left = deadline - ::micros();
+    if (left < 0) return 0;
+    if (step == 3) return began - left;
+    if (looks) began = left;
   }
-  return ended < 0 ? 0 : began - ended;
 }
 
 }  // namespace port

@@ -99,6 +99,8 @@ i16 earl_key_alone(void);
 void earl_delay_alone(i32 milliseconds);
 void earl_interpret_verb(u16 address);
 void earl_halt(u8 status);
+void earl_attach_handler(i32 pin, u32 verb, u8 tag, i32 mode);
+void earl_attach_timer(u32 verb, u8 tag, i32 micros);
 
 void earl_fault_wrong_type(void);
 void earl_fault_division_by_zero(void);
@@ -157,13 +159,18 @@ extern const u8 earl_image[] PROGMEM;
                    "\n1:" ::"I"(_SFR_IO_ADDR(EARL_FLOOR_PAGE))                            \
                    : "r30", "r31")
 
+// No interrupt comes between these two. They also serve in a handler, where none can anyway.
+#define EARL_BEGIN_UNBROKEN(status) __asm__ volatile("in %0, __SREG__\n\tcli" : "=r"(status)::"memory")
+#define EARL_END_UNBROKEN(status) __asm__ volatile("out __SREG__, %0" ::"r"(status) : "memory")
+
 // Beyond the reach of `sbi`, an interrupt could come between the read and the write.
 #define EARL_SET_BIT(port, bit, on)                         \
   do {                                                      \
     const u8 is_far = _SFR_MEM_ADDR(port) >= 0x40;          \
-    if (is_far) __asm__ volatile("cli" ::: "memory");       \
+    u8 status = 0;                                          \
+    if (is_far) EARL_BEGIN_UNBROKEN(status);                \
     if (on) port |= _BV(bit); else port &= (u8)~_BV(bit);   \
-    if (is_far) __asm__ volatile("sei" ::: "memory");       \
+    if (is_far) EARL_END_UNBROKEN(status);                  \
   } while (0)
 
 #define EARL_INLINE static inline __attribute__((always_inline))

@@ -1,6 +1,7 @@
 // A file of its own, so that only a program with a fault verb links the means to start one.
 #include "core/console.h"
 #include "core/recovery.h"
+#include "ports/avr/handlers.h"
 #include "runtime/runtime.h"
 
 using namespace earl;
@@ -18,5 +19,5 @@ void earl_recover() {
   console::put('\n');
   port::begin();
   start_fault_verb();
-  earl_abandon(Exit::FAULTED);
+  port::on_fresh_stack(earl_run_tasks);
 }

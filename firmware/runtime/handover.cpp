@@ -38,13 +38,21 @@ void push_record(const void* returns, uint16_t count, uint16_t bytes_beneath) {
   *in_ram<NativeRecord>(machine.rp) = {uint16_t(size + bytes_beneath), count};
 }
 
-[[noreturn]] void finish_fault() {
-  const uint16_t count = gather(nullptr);
+void note_backtrace(const uint8_t* limit) {
+  const uint16_t count = gather(limit);
   const ReturnAddress* const addresses = in_ram<ReturnAddress>(machine.sp);
   machine.ip = addresses->address;
   push_record(addresses + 1, count ? count - 1 : 0, 0);
   machine.fault = Fault(uint8_t(machine.fault) | EARL_IN_NATIVE_VERB);
-  stop(Status::RUNNING);
+}
+
+// The main task takes the blame, with nothing else on its stacks, and so with no open `try`.
+void blame_handler() {
+  machine.region = machine.main_at;
+  machine.sp = machine.main_at + STACK_START;
+  machine.rp = machine.tasks_at - sizeof(ReturnAddress);
+  task()->handler = 0;
+  note_backtrace(&machine.ram[machine.rp]);
 }
 
 // `machine.ip` is the verb. It will return to the native one, which needs its whole backtrace now.
@@ -70,7 +78,8 @@ void run_verb() {
   } else if (exit == Exit::REFUSED) {
     machine.ip = byte_code;
   } else if (exit == Exit::FAULTED) {
-    finish_fault();
+    note_backtrace(nullptr);
+    stop(Status::RUNNING);
   } else if (exit == Exit::CALLS_BYTE_CODE) {
     call_byte_code();
   } else if (exit != Exit::STOPPED) {
@@ -94,9 +103,12 @@ using namespace earl;
 using namespace earl::runtime;
 
 extern "C" void earl_handover(Handover reason, Cell* cells) {
+  if (reason == Handover::HANDLER) cells->half.low = earl_handler_at ? earl_handler_at(cells->half.low) : 0;
+  if (reason == Handover::HANDLER_FAULT) return blame_handler();
   if (reason == Handover::FAULT && running.handler) earl_catch(machine.fault, machine.detail);
   if (reason == Handover::FAULT) leave_faulted();
-  reason == Handover::RUN ? run_verb() : enlarge_tasks(cells);
+  if (reason == Handover::TASK_ROOM) enlarge_tasks(cells);
+  if (reason == Handover::RUN) run_verb();
 }
 
 void earl_interpret_verb(u16 address) {

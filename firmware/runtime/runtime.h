@@ -68,6 +68,12 @@ void earl_switch_out(earl::runtime::Exit reason, uint8_t* frames_end);
 // These are linked only if the program has a `try`, and a fault verb.
 [[noreturn]] __attribute__((weak)) void earl_catch(earl::Fault code, int32_t detail);
 __attribute__((weak)) void earl_recover();
+[[noreturn]] void earl_run_tasks();
+
+// And these only if it has handlers: the word address of one's machine code, or 0;
+__attribute__((weak)) uint16_t earl_handler_at(uint16_t verb);
+// and, with no interpreter, what takes a fault out of a handler. It returns from anywhere else.
+__attribute__((weak)) void earl_leave_handler(earl::Fault code, int32_t detail);
 
 // host/earl/native/sections.py writes these.
 extern const earl::MachineCodeEntry earl_entries[] PROGMEM;

@@ -15,6 +15,9 @@
 #define SERVO_INTERRUPTS SERVO_TIMER(TIMSK, )
 #define SERVO_FLAGS SERVO_TIMER(TIFR, )
 #define SERVO_VECTOR SERVO_TIMER(TIMER, _COMPA_vect)
+// `attachTimer` takes the same timer, with its other interrupt.
+#define TICK_MATCH SERVO_TIMER(OCR, B)
+#define TICK_VECTOR SERVO_TIMER(TIMER, _COMPB_vect)
 
 namespace earl {
 namespace port {
@@ -24,7 +27,14 @@ EARL_OUTLINE inline void require_no_pwm(uint8_t pin) {
 }
 
 inline void claim_tone_timer() { EARL_EACH_TONE_TIMER_PIN(require_no_pwm) }
-inline void claim_servo_timer() { EARL_EACH_SERVO_TIMER_PIN(require_no_pwm) }
+inline bool is_ticking() { return bit_is_set(SERVO_INTERRUPTS, OCIE1B); }
+
+inline void claim_servo_timer() {
+  EARL_EACH_SERVO_TIMER_PIN(require_no_pwm)
+#ifdef EARL_HANDLERS
+  if (is_ticking()) fault(Fault::TIMER_CLASH);
+#endif
+}
 
 // The register in which the pin's own bit enables an interrupt on each change.
 inline Register* change_interrupts(uint8_t pin) {

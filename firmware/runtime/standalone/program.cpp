@@ -35,13 +35,12 @@ extern "C" void earl_lay_out() {
 
 static bool linked_watchdog() __attribute__((weakref("_ZN4earl4port15resume_watchdogEv")));
 
-extern "C" [[noreturn]] void earl_run_tasks() {
+void earl_run_tasks() {
   for (;;) {
     EARL_FLAGS &= ~_BV(EARL_ATTENTION_BIT);
     // A task that has yet to begin has no place to be blamed at.
     if (machine.ip == EARL_IN_NATIVE && linked_watchdog) linked_watchdog();
     const Exit exit = take_turn();
-    if (exit == Exit::FAULTED) continue;
     machine.ip = exit == Exit::YIELDED || exit == Exit::PAUSED ? EARL_IN_NATIVE : EARL_END_OF_TASK;
     if (exit != Exit::PAUSED) yield_turn();
   }
@@ -90,6 +89,7 @@ bool port::machine_code(Handover, Cell* cells) {
 }
 
 void fault(Fault code, int32_t detail) {
+  if (earl_leave_handler) earl_leave_handler(code, detail);
   if (running.handler) earl_catch(code, detail);
   port::release();
   machine.fault = code;

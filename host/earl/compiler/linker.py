@@ -16,16 +16,19 @@ from earl.compiler.held_texts import stamp_held_texts
 from earl.compiler.inline import inline_and_simplify
 from earl.compiler.lowering import Lowering, Pointers
 from earl.compiler.packer import Packer
+from earl.compiler.pin_events import record_edges, starving_loops
 from earl.compiler.placement import Placement, place
 from earl.compiler.residents import Resident
-from earl.compiler.task_room import guard_sizes, room_in_image, spawns
+from earl.compiler.task_room import USUAL_TASKS, guard_sizes, room_in_image, spawns
 from earl.compiler.tries import with_sized_tries
-from earl.ir.code import Frame, Instr, Program, TaskRoom, Variable, Verb, resolve_verb
+from earl.ir.call_graph import AnyRoutines
+from earl.ir.code import BaseInstr, Frame, Instr, Program, TaskRoom, Variable, Verb, resolve_verb
 from earl.ir.reach import Reach
 from earl.ir.routine import LinkedInstr, LinkedRoutines, ResolvedInstr, Storage
 from earl.ir.startup import HERE, START, main_code
 from earl.source.messages import EarlError, Message, warning
 from earl.symbols.program_map import ProgramMap
+from earl_sim.spec.areas.interrupts import ATTACHES, HANDLER_BYTES, ONLY_IN_A_PROGRAM
 from earl_sim.spec.boards import Board
 from earl_sim.spec.glue import digest_of
 from earl_sim.spec.image import (
@@ -42,6 +45,10 @@ from earl_sim.spec.values import Tag
 _MOST_LISTED_ARRAYS = 256
 # The firmware can be made this much smaller than that of release 1.0.0, and still do all it did.
 _SPARE_FOR_BOUNDS = 1536
+
+
+class _NoRoomToRecord(EarlError):
+    """The program may yet fit if its edges are only counted."""
 
 
 class LinkedCode(NamedTuple):
@@ -81,6 +88,7 @@ def link_code(
     in_image: bool,
     pointers: Pointers = Pointers.PLAIN,
     ram: float = inf,
+    may_record_edges: bool = True,
 ) -> LinkedCode:
     """Place, lower and guard `entries` and all that `reach` has found.
 
@@ -88,6 +96,10 @@ def link_code(
     Unless `pointers` are plain, `bound` must follow, after any optimising.
     `ram` is what the variables and the main task's region can take.
     """
+    if may_record_edges and pointers is not Pointers.PLAIN:
+        entries = record_edges(reach, entries)
+    if not in_image and (attach := _first_attach(entries | reach.routines)):
+        raise EarlError(ONLY_IN_A_PROGRAM, attach.position, "at the prompt, use `attachInterrupt`")
     placement = place(reach.uses, earlier)
     arrays = [variable for variable in placement.storage if variable.limits and in_image]
     lowering = Lowering(placement, reach.tables, set(arrays[:_MOST_LISTED_ARRAYS]), pointers)
@@ -107,15 +119,37 @@ def link(program: Program, board: Board, optimise: bool = True, bounded: bool = 
     if not bounded:
         return _link(program, board, optimise, Pointers.PLAIN)
     try:
-        return _link(program, board, optimise, Pointers.WIDE if board.wide else Pointers.BOUNDED)
+        return _link_bounded(program, board, optimise)
     except CannotBound as obstacle:
         linked = _link(program, board, optimise, Pointers.PLAIN)
         text = f"moved pointers are not checked against their arrays, since {obstacle.message.text}"
         doubt = warning(text, obstacle.message.position, obstacle.message.hint)
-        return replace(linked, warnings=(doubt,))
+        return replace(linked, warnings=(doubt, *linked.warnings))
 
 
-def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) -> Linked:
+def _link_bounded(program: Program, board: Board, optimise: bool) -> Linked:
+    """Recording edges takes room that a program of release 1.0.0 may not have."""
+    pointers = Pointers.WIDE if board.wide else Pointers.BOUNDED
+    try:
+        return _link(program, board, optimise, pointers)
+    except _NoRoomToRecord as lack:
+        linked = _link(program, board, optimise, pointers, may_record_edges=False)
+        doubt = warning(
+            "there is no room to record edges, so the verbs of `attachInterrupt` read the pins and "
+            "the time as they are when they run",
+            lack.message.position,
+            lack.message.hint,
+        )
+        return replace(linked, warnings=(doubt, *linked.warnings))
+
+
+def _link(
+    program: Program,
+    board: Board,
+    optimise: bool,
+    pointers: Pointers,
+    may_record_edges: bool = True,
+) -> Linked:
     reach = Reach(program.contents, program.finish)
     exports = {each.name: resolve_verb(each) for each in program.exports}
     for verb in exports.values():
@@ -129,13 +163,28 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
     has_tasks = spawns(reach.routines) > 0
     main = reach.resolved(main_code(program, has_tasks, reach.routines))
     reach.complete()
+    doubts = tuple(starving_loops(reach))
     entry = Verb("(start)", START, list)
     start = {entry: reach.first_values + opening + main}
     ram = board.ram - _task_bytes(program.task_room if has_tasks else None)
     routines, growths, placement = link_code(
-        reach, start, {}, Placement(), in_image=True, pointers=pointers, ram=ram
+        reach,
+        start,
+        {},
+        Placement(),
+        in_image=True,
+        pointers=pointers,
+        ram=ram,
+        may_record_edges=may_record_edges,
     )
-    _check_ram(program, board, placement, 0, None)
+    has_handlers = _first_attach(routines) is not None
+    if has_handlers:
+        placement = replace(placement, byte_count=placement.byte_count + HANDLER_BYTES)
+    records = any(instr.op == "log_edges" for code in routines.values() for instr in code)
+    check_ram = partial(
+        _check_ram, program, board, placement, _NoRoomToRecord if records else EarlError
+    )
+    check_ram(0, None)
 
     # Where growth is open, the main task keeps a third of the room before tasks get theirs.
     room, peak = stack_room(board, placement.variable_bytes + program.glue.ram), growths[entry].peak
@@ -148,7 +197,7 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         task_room = program.task_room or room_in_image(routines, reach.pointed_at, share, board)
         sizes = [HERE.becomes("lit", n) for n in (task_room.tasks, task_room.region_bytes)]
         routines = routines | {entry: [*sizes, HERE.becomes("task_room"), *routines[entry]]}
-    _check_ram(program, board, placement, peak, task_room)
+    check_ram(peak, task_room)
 
     marked = program.native_verbs & routines.keys()
     routines = routines | {verb: [enter_native(verb), *routines[verb]] for verb in marked}
@@ -156,7 +205,7 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         routines = inline_and_simplify(routines, growths, entry)
     if marked:
         marked &= set(in_use([entry, *exports.values()], routines)[0])
-    if marked:
+    if marked or has_handlers:
         routines = routines | {entry: _stating_peak(routines[entry], peak, has_tasks)}
     if program.glue.files:
         marks = [HERE.becomes("lit", n) for n in (program.glue.ram, digest_of(program.glue.files))]
@@ -166,6 +215,9 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
     packer = pack(routines if is_plain else {verb: bound(code) for verb, code in routines.items()})
     if packer.has_bounded and not is_plain:
         _check_room_for_bounds(program, board, packer, partial(pack, routines))
+    if records and packer.size > board.end - board.first_image_base:
+        at = (program.setup or program).position
+        raise _NoRoomToRecord("", at, "shorten the program, or use a board with more flash")
     _check_flash(program, board, packer)
     image = Image.seal(
         board,
@@ -175,7 +227,7 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         placement.byte_count,
         packer.addresses[entry],
         has_names=bool(exports),
-        has_native_verbs=bool(marked),
+        has_native_verbs=bool(marked) or has_handlers,
         level=_level(packer, routines),
     )
     image = replace(image, glue=program.glue.files)
@@ -195,6 +247,13 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
     }
     stack_bytes = None if is_open else peak
     unchecked = max([peak, *guard_sizes(instr for code in routines.values() for instr in code)])
+    if records and task_room and not program.task_room and spawns(routines) > 1:
+        _check_room_for_tasks(program, image, task_room)
+    if has_handlers:
+        # The analysis is slow to import, and most programs do without it.
+        from earl.compiler.handlers import check_handlers
+
+        check_handlers(image, program_map)
     return Linked(
         image,
         program_map,
@@ -204,7 +263,22 @@ def _link(program: Program, board: Board, optimise: bool, pointers: Pointers) ->
         kept,
         frozenset(marked),
         unchecked,
+        doubts,
     )
+
+
+def _first_attach(routines: AnyRoutines) -> BaseInstr | None:
+    return next((i for code in routines.values() for i in code if i.op in ATTACHES), None)
+
+
+def _check_room_for_tasks(program: Program, image: Image, task_room: TaskRoom) -> None:
+    """The records must not take the place of a task that the program can start."""
+    from earl_sim.analysis.program import Analysis
+    from earl_sim.analysis.spawning import most_spawns
+
+    if task_room.tasks < min(USUAL_TASKS, most_spawns(Analysis(image))):
+        at = (program.setup or program).position
+        raise _NoRoomToRecord("", at, "say how many tasks run at once, as in `4 150 taskRoom`")
 
 
 def _level(packer: Packer, routines: LinkedRoutines) -> int:
@@ -228,7 +302,12 @@ def _task_bytes(task_room: TaskRoom | None) -> int:
 
 
 def _check_ram(
-    program: Program, board: Board, placement: Placement, stack: int, task_room: TaskRoom | None
+    program: Program,
+    board: Board,
+    placement: Placement,
+    error: type[EarlError],
+    stack: int,
+    task_room: TaskRoom | None,
 ) -> None:
     variables, tasks = placement.variable_bytes, _task_bytes(task_room)
     over = stack + tasks + program.glue.ram - stack_room(board, variables)
@@ -253,7 +332,7 @@ def _check_ram(
                 f"`{largest.name}` is the largest variable; an element takes {CELL_BYTES} bytes, "
                 "2 with `shorts.`, 1 with `bytes.`, or none with `inFlash`"
             )
-    raise EarlError(
+    raise error(
         f"the program is too large for the {board.name}: its RAM is over by {over} bytes",
         position,
         hint,

@@ -13,7 +13,7 @@ from earl.ir.routine import LinkedRoutines, PushVerb
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import REGION_OVERHEAD
 
-_USUAL_TASKS = 8
+USUAL_TASKS = 8
 _FEWEST_TASKS = 4
 # On top of the part that can be bounded, for a task that recurses or uses `execute`.
 _OPEN_ALLOWANCE = 100
@@ -22,7 +22,7 @@ _OPEN_ALLOWANCE_ON_PC = 20_000
 _SMALLEST_REGION_AT_PROMPT = 120
 
 # Build-time code has the RAM of `pc`, and is not measured before it runs.
-ROOM_AT_BUILD_TIME = TaskRoom(_USUAL_TASKS, _OPEN_ALLOWANCE_ON_PC - REGION_OVERHEAD)
+ROOM_AT_BUILD_TIME = TaskRoom(USUAL_TASKS, _OPEN_ALLOWANCE_ON_PC - REGION_OVERHEAD)
 
 
 def spawns(routines: AnyRoutines) -> int:
@@ -47,7 +47,7 @@ def room_at_prompt(stack_bytes: int, free: int, reserve: int) -> TaskRoom:
 
 def _fitted(stack_bytes: int, share: int, wanted: int) -> TaskRoom:
     fitting = share // (stack_bytes + REGION_OVERHEAD)
-    return TaskRoom(max(min(wanted, _FEWEST_TASKS), min(fitting, _USUAL_TASKS)), stack_bytes)
+    return TaskRoom(max(min(wanted, _FEWEST_TASKS), min(fitting, USUAL_TASKS)), stack_bytes)
 
 
 def _tasks(routines: LinkedRoutines, pointed_at: Container[Verb]) -> list[Verb]:

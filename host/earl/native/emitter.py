@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from earl.native.operands import Held, Operands, tagged
-from earl_sim.analysis.graph import Node
+from earl_sim.analysis.graph import Function, Node
 from earl_sim.analysis.program import Analysis
+from earl_sim.analysis.storage import Segment
 from earl_sim.spec.faults import FaultCode
 
 # avr-gcc passes this many bytes of arguments in registers, and pushes the rest.
@@ -36,6 +37,9 @@ class Context:
     # Whether its verbs must be able to stand aside, for another task or for a fault's sake.
     has_tasks: bool
     has_watchdog: bool
+    # The variables that handlers use, and the functions that only handlers run.
+    handlers_use: frozenset[Segment] = frozenset()
+    never_interrupted: frozenset[Function] = frozenset()
 
 
 @dataclass

@@ -10,6 +10,7 @@ from earl.native.emitter import CallSite, Context, Emitter
 from earl.native.forms import U16, Form, form_of
 from earl.native.operands import Held, declared, is_literal, stored
 from earl.native.polling import Polls
+from earl.native.sharing import Unbroken
 from earl_sim.analysis.facts import FLAG, NOTHING, Fact
 from earl_sim.analysis.graph import ASSUMPTIONS, Block, Edge, Function, Node
 from earl_sim.analysis.shapes import Version
@@ -100,6 +101,7 @@ class FunctionWriter:
             if node.op == "result":
                 self._results.setdefault(node.inputs[0], []).append(node)
         self._counters = Counters(function, self._operands)
+        self._unbroken = Unbroken(context, function)
 
     def write(self) -> Written:
         """Backwards, so that most reads are known before what they read is written."""
@@ -111,7 +113,7 @@ class FunctionWriter:
             blocks = [self._block(block) for block in reversed(self._blocks)]
             opening = self._opening()
         frames = catching.declarations(self._function.live_nodes)
-        body = [*self._operands.declarations(), *frames, *opening]
+        body = [*self._operands.declarations(), *frames, *self._unbroken.declarations, *opening]
         body += [line for block in reversed(blocks) for line in block]
         return Written(body, self._out.sites, self._general[::-1])
 
@@ -160,7 +162,7 @@ class FunctionWriter:
         lines = _WRITERS[node.op](self._out, node)
         if _is_general(node):
             self._general.append(node)
-        return lines
+        return self._unbroken.around(node, lines)
 
     def _call(self, node: Node, callee: Function) -> list[str]:
         signature, operands = signature_of(callee), self._operands

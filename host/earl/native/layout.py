@@ -12,16 +12,20 @@ from earl.native.assembly import Assembly, StackNeed
 from earl.native.translating import Translation
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.spawning import most_spawns, run_by_tasks
+from earl_sim.spec.areas.interrupts import HANDLER_STACK_BYTES
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.machine_code import SWITCH_BYTES
 
 # Bytes of C stack. tests/native/test_stack_room.py holds the firmware to these.
 INTERRUPT_BYTES = 44
+# More, for the interrupt that records edges.
+_RECORDING_BYTES = 28
 HELPER_BYTES = 52
 _DEEP_HELPERS = {"earl_print": 112, "earl_digits": 104, "earl_print_integer": 56}
 # With no interpreter, a fault is printed from where it happens.
 _REPORT_BYTES = 104
 _WAITING_FRAMES = 28
+_HANDLER_SAVES = 5
 # From the top of RAM to the first native frame.
 INTERPRETER_BYTES = 96
 _SCHEDULER_BYTES = 48
@@ -36,6 +40,12 @@ class OutOfRam(Exception):
     def __init__(self, over: int, tasks: int, task_bytes: int) -> None:
         super().__init__(over)
         self.over, self.tasks, self.task_bytes = over, tasks, task_bytes
+
+
+class HandlerTooDeep(Exception):
+    def __init__(self, address: int, over: int) -> None:
+        super().__init__(address, over)
+        self.address, self.over = address, over
 
 
 class EntryPlan(NamedTuple):
@@ -65,7 +75,7 @@ def plan_beside_interpreter(translation: Translation, assembly: Assembly, c_stac
     in_a_task = run_by_tasks(analysis)
     for address, symbol in translation.entries:
         need = assembly.need_of(symbol)
-        depth = _depth(need)
+        depth = _depth(need) + _for_recording(analysis)
         shares = need.is_recursive or depth > c_stack - INTERPRETER_BYTES
         entries.append(
             EntryPlan(address, symbol, depth if shares else _set_aside(need), shares, depth)
@@ -84,6 +94,7 @@ def plan_standalone(translation: Translation, assembly: Assembly, ram: int) -> P
     recurses = any(need.is_recursive for need in needs)
     has_tasks = translation.context.has_tasks
     headroom = max(_depth(need, _REPORT_BYTES * assembly.can_fault) for need in needs)
+    headroom += _for_recording(analysis)
     # A push is checked once it is made.
     ram -= headroom + CELL_BYTES + (_SCHEDULER_BYTES if has_tasks else _MAIN_BYTES)
     room = ram - analysis.image.variable_bytes - REGION_OVERHEAD
@@ -107,9 +118,23 @@ def plan_standalone(translation: Translation, assembly: Assembly, ram: int) -> P
     return Plan(tuple(entries), task_bytes, most_tasks, ram, headroom)
 
 
+def check_handlers(translation: Translation, assembly: Assembly) -> None:
+    """They have a stack of their own, and no interrupt comes on top."""
+    for address, symbol in translation.handlers:
+        need = assembly.need_of(symbol)
+        depth = _HANDLER_SAVES + need.frames + HELPER_BYTES * bool(need.helpers)
+        if depth > HANDLER_STACK_BYTES:
+            raise HandlerTooDeep(address, depth - HANDLER_STACK_BYTES)
+
+
 def _depth(need: StackNeed, at_least: int = 0) -> int:
     deepest = max((_DEEP_HELPERS.get(name, 0) for name in need.helpers), default=0)
     return need.frames + max(deepest, at_least, HELPER_BYTES) + INTERRUPT_BYTES
+
+
+def _for_recording(analysis: Analysis) -> int:
+    nodes = (node for function in analysis.functions for node in function.live_nodes)
+    return _RECORDING_BYTES * any(node.op == "log_edges" for node in nodes)
 
 
 def _set_aside(need: StackNeed) -> int:

@@ -38,6 +38,7 @@ def standalone(translation: Translation, assembly: Assembly) -> str:
         f".comm earl_machine, {MACHINE.size + image.variable_bytes}",
         ".global __do_clear_bss, main",
         '.section .text.main, "ax", @progbits',
+        *[".global earl_leave_handler"] * bool(translation.handlers),
         "main:",
         *_main(translation, assembly),
     ]
@@ -97,7 +98,7 @@ def _main(translation: Translation, assembly: Assembly) -> Iterator[str]:
         yield "call earl_lay_out"
     # Last, so that `millis` counts from the program's start.
     called = {op for op in HARDWARE if any(f"port{len(op)}{op}E" in h for h in assembly.helpers)}
-    if called - _NEED_NO_SET_UP:
+    if called - _NEED_NO_SET_UP or translation.handlers:
         yield "call _ZN4earl4port5beginEv"
     elif ops & _CLOCK_OPS:
         yield "call _ZN4earl4port11begin_clockEv"

@@ -8,6 +8,7 @@ from earl.native.emitter import Emitter
 from earl.native.forms import I32, U8
 from earl.native.memory import fixed_text
 from earl_sim.analysis.graph import Node
+from earl_sim.spec.areas.interrupts import ATTACHES
 from earl_sim.spec.boards import FIRST_FREE_PIN
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.natives import ABOUT_FAULTS, NATIVES
@@ -98,6 +99,16 @@ def _with_cells(out: Emitter, node: Node) -> list[str]:
     return [f"{out.call(node, f'earl_{node.op}', *pair(out.operands, node))};"]
 
 
+def _attach(out: Emitter, node: Node) -> list[str]:
+    operands, verb = out.operands, ATTACHES[node.op]
+    arguments = [
+        part
+        for place, each in enumerate(node.inputs)
+        for part in (operands.cell(each) if place == verb else [operands.whole(each, I32)])
+    ]
+    return [f"{out.call(node, f'earl_{node.op}', *arguments)};"]
+
+
 def _with_byte(out: Emitter, node: Node) -> list[str]:
     return [f"{out.slow_call(node, f'earl_{node.op}', out.operands.whole(node.inputs[0], U8))};"]
 
@@ -109,5 +120,6 @@ WRITERS: dict[str, Callable[[Emitter, Node], list[str]]] = {
     **dict.fromkeys(("emit", "halt"), _with_byte),
     **dict.fromkeys(("key", "delay", "yield_turn"), _wait),
     **dict.fromkeys(("fail", "spawn", "on_fault", "stop_task", "task_room"), _with_cells),
+    **dict.fromkeys(ATTACHES, _attach),
     **dict.fromkeys(HARDWARE, _hardware),
 }

@@ -17,9 +17,11 @@ from earl.native.operands import as_bits, as_tag, converted, tagged
 from earl.native.polling import Polls
 from earl.native.system import HARDWARE, port_function
 from earl_sim.analysis.graph import STARTS_A_TASK, Function, Node
+from earl_sim.analysis.handlers import handlers_of, run_by, variables_of
 from earl_sim.analysis.ordering import call_groups
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.shapes import Version
+from earl_sim.analysis.storage import Segment
 from earl_sim.spec.values import Tag
 
 
@@ -42,6 +44,7 @@ class Translation:
     entries: tuple[Entry, ...]
     # The nodes that kept their tags and their checks.
     general: tuple[Node, ...]
+    handlers: tuple[Entry, ...] = ()
 
     @property
     def ops(self) -> set[str]:
@@ -60,7 +63,14 @@ def translate(analysis: Analysis, is_standalone: bool) -> Translation:
     else:
         versions = [Version(address) for address in analysis.native_verbs]
     roots = [each for each in map(analysis.function, versions) if each in analysis.functions]
-    return _Translator(context, roots).translation()
+    handlers = list(handlers_of(analysis))
+    in_handlers = run_by(handlers)
+    used = (variables_of(analysis, node) for each in in_handlers for node in each.live_nodes)
+    context.handlers_use = frozenset[Segment]().union(*used)
+    if handlers:
+        others = _Translator(context, roots, []).functions
+        context.never_interrupted = frozenset(in_handlers).difference(others)
+    return _Translator(context, roots, handlers).translation()
 
 
 def pwm_pins(analysis: Analysis) -> frozenset[int]:
@@ -72,17 +82,27 @@ def pwm_pins(analysis: Analysis) -> frozenset[int]:
     return frozenset(pin for pin in pins if any(span and span.has(pin) for span in spans))
 
 
+def _handler_table(handlers: tuple[Entry, ...]) -> list[str]:
+    tests = (f"if (verb == {address}U) return (u16){symbol};" for address, symbol in handlers)
+    return ["", "u16 earl_handler_at(u16 verb) {", *tests, "return 0;", "}"]
+
+
 class _Translator:
-    def __init__(self, context: Context, roots: list[Function]) -> None:
+    def __init__(self, context: Context, roots: list[Function], handlers: list[Function]) -> None:
+        self._handlers = handlers
         self._context, self._analysis, self._roots = context, context.analysis, roots
         self._sites: dict[str, CallSite] = {}
         # None stands for the dispatcher, which calls whatever `execute` may be given.
         self._executed: dict[Function, None] = {}
         while True:
             known = len(self._executed)
-            self._groups = call_groups(list[Function | None](roots), self._callees)
+            self._groups = call_groups(list[Function | None](roots + handlers), self._callees)
             if len(self._executed) == known:
                 break
+
+    @property
+    def functions(self) -> list[Function]:
+        return [function for group in self._groups for function in group if function]
 
     def translation(self) -> Translation:
         polls, functions, recursive = Polls(), {}, set()
@@ -106,7 +126,9 @@ class _Translator:
         entries = tuple(Entry(f.version.address, f"enter_{f.version.address}") for f in self._roots)
         for entry, function in zip(entries, self._roots, strict=True):
             bodies += ["", f"EARL_ENTRY u8 {entry.symbol}(void) {{", *self._entry(function), "}"]
-        called = {site.callee for site in self._sites.values()}
+        handlers = tuple(Entry(each.version.address, name_of(each)) for each in self._handlers)
+        bodies += _handler_table(handlers) if handlers else []
+        called = {site.callee for site in self._sites.values()} | {h.symbol for h in handlers}
         lines = [
             '#include "runtime/compiled.h"',
             *(port_function(op)[1] for op in HARDWARE.values()),
@@ -123,6 +145,7 @@ class _Translator:
             self._sites,
             entries,
             tuple(general),
+            handlers,
         )
 
     def _callees(self, function: Function | None) -> list[Function | None]:

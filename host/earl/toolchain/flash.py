@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING
 
+from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.firmware import Firmware, GlueObject, build_firmware
 from earl.toolchain.needs import needs_of_image
-from earl.toolchain.refusals import too_little_flash, too_little_ram
+from earl.toolchain.refusals import too_little_flash, too_little_ram, verb_name
 from earl.toolchain.stamp import ERASED, Kind, with_signpost
+from earl_sim.spec.areas.interrupts import RESTS_ON
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import Image
 from earl_sim.spec.machine_code import CLOSED, Outside
@@ -77,7 +79,7 @@ def flash_for(
         flash = _with_firmware(image, board, None, wanted, held, glue, left_out)
     else:
         # The compiler is slow to import, and most programs do without it.
-        from earl.native.layout import OutOfRam
+        from earl.native.layout import HandlerTooDeep, OutOfRam, check_handlers
         from earl.toolchain.machine_code import compile_image, link_standalone
 
         # The prompt can call an uploaded library's verbs with anything.
@@ -85,6 +87,7 @@ def flash_for(
             image, replace(outside, is_open=outside.is_open or image.has_names)
         )
         try:
+            check_handlers(compiled.translation, compiled.assembly)
             if image.is_native:
                 code = link_standalone(compiled, glue)
                 flash = Flash(image, with_signpost(code.flash, board, Kind.STANDALONE), None, code)
@@ -92,6 +95,14 @@ def flash_for(
                 flash = _with_firmware(image, board, compiled, wanted, held, glue, left_out)
         except OutOfRam as error:
             raise too_little_ram(image, board, error, compiled, program_map) from None
+        except HandlerTooDeep as error:
+            name = verb_name(program_map or ProgramMap(), error.address)
+            entry = program_map and program_map.entry_at(error.address)
+            raise EarlError(
+                f"the handler `{name}` needs {error.over} bytes more stack than handlers have",
+                entry.trail[-1].position if entry else None,
+                "leave some of its work to `loop`",
+            ) from None
     if (over := flash.excess(board)) > 0:
         raise too_little_flash(image, board, over, flash.firmware, flash.machine_code, program_map)
     return flash
@@ -123,6 +134,7 @@ def _with_firmware(
 ) -> Flash:
     """The fullest firmware that leaves the room, or failing that the smallest."""
     needed = frozenset({*needs_of_image(image), *wanted})
+    needed = needed.union(*(RESTS_ON.get(name, ()) for name in needed))
     usual = USUAL - left_out
 
     def built(modules: frozenset[str], base: int = board.image_base) -> Firmware:

@@ -12,6 +12,7 @@ from earl_sim.analysis.shapes import Shapes, Version
 from earl_sim.analysis.solving import OUTSIDE, Solver
 from earl_sim.analysis.storage import BYTE, Storage
 from earl_sim.analysis.tracing import DamagedCode, Tracer
+from earl_sim.spec.areas.interrupts import ATTACHES
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import CELL_BYTES, Image
 from earl_sim.spec.machine_code import CLOSED, Outside
@@ -157,7 +158,7 @@ def _set_before_any_use(start: Function) -> set[int]:
             (stored if node.op == "store" and pointer.offset not in seen else seen).add(
                 pointer.offset
             )
-        elif node.op in ("fetch", "call", "execute", *STARTS_A_TASK):
+        elif node.op in ("fetch", "call", "execute", *STARTS_A_TASK, *ATTACHES):
             break
     return stored
 

@@ -8,6 +8,8 @@ from earl_sim.analysis.ordering import call_groups
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.shapes import Version
 
+_ON_TASKS = ("spawn", "stop_task")
+
 
 def most_spawns(analysis: Analysis) -> float:
     """In one run of the image's own code. Infinite if a loop or recursion can reach a `spawn`."""
@@ -19,8 +21,14 @@ def most_spawns(analysis: Analysis) -> float:
             looping = _in_loops(function)
             for block in function.live_blocks:
                 times = inf if is_recursive or block in looping else runs[function]
+                stopped = set()
                 for node in block.live_nodes:
-                    spawns += times if node.op == "spawn" else 0
+                    verb = node.inputs[0].fact.only_target if node.op in _ON_TASKS else None
+                    if node.op == "stop_task" and verb:
+                        stopped.add(verb)
+                    elif node.op == "spawn":
+                        # Right after `stopTask`, it only ever takes the place of its own last one.
+                        spawns += min(times, 1) if verb in stopped else times
                     for callee in _targets(analysis, node):
                         runs[callee] += times
     return spawns

@@ -10,6 +10,8 @@ from earl_sim.spec.wiring import digital_pin
 _HIGH_TIMES = ((250, 550), (650, 950))
 _SHORTEST_LOW = (700, 300)
 _RESET_MICROS = 50
+# Older pixels are reported to take a pause of 6 for the end of the frame.
+_LONGEST_PAUSE_MICROS = 5
 _BITS = 24
 _LONGEST_STRIP = 4096
 _REMEMBERED = 1000
@@ -51,6 +53,11 @@ class NeoPixels(Device):
             self._take_bit(nanoseconds)
         elif self._bit_count:
             self.longest_pause_us = max(self.longest_pause_us, nanoseconds / 1000)
+            if nanoseconds > 1000 * _LONGEST_PAUSE_MICROS:
+                self.complain(
+                    f"a frame paused for over {_LONGEST_PAUSE_MICROS} us, which older pixels take "
+                    "for its end"
+                )
             if nanoseconds < _SHORTEST_LOW[self._bits & 1]:
                 self.complain("the line was not low for long enough after a bit")
 

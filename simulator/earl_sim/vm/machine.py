@@ -1,7 +1,8 @@
 """The inner interpreter: runs a packed image on virtual hardware."""
 
 import struct
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 from earl_sim.hardware import Hardware
@@ -11,12 +12,13 @@ from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import Image
 from earl_sim.spec.outcome import Faulted, Outcome, Reschedule, Restart, Stop
 from earl_sim.vm.costs import Cost, NativeCosts, case_costs, form_cost
+from earl_sim.vm.interrupting import HandlerFault, run_handler
 from earl_sim.vm.memory import Memory
 from earl_sim.vm.recovery import Recovery
 from earl_sim.vm.steps import make_step
 from earl_sim.vm.steps.native import WRAPPERS, entering
 from earl_sim.vm.steps.site import Site, Step
-from earl_sim.vm.tasks import Scheduler
+from earl_sim.vm.tasks import Scheduler, Stacks
 
 if TYPE_CHECKING:
     from earl_sim.vm.profile import Profile
@@ -71,7 +73,9 @@ class Machine:
         self.tasks = Scheduler(self.hardware, image.entry, image.stack_room)
         compiled, entries, inputs = native or NativeCosts({}, {}, {})
         self.steps = _Steps(self, compiled if image.is_native else entries, inputs)
-        self._native_steps = _Steps(self, compiled, {}) if entries else None
+        self._native_steps = (
+            _Steps(self, compiled, {}) if compiled and not image.is_native else None
+        )
         self.recovery = Recovery(self.hardware, self.tasks)
         self.address = image.entry
         self.steps_run = 0
@@ -82,7 +86,11 @@ class Machine:
         until = self.tasks.horizon = min(until, self.recovery.alarm)
         try:
             is_plain = self._native_steps is None and self.profile is None
-            (self._run_steps if is_plain else self._run_watching)(until, steps)
+            run_steps = self._run_steps if is_plain else self._run_watching
+            if self.hardware.handlers.are_attached:
+                self._run_interrupted(run_steps, until, steps)
+            else:
+                run_steps(until, steps)
             if self.tasks.room() < 0:
                 # Linked code has guards, so only unlinked or damaged code gets this far.
                 raise Fault(FaultCode.STACK_OVERFLOW)
@@ -97,6 +105,10 @@ class Machine:
             return stop.outcome
         except Fault as fault:
             return self._faulted(fault)
+        except HandlerFault as raised:
+            self.address = raised.address
+            self.tasks.stacks.load(Stacks(calls=list(reversed(raised.returns))))
+            return self._faulted(raised.fault)
         except (IndexError, TypeError, AttributeError, ValueError, struct.error) as error:
             if _came_through_hardware(error):
                 raise
@@ -117,6 +129,27 @@ class Machine:
         self.memory.clear()
         self.tasks.start_afresh()
         self.address = self.image.entry
+
+    def _run_interrupted(
+        self, run_steps: Callable[[int, int], None], until: int, most: int
+    ) -> None:
+        """The circuit keeps up with each instruction, since it starts the handlers."""
+        hardware, tasks = self.hardware, self.tasks
+        circuit, clock, handlers = hardware.circuit, hardware.clock, hardware.handlers
+        steps = self.steps if self._native_steps is None else self._native_steps
+        handlers.run = partial(run_handler, steps, tasks, clock)
+        try:
+            handlers.book()
+            for _ in range(most):
+                if circuit.next_due <= clock.cycles:
+                    circuit.advance(clock.cycles)
+                if clock.cycles >= until:
+                    return
+                tasks.horizon = min(until, circuit.next_due)
+                run_steps(until, 1)
+            circuit.advance(clock.cycles)
+        finally:
+            handlers.run = None
 
     def _run_steps(self, until: int, most: int) -> None:
         steps, clock = self.steps, self.hardware.clock

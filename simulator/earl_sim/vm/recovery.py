@@ -45,6 +45,7 @@ class Recovery:
             hardware.watchdog_timer.feed_watchdog()
         if tasks.stacks.tries:
             hardware.last_fault.note(fault)
+            hardware.handlers.allow_handlers()
             return tasks.catch()
         if tasks.current.is_line:
             return None

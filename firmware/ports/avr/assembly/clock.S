@@ -1,7 +1,7 @@
-; `millis` and `micros` as the Arduino core keeps them, under its names, in half its flash.
+; `millis` and `micros` as the Arduino core keeps them, under its names, in less flash.
 ; Calling the core's `init`, `delay` or `delayMicroseconds` would link its copies too, and fail.
 ;
-; Register plan: the interrupt uses r24, r25 and Z, and saves them. The functions follow C's rules.
+; Register plan: the interrupt uses r24, and saves it. The functions follow C's rules.
 
 #include <avr/io.h>
 
@@ -12,6 +12,18 @@
 ; Each overflow is a millisecond and 3/125 of another.
 #define SPARE_PARTS 3
 #define PARTS 125
+
+; Add 1 to the counter, and go on at the label, which must come next.
+.macro COUNT counter, done
+  .irp place, 0, 1, 2, 3
+  lds r24, \counter + \place
+  inc r24
+  sts \counter + \place, r24
+  .if \place < 3
+  brne \done
+  .endif
+  .endr
+.endm
 
   .section .bss
   .global timer0_overflow_count, timer0_millis, timer0_fract
@@ -25,46 +37,26 @@ timer0_fract:
   .section .text.clock, "ax", @progbits
 
   .global TIMER0_OVF_vect
+; It is short, since a handler or a NeoPixel's next byte may be waiting. Carries are rare.
 TIMER0_OVF_vect:
   push r24
   in r24, _SFR_IO_ADDR(SREG)
-  .irp register, r24, r25, ZL, ZH
-  push \register
-  .endr
-  ldi ZL, lo8(timer0_overflow_count)
-  ldi ZH, hi8(timer0_overflow_count)
-  ldi r25, -1
-  rcall count
-  ldd r24, Z + 4
-  subi r24, -SPARE_PARTS
-  ldi r25, -1
-  cpi r24, PARTS
-  brlo 1f
-  subi r24, PARTS
-  ldi r25, -2
+  push r24
+  COUNT timer0_overflow_count, 1f
 1:
-  std Z + 4, r24
-  rcall count
-  .irp register, ZH, ZL, r25, r24
-  pop \register
-  .endr
+  lds r24, timer0_fract
+  subi r24, -SPARE_PARTS
+2:
+  sts timer0_fract, r24
+  COUNT timer0_millis, 3f
+3:
+  lds r24, timer0_fract
+  subi r24, PARTS
+  brsh 2b
+  pop r24
   out _SFR_IO_ADDR(SREG), r24
   pop r24
   reti
-
-; Subtract the negative number in r25 from the counter at Z, and move Z past it.
-count:
-  ld r24, Z
-  sub r24, r25
-  st Z+, r24
-  ldi r25, 3
-1:
-  ld r24, Z
-  sbci r24, -1
-  st Z+, r24
-  dec r25
-  brne 1b
-  ret
 
   .global millis
 millis:

@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+from earl_sim.spec.areas.interrupts import ONLY_IN_A_PROGRAM
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.natives import NATIVES
-from earl_sim.spec.outcome import Ended, Restart, Stop
+from earl_sim.spec.outcome import Ended, Reschedule, Restart, Stop
 from earl_sim.spec.values import (
     TEXT_TAGS,
     Pointer,
@@ -130,6 +131,23 @@ def _on_fault(site: Site, verb: Value) -> None:
     site.tasks.fault_verb = verb_address(verb)
 
 
+def _attach_handler(site: Site, pin: Value, verb: Value, mode: Value) -> None:
+    site.hardware.handlers.attach_to_pin(as_int(pin), _handler(site, verb), as_int(mode))
+    raise Reschedule
+
+
+def _attach_timer(site: Site, verb: Value, micros: Value) -> None:
+    site.hardware.handlers.attach_to_timer(_handler(site, verb), as_int(micros))
+    raise Reschedule
+
+
+def _handler(site: Site, verb: Value) -> int:
+    """Only a build checks that it can be one."""
+    if site.tasks.runs_lines:
+        raise Fault(FaultCode.FAILED, 0, ONLY_IN_A_PROGRAM.encode())
+    return verb_address(verb)
+
+
 def _restart(site: Site) -> None:
     raise Fault(FaultCode.NO_RESTART) if site.tasks.runs_lines else Restart
 
@@ -156,6 +174,8 @@ _CORE_NATIVES: dict[str, Callable[..., int | None]] = {
     "roll": _roll,
     "size": lambda site, pointer: site.stack.append(site.memory.size(pointer)),
     "on_fault": _on_fault,
+    "attach_handler": _attach_handler,
+    "attach_timer": _attach_timer,
     "restart": _restart,
     "float_bits": lambda site, number: site.stack.append(float_bits(as_float(number))),
     "bits_float": lambda site, bits: site.stack.append(bits_float(as_int(bits))),
