@@ -46,6 +46,8 @@ SAYS = {
     '"timers" library "t" varies. t §startTimer "setup" means t elapsed % .': "outside a def",
 }
 SILENT = [
+    """"ds18b20" library "address" 8 1 bytes.
+        "loop" means 9 ds18b20Count times 9 i 0 address ds18b20Address next .""",
     ARRAY + '"setup" means 20 times i a @ % key 0 < if restart then next .',
     '"registers" library "setup" means DDRB 32 registerSet 13 HIGH digitalWrite .',
     '"servo" library "setup" means 9 500 2500 servoRange 9 2500 servoWrite .',

@@ -9,6 +9,8 @@ from earl.source.messages import EarlError
 from support.engines import interpret, link_text
 
 ANYWHERE = {
+    "§Serial.begin": "serialBegin",
+    "§Serial1.read()": '"uart" library',
     "-1600 6 §>>": "`arshift`",
     "2 1 §&": "`&&`",
     "§switch": "endcase",

@@ -91,8 +91,8 @@ class _Replay:
         for node, fact in self._facts.items():
             node.fact = fact
         for block, case in list(self._cases()):
-            self._met_free_branch = False
             for self._free_way in (0, 1):
+                self._met_free_branch = False
                 self._facts = {case.source: between(case.value, case.value)}
                 yield from self._run(block, dict(self._memories[block]), case)
                 if not self._met_free_branch:
@@ -133,7 +133,9 @@ class _Replay:
             is_sure = case is None or not pending
             for node in block.nodes:
                 inputs = tuple(map(self._fact, node.inputs))
-                if is_sure and node.op not in ASSUMPTIONS:
+                # Past a free branch, it may be the outside world that makes a library fail.
+                is_excused = node.op == "fail" and self._met_free_branch
+                if is_sure and not is_excused and node.op not in ASSUMPTIONS:
                     yield Step(node, inputs, case)
                 if self._evaluate(node, inputs, memory) == NOTHING:
                     break
@@ -141,7 +143,7 @@ class _Replay:
                 if block.condition and case is None:
                     test = Node("unless", (block.condition,), block.edges[0].target.nodes[0].site)
                     yield Step(test, (self._fact(block.condition),), None)
-                ways = self._ways_on(block, case)
+                ways = self._ways_on(block, case if is_sure else None)
                 if case and (
                     block.results is not None or any(self._places[e.target] <= first for e in ways)
                 ):

@@ -50,6 +50,7 @@ _WORDS = {
         "serial.begin": _SERIAL,
         "serial.read": '`key` waits for a byte; `read` in `"stream" library` gives -1 at once',
         "digitalpintointerrupt": "`attachInterrupt` takes the pin itself",
+        "serial1 serial2 serial3": 'the other ports are in `"uart" library`: `1 9600 uartBegin`',
         "wire.begin": '`"i2c" library` needs no start',
         "serial.write": "`emit` sends a byte",
         "}": _BLOCK,
@@ -115,6 +116,8 @@ def earl_spelling(word: str, line_from_word: str, verbs: Iterable[str] = ()) -> 
     A method, such as `lcd.print`, is looked for among `verbs`.
     """
     key = word.casefold()
+    if re.match(r"serial[123]\.", key):
+        return _WORDS["serial1"]
     if call := _CALL.match(line_from_word) if "(" in word else None:
         return _call(call[1], call[2], _verb_for_method(call[1], verbs))
     if key in _WORDS:
