@@ -14,6 +14,7 @@ from earl.ir.code import (
 )
 from earl.ir.routine import Call, ResolvedInstr
 from earl.ir.startup import START
+from earl.outer.lexer import name_key
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Message
 
@@ -83,7 +84,9 @@ def _pointed_at(code: list[ResolvedInstr], place: int) -> Definition | None:
 def look_up(reference: Reference) -> Definition | None:
     """Unlike `resolve`, it spends no time on what an unknown name may have meant."""
     if isinstance(reference, Mention) and isinstance(reference.namespace, Scope):
-        return reference.namespace.find(reference.name)
+        scope = reference.namespace
+        if not scope.dictionary.is_new(name_key(reference.name)):
+            return scope.find(reference.name)
     try:
         return resolve(reference)
     except EarlError:

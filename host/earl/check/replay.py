@@ -6,7 +6,7 @@ take one case that is sure to come: a loop's first pass or its last, or a readin
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from earl.check.loop_ends import sure_counts
@@ -50,8 +50,11 @@ class Step(NamedTuple):
     case: Case | None
 
 
-def replay(analysis: Analysis) -> Iterator[Step]:
-    """It narrows the facts in the analysis's nodes as it goes."""
+def replay(analysis: Analysis, is_users: Callable[[Node], bool]) -> Iterator[Step]:
+    """It narrows the facts in the analysis's nodes as it goes.
+
+    A driver's own loops and tests are there for a part that misbehaves, so they make no cases.
+    """
     writers: dict[Segment, set[Function]] = defaultdict(set)
     for function in analysis.functions:
         for node in function.live_nodes:
@@ -64,11 +67,18 @@ def replay(analysis: Analysis) -> Iterator[Step]:
         if not others and segment.tag is Tag.CELL and segment.end - segment.first == 1:
             followed[function].add(segment)
     for function in analysis.functions:
-        yield from _Replay(analysis, function, followed[function]).steps()
+        yield from _Replay(analysis, function, followed[function], is_users).steps()
 
 
 class _Replay:
-    def __init__(self, analysis: Analysis, function: Function, followed: set[Segment]) -> None:
+    def __init__(
+        self,
+        analysis: Analysis,
+        function: Function,
+        followed: set[Segment],
+        is_users: Callable[[Node], bool],
+    ) -> None:
+        self._is_users = is_users
         self._storage, self._function, self._followed = analysis.storage, function, followed
         self._is_start = function is analysis.start
         self._places = {block: place for place, block in enumerate(function.blocks)}
@@ -112,7 +122,7 @@ class _Replay:
                 if all(each.inputs[0].fact != node.inputs[0].fact for each in tested - {node}):
                     yield block, Case(node, MID_SCALE)
             rounds = [each for each in self._entries[block] if self._goes_back(*each)]
-            if len(rounds) == 1:
+            if len(rounds) == 1 and any(map(self._is_users, rounds[0][0].nodes)):
                 for counter, count in sure_counts(block, *rounds[0], self._entries):
                     yield block, Case(counter, count)
 
@@ -163,6 +173,7 @@ class _Replay:
                     ways.remove(edge)
             # What hangs on the outside world alone can go either way on any pass.
             is_pass = case and case.source.op == "merge" and len(ways) == 2
+            is_pass = is_pass and self._is_users(block.condition.origin)
             if is_pass and all(map(_is_from_outside, _sources(block.condition))):
                 self._met_free_branch = True
                 return [ways[self._free_way]]

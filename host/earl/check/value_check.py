@@ -44,7 +44,7 @@ class ValueCheck:
         self.findings: dict[Position, Message] = {}
         self._ends_early = False
 
-        steps = [step for step in replay(self._analysis) if self._trail(step.node)]
+        steps = [step for step in replay(self._analysis, self._is_users) if self._trail(step.node)]
         always = [step for step in steps if step.case is None]
         # The frames that control can get to.
         self.reached = {self._trail(step.node)[0] for step in always}
@@ -73,6 +73,9 @@ class ValueCheck:
 
     def _trail(self, node: Node) -> Trail:
         return self._trail_at(node.site.address)
+
+    def _is_users(self, node: Node) -> bool:
+        return any(map(self._is_own, self._trail(node)[:1]))
 
     def _is_own(self, frame: Frame) -> bool:
         source = frame.position.source
