@@ -28,6 +28,7 @@ from earl.source.position import Source
 from earl.source.reading import read_source
 from earl.symbols.fault_report import ProgramFault
 from earl.terminal.streams import notify
+from earl.toolchain.needs import attaches_handlers
 from earl_sim.spec.boards import Board
 from earl_sim.spec.frames import fault_line_start
 from earl_sim.spec.image import ImageError
@@ -93,6 +94,12 @@ class LivePrompt:
                     "leave --board out",
                 )
             image = read_image(connection)
+            if image and attaches_handlers(image):
+                raise BoardError(
+                    "the prompt cannot work beside the interrupt handlers of the board's program",
+                    "`earl monitor` can; for the prompt, flash a program with no `attachHandler` "
+                    "and no `attachTimer`",
+                )
             self._program = recognise(image, board, self._named, self._screen.write)
             if not was_running:
                 let_setup_finish(connection, self._program)
