@@ -32,10 +32,11 @@ static_assert(F_CPU == 16000000, "a tick of the clock is taken to be 1.024 ms");
 
 // The watchdog timer's periods, in milliseconds, double from the one up to the other.
 constexpr uint16_t SHORTEST_PERIOD = 16, LONGEST_PERIOD = 8192;
-// The UART stops in power-down, so a sender gets this long to show itself.
-constexpr uint8_t LISTENING_MILLIS = 2;
 
 volatile bool has_rung;
+
+// The UART stops in power-down, so a sender gets this long to show itself: at least two bytes.
+uint16_t listening_millis() { return 2 + (UBRR0 >> 5); }
 
 uint8_t bytes_received() { return *static_cast<volatile uint8_t*>(&earl_protocol.received); }
 
@@ -138,7 +139,7 @@ void power_down(uint32_t milliseconds) {
   if (!is_listening || !pin_has_changed || levels != watched_levels()) return;
   // It was a pulse that is over, unless it was the serial line.
   pin_has_changed = false;
-  delay_micros(1000 * LISTENING_MILLIS);
+  delay_micros(1000L * listening_millis());
   if (is_watching && received == bytes_received()) pin_has_changed = true;
 }
 
@@ -152,7 +153,7 @@ bool wait_out(int32_t milliseconds) {
     if (left <= 0) break;
     if (wants_attention()) return false;
     if (received != bytes_received()) received = bytes_received(), quiet_since = now;
-    if (left >= SHORTEST_PERIOD && now - quiet_since > LISTENING_MILLIS && can_power_down()) {
+    if (left >= SHORTEST_PERIOD && now - quiet_since > listening_millis() && can_power_down()) {
       power_down(left);
       quiet_since = ::millis();
     } else {
