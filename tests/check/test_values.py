@@ -9,6 +9,7 @@ from support.in_process import earl
 
 ARRAY = '"a" 10 1 varies. '
 SAYS = {
+    '"h" means . "setup" means 30 \' h 1 §attachHandler .': "pin 30",
     '"events" library "h" means . "setup" means 2 RISING \' h §attachInterrupt .': "the order",
     '"printf" library "setup" means 1 "%d of %3d%%" §printf .': "needs 3 values",
     '"t" [ 3 5 40 ] table. "setup" means 3 times i t @ OUTPUT §pinMode next .': "pin 40",
@@ -46,6 +47,8 @@ SAYS = {
     '"timers" library "t" varies. t §startTimer "setup" means t elapsed % .': "outside a def",
 }
 SILENT = [
+    """"n" varies. "h" means 1 n +! .
+        "setup" means ' h 100 attachTimer 0 n ! 900 delayMicroseconds 60 n @ / % .""",
     """"ds18b20" library "address" 8 1 bytes.
         "loop" means 9 ds18b20Count times 9 i 0 address ds18b20Address next .""",
     ARRAY + '"setup" means 20 times i a @ % key 0 < if restart then next .',

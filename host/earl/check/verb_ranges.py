@@ -16,7 +16,7 @@ from earl_sim.spec.values import INT_MAX
 PIN_PLACES = {
     **dict.fromkeys(("pin_mode", "pin_write", "pin_read", "analog_write", "pulse_in", "tone"), 0),
     **dict.fromkeys(("servo", "watch_pin"), 1),
-    "time_slot": 0,
+    **dict.fromkeys(("time_slot", "attach_handler"), 0),
     "send_pixels": 2,
 }
 _BYTE = Range(0, 255)
@@ -75,9 +75,9 @@ def objection_to_native(op: str, inputs: tuple[Fact, ...], board: Board) -> Obje
         )
     if op == "analog_write" and numbers[1].meet(1, 254):
         return _lacking(first, board.pwm_pins, "PWM", board, faults=False)
-    if op == "watch_pin":
-        found = _lacking(numbers[1], board.wiring.interrupt_pins, "interrupt", board)
-        return found and found._replace(place=1)
+    if op in ("watch_pin", "attach_handler"):
+        found = _lacking(numbers[PIN_PLACES[op]], board.wiring.interrupt_pins, "interrupt", board)
+        return found and found._replace(place=PIN_PLACES[op])
     if op == "analog_read":
         last, start = board.analog_pins - 1, board.first_analog_pin
         if not (first.meet(0, last) or first.meet(start, start + last)):
