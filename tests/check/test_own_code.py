@@ -21,7 +21,7 @@ RUN_TIMES = sorted(
 
 @pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.name)
 def test_example(path):
-    result = earl("check", path, "--strict")
+    result = earl("check", path, "--strict", "--board", "mega" if "mega" in path.stem else "uno")
     assert (result.exit_code, result.stderr) == (0, "")
 
 
