@@ -119,8 +119,12 @@ def _glue_of(
 
     glue = build_glue(image, board)
     assert glue
-    needs = dict.fromkeys(wanted, "") | needs_of_image(image)
+    needs = _with_their_bases(dict.fromkeys(wanted, "") | needs_of_image(image))
     return glue, modules_to_leave_out(glue, needs, board)
+
+
+def _with_their_bases(needs: dict[str, str]) -> dict[str, str]:
+    return {base: why for name, why in needs.items() for base in RESTS_ON.get(name, ())} | needs
 
 
 def _with_firmware(
@@ -133,8 +137,7 @@ def _with_firmware(
     left_out: set[str],
 ) -> Flash:
     """The fullest firmware that leaves the room, or failing that the smallest."""
-    needed = frozenset({*needs_of_image(image), *wanted})
-    needed = needed.union(*(RESTS_ON.get(name, ()) for name in needed))
+    needed = frozenset(_with_their_bases(dict.fromkeys(wanted, "") | needs_of_image(image)))
     usual = USUAL - left_out
 
     def built(modules: frozenset[str], base: int = board.image_base) -> Firmware:
