@@ -10,8 +10,8 @@ _EDGE_TOLERANCE = 6 / 16
 _REMEMBERED, _SHOWN = 1 << 16, 64
 
 
-class Uart(QueuingDevice):
-    kind = "uart"
+class SerialModule(QueuingDevice):
+    kind = "softserial"
 
     def __init__(self, receive: int, send: int, baud: int = 9600) -> None:
         """The pins are named as the board sees them."""
