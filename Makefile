@@ -9,7 +9,9 @@ demo: setup
 	@PATH="$(CURDIR)/$(BIN):$$PATH" bash examples/demo.sh
 
 # The tests build the firmware, with warnings as errors.
+# They also start `earl` hundreds of times, which is slow where Python may keep no byte code.
 test: lint
+	$(BIN)/python -m compileall -q host simulator
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: setup

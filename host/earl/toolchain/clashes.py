@@ -11,8 +11,6 @@ from earl.toolchain.runtime import build_runtime
 from earl_sim.spec.boards import Board
 from earl_sim.spec.modules import MODULES
 
-# What the firmware's own calls and interrupts can take of the C stack.
-_FIRMWARE_STACK = 220
 _ALWAYS_TAKEN = {
     "TIMER0_OVF": "timer 0, which keeps `millis`",
     "USART_RX": "the serial line; use `Serial`, and not a `HardwareSerial`",
@@ -42,8 +40,7 @@ def modules_to_leave_out(glue: GlueObject, needs: Mapping[str, str], board: Boar
 
 
 def check_ram(glue: GlueObject, firmware: Firmware) -> None:
-    free = firmware.board.mcu.ram_size - firmware.static_ram
-    if (over := _FIRMWARE_STACK + glue.stack_bytes - free) > 0:
+    if (over := firmware.stack_shortfall + glue.stack_bytes) > 0:
         # The heap grows with it.
         needed = glue.ram + over * 4 // 3 + 1
         raise EarlError(

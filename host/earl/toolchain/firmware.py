@@ -19,6 +19,8 @@ from earl_sim.spec.state import RAM_CODE
 
 # The fast path tells code in RAM from code in flash by the carry from adding the image's address.
 _LOWEST_BASE = 0x10000 - RAM_CODE
+# The deepest calls, with the deepest interrupt on top. tests/board/test_firmware_stack.py holds it.
+STACK_BYTES = 176
 _SOURCE_FOLDERS = ("core", "generated", "protocol", "ports/avr")
 _PLATFORM_FILES = ("firmware/platform/platform.json", "firmware/platform/**/*.py")
 _NO_FILTER = {"build_src_filter": "+<*>", "build_unflags": "", "build_src_flags": ""}
@@ -39,6 +41,11 @@ class Firmware:
     def stamped(self) -> bytes:
         """All of flash below the image."""
         return with_stamp(self.flash, self.board, self.image_base, self.modules)
+
+    @property
+    def stack_shortfall(self) -> int:
+        """Above 0 if its modules' variables leave its stack too little."""
+        return self.static_ram + STACK_BYTES - self.board.mcu.ram_size
 
     @property
     def lowest_base(self) -> int:

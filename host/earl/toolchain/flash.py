@@ -10,7 +10,7 @@ from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.firmware import Firmware, GlueObject, build_firmware
 from earl.toolchain.needs import needs_of_image
-from earl.toolchain.refusals import too_little_flash, too_little_ram, verb_name
+from earl.toolchain.refusals import too_little_flash, too_little_ram, too_many_modules, verb_name
 from earl.toolchain.stamp import ERASED, Kind, with_signpost
 from earl_sim.spec.areas.interrupts import RESTS_ON
 from earl_sim.spec.boards import Board
@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 
 # Machine code reads its tables with `lpm`, and keeps the addresses of its functions in 16 bits.
 _TABLES_END, _CODE_END = 0x1_0000, 0x2_0000
+
+# Guesses at what a module adds to the firmware.
+_MODULE_BYTES, _MOST_GUESSED = 768, 7168
+_LARGE_MODULES = {"recovery": 2048, "handlers": 1536, "edge_log": 1280, "glue": 4096}
 
 _firmware = cache(build_firmware)
 
@@ -103,9 +107,17 @@ def flash_for(
                 entry.trail[-1].position if entry else None,
                 "leave some of its work to `loop`",
             ) from None
+    if flash.firmware and flash.firmware.stack_shortfall > 0:
+        raise too_many_modules(flash.firmware)
     if (over := flash.excess(board)) > 0:
         raise too_little_flash(image, board, over, flash.firmware, flash.machine_code, program_map)
     return flash
+
+
+def _likely_base(board: Board, modules: frozenset[str]) -> int:
+    """If the firmware proves to end above it, that takes a second build."""
+    more = sum(_LARGE_MODULES.get(name, _MODULE_BYTES) for name in modules - USUAL)
+    return board.image_base + min(more, _MOST_GUESSED)
 
 
 def _glue_of(
@@ -140,8 +152,8 @@ def _with_firmware(
     needed = frozenset(_with_their_bases(dict.fromkeys(wanted, "") | needs_of_image(image)))
     usual = USUAL - left_out
 
-    def built(modules: frozenset[str], base: int = board.image_base) -> Firmware:
-        firmware = _firmware(board, modules, base, glue)
+    def built(modules: frozenset[str], base: int = 0) -> Firmware:
+        firmware = _firmware(board, modules, base or _likely_base(board, modules), glue)
         if glue:
             from earl.toolchain.clashes import check_ram
 
@@ -149,7 +161,7 @@ def _with_firmware(
         return firmware
 
     @cache
-    def behind(modules: frozenset[str], base: int = board.image_base) -> Flash:
+    def behind(modules: frozenset[str], base: int = 0) -> Flash:
         firmware = built(modules, base)
         flash = Flash.of(firmware, image)
         if compiled is None:
@@ -165,6 +177,8 @@ def _with_firmware(
 
     def could_fit(modules: frozenset[str]) -> bool:
         firmware = built(modules)
+        if firmware.stack_shortfall > 0:
+            return False
         return behind(modules).excess(board) <= firmware.image_base - firmware.lowest_base
 
     def placed(modules: frozenset[str]) -> Flash:

@@ -9,7 +9,7 @@ from earl.symbols.program_map import ProgramMap
 from earl.toolchain.firmware import Firmware
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import Image
-from earl_sim.spec.modules import in_order
+from earl_sim.spec.modules import MODULES, QUICK, in_order
 
 if TYPE_CHECKING:
     from earl.native.layout import OutOfRam
@@ -79,6 +79,16 @@ def too_little_ram(
             "say how many outside a definition, as in `2 100 taskRoom`"
         )
     return _once_compiled(image, board, "RAM", lack.over, _place(names, frames[0][0]), notes)
+
+
+def too_many_modules(firmware: Firmware) -> TooLarge:
+    purposes = (MODULES[name].purpose for name in in_order(firmware.modules - set(QUICK)))
+    return TooLarge(
+        f"the firmware for this program needs {firmware.stack_shortfall} bytes more RAM "
+        f"than the {firmware.board.name} has",
+        hint="use --native, or do without one of these",
+        notes=("it is linked for " + "; ".join(purposes),),
+    )
 
 
 def byte_code_sizes(program_map: ProgramMap) -> Counter[int]:

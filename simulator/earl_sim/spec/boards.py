@@ -115,7 +115,7 @@ UNO = Board(
     bootloader=StockBootloader(OPTIBOOT, 0x7E00, "optiboot/optiboot_atmega328.hex"),
     clock_hz=16_000_000,
     address_bytes=2,
-    image_base=0x4C00,
+    image_base=0x5200,
     first_image_base=0x4000,
     image_limit=0x7E00 - 0x2400,
     ram=1536,
@@ -159,7 +159,7 @@ MEGA = Board(
     bootloader=StockBootloader(STK500BOOT, 0x3E000, "stk500v2/stk500boot_v2_mega2560.hex"),
     clock_hz=16_000_000,
     address_bytes=2,
-    image_base=0x5000,
+    image_base=0x5600,
     first_image_base=0x5000,
     # Code addresses are 16 bits and the top 8 KB of them mean RAM, which caps the image.
     image_limit=0xE000 - 0x5000,
