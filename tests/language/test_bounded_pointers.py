@@ -6,6 +6,7 @@ from earl.building.builds import Build, build
 from earl.compiler.linker import link
 from earl.symbols.disassembler import disassemble
 from earl.symbols.fault_report import ProgramFault
+from earl.toolchain.needs import needs_of_image
 from earl_sim.spec.boards import MEGA, PC, UNO
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import FIRST_LEVEL
@@ -162,7 +163,7 @@ def test_a_program_that_filled_its_board_still_fits(tmp_path, pairs, is_checked)
     size = 5000 + UNO.end - UNO.first_image_base - len(built(5000, True).image.data)
     full = built(size)
     assert run_on("avr", full) == (f"{size}\n{pairs}\n".encode(), Ended())
-    assert (full.image.level > FIRST_LEVEL) == is_checked
+    assert ("bounded_pointers" in needs_of_image(full.image)) == is_checked
     assert ("moved pointers are not checked" in str(full.warnings)) != is_checked
 
 

@@ -39,12 +39,13 @@ from earl.ir.startup import HERE, START
 from earl.source.limits import PastLimit
 from earl.source.messages import EarlError, Halted
 from earl.source.position import Position
+from earl.source.reading import STANDARD_FOLDER
 from earl.symbols.fault_report import ProgramFault
 from earl.symbols.program_map import ProgramMap
 from earl_sim.hardware import Hardware
 from earl_sim.spec.arithmetic import add, checked_index
 from earl_sim.spec.boards import PC, Board
-from earl_sim.spec.image import CELL_BYTES, Image
+from earl_sim.spec.image import Image
 from earl_sim.spec.outcome import Ended, Faulted, Outcome, Stop
 from earl_sim.spec.tables import extent_entry
 from earl_sim.spec.values import BOUNDED_TAG_OF, Pointer, Tag, Value, as_int, from_shorts
@@ -62,6 +63,7 @@ class SimulatorWorkbench:
         self.machine.tasks.set_aside(ROOM_AT_BUILD_TIME.tasks, ROOM_AT_BUILD_TIME.region_bytes)
         self._driver, self._bounded = driver, bounded
         self._map = ProgramMap()
+        self._declared_bytes = 0
         self._stubs: dict[object, Verb] = {}
         self._pointed_at: dict[int, Reference] = {}
         self._addresses: dict[Addressed, int] = {}
@@ -105,7 +107,10 @@ class SimulatorWorkbench:
 
     def declare(self, variable: Variable) -> None:
         memory = self.machine.memory
-        if CELL_BYTES * len(memory.cells) + len(memory.bytes) + variable.size > PC.ram:
+        # The limit is the user's alone, so that the built-in verbs' variables take nothing from it.
+        self._declared_bytes += variable.size * (not _is_built_in(variable))
+        if self._declared_bytes > PC.ram:
+            self._declared_bytes -= variable.size
             raise EarlError(
                 f"`{variable.name}` takes the variables past the limit of {PC.ram >> 20} MB",
                 variable.position,
@@ -268,6 +273,11 @@ class SimulatorWorkbench:
             for axis, index in enumerate([as_int(index) for index in indexes]):
                 offset += checked_index(index, limits[axis]) * prod(limits[axis + 1 :])
         stack.append(Pointer(tag, offset, base))
+
+
+def _is_built_in(variable: Variable) -> bool:
+    path = variable.position.source.path
+    return path is not None and path.parent == STANDARD_FOLDER / "built_in"
 
 
 def _stopping(instr: SourceInstr) -> SourceInstr:
