@@ -20,6 +20,12 @@ def test_the_only_sensor_is_read_while_other_interrupts_are_busy(engine):
     assert lines(noise + "9 ds18b20Celsius %", script, engine) == ["-10.125"]
 
 
+def test_a_handler_cannot_stretch_a_slot_in_the_simulator():
+    body = "' tick 97 attachTimer 9 ds18b20Count %"
+    tick = '"tick" means 20 delayMicroseconds .'
+    assert lines(body, "attach ds18b20 9", before=tick) == ["1"]
+
+
 def test_several_sensors_are_found_in_order_and_read(engine):
     serials = {5: 85, 2: -55, 0x80000004: 0.5, 4: 21.5}
     script = "\n".join(f"attach ds18b20 9 {n} as s{n}\ns{n} {c}C" for n, c in serials.items())

@@ -1,5 +1,6 @@
 """A 1-Wire time slot, as in firmware/modules/time_slots.cpp."""
 
+from earl_sim.circuit.agenda import Process
 from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.spec.areas.time_slots import LONGEST_MICROS
@@ -20,12 +21,18 @@ class TimeSlots(Part):
             if not least <= micros <= LONGEST_MICROS:
                 raise Fault(FaultCode.OUT_OF_RANGE, micros)
         self._pins.end_pwm(pin)
-        self._circuit.set_port(pin, True, 0)
-        self._pass(low)
-        self._circuit.set_port(pin, not wait, 1)
-        self._pass(wait)
-        return self._circuit.wires[pin].level
+        circuit, levels = self._circuit, []
+        microsecond = circuit.board.cycles_per_microsecond
 
-    def _pass(self, micros: int) -> None:
-        self._clock.cycles += micros * self._circuit.board.cycles_per_microsecond
-        self._circuit.advance(self._clock.cycles)
+        def slot() -> Process:
+            """On the circuit's agenda, so that a handler cannot stretch it."""
+            circuit.set_port(pin, True, 0)
+            yield low * microsecond
+            circuit.set_port(pin, not wait, 1)
+            yield wait * microsecond
+            levels.append(circuit.wires[pin].level)
+
+        circuit.start(slot(), self._clock.cycles)
+        self._clock.cycles += (low + wait) * microsecond
+        circuit.advance(self._clock.cycles)
+        return levels[0]
