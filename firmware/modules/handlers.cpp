@@ -33,7 +33,7 @@ struct Table {
   bool timer_waits;
   uint8_t overruns;
 };
-static_assert(sizeof(Table) <= TABLE_BYTES, "see spec/areas/interrupts.py");
+static_assert(sizeof(Table) <= TABLE_BYTES, "see spec/interrupts.py");
 
 Table* table;
 

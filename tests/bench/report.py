@@ -9,10 +9,14 @@ from bench import (
     build_time,
     firmware_room,
     hardware_verbs,
+    i2c_rate,
+    interrupt_times,
     kernel_speed,
     native_clock,
     native_speed,
     prompt_time,
+    sleeping,
+    stepper_speed,
     update_time,
 )
 from earl.building.builds import build
@@ -87,6 +91,10 @@ def main():
         native_clock.targets(estimates),
         hardware_verbs.rows(),
         firmware_room.rows(),
+        interrupt_times.rows(),
+        sleeping.rows(),
+        i2c_rate.rows(),
+        stepper_speed.rows(),
     )
     print("\n| | Measured | Target | |\n|---|--:|---|---|")
     missed = False

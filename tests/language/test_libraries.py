@@ -131,3 +131,5 @@ def test_a_standard_verb_that_is_newer_than_a_program_leaves_it_its_name(project
 def test_a_name_that_replaces_another_in_all_but_case_earns_a_warning(project):
     (doubt,) = project('"LED" means 13 . "led" varies. "a" means . "a" means .').warnings
     assert "`led` replaces `LED`" in str(doubt)
+    (doubt,) = project('"LED" means 13 . "setup" means 1 { led } LED led digitalWrite .').warnings
+    assert "your `led`, not `LED`" in str(doubt)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from earl_sim.spec.areas.interrupts import HANDLER_BYTES, HANDLER_STACK_BYTES
+from earl_sim.spec.interrupts import HANDLER_BYTES, HANDLER_STACK_BYTES
 from earl_sim.spec.state import MACHINE
 from support.rigs import start
 

@@ -8,8 +8,8 @@ from earl.board.watching import WatchingWire, note_port
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
 from earl.toolchain.stamp import Kind
-from earl_sim.spec.areas.line import RATE_MODULE
 from earl_sim.spec.boards import BAUD, Board
+from earl_sim.spec.modules import RATE_MODULE
 
 
 class OtherFirmware(BoardError):

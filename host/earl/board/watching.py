@@ -12,9 +12,9 @@ from earl.source.messages import BoardError
 from earl.toolchain.cache import cache_folder
 from earl.toolchain.stamp import Holding, Kind
 from earl_sim.spec import notices
-from earl_sim.spec.areas.line import RATE_MODULE
 from earl_sim.spec.boards import BAUD, HIGHEST_BAUD, LOWEST_BAUD
 from earl_sim.spec.frames import RING_SIZE
+from earl_sim.spec.modules import RATE_MODULE
 from earl_sim.spec.notices import Notice, NoticeKind
 
 _BYTE_BITS = 10

@@ -28,7 +28,6 @@ from earl.ir.routine import LinkedInstr, LinkedRoutines, ResolvedInstr, Storage
 from earl.ir.startup import HERE, START, main_code
 from earl.source.messages import EarlError, Message, warning
 from earl.symbols.program_map import ProgramMap
-from earl_sim.spec.areas.interrupts import ATTACHES, HANDLER_BYTES, ONLY_IN_A_PROGRAM
 from earl_sim.spec.boards import Board
 from earl_sim.spec.glue import digest_of
 from earl_sim.spec.image import (
@@ -39,6 +38,7 @@ from earl_sim.spec.image import (
     Image,
     stack_room,
 )
+from earl_sim.spec.interrupts import ATTACHES, HANDLER_BYTES, ONLY_IN_A_PROGRAM
 from earl_sim.spec.modules import FIRST_MODULES, needs_of
 from earl_sim.spec.values import Tag
 

@@ -12,8 +12,8 @@ from earl.native.assembly import Assembly, StackNeed
 from earl.native.translating import Translation
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.spawning import most_spawns, run_by_tasks
-from earl_sim.spec.areas.interrupts import HANDLER_STACK_BYTES
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
+from earl_sim.spec.interrupts import HANDLER_STACK_BYTES
 from earl_sim.spec.machine_code import SWITCH_BYTES
 
 # Bytes of C stack. tests/native/test_stack_room.py holds the firmware to these.

@@ -8,9 +8,9 @@ from earl.native.emitter import Emitter
 from earl.native.forms import I32, U8
 from earl.native.memory import fixed_text
 from earl_sim.analysis.graph import Node
-from earl_sim.spec.areas.interrupts import ATTACHES
 from earl_sim.spec.boards import FIRST_FREE_PIN
 from earl_sim.spec.instructions import OPS, Op
+from earl_sim.spec.interrupts import ATTACHES
 from earl_sim.spec.natives import ABOUT_FAULTS, NATIVES
 
 HARDWARE = {op.name: op for op in (*OPS.values(), *NATIVES) if op.hardware and not op.parts}

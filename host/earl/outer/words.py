@@ -81,6 +81,7 @@ class WordCompiler:
         slot = self.body.local_slot(key)
         if slot is not None:
             self._warn_if_other_case(at, self._local_names[key])
+            self._warn_if_local_hides(at, self._local_names[key])
             self.body.emit("local", at, slot)
             return
         if self._scope.standard and key in PRIVATE_CONSTANTS and key not in self._scope.words:
@@ -118,6 +119,12 @@ class WordCompiler:
         if builtin and builtin.name == at.word != declared and not is_new:
             text = f"names ignore letter case, so this is your `{declared}`, not the built-in"
             self._context.warn(warning(text, at, f"give `{declared}` another name"))
+
+    def _warn_if_local_hides(self, at: Position, local: str) -> None:
+        own = self._scope.words.get(name_key(local))
+        if own and own.name == at.word != local:
+            text = f"names ignore letter case, so this is your `{local}`, not `{own.name}`"
+            self._context.warn(warning(text, at, f"give `{local}` another name"))
 
     def _meaning(self, item: Item) -> Reference | Path | Builtin:
         scope, dictionary, key = self._scope, self._scope.dictionary, item.key

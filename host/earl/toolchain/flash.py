@@ -12,11 +12,10 @@ from earl.toolchain.firmware import Firmware, GlueObject, build_firmware
 from earl.toolchain.needs import needs_of_image
 from earl.toolchain.refusals import too_little_flash, too_little_ram, too_many_modules, verb_name
 from earl.toolchain.stamp import ERASED, Kind, with_signpost
-from earl_sim.spec.areas.interrupts import RESTS_ON
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import Image
 from earl_sim.spec.machine_code import CLOSED, Outside
-from earl_sim.spec.modules import QUICK, USUAL
+from earl_sim.spec.modules import QUICK, RESTS_ON, USUAL
 
 if TYPE_CHECKING:
     from earl.toolchain.machine_code import Compiled, MachineCode

@@ -1,8 +1,8 @@
 """Which of the firmware's modules an image can reach."""
 
 from earl_sim.analysis.tracing import Primitive, Tracer
-from earl_sim.spec.areas.interrupts import ATTACHES
 from earl_sim.spec.image import Image, ImageError
+from earl_sim.spec.interrupts import ATTACHES
 from earl_sim.spec.modules import USUAL, in_order, needs_of
 from earl_sim.spec.name_table import read_names
 from earl_sim.spec.tables import Tables

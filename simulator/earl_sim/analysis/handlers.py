@@ -5,7 +5,7 @@ from earl_sim.analysis.ordering import call_groups
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.shapes import Version
 from earl_sim.analysis.storage import Segment
-from earl_sim.spec.areas.interrupts import ATTACHES
+from earl_sim.spec.interrupts import ATTACHES
 
 
 def handlers_of(analysis: Analysis) -> dict[Function, Node]:

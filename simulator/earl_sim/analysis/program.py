@@ -12,9 +12,9 @@ from earl_sim.analysis.shapes import Shapes, Version
 from earl_sim.analysis.solving import OUTSIDE, Solver
 from earl_sim.analysis.storage import BYTE, Storage
 from earl_sim.analysis.tracing import DamagedCode, Tracer
-from earl_sim.spec.areas.interrupts import ATTACHES
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import CELL_BYTES, Image
+from earl_sim.spec.interrupts import ATTACHES
 from earl_sim.spec.machine_code import CLOSED, Outside
 from earl_sim.spec.name_table import read_names
 from earl_sim.spec.tables import Tables

@@ -25,7 +25,7 @@ from earl_sim.analysis.ranges import satisfying
 from earl_sim.analysis.rules import DONE, fact_of, is_in_cells, usable_offsets
 from earl_sim.analysis.shapes import Version
 from earl_sim.analysis.storage import BYTE, SHORT, Segment, Storage
-from earl_sim.spec.areas.interrupts import ATTACHES
+from earl_sim.spec.interrupts import ATTACHES
 from earl_sim.spec.values import CONSTANT_TAGS, Tag
 
 # How often a fact may grow in small steps.

@@ -8,8 +8,8 @@ from earl_sim.hardware.part import Part
 from earl_sim.hardware.pin_events import is_edge_for, require_interrupt
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.timers import Timers
-from earl_sim.spec.areas.interrupts import CHANGE, HANDLER_PINS, RISING, TIMER_MICROS
 from earl_sim.spec.faults import Fault, FaultCode
+from earl_sim.spec.interrupts import CHANGE, HANDLER_PINS, RISING, TIMER_MICROS
 
 # Stands among the pins.
 _TIMER = -1

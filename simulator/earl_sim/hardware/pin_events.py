@@ -8,8 +8,8 @@ from typing import NamedTuple
 from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.timekeeping import Timekeeping
-from earl_sim.spec.areas.interrupts import FALLING, RISING
 from earl_sim.spec.faults import Fault, FaultCode
+from earl_sim.spec.interrupts import FALLING, RISING
 from earl_sim.spec.values import wrap
 
 _SLOTS = 8

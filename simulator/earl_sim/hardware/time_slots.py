@@ -3,11 +3,13 @@
 from earl_sim.circuit.agenda import Process
 from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
-from earl_sim.spec.areas.time_slots import LONGEST_MICROS
 from earl_sim.spec.faults import Fault, FaultCode
 
 # In cycles: checking the arguments and finding the pin.
 _PREPARING = 200
+
+# For each of a slot's two times, as in firmware/modules/time_slots.cpp.
+LONGEST_MICROS = 70
 
 
 class TimeSlots(Part):

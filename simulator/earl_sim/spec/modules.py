@@ -5,13 +5,36 @@ the end. A module's code stands in firmware/modules/NAME.cpp, or under the macro
 """
 
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 
-from earl_sim.spec.areas import buses, chip, data, interrupts, line, time_slots
-from earl_sim.spec.areas.rows import Module
 from earl_sim.spec.natives import ABOUT_FAULTS, OPERATIONS
-from earl_sim.spec.values import Tag
+from earl_sim.spec.values import NARROW_TAGS, Tag
 
 BITS_BYTES = 8
+RATE_MODULE = "serial_rate"
+
+
+@dataclass(frozen=True)
+class Module:
+    name: str
+    purpose: str
+    # The instructions and natives that fault without it, and the values that make no sense.
+    operations: tuple[str, ...] = ()
+    tags: tuple[Tag, ...] = ()
+    # Whether the firmware that most programs share has it.
+    is_usual: bool = False
+    # Instructions that it only makes quicker, with their handlers in the fast path.
+    quickens: tuple[str, ...] = ()
+    # Whether the PC's build of the core has it, though it is not usual.
+    is_portable: bool = False
+
+    @property
+    def macro(self) -> str:
+        return f"EARL_{self.name.upper()}"
+
+
+def _optional(name: str, purpose: str, operations: str) -> Module:
+    return Module(name, purpose, tuple(operations.split()))
 
 
 def _usual(name: str, purpose: str, operations: str, *tags: Tag) -> Module:
@@ -85,17 +108,33 @@ _TABLE = (
         ("begin_try", "end_try", "on_fault", *ABOUT_FAULTS),
         is_portable=True,
     ),
-    Module("restart", "restarting", ("restart",)),
-    Module("watchdog", "the watchdog", ("watchdog", "feed_watchdog")),
-    Module(
-        "glue", "your C++", ("begin_glue", "has_glue", "glue_number", "glue_bytes", "call_glue")
+    _optional("restart", "restarting", "restart"),
+    _optional("watchdog", "the watchdog", "watchdog feed_watchdog"),
+    _optional("glue", "your C++", "begin_glue has_glue glue_number glue_bytes call_glue"),
+    _optional(
+        "edge_log",
+        "recording edges",
+        "log_edges next_edge leave_edge edge_pin_read edge_micros edge_millis follow_pins",
     ),
-    *interrupts.MODULES,
-    *chip.MODULES,
-    *line.MODULES,
-    *buses.MODULES,
-    *data.MODULES,
-    *time_slots.MODULES,
+    _optional(
+        "handlers",
+        "interrupt handlers",
+        "attach_handler detach_handler attach_timer detach_timer hold_handlers allow_handlers",
+    ),
+    _optional("timed_tones", "timed tones", "end_tone_in"),
+    _optional("servo_ranges", "the ranges of servos", "servo_range"),
+    _optional("analog_reference", "the converter's reference", "analog_reference"),
+    _optional(
+        "registers", "the registers", "register_read register_write register_set register_clear"
+    ),
+    _optional("sleep", "sleep", "nap"),
+    _optional("serial_buffers", "the serial buffers", "peek_input input_waiting flush_output"),
+    _optional(RATE_MODULE, "the serial line's rate", "set_rate"),
+    _optional("uarts", "more serial ports", "uart_state uart_begin uart_send uart_step"),
+    Module(
+        "elements", "16-bit elements, and bytes in flash", ("size",), NARROW_TAGS, is_portable=True
+    ),
+    _optional("time_slots", "1-Wire's time slots", "time_slot"),
     # New modules go above this line.
 )
 assert len(_TABLE) <= 8 * BITS_BYTES
@@ -103,6 +142,8 @@ assert len(_TABLE) <= 8 * BITS_BYTES
 MODULES = {module.name: module for module in _TABLE}
 USUAL = frozenset(module.name for module in _TABLE if module.is_usual)
 QUICK = tuple(module.name for module in _QUICK)
+# The modules that these cannot be linked without.
+RESTS_ON = {"edge_log": ("pin_events",), "handlers": ("pin_events", "machine_code")}
 # What a board of machine level 1 holds, which cannot say so.
 FIRST_MODULES = frozenset(module.name for module in _FIRST_RELEASE)
 

@@ -5,10 +5,19 @@ takes and gives integers, or a pointer to bytes where its effect says `p`. It is
 `Hardware`, and the function of the firmware's port, that bears its name.
 """
 
-from earl_sim.spec.areas import buses, chip, data, interrupts, line, time_slots
-from earl_sim.spec.areas.rows import core as _core
-from earl_sim.spec.areas.rows import hardware as _hardware
-from earl_sim.spec.instructions import OPS, Trait
+from earl_sim.spec.instructions import OPS, Op, Trait
+
+
+def _core(name: str, verb: str, effect: str, description: str, traits: Trait = Trait.NONE) -> Op:
+    """One that works on the machine itself."""
+    return Op(name, effect, description, verb=verb, traits=traits)
+
+
+def _hardware(
+    name: str, verb: str, effect: str, description: str, traits: Trait = Trait.NONE
+) -> Op:
+    return Op(name, effect, description, verb=verb, traits=Trait.HARDWARE | traits)
+
 
 # Called as hardware natives are, though they touch nothing outside the machine.
 ABOUT_FAULTS = (
@@ -122,12 +131,73 @@ NATIVES = (
     _hardware("glue_number", "_glueNumber", "bits:n place:n --", "Pass a number to a C++ verb."),
     _hardware("glue_bytes", "_glueBytes", "bytes:p place:n --", "Pass bytes to a C++ verb."),
     _hardware("call_glue", "_callGlue", "number:n -- bits:n", "Call a C++ verb."),
-    *interrupts.NATIVES,
-    *chip.NATIVES,
-    *line.NATIVES,
-    *buses.NATIVES,
-    *data.NATIVES,
-    *time_slots.NATIVES,
+    _hardware("log_edges", "_logEdges", "p n1 n2 --", "Record slot n1's edges of mode n2 at p."),
+    _hardware("next_edge", "_nextEdge", "-- n", "Take up an edge: its slot, + 8 if unrecorded."),
+    _hardware("leave_edge", "_leaveEdge", "--", "Put that edge's record aside."),
+    _hardware("edge_pin_read", "", "n1 -- n2", "As `digitalRead`, at that edge."),
+    _hardware("edge_micros", "", "-- n", "As `micros`, at that edge."),
+    _hardware("edge_millis", "", "-- n", "As `millis`, at that edge."),
+    _hardware("follow_pins", "", "--", "Pins that are still as at that edge are read afresh."),
+    _core(
+        "attach_handler",
+        "attachHandler",
+        "pin:n verb:v mode:n --",
+        "Interrupt with this verb on a pin's edges.",
+    ),
+    _hardware("detach_handler", "detachHandler", "pin:n --", "End the handler of pin n."),
+    _core(
+        "attach_timer",
+        "attachTimer",
+        "verb:v microseconds:n --",
+        "Interrupt with this verb once in each period.",
+    ),
+    _hardware("detach_timer", "detachTimer", "--", "End the timer's handler."),
+    _hardware("hold_handlers", "noInterrupts", "--", "Make handlers wait until `interrupts`."),
+    _hardware("allow_handlers", "interrupts", "--", "Let handlers run again."),
+    _hardware(
+        "end_tone_in", "_endToneIn", "n1 n2 --", "End pin n1's tone in n2 ms, up to an hour."
+    ),
+    _hardware(
+        "servo_range",
+        "_servoRange",
+        "n1 n2 n3 -- n4",
+        "Keep pin n1's pulses within n2 to n3 us; 0 if there is no room to note that.",
+    ),
+    _hardware(
+        "analog_reference",
+        "_analogReference",
+        "n1 -- n2",
+        "Take AREF, the supply, 1.1 V or 2.56 V, for n1 from 0 up; 0 if that would short AREF.",
+    ),
+    _hardware("register_read", "_registerRead", "n1 -- n2", "The register at address n1."),
+    _hardware("register_write", "_registerWrite", "n1 n2 --", "Store n2 in register n1."),
+    _hardware("register_set", "_registerSet", "n1 n2 --", "Set the bits n2 of register n1."),
+    _hardware("register_clear", "_registerClear", "n1 n2 --", "Clear the bits n2 of register n1."),
+    _hardware("nap", "_nap", "n1 -- n2", "Sleep n1 ms, or to a pin's change; 0 if it broke off."),
+    _hardware("peek_input", "_peek", "-- n", "What `key` will give, once `key?` is true."),
+    _hardware("input_waiting", "_available", "-- n", "The bytes in the input buffer."),
+    _hardware("flush_output", "flush", "--", "Wait until all output has left the board."),
+    _hardware(
+        "set_rate", "_setRate", "n1 -- n2", "Set the serial line to n1 baud; 0 if it cannot."
+    ),
+    _hardware("uart_state", "_uartState", "n1 -- n2", "Port n1: 1 if begun, 0 if not, -1 if none."),
+    _hardware(
+        "uart_begin", "_uartBegin", "p n1 n2 -- n3", "As `_setRate` for port n1, buffered at p."
+    ),
+    _hardware("uart_send", "_uartSend", "n1 n2 --", "Queue byte n2 for port n1."),
+    _hardware("uart_step", "_uartStep", "n1 n2 -- n3", "On port n1: read, peek, count or flush."),
+    _core(
+        "size",
+        "size",
+        "pointer:p -- count:n",
+        "The elements from here to the end of the array or string.",
+    ),
+    _hardware(
+        "time_slot",
+        "_timeSlot",
+        "n1 n2 n3 -- n4",
+        "Pull pin n1 low for n2 microseconds. Read it n3 later or, if n3 is 0, drive it high.",
+    ),
 )
 
 # Instructions and natives, by name.

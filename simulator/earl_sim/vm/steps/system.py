@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from earl_sim.spec.areas.interrupts import ONLY_IN_A_PROGRAM
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.instructions import OPS, Op
+from earl_sim.spec.interrupts import ONLY_IN_A_PROGRAM
 from earl_sim.spec.natives import NATIVES
 from earl_sim.spec.outcome import Ended, Reschedule, Restart, Stop
 from earl_sim.spec.values import (

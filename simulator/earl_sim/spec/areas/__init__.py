@@ -1,1 +1,0 @@
-"""The natives and the modules of each area, which natives.py and modules.py put in order."""
