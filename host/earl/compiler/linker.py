@@ -45,6 +45,8 @@ from earl_sim.spec.values import Tag
 _MOST_LISTED_ARRAYS = 256
 # The firmware can be made this much smaller than that of release 1.0.0, and still do all it did.
 _SPARE_FOR_BOUNDS = 1536
+# The same source can come out this much longer than it did then, since libraries have grown.
+_LIBRARY_GROWTH = 512
 
 
 class _NoRoomToRecord(EarlError):
@@ -348,7 +350,10 @@ def _check_room_for_bounds(
 ) -> None:
     """Whatever fitted behind the firmware of release 1.0.0 must still fit."""
     room, first_room = board.image_limit, board.end - board.first_image_base
-    if bounded.size > first_room + _SPARE_FOR_BOUNDS and plain().size <= first_room:
+    if (
+        bounded.size > first_room + _SPARE_FOR_BOUNDS
+        and plain().size <= first_room + _LIBRARY_GROWTH
+    ):
         room = min(room, first_room + _SPARE_FOR_BOUNDS)
     if bounded.size > room:
         raise CannotBound(
