@@ -10,6 +10,7 @@ from earl.rig.scripted_devices import make_device
 from earl_sim import devices
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.uart import Uart
+from earl_sim.devices.neopixels import RgbwPixels
 from earl_sim.spec.boards import HIGHEST_BAUD, LOWEST_BAUD, Board
 from earl_sim.spec.wiring import digital_pin
 
@@ -92,7 +93,8 @@ def _spi(line: Line, board: Board) -> Device:
 
 
 def _neopixel(line: Line, board: Board) -> Device:
-    return devices.NeoPixels(_pin(line, board, "data"), line.integer("a count of pixels", 1, _MOST))
+    pin, count = _pin(line, board, "data"), line.integer("a count of pixels", 1, _MOST)
+    return (RgbwPixels if line.skip("rgbw") else devices.NeoPixels)(pin, count)
 
 
 def _uart(line: Line, board: Board) -> Device:

@@ -1,4 +1,4 @@
-"""A strip of WS2812B pixels, which reads the waveform on its pin and checks its timing."""
+"""Strips of WS2812B and SK6812 pixels, which read the waveform on a pin and check its timing."""
 
 from collections import deque
 
@@ -6,13 +6,8 @@ from earl_sim.circuit import Device
 from earl_sim.circuit.agenda import Process
 from earl_sim.spec.wiring import digital_pin
 
-# For a 0 and for a 1, in nanoseconds.
-_HIGH_TIMES = ((250, 550), (650, 950))
-_SHORTEST_LOW = (700, 300)
-_RESET_MICROS = 50
 # Older pixels are reported to take a pause of 6 for the end of the frame.
 _LONGEST_PAUSE_MICROS = 5
-_BITS = 24
 _LONGEST_STRIP = 4096
 _REMEMBERED = 1000
 _SHOWN = 8
@@ -20,11 +15,14 @@ _SHOWN = 8
 
 class NeoPixels(Device):
     kind = "neopixel"
+    # For a 0 and for a 1, in nanoseconds.
+    high_times, shortest_low = ((250, 550), (650, 950)), (700, 300)
+    reset_micros, pixel_bits = 50, 24
 
     def __init__(self, pin: int | str, count: int) -> None:
         if not 1 <= count <= _LONGEST_STRIP:
             raise ValueError(f"a strip has from 1 to {_LONGEST_STRIP} pixels, not {count}")
-        # As 0xRRGGBB.
+        # As 0xRRGGBB, with any white above.
         self.colors = [0] * count
         # The longest that the line has rested inside a frame.
         self.longest_pause_us = 0.0
@@ -43,7 +41,7 @@ class NeoPixels(Device):
         return list(self._frames)
 
     def __str__(self) -> str:
-        shown = " ".join(f"{color:06X}" for color in self.colors[:_SHOWN])
+        shown = " ".join(f"{color:0{self.pixel_bits // 4}X}" for color in self.colors[:_SHOWN])
         return shown + " ..." * (len(self.colors) > _SHOWN)
 
     def _note_edge(self, level: int) -> None:
@@ -58,29 +56,37 @@ class NeoPixels(Device):
                     f"a frame paused for over {_LONGEST_PAUSE_MICROS} us, which older pixels take "
                     "for its end"
                 )
-            if nanoseconds < _SHORTEST_LOW[self._bits & 1]:
+            if nanoseconds < self.shortest_low[self._bits & 1]:
                 self.complain("the line was not low for long enough after a bit")
 
     def _take_bit(self, nanoseconds: float) -> None:
-        bit = int(nanoseconds > _HIGH_TIMES[0][1])
-        shortest, longest = _HIGH_TIMES[bit]
+        bit = int(nanoseconds > self.high_times[0][1])
+        shortest, longest = self.high_times[bit]
         if not shortest <= nanoseconds <= longest:
-            self.complain("a bit must be high for 250 to 550 ns, or for 650 to 950 ns")
+            zero, one = (f"{least} to {most} ns" for least, most in self.high_times)
+            self.complain(f"a bit must be high for {zero}, or for {one}")
         if not self._bit_count:
             self.circuit.start(self._await_reset())
-        self._bits = (self._bits << 1 | bit) % (1 << _BITS)
+        self._bits = (self._bits << 1 | bit) % (1 << self.pixel_bits)
         self._bit_count += 1
-        if self._bit_count % _BITS == 0 and len(self._incoming) < len(self.colors):
-            green, red, blue = self._bits.to_bytes(3, "big")
-            self._incoming.append(red << 16 | green << 8 | blue)
+        if self._bit_count % self.pixel_bits == 0 and len(self._incoming) < len(self.colors):
+            green, red, blue, *white = self._bits.to_bytes(self.pixel_bits // 8)
+            self._incoming.append(int.from_bytes([*white, red, green, blue]))
 
     def _await_reset(self) -> Process:
-        rest = _RESET_MICROS * self.circuit.board.cycles_per_microsecond
+        rest = self.reset_micros * self.circuit.board.cycles_per_microsecond
         while (left := self._last_edge + rest - self.circuit.now) > 0:
             yield left
-        if self._bit_count % _BITS:
+        if self._bit_count % self.pixel_bits:
             self.complain("a frame ended in the middle of a pixel")
         self.colors = self._incoming + self.colors[len(self._incoming) :]
         self._frames.append(self.colors)
         self._incoming, self._bit_count = [], 0
         self.report()
+
+
+class RgbwPixels(NeoPixels):
+    """With the times of the SK6812 family's later datasheets."""
+
+    high_times, shortest_low = ((200, 400), (580, 1000)), (800, 200)
+    reset_micros, pixel_bits = 80, 32
