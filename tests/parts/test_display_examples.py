@@ -9,8 +9,8 @@ from support.in_process import earl
 from support.rigs import built
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-LIBRARIES = ["ssd1306"]
-TESTS = [f"parts/tests/test_{name}.earl" for name in LIBRARIES]
+LIBRARIES = ["ssd1306", "max7219", "segments", "lcd"]
+TESTS = [f"parts/tests/test_{name}.earl" for name in (*LIBRARIES, "tm1637")]
 
 
 @pytest.mark.parametrize("engine", ["sim", "avr"])
