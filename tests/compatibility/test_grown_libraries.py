@@ -36,6 +36,11 @@ def test_the_changed_verbs_can_be_built_as_they_were(built):
     assert sha256(image.data).hexdigest().startswith("ab9b20230ab0dad5")
 
 
+def test_an_uploaded_library_lacks_its_newer_verbs_as_it_did():
+    image = build(None, UNO, libraries=["lcd"], keep_libraries=True, as_first_release=True).image
+    assert sha256(image.data).hexdigest().startswith("752b6ab52ed4")
+
+
 def test_one_that_filled_its_ram_still_fits(built):
     def text(size):
         return f'{LIBRARIES} "big" {size} 1 bytes. "setup" means 1 0 big ! {WORK} .'

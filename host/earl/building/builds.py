@@ -14,6 +14,7 @@ from earl.guests import front_end_for
 from earl.ir.code import Definition
 from earl.outer.files import Files
 from earl.outer.interpreter import Interpreter
+from earl.outer.new_names import FIRST_LIBRARY_NAMES
 from earl.outer.workbench import Driver
 from earl.source.languages import language_of
 from earl.source.limits import MOST_STORED_BYTES, PastLimit
@@ -88,7 +89,10 @@ def build(
         for name in libraries:
             scope = interpreter.add_library(str(name), None, interpreter.dictionary.program)
             if keep_libraries:
-                exports |= {key: each for key, each in scope.words.items() if scope.offers(key)}
+                offered = {key: each for key, each in scope.words.items() if scope.offers(key)}
+                if as_first_release and scope.standard:
+                    offered = {key: offered[key] for key in offered if key in FIRST_LIBRARY_NAMES}
+                exports |= offered
         if path:
             interpreter.load(path, lang)
         for source in additions:
