@@ -1,4 +1,4 @@
-"""C for the `registers` library, where the address is known."""
+"""C for the `registers` library, where the address is known, and for a byte by SPI."""
 
 from earl.native.computing import integer
 from earl.native.emitter import Emitter
@@ -32,3 +32,15 @@ def on_fixed_register(out: Emitter, node: Node) -> list[str] | None:
     if mask.bit_count() != 1 or which is PortRegister.PIN or address >= _BIT_ADDRESSES_END:
         return None
     return [f"EARL_SET_BIT({register}, {mask.bit_length() - 1}, {int(node.op == 'register_set')});"]
+
+
+def on_spi_unit(out: Emitter, node: Node) -> list[str] | None:
+    """As firmware/modules/spi.cpp, whose call would take half as long as the byte does."""
+    if node.op != "spi_transfer":
+        return None
+    return [
+        "SPCR |= _BV(SPE) | _BV(MSTR);",
+        f"SPDR = {out.operands.whole(node.inputs[0], U8)};",
+        "loop_until_bit_is_set(SPSR, SPIF);",
+        *(out.operands.assign(node, integer("SPDR")) if out.is_read(node) else ["(void)SPDR;"]),
+    ]

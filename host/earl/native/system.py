@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from earl.native.chip_registers import on_fixed_register
+from earl.native.chip_registers import on_fixed_register, on_spi_unit
 from earl.native.computing import integer, pair
 from earl.native.emitter import Emitter
 from earl.native.forms import I32, U8
@@ -33,7 +33,7 @@ def port_function(op: Op) -> tuple[str, str]:
 
 def _hardware(out: Emitter, node: Node) -> list[str]:
     op, operands = HARDWARE[node.op], out.operands
-    for fixed in (_on_fixed_pin, on_fixed_register):
+    for fixed in (_on_fixed_pin, on_fixed_register, on_spi_unit):
         if (direct := fixed(out, node)) is not None:
             return direct
     first = node.inputs[0].fact.exact_int if node.inputs else None
