@@ -92,14 +92,14 @@ def test_an_image_of_20_kb_runs_on_a_uno(start):
 
 @pytest.mark.parametrize(("board", "size"), [(UNO, 15_872), (MEGA, 36_864)])
 def test_the_first_releases_largest_image_fits_with_every_native(board, size):
-    """On the Uno also with bounded pointers, and the bytes that they add."""
+    """On the Uno also with bounded pointers and their bytes, which costs it the fast path."""
     size += 500 * (board != MEGA)
     every = ", ".join(op.name for op in NATIVES[1:28] if not op.ends_flow)
     code = f"main:, 7, print_line, 1, unless rest, ret, rest:, root, bounded 0, {every}, ret"
     room = size - len(assemble(code, board=board).data)
     image = assemble(bytes(room), code, board=board)
     modules = flash_for(image, board).firmware.modules
-    assert modules >= FIRST_MODULES | {"bounded_pointers", *QUICK[:2]}
+    assert modules >= FIRST_MODULES | {"bounded_pointers", *QUICK * (board == MEGA)}
     assert output_on_chip(image) == b"7\n"
 
 
