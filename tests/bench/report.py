@@ -7,6 +7,7 @@ from statistics import geometric_mean
 from bench import (
     budgets,
     build_time,
+    display_frame,
     firmware_room,
     hardware_verbs,
     i2c_rate,
@@ -15,6 +16,7 @@ from bench import (
     native_clock,
     native_speed,
     prompt_time,
+    shifting,
     sleeping,
     stepper_speed,
     update_time,
@@ -95,6 +97,8 @@ def main():
         sleeping.rows(),
         i2c_rate.rows(),
         stepper_speed.rows(),
+        display_frame.rows(),
+        shifting.rows(),
     )
     print("\n| | Measured | Target | |\n|---|--:|---|---|")
     missed = False
