@@ -111,6 +111,16 @@ def test_libraries_constructors_and_interrupts_from_a_stored_image(project, engi
         flash_for(build(Path("stored.eimg"), UNO).image, UNO)
 
 
+def test_a_variable_where_the_native_stack_grows_is_refused():
+    Path("kept.cpp").write_text(
+        '#include <earl.h>\nint count __attribute__((section(".noinit")));\n'
+        "EARL_VERB int counted() { return count++; }\n"
+    )
+    Path("main.earl").write_text('"kept.cpp" library "setup" means counted % .')
+    with pytest.raises(EarlError, match="noinit"):
+        flash_for(build(Path("main.earl"), UNO).as_native().image, UNO)
+
+
 def test_at_the_live_prompt(project):
     adding = f'"{project}/glue.cpp" library'
     lines = [adding, "found %", "\\flash", '"twice" means found 2 * .', 'twice % "me" greet']

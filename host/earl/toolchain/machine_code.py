@@ -2,7 +2,7 @@
 
 import tempfile
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -121,11 +121,19 @@ def link_standalone(compiled: Compiled, glue: GlueObject | None = None) -> Machi
     libraries = ["-lruntime", "-lstandalone", *(f"-l:{name}" for name in arduino)]
     options = [*_NO_LIMITS, "-uearl_machine", "-Wl,-(", *libraries, "-Wl,-)"]
     with _scratch() as folder:
+        first = []
         if glue:
             (folder / "glue.o").write_bytes(glue.data)
-            options.insert(0, "glue.o")
+            # The machine must be last in RAM, so also after the variables of `malloc` and its kin.
+            first = ["glue.o", "-lm", "-lc"]
         around = sections.standalone(translation, compiled.assembly)
-        flash, symbols, sizes = _link(compiled, around, options, folder)
+        flash, symbols, sizes = _link(compiled, around, options, folder, first)
+    if glue and symbols["_end"] > symbols["earl_machine"] + sizes["earl_machine"]:
+        raise EarlError(
+            "the C++ has variables in `.noinit`, where --native keeps its stack",
+            glue.position,
+            'build without --native, and mark the slow verbs with `"name" native`',
+        )
     ram = runtime.board.mcu.ram_end + 1 - symbols["earl_machine"] - MACHINE.size
     ram -= glue.stack_bytes if glue else 0
     plan = layout.plan_standalone(translation, compiled.assembly, ram)
@@ -139,12 +147,12 @@ def _scratch() -> Iterator[Path]:
 
 
 def _link(
-    compiled: Compiled, around: str, options: list[str], folder: Path
+    compiled: Compiled, around: str, options: list[str], folder: Path, first: Sequence[str] = ()
 ) -> tuple[bytes, dict[str, int], dict[str, int]]:
     """The flash, and each symbol's address and size."""
     runtime = compiled.runtime
     (folder / "program.s").write_text(compiled.assembly.text() + around, encoding="ascii")
-    inputs = ["program.s", f"-L{runtime.folder}", *options, "-lm", "-o", "program.elf"]
+    inputs = [*first, "program.s", f"-L{runtime.folder}", *options, "-lm", "-o", "program.elf"]
     runtime.run("gcc", *runtime.flags, *_LINK_FLAGS, *inputs, folder=folder)
     runtime.run(
         "objcopy", "-Obinary", "-j.text", "-j.data", "program.elf", "flash.bin", folder=folder
