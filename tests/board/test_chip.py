@@ -142,7 +142,7 @@ def test_an_eeprom_write_takes_its_time():
 def test_an_application_cannot_erase_flash():
     chip = started()
     ask(chip, b"x")
-    assert chip.flash[:128] == probe(UNO).flash[:128]
+    assert chip.flash[:128] == probe(UNO).stamped[:128]
 
 
 @pytest.mark.parametrize("board", [UNO, MEGA])

@@ -161,7 +161,8 @@ def test_attention_pauses_any_loop(cores, endless):
     avr = cores.avr
     assert avr.run(assemble("42", endless).data, cycles=100_000).outcome() is None
     avr.chip.ram[gpior0] |= 1
-    for _ in range(1000):
+    # A wait idles the CPU until an interrupt: here the clock's, and in real use the host's byte.
+    for _ in range(5000 if endless.endswith(("key", "delay")) else 1000):
         avr.chip.run(4)
         if avr.state().status == Status.PAUSED:
             break

@@ -43,6 +43,9 @@ def test_inputs(avr):
     assert not avr.chip.pin(5).output
 
 
+PWM_HZ = (490.2, 976.6)
+
+
 def test_pwm_runs_until_a_digital_write(avr):
     for pin in sorted(avr.board.pwm_pins):
         run(avr, f"{pin}, 64, analog_write, 9, delay, pin_low {pin}, 5, delay")
@@ -50,7 +53,7 @@ def test_pwm_runs_until_a_digital_write(avr):
         rise = max(place for place, edge in enumerate(edges[:-3]) if edge.high)
         high, period = (edges[rise + n].cycle - edges[rise].cycle for n in (1, 2))
         assert high / period == pytest.approx(0.25, abs=0.01), pin
-        assert round(avr.board.clock_hz / period) in (490, 977), pin
+        assert avr.board.clock_hz / period in [pytest.approx(hz, abs=0.5) for hz in PWM_HZ], pin
         assert not edges[-1].high, pin
         assert avr.chip.cycles - edges[-1].cycle > avr.board.clock_hz // 200, pin
 

@@ -116,7 +116,7 @@ def test_the_checker_agrees_with_the_simulator():
         interpreter = interpret(random_program(rng.getrandbits(32), everyday), PC)
         check = Check(interpreter)
         if everyday:
-            # These pile values up on purpose, but each value is there and of the right type.
+            # These pile values up for a while, but each value is there and of the right type.
             for finding in check.findings():
                 assert not re.search("underflow|wrong type|out of range", finding.text)
         effect = check.effects()[check.entries()[0]]

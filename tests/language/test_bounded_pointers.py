@@ -150,7 +150,7 @@ EVERY_MODULE = """
     spiTransfer %  2 ' idle RISING attachInterrupt  0 s 1 6 pixelsBegin showPixels ."""
 
 
-@pytest.mark.parametrize(("pairs", "is_checked"), [(165, True), (200, False)])
+@pytest.mark.parametrize(("pairs", "is_checked"), [(165, True), (500, False)])
 def test_a_program_that_filled_its_board_still_fits(tmp_path, pairs, is_checked):
     """Bounds make each pair 8 bytes longer."""
 

@@ -128,7 +128,7 @@ def test_outside_a_definition(name):
         ('"setup" means case §endof .', "has no `of`"),
         ('"setup" means 1 §case .', "end it with `endcase`"),
         ('"t" §[ 1 2', "never closed"),
-        ('"t" §[ 1 2] table.', "spaces around the brackets"),
+        ('"t" [ 1 §2] table.', "brackets need spaces"),
         ('"t" §[ 1 2 ] varies.', "need `table.`"),
         ('"t" §[ ] table.', "this has 0"),
         ('"t" §[ 32768 times 1 next ] table.', "this has 32768"),

@@ -199,4 +199,6 @@ class Writer:
     def growth(self):
         """Leave values on the stack, sometimes more than a Uno holds."""
         count = self.rng.choice([2, 2, 3, 3, 5, 5, 260, 400])
-        return f"{count} times {self.value(1)} {self.rng.choice(['', '46 emit'])} next"
+        pile = f"{count} times {self.value(1)} {self.rng.choice(['', '46 emit'])} next"
+        # Left by a verb, they would stand in the place of its caller's values.
+        return f"{pile} {count} times drop next" if self.everyday else pile

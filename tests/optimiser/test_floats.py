@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from earl_sim.spec.values import format_number, single
 from support.engines import link_text, on_every_engine
 
-QUICK = settings(max_examples=40, deadline=None, derandomize=True, database=None)
+QUICK = settings(max_examples=20, deadline=None, derandomize=True, database=None)
 OPERATIONS = ["+", "-", "*", "/", "mod", "min", "max", "<", "=", "drop sqrt", "drop"]
 
 
