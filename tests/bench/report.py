@@ -71,7 +71,12 @@ def targets(results):
     yield "Seconds to update 1 KB on a Uno", update_time.measure(), "at most", 1.5
     yield "Milliseconds for a line at the live prompt", 1000 * prompt_time.measure(), "at most", 50
     used = budgets.measure()
-    yield "Bytes of flash for the image, on a Nano", budgets.largest_image(NANO), "at least", 14_336
+    yield (
+        "Bytes of flash for the image on a Nano, with every native and the least fast path",
+        budgets.largest_image(NANO),
+        "at least",
+        14_336,
+    )
     yield (
         "Bytes of RAM for the program",
         used.program_ram + min(0, used.spare_ram),
