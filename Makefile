@@ -1,4 +1,4 @@
-# Each target first installs what it needs: Debian's AVR tools, and EARL itself in .venv.
+# Each target first installs what it needs: Debian's packages, and EARL itself in .venv.
 
 BIN := .venv/bin
 INSTALLED := .venv/installed
@@ -19,6 +19,7 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m earl.devtools.page
 
 bench: setup
 	PYTHONPATH=tests $(BIN)/python -m bench.report

@@ -21,6 +21,7 @@ SHIPPED = (
     "host",
     "simulator",
     "firmware",
+    "examples",
 )
 PROGRAM = '"maths" library "setup" means 0 cos % .'
 
@@ -35,9 +36,8 @@ def copy_of_the_tree(folder):
     folder.mkdir()
     for name in SHIPPED:
         if (ROOT / name).is_dir():
-            shutil.copytree(
-                ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
-            )
+            ignored = shutil.ignore_patterns("__pycache__", "node_modules")
+            shutil.copytree(ROOT / name, folder / name, ignore=ignored)
         else:
             shutil.copy(ROOT / name, folder)
     return folder

@@ -1,0 +1,1 @@
+"""`earl lab`: a page in the browser with the editor, the circuit and the debugger."""
