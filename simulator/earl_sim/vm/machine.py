@@ -18,6 +18,7 @@ from earl_sim.vm.recovery import Recovery
 from earl_sim.vm.steps import make_step
 from earl_sim.vm.steps.native import WRAPPERS, entering
 from earl_sim.vm.steps.site import Site, Step
+from earl_sim.vm.stops import StopReason, Stops
 from earl_sim.vm.tasks import Scheduler, Stacks
 
 if TYPE_CHECKING:
@@ -64,7 +65,11 @@ class _Steps(dict[int, tuple[Step, int]]):
 
 class Machine:
     def __init__(
-        self, image: Image, hardware: Hardware | None = None, native: NativeCosts | None = None
+        self,
+        image: Image,
+        hardware: Hardware | None = None,
+        native: NativeCosts | None = None,
+        translates: bool = True,
     ) -> None:
         """Without `native`, native verbs take as long as their byte code."""
         self.image = image
@@ -80,16 +85,25 @@ class Machine:
         self.address = image.entry
         self.steps_run = 0
         self.profile: Profile | None = None
+        self.stops = Stops()
+        self.stopped_by: StopReason | None = None
+        # The count of steps and the address at the last breakpoint.
+        self._reported = (-1, -1)
 
-    def run(self, until: int = NEVER, steps: int = SLICE_STEPS) -> Outcome | None:
-        """Run to the cycle `until`, for `steps` instructions at most. None: it can go on."""
+    def run(self, until: int = NEVER, steps: int | None = None) -> Outcome | None:
+        """Run towards the cycle `until`, for `steps` instructions at most. None: it can go on.
+
+        What a program does never depends on how its run is cut into calls.
+        """
         until = self.tasks.horizon = min(until, self.recovery.alarm)
+        steps, self.stopped_by = SLICE_STEPS if steps is None else steps, None
         try:
             is_plain = self._native_steps is None and self.profile is None
             run_steps = self._run_steps if is_plain else self._run_watching
-            if self.hardware.handlers.are_attached:
+            if self.hardware.handlers.are_attached or any(self.stops):
                 self._run_interrupted(run_steps, until, steps)
             else:
+                self.tasks.go_on_waiting()
                 run_steps(until, steps)
             if self.tasks.room() < 0:
                 # Linked code has guards, so only unlinked or damaged code gets this far.
@@ -138,16 +152,27 @@ class Machine:
         circuit, clock, handlers = hardware.circuit, hardware.clock, hardware.handlers
         steps = self.steps if self._native_steps is None else self._native_steps
         handlers.run = partial(run_handler, steps, tasks, clock)
+        stops, last = self.stops, self.steps_run + most
+        watched = stops.watched_values(self.memory)
         try:
             handlers.book()
-            for _ in range(most):
-                if circuit.next_due <= clock.cycles:
+            for _ in range(SLICE_STEPS):
+                if handlers.are_attached and circuit.next_due <= clock.cycles:
                     circuit.advance(clock.cycles)
-                if clock.cycles >= until:
+                if watched and watched != stops.watched_values(self.memory):
+                    self.stopped_by = StopReason.WATCH
+                if self.stopped_by or clock.cycles >= until or self.steps_run >= last:
                     return
-                tasks.horizon = min(until, circuit.next_due)
-                run_steps(until, 1)
-            circuit.advance(clock.cycles)
+                tasks.horizon = min(until, circuit.next_due if handlers.are_attached else NEVER)
+                place = self.steps_run, self.address
+                if tasks.is_waiting:
+                    tasks.go_on_waiting()
+                elif self.address in stops.addresses and place != self._reported:
+                    self.stopped_by, self._reported = StopReason.BREAKPOINT, place
+                else:
+                    run_steps(until, 1)
+            if watched != stops.watched_values(self.memory):
+                self.stopped_by = StopReason.WATCH
         finally:
             handlers.run = None
 

@@ -62,6 +62,8 @@ class Scheduler:
         # Waiting never takes the clock past this, so that a run can be cut into slices.
         self.horizon = NEVER
         hardware.clock.horizon = lambda: self.horizon
+        # The horizon has cut a wait short.
+        self.is_waiting = False
         self.switches = 0
         self._hardware = hardware
         hardware.buses.tasks = self
@@ -164,10 +166,9 @@ class Scheduler:
         """Park the current task, to go on at `resume`; give the next task's address."""
         self.current.address = resume
         self.switches += 1
-        live = [task for task in self._regions if task]
-        if not live:
+        if not any(self._regions):
             raise Stop(Ended(1, halted=True) if self.is_recovering else Ended())
-        self._hardware.clock.idle_until(min(self.horizon, *map(self._wakes_at, live)))
+        self._wait()
         following = None
         while following is None:
             self._turn = (self._turn + 1) % len(self._regions)
@@ -177,6 +178,16 @@ class Scheduler:
             self.stacks.load(following.parked)
             self.current = following
         return following.address
+
+    def go_on_waiting(self) -> None:
+        if self.is_waiting:
+            self._wait()
+
+    def _wait(self) -> None:
+        """Until a task can go on."""
+        clock, end = self._hardware.clock, min(map(self._wakes_at, filter(None, self._regions)))
+        clock.idle_until(min(self.horizon, end))
+        self.is_waiting = clock.cycles < end
 
     def _wakes_at(self, task: Task) -> int:
         return self._hardware.serial.next_arrival() if task.wants_key else task.deadline or 0
