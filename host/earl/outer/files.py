@@ -8,14 +8,14 @@ from earl.outer.similar_names import nearest
 from earl.source.manifest import find_manifest, read_manifest
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
-from earl.source.reading import STANDARD_FOLDER, read_source
+from earl.source.reading import STANDARD_FOLDER, is_file, read_source
 
 
 class Files:
     def __init__(self) -> None:
         # Every file of the user's that was read, for watching.
         self.read: list[Path] = []
-        self._exists: dict[tuple[Source, str], Path | None] = {}
+        self._exists: dict[tuple[Path | None, str], Path | None] = {}
         self._sources: dict[Path, Source] = {}
         self.allowance = Allowance()
 
@@ -36,16 +36,17 @@ class Files:
         """The regular file that this word names, if there is one."""
         if at.source.standard:
             return None
-        if (at.source, at.word) not in self._exists:
+        key = at.source.path, at.word
+        if key not in self._exists:
             path = os.path.join(_folder(at), at.word)
-            self._exists[at.source, at.word] = Path(path) if os.path.isfile(path) else None
-        return self._exists[at.source, at.word]
+            self._exists[key] = Path(path) if is_file(path) else None
+        return self._exists[key]
 
     def beside(self, path: Path, suffix: str, at: Position | None) -> Path | None:
         """The file of the same name with this suffix, unless that is the one which mentions it."""
         other, own = path.with_suffix(suffix), at and at.source.path
         is_own = own and os.path.realpath(own) == os.path.realpath(other)
-        return other if os.path.isfile(other) and not is_own else None
+        return other if is_file(other) and not is_own else None
 
     def library(self, name: str, at: Position | None) -> Path:
         search = [Path(each) for each in os.environ.get("EARL_PATH", "").split(os.pathsep) if each]
@@ -58,7 +59,7 @@ class Files:
         own = at.source.path if at else None
         for folder in folders:
             for path in (folder / f"{name}{end}" for end in ("", ".earl", ".EARL", ".Earl")):
-                if os.path.isfile(path) and not (own and _is_same_file(own, path)):
+                if is_file(path) and not (own and _is_same_file(own, path)):
                     return path
         if folders[-1] != STANDARD_FOLDER:
             raise EarlError(f"the library `{name}` has no file {name}.earl, in {folders[-1]}", at)
@@ -94,7 +95,7 @@ def _is_same_file(first: Path, second: Path) -> bool:
     try:
         return os.path.samefile(first, second)
     except OSError:
-        return False
+        return first == second
 
 
 def _folder(at: Position | None) -> Path:

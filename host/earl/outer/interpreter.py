@@ -63,7 +63,7 @@ class Interpreter:
         files: Files | None = None,
         as_first_release: bool = False,
     ) -> None:
-        self._as_first_release = as_first_release
+        self.as_first_release = as_first_release
         self._front_end_for = front_end_for
         self.board = board
         self.dictionary = Dictionary(board, self.warn)
@@ -78,7 +78,7 @@ class Interpreter:
         self.main: Source = Source("(no file)", "")
         self.glue = Glue()
         self._glue_verbs = self._glue_ram = 0
-        self._guests: dict[Source, Unit] = {}
+        self.guests: dict[Source, Unit] = {}
         built_in = sorted(STANDARD_FOLDER.glob("built_in/*.earl"))
         for path in (STANDARD_FOLDER / "core.earl", *built_in):
             self._read_library(self.files.source(path), self.dictionary.core, None)
@@ -163,7 +163,7 @@ class Interpreter:
             self._read_glue(source, source.path, library, at)
         elif front_end is None:
             TopLevel(self, library, self.workbench).interpret(source, at)
-            if self._as_first_release and source.standard and source.path:
+            if self.as_first_release and source.standard and source.path:
                 earlier = _FIRST_RELEASE / source.path.relative_to(STANDARD_FOLDER)
                 if earlier.is_file():
                     self.interpret(self.files.source(earlier), library)
@@ -209,15 +209,15 @@ class Interpreter:
         self.glue = Glue(files, self._glue_ram or USUAL_RAM)
 
     def _translate(self, front_end: GuestLanguage, source: Source) -> Unit:
-        if source not in self._guests:
+        if source not in self.guests:
             self.guest_sources.add(source)
             unit = Unit(self, source)
             front_end.translate(unit)
-            self._guests[source] = unit
-        return self._guests[source]
+            self.guests[source] = unit
+        return self.guests[source]
 
     def _stack_printer(self) -> Verb:
-        guest = self._guests.get(self.main)
+        guest = self.guests.get(self.main)
         own = guest.show_stack if guest else None
         return own or resolve_verb(self.dictionary.core.words["showstack"])
 

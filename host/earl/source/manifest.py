@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
-from earl.source.reading import read_source
+from earl.source.reading import is_allowed, is_file, read_source
 
 MANIFEST = "earl.toml"
 _STORE = Path(".earl", "libraries")
@@ -32,9 +32,9 @@ def find_manifest(folder: Path) -> Path | None:
     """In that folder, or the nearest above it. A fetched library never has its user's."""
     start = Path(os.path.abspath(folder))
     for each in (start, *start.parents):
-        if _is_store(each):
+        if _is_store(each) or not is_allowed(each):
             break
-        if os.path.isfile(each / MANIFEST):
+        if is_file(each / MANIFEST):
             return each / MANIFEST
     return None
 
