@@ -123,6 +123,9 @@ EARL_OUTLINE Status run() {
 bool earl_step() {
   using namespace earl;
   if (console::attention() && machine.fault == Fault()) stop(Status::PAUSED);
+#ifdef EARL_DEBUGGING
+  if (is_at_stop()) stop(Status::AT_STOP);
+#endif
   earl_instruction_at = machine.ip;
   if (machine.ip == EARL_END_OF_TASK) return yield_turn(), false;
   if (machine.ip == EARL_IN_NATIVE) return true;

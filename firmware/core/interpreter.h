@@ -30,4 +30,7 @@ void continue_delay();
 
 void run_native(uint8_t number);
 
+// In modules/debugging.cpp. Whether a host wants the program to stop before `machine.ip`.
+bool is_at_stop();
+
 }  // namespace earl

@@ -62,8 +62,8 @@ void yield_turn() {
   stop(Status::ENDED);
 }
 
-// A program that needs the room does without this, as it does without the fast path.
-#if defined(__AVR__) && defined(EARL_FAST_PATH)
+// A program that needs the room does without this, once it is down to the least fast path.
+#if defined(__AVR__) && defined(EARL_QUICK_LOCALS)
 extern "C" volatile uint8_t timer0_overflow_count;
 
 // The clock's interrupt comes each 1.024 ms, so no delay ends late if all said so within one tick.

@@ -24,7 +24,7 @@ constexpr uint8_t COMMAND_AT = 1;
 constexpr uint8_t ARGUMENT_AT = 2;
 constexpr uint8_t DATA_SIZE_AT = 4;
 enum Command : uint8_t { HELLO = 0, READ = 1, READ_IMAGE = 2, WRITE = 3, RUN = 4 };
-enum RunFlag : uint8_t { INPUT_ENDS = 1, ASK_AGAIN = 2, RELEASE = 4 };
+enum RunFlag : uint8_t { INPUT_ENDS = 1, ASK_AGAIN = 2, RELEASE = 4, STOPS = 8, STAY_PAUSED = 16 };
 
 struct State {
   uint8_t sequence;
@@ -47,8 +47,9 @@ struct State {
   uint8_t escape;
   uint8_t size;
   uint8_t request[48];           // With a byte to spare, to tell one too long.
+  bool has_stops;                // The last request's data says where the program is to stop.
 };
-static_assert(offsetof(State, request) == 84, "it must have no padding");
+static_assert(offsetof(State, has_stops) == 132, "it must have no padding");
 
 }  // namespace protocol
 }  // namespace earl

@@ -15,6 +15,7 @@ enum class Status : uint8_t {
   HALTED = 2,
   FAULTED = 3,
   PAUSED = 4,
+  AT_STOP = 5,
 };
 enum class ImageCheck : uint8_t {
   GOOD = 0,

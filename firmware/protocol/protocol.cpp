@@ -79,10 +79,16 @@ EARL_OUTLINE void answer() {
 
   if (command == HELLO) state.greeted = 1;
   state.held = command != RUN;
+  bool is_input = command == RUN;
+#ifdef EARL_DEBUGGING
+  state.has_stops = flags & STOPS;
+  if (flags & STOPS) is_input = false;
+  if (flags & STAY_PAUSED) state.held = true;
+#endif
   // A repeated request is only answered. So is any that was meant for the board before its reset.
   if (state.greeted == 1 && sequence != state.sequence) {
     for (uint8_t left = data_size(); left; left--, data++) {
-      if (command == RUN) store_input(*data);
+      if (is_input) store_input(*data);
       if (command == WRITE && address < sizeof machine) memory[address++] = *data;
     }
     if (command == RUN) {

@@ -32,7 +32,7 @@ EARL_OUTLINE uint8_t image_byte(uint16_t address) {
 
 // Under a `delay`'s hidden cell lie its milliseconds, of which the first is under way.
 void idle() {
-#ifdef EARL_FAST_PATH
+#ifdef EARL_QUICK_LOCALS
   const Cell* const since = top();
   note_waiting(since->tag != WAITING || since[-1].integer > 2);
 #endif

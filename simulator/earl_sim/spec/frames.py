@@ -59,6 +59,7 @@ PROTOCOL_STATE = Layout(
     Member("escape", "uint8_t"),
     Member("size", "uint8_t"),
     Member("request", "uint8_t", "With a byte to spare, to tell one too long.", _REQUEST_ROOM),
+    Member("has_stops", "bool", "The last request's data says where the program is to stop."),
 )
 PROTOCOL_OFFSETS = PROTOCOL_STATE.offsets
 
@@ -75,6 +76,9 @@ class RunFlag(IntFlag):
     INPUT_ENDS = 1
     ASK_AGAIN = 2
     RELEASE = 4
+    # These two need the module `debugging`. With the first, the data is a list of stops.
+    STOPS = 8
+    STAY_PAUSED = 16
 
 
 class Greeted(IntEnum):

@@ -74,6 +74,8 @@ class Status(IntEnum):
     HALTED = 2
     FAULTED = 3
     PAUSED = 4
+    # For a debugger, which sets PAUSED to let it go on.
+    AT_STOP = 5
 
 
 class FaultVerb(IntEnum):

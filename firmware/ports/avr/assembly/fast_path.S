@@ -280,6 +280,12 @@ native_verb:
   call earl_run_native_verb
   FALL_INTO resume
 resume:
+#ifdef EARL_DEBUGGING
+  ; Only the portable core looks at a debugger's stops.
+  lds B0, earl_protocol + EARL_HAS_STOPS_AT
+  cpse B0, ZERO
+  rjmp portable_step
+#endif
   ldi ZL, lo8(earl_machine)
   ldi ZH, hi8(earl_machine)
   ldd B0, Z + EARL_OFFSET_IP
