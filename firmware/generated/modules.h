@@ -3,11 +3,11 @@
 
 // EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can.
 #if !defined(EARL_MODULES) && defined(__AVR__)
-#define EARL_MODULES 0xfff7ffffff
+#define EARL_MODULES 0x1fff7ffffff
 #elif !defined(EARL_MODULES)
 #define EARL_MODULES 0x4001ffdfff
 #endif
-#define EARL_MODULE_BYTES 5
+#define EARL_MODULE_BYTES 6
 #if EARL_MODULES >> 0 & 1
 #define EARL_FLOATS
 #endif
@@ -127,4 +127,65 @@
 #endif
 #if EARL_MODULES >> 39 & 1
 #define EARL_TIME_SLOTS
+#endif
+#if EARL_MODULES >> 40 & 1
+#define EARL_DEBUGGING
+#endif
+
+// The tables of natives end with the last one that is linked.
+#if 0
+#elif defined(EARL_TIME_SLOTS)
+#define EARL_NATIVE_COUNT 74
+#elif defined(EARL_ELEMENTS)
+#define EARL_NATIVE_COUNT 73
+#elif defined(EARL_UARTS)
+#define EARL_NATIVE_COUNT 72
+#elif defined(EARL_SERIAL_RATE)
+#define EARL_NATIVE_COUNT 68
+#elif defined(EARL_SERIAL_BUFFERS)
+#define EARL_NATIVE_COUNT 67
+#elif defined(EARL_SLEEP)
+#define EARL_NATIVE_COUNT 64
+#elif defined(EARL_REGISTERS)
+#define EARL_NATIVE_COUNT 63
+#elif defined(EARL_ANALOG_REFERENCE)
+#define EARL_NATIVE_COUNT 59
+#elif defined(EARL_SERVO_RANGES)
+#define EARL_NATIVE_COUNT 58
+#elif defined(EARL_TIMED_TONES)
+#define EARL_NATIVE_COUNT 57
+#elif defined(EARL_HANDLERS)
+#define EARL_NATIVE_COUNT 56
+#elif defined(EARL_EDGE_LOG)
+#define EARL_NATIVE_COUNT 50
+#elif defined(EARL_GLUE)
+#define EARL_NATIVE_COUNT 43
+#elif defined(EARL_WATCHDOG)
+#define EARL_NATIVE_COUNT 38
+#elif defined(EARL_RESTART)
+#define EARL_NATIVE_COUNT 36
+#elif defined(EARL_RECOVERY)
+#define EARL_NATIVE_COUNT 35
+#elif defined(EARL_PIXELS)
+#define EARL_NATIVE_COUNT 28
+#elif defined(EARL_PIN_EVENTS)
+#define EARL_NATIVE_COUNT 27
+#elif defined(EARL_SPI)
+#define EARL_NATIVE_COUNT 25
+#elif defined(EARL_I2C)
+#define EARL_NATIVE_COUNT 23
+#elif defined(EARL_SERVO)
+#define EARL_NATIVE_COUNT 22
+#elif defined(EARL_TONE)
+#define EARL_NATIVE_COUNT 20
+#elif defined(EARL_EEPROM)
+#define EARL_NATIVE_COUNT 19
+#elif defined(EARL_PULSES)
+#define EARL_NATIVE_COUNT 17
+#elif defined(EARL_PWM)
+#define EARL_NATIVE_COUNT 16
+#elif defined(EARL_ANALOG_INPUT)
+#define EARL_NATIVE_COUNT 15
+#else
+#define EARL_NATIVE_COUNT 14
 #endif

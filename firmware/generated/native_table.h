@@ -2,31 +2,46 @@
 #pragma once
 
 // Included by ports/avr/assembly/natives.inc.
+#if EARL_NATIVE_COUNT >= 4
   NATIVE halt, far_slow, far_slow
   NATIVE fail, far_slow, far_slow
   NATIVE key_ready, far_slow, far_slow
   NATIVE roll, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 7
   NATIVE float_bits, far_slow, far_slow
   NATIVE bits_float, far_slow, far_slow
   NATIVE digits, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 10
   NATIVE task_room, far_slow, far_slow
   NATIVE spawn, far_slow, far_slow
   NATIVE stop_task, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 14
   NATIVE millis, _ZN4earl4port6millisEv, take_0_give_1
   NATIVE micros, _ZN4earl4port6microsEv, take_0_give_1
   NATIVE delay_micros, _ZN4earl4port12delay_microsEl, take_1_give_0
   NATIVE pin_mode, _ZN4earl4port8pin_modeEll, take_2_give_0
+#endif
+#if EARL_NATIVE_COUNT >= 15
 #ifdef EARL_ANALOG_INPUT
   NATIVE analog_read, _ZN4earl4port11analog_readEl, take_1_give_1
 #else
   NATIVE analog_read, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 16
 #ifdef EARL_PWM
   NATIVE analog_write, _ZN4earl4port12analog_writeEll, take_2_give_0
 #else
   NATIVE analog_write, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 17
   NATIVE pulse_in, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 19
 #ifdef EARL_EEPROM
   NATIVE eeprom_read, _ZN4earl4port11eeprom_readEl, take_1_give_1
 #else
@@ -37,18 +52,26 @@
 #else
   NATIVE eeprom_write, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 20
   NATIVE tone, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 22
   NATIVE servo, far_slow, far_slow
 #ifdef EARL_SERVO
   NATIVE end_servos, _ZN4earl4port10end_servosEv, take_0_give_0
 #else
   NATIVE end_servos, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 23
 #ifdef EARL_I2C
   NATIVE i2c_step, _ZN4earl4port8i2c_stepEll, take_2_give_1
 #else
   NATIVE i2c_step, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 25
 #ifdef EARL_SPI
   NATIVE spi_setup, _ZN4earl4port9spi_setupEl, take_1_give_0
 #else
@@ -59,13 +82,19 @@
 #else
   NATIVE spi_transfer, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 27
   NATIVE watch_pin, far_slow, far_slow
 #ifdef EARL_PIN_EVENTS
   NATIVE edge_count, _ZN4earl4port10edge_countEl, take_1_give_1
 #else
   NATIVE edge_count, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 28
   NATIVE send_pixels, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 35
 #ifdef EARL_RECOVERY
   NATIVE fault_code, _ZN4earl4port10fault_codeEv, take_0_give_1
 #else
@@ -97,11 +126,15 @@
   NATIVE fail_again, far_slow, far_slow
 #endif
   NATIVE on_fault, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 36
 #ifdef EARL_RESTART
   NATIVE restart, _ZN4earl4port7restartEv, take_0_give_0
 #else
   NATIVE restart, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 38
 #ifdef EARL_WATCHDOG
   NATIVE watchdog, _ZN4earl4port8watchdogEl, take_1_give_0
 #else
@@ -112,6 +145,8 @@
 #else
   NATIVE feed_watchdog, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 43
 #ifdef EARL_GLUE
   NATIVE begin_glue, _ZN4earl4port10begin_glueEll, take_2_give_0
 #else
@@ -133,6 +168,8 @@
 #else
   NATIVE call_glue, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 50
   NATIVE log_edges, far_slow, far_slow
 #ifdef EARL_EDGE_LOG
   NATIVE next_edge, _ZN4earl4port9next_edgeEv, take_0_give_1
@@ -164,6 +201,8 @@
 #else
   NATIVE follow_pins, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 56
   NATIVE attach_handler, far_slow, far_slow
 #ifdef EARL_HANDLERS
   NATIVE detach_handler, _ZN4earl4port14detach_handlerEl, take_1_give_0
@@ -186,17 +225,25 @@
 #else
   NATIVE allow_handlers, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 57
 #ifdef EARL_TIMED_TONES
   NATIVE end_tone_in, _ZN4earl4port11end_tone_inEll, take_2_give_0
 #else
   NATIVE end_tone_in, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 58
   NATIVE servo_range, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 59
 #ifdef EARL_ANALOG_REFERENCE
   NATIVE analog_reference, _ZN4earl4port16analog_referenceEl, take_1_give_1
 #else
   NATIVE analog_reference, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 63
 #ifdef EARL_REGISTERS
   NATIVE register_read, _ZN4earl4port13register_readEl, take_1_give_1
 #else
@@ -217,11 +264,15 @@
 #else
   NATIVE register_clear, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 64
 #ifdef EARL_SLEEP
   NATIVE nap, _ZN4earl4port3napEl, take_1_give_1
 #else
   NATIVE nap, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 67
 #ifdef EARL_SERIAL_BUFFERS
   NATIVE peek_input, _ZN4earl4port10peek_inputEv, take_0_give_1
 #else
@@ -237,11 +288,15 @@
 #else
   NATIVE flush_output, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 68
 #ifdef EARL_SERIAL_RATE
   NATIVE set_rate, _ZN4earl4port8set_rateEl, take_1_give_1
 #else
   NATIVE set_rate, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 72
 #ifdef EARL_UARTS
   NATIVE uart_state, _ZN4earl4port10uart_stateEl, take_1_give_1
 #else
@@ -258,5 +313,10 @@
 #else
   NATIVE uart_step, far_slow, far_slow
 #endif
+#endif
+#if EARL_NATIVE_COUNT >= 73
   NATIVE size, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 74
   NATIVE time_slot, far_slow, far_slow
+#endif

@@ -3,9 +3,96 @@
 
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
-  12, 52, 1, 12, 9, 13, 46, 60, 4, 4, 1, 1, 12, 60, 13, 60, 253, 13, 60, 252, 252, 0, 61, 12, 13,
-  252, 13, 508, 1, 1, 1, 13, 60, 0, 4, 0, 12, 0, 60, 1, 60, 28, 13, 124, 1, 0, 13, 1, 1, 0, 220, 12,
-  28, 0, 0, 0, 60, 253, 13, 13, 60, 60, 60, 13, 1, 1, 0, 13, 13, 125, 60, 61, 5, 253,
+#if EARL_NATIVE_COUNT >= 4
+  12, 52, 1, 12,
+#endif
+#if EARL_NATIVE_COUNT >= 7
+  9, 13, 46,
+#endif
+#if EARL_NATIVE_COUNT >= 10
+  60, 4, 4,
+#endif
+#if EARL_NATIVE_COUNT >= 14
+  1, 1, 12, 60,
+#endif
+#if EARL_NATIVE_COUNT >= 15
+  13,
+#endif
+#if EARL_NATIVE_COUNT >= 16
+  60,
+#endif
+#if EARL_NATIVE_COUNT >= 17
+  253,
+#endif
+#if EARL_NATIVE_COUNT >= 19
+  13, 60,
+#endif
+#if EARL_NATIVE_COUNT >= 20
+  252,
+#endif
+#if EARL_NATIVE_COUNT >= 22
+  252, 0,
+#endif
+#if EARL_NATIVE_COUNT >= 23
+  61,
+#endif
+#if EARL_NATIVE_COUNT >= 25
+  12, 13,
+#endif
+#if EARL_NATIVE_COUNT >= 27
+  252, 13,
+#endif
+#if EARL_NATIVE_COUNT >= 28
+  508,
+#endif
+#if EARL_NATIVE_COUNT >= 35
+  1, 1, 1, 13, 60, 0, 4,
+#endif
+#if EARL_NATIVE_COUNT >= 36
+  0,
+#endif
+#if EARL_NATIVE_COUNT >= 38
+  12, 0,
+#endif
+#if EARL_NATIVE_COUNT >= 43
+  60, 1, 60, 28, 13,
+#endif
+#if EARL_NATIVE_COUNT >= 50
+  124, 1, 0, 13, 1, 1, 0,
+#endif
+#if EARL_NATIVE_COUNT >= 56
+  220, 12, 28, 0, 0, 0,
+#endif
+#if EARL_NATIVE_COUNT >= 57
+  60,
+#endif
+#if EARL_NATIVE_COUNT >= 58
+  253,
+#endif
+#if EARL_NATIVE_COUNT >= 59
+  13,
+#endif
+#if EARL_NATIVE_COUNT >= 63
+  13, 60, 60, 60,
+#endif
+#if EARL_NATIVE_COUNT >= 64
+  13,
+#endif
+#if EARL_NATIVE_COUNT >= 67
+  1, 1, 0,
+#endif
+#if EARL_NATIVE_COUNT >= 68
+  13,
+#endif
+#if EARL_NATIVE_COUNT >= 72
+  13, 125, 60, 61,
+#endif
+#if EARL_NATIVE_COUNT >= 73
+  5,
+#endif
+#if EARL_NATIVE_COUNT >= 74
+  253,
+#endif
 };
 
 inline void call_native(uint8_t number, Cell* inputs) {

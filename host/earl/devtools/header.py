@@ -1,8 +1,9 @@
 """Writes firmware/generated/ from the Python tables: `python -m earl.devtools.header`."""
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
+from itertools import accumulate, groupby
 from pathlib import Path
 
 from earl.devtools.decoding import PRIMITIVES, Token, program_table
@@ -79,7 +80,8 @@ def _board_constants(board: Board) -> Iterator[str]:
 def _modules() -> Iterator[str]:
     yield "// EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can."
     added = {name for name, module in MODULES.items() if module.is_portable}
-    every, portable = to_bits(MODULES.keys() - {"glue"}), to_bits(USUAL - {"machine_code"} | added)
+    every = to_bits(MODULES.keys() - {"glue"})
+    portable = to_bits(USUAL - {"machine_code", "debugging"} | added)
     yield from (
         "#if !defined(EARL_MODULES) && defined(__AVR__)",
         f"#define EARL_MODULES {every:#x}",
@@ -88,6 +90,24 @@ def _modules() -> Iterator[str]:
     yield f"#define EARL_MODULE_BYTES {(len(MODULES) + 7) // 8}"
     for bit, module in enumerate(MODULES.values()):
         yield from (f"#if EARL_MODULES >> {bit} & 1", f"#define {module.macro}", "#endif")
+    yield from ("", "// The tables of natives end with the last one that is linked.", "#if 0")
+    for count, run in reversed(_native_runs()):
+        wanted = " && ".join(f"defined({MODULES[name].macro})" for name in needs_of([run[0].name]))
+        yield from (f"#elif {wanted}" if wanted else "#else", f"#define EARL_NATIVE_COUNT {count}")
+        if not wanted:
+            break
+    yield "#endif"
+
+
+def _native_runs() -> list[tuple[int, list[Op]]]:
+    """Neighbours that need the same module, with the number of the native that follows them."""
+    runs = [list(run) for _, run in groupby(NATIVES, lambda op: list(needs_of([op.name])))]
+    return list(zip(accumulate(map(len, runs)), runs, strict=True))
+
+
+def _up_to_last_linked(rows: Callable[[list[Op]], Iterable[str]]) -> Iterator[str]:
+    for count, run in _native_runs():
+        yield from (f"#if EARL_NATIVE_COUNT >= {count}", *rows(run), "#endif")
 
 
 def _constants() -> Iterator[str]:
@@ -123,7 +143,6 @@ def _constants() -> Iterator[str]:
         "HEADER_SIZE": image.header_size(_family_boards()[0]),
         "CHECKED_FROM": image.CHECKED_FROM,
         "LISTED_CALLS": image.LISTED_CALLS,
-        "NATIVE_COUNT": len(NATIVES),
         "REGION_OVERHEAD": image.REGION_OVERHEAD,
         "RAM_CODE": state.RAM_CODE,
         "END_OF_TASK": state.END_OF_TASK,
@@ -140,6 +159,7 @@ def _constants() -> Iterator[str]:
         "SWITCH_BYTES": machine_code.SWITCH_BYTES,
         "DELAYING_BIT": state.DELAYING_BIT,
         "ATTENTION_REGISTER": state.ATTENTION_REGISTER,
+        "HAS_STOPS_AT": frames.PROTOCOL_OFFSETS["has_stops"],
         "ATTENTION_BIT": state.ATTENTION_BIT,
         "FLOOR_BIT": state.FLOOR_BIT,
         "TAG_FLOOR": state.FLOOR_TAG,
@@ -270,7 +290,11 @@ def _is_quick(op: Op) -> bool:
 
 def _native_table() -> Iterator[str]:
     yield "// Included by ports/avr/assembly/natives.inc."
-    for op in NATIVES:
+    yield from _up_to_last_linked(_native_rows)
+
+
+def _native_rows(natives: list[Op]) -> Iterator[str]:
+    for op in natives:
         slow = f"  NATIVE {op.name}, far_slow, far_slow"
         quick = f"  NATIVE {op.name}, {port_function(op)[0]}, take_{op.takes}_give_{op.gives}"
         yield from _if_linked(op, quick, otherwise=slow) if _is_quick(op) else [slow]
@@ -278,8 +302,9 @@ def _native_table() -> Iterator[str]:
 
 def _natives() -> Iterator[str]:
     yield "// Included by core/dispatch.cpp. `inputs` is the first input, and where results go."
-    yield from _array("uint16_t", "NATIVE_EFFECT", (_effect(op, 16) for op in NATIVES))
-    yield from ("", "inline void call_native(uint8_t number, Cell* inputs) {")
+    yield "const uint16_t NATIVE_EFFECT[] EARL_FLASH = {"
+    yield from _up_to_last_linked(lambda run: [" " + "".join(f" {_effect(op, 16)}," for op in run)])
+    yield from ("};", "", "inline void call_native(uint8_t number, Cell* inputs) {")
     yield "  switch (number) {"
     for number, op in enumerate(NATIVES):
         call = f"native::{op.name}(inputs)"

@@ -135,6 +135,7 @@ _TABLE = (
         "elements", "16-bit elements, and bytes in flash", ("size",), NARROW_TAGS, is_portable=True
     ),
     _optional("time_slots", "1-Wire's time slots", "time_slot"),
+    _usual("debugging", "the debugger", ""),
     # New modules go above this line.
 )
 assert len(_TABLE) <= 8 * BITS_BYTES

@@ -14,7 +14,7 @@ from earl_sim.spec.values import INT_MAX, INT_MIN, single
 Number = int | float
 
 # A text that a word processor has opened with a curly quote may end with any kind.
-_TOKEN = re.compile(
+TOKEN = re.compile(
     r"""(?P<comment>\()
       | (?P<text>\."[^"]*" | \.[“”][^"“”]*["“”])
       | (?P<unclosed>\.["“”])
@@ -22,7 +22,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 # What C's strtod reads.
-_NUMBER = re.compile(
+NUMBER = re.compile(
     r"""[-+]?(?: (?P<decimal>\d++\.?\d*+|\.\d++) (?:e[-+]?\d++)?
                | 0x(?P<hex>[\da-f]++\.?[\da-f]*+|\.[\da-f]++) (?:p[-+]?\d++)?
                | inf(?:inity)? | nan(?:\(\w*\))? )""",
@@ -43,7 +43,7 @@ class Token(NamedTuple):
 def tokens_of(source: Source, warn: Callable[[Message], None]) -> Iterator[Token]:
     text = source.text
     line, line_start, start, end = 1, 0, 0, 0
-    while match := _TOKEN.search(text, end):
+    while match := TOKEN.search(text, end):
         if newlines := text.count("\n", start, match.start()):
             line, line_start = line + newlines, text.rindex("\n", start, match.start()) + 1
         start, end = match.span()
@@ -76,7 +76,7 @@ def written_value(number: str) -> float:
 
 
 def _number(at: Position) -> Number | None:
-    match = _NUMBER.fullmatch(at.word)
+    match = NUMBER.fullmatch(at.word)
     if match is None:
         return None
     value, digits = written_value(at.word), match["decimal"] or match["hex"]
