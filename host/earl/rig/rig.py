@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from earl.building.builds import Build
 from earl.engine.loop import run_engine
-from earl.rig.history import History, Wave
+from earl.rig.history import History
 from earl.rig.power import run_through_cuts
 from earl.rig.script import Player
 from earl.rig.simulated import StartEngine, start_simulator
@@ -15,6 +15,7 @@ from earl.source.position import Source
 from earl.source.reading import read_source
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.events import Transfer
+from earl_sim.circuit.waves import Wave
 from earl_sim.circuit.wires import FULL_SCALE
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.machine_code import CLOSED, Outside

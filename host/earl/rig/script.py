@@ -3,21 +3,35 @@
 from collections.abc import Callable
 from functools import partial
 from math import ceil
+from typing import NamedTuple
 
 from earl.rig.script_devices import attach
 from earl.rig.script_line import Line
 from earl.rig.scripted_devices import change_for
 from earl.source.messages import Message
-from earl.source.position import Source
+from earl.source.position import Position, Source
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.agenda import Process
 from earl_sim.circuit.uart import Uart
 from earl_sim.devices import I2cMemory, Sonar
 from earl_sim.devices.scripted import ScriptedDevice
+from earl_sim.spec.boards import BOARDS
 from earl_sim.spec.wiring import analog_channel, digital_pin
 
 _LEVELS = {"high": 1, "low": 0, "free": None, "1": 1, "0": 0}
 _SHORTEST_REPEAT_MICROS = 10
+FARTHEST_PLACE = 9999
+_WAYS = ("a distance to the right", "a distance down")
+
+
+class Command(NamedTuple):
+    """What a line turned out to be."""
+
+    line: Line
+    word: Position
+    # One of the script's own words, or "set" for a line that begins with a device's name.
+    verb: str
+    device: Device | None = None
 
 
 class Player:
@@ -29,10 +43,10 @@ class Player:
         self.started = False
         self.keeps_power = False
         self._circuit = circuit
-        self._cycle = 0
+        self._origin = self._cycle = 0
         # What is being done to each pin. The next thing done to it ends that.
         self._under_way: dict[int, Process] = {}
-        self._setups: dict[str, Callable[[Line], None]] = {
+        self._setups: dict[str, Callable[[Line], Device | None]] = {
             "attach": lambda line: attach(line, circuit, (*self._setups, *self._actions)),
             "millis": self._millis,
             "eeprom": self._eeprom,
@@ -40,19 +54,28 @@ class Player:
         self._actions = {"pin": self._pin, "analog": self._analog, "serial": self._serial}
         # These are newer than release 1.0.0, so a device may have one of their names.
         self._troubles = {"power": self._power, "i2c": self._i2c}
+        # So are these, which only say how the circuit is drawn.
+        self._layouts = {"place": self._place, "board": self._board}
+        self.places: dict[str, tuple[int, int]] = {}
 
     def play(self, source: Source) -> None:
         """Its times count from the circuit's present."""
-        origin = self._cycle = self._circuit.now
-        for number, text in enumerate(source.text.split("\n"), 1):
-            line = Line(source, number, text, self.warnings, self._circuit.board.clock_hz)
-            if not line.upcoming:
-                continue
-            timed = line.upcoming[0] in "+-.0123456789"
-            if timed:
-                self._cycle = (self._cycle if line.upcoming[0] == "+" else origin) + line.cycles()
-            self._obey(line, timed)
-            line.finish()
+        self._origin = self._cycle = self._circuit.now
+        for number in range(1, len(source.lines) + 1):
+            self.play_line(source, number)
+
+    def play_line(self, source: Source, number: int) -> Command | None:
+        line = Line(
+            source, number, source.line(number), self.warnings, self._circuit.board.clock_hz
+        )
+        if line.is_timed:
+            self._cycle = (self._cycle if line.upcoming[0] == "+" else self._origin) + line.cycles()
+        # A command that is commented out leaves its time, from which later lines may count.
+        if not line.upcoming and (line.has_comment or not line.is_timed):
+            return None
+        command = self._obey(line)
+        line.finish()
+        return command
 
     def hold(self, pin: int, level: int | None) -> None:
         self._schedule(pin, self._circuit.now, self._steady(pin, level))
@@ -61,22 +84,41 @@ class Player:
         pin = self._circuit.board.first_analog_pin + channel
         self._schedule(pin, self._circuit.now, self._ramp(channel, reading, reading, 0))
 
-    def _obey(self, line: Line, timed: bool) -> None:
+    def _obey(self, line: Line) -> Command:
         devices = self._circuit.devices
-        words = (*self._actions, *self._troubles, *self._setups, *devices)
+        words = (*self._actions, *self._troubles, *self._setups, *self._layouts, *devices)
         word = line.one_of(words, "a command or an attached device")
+        command = Command(line, line.last_taken, word)
         if word in self._actions:
             self._actions[word](line)
         elif word in devices:
             self._set_device(line, devices[word])
+            return command._replace(verb="set", device=devices[word])
         elif word in self._troubles:
             self._troubles[word](line)
-        elif timed:
+        elif line.is_timed:
             raise line.error(f"`{word}` holds from the start", "take the time off this line")
+        elif word in self._layouts:
+            return command._replace(device=self._layouts[word](line))
         elif self.started and word != "attach":
             raise line.error(f"it is too late for `{word}`: the program has started")
         else:
-            self._setups[word](line)
+            return command._replace(device=self._setups[word](line))
+        return command
+
+    def _place(self, line: Line) -> Device | None:
+        devices = self._circuit.devices
+        if not devices:
+            raise line.error("there is no device to place", "its `attach` line must come first")
+        name = line.one_of(devices, "an attached device")
+        x, y = (line.integer(way, -FARTHEST_PLACE, FARTHEST_PLACE) for way in _WAYS)
+        self.places[name] = x, y
+        return devices[name]
+
+    def _board(self, line: Line) -> Device | None:
+        """Whoever chose the board has read this already, or has overruled it."""
+        line.one_of(BOARDS, "a board")
+        return None
 
     def _millis(self, line: Line) -> None:
         count = line.integer("a count of milliseconds", -(1 << 31), (1 << 32) - 1)
@@ -107,7 +149,9 @@ class Player:
         self._circuit.at(self._cycle, self._circuit.i2c.hang)
 
     def _pin(self, line: Line) -> None:
-        pin = line.parsed("a pin", partial(digital_pin, self._circuit.board))
+        pin = line.note_pin(
+            "a pin", line.parsed("a pin", partial(digital_pin, self._circuit.board))
+        )
         level = _LEVELS[line.one_of(_LEVELS, "a level")]
         if not line.skip("for"):
             self._schedule(pin, self._cycle, self._steady(pin, level))
@@ -126,6 +170,7 @@ class Player:
     def _analog(self, line: Line) -> None:
         board = self._circuit.board
         channel = line.parsed("an analog input", partial(analog_channel, board))
+        pin = line.note_pin("an analog input", board.first_analog_pin + channel, is_analog=True)
         first = last = line.reading()
         cycles = 0
         if line.skip("to"):
@@ -133,7 +178,7 @@ class Player:
             line.one_of(("over",), "the word `over`")
             cycles = line.cycles()
         ramp = self._ramp(channel, first, last, cycles)
-        self._schedule(board.first_analog_pin + channel, self._cycle, ramp)
+        self._schedule(pin, self._cycle, ramp)
 
     def _set_device(self, line: Line, device: Device) -> None:
         change: Callable[[], object]

@@ -11,13 +11,14 @@ from earl_sim import devices
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.uart import Uart
 from earl_sim.devices.neopixels import RgbwPixels
+from earl_sim.devices.sonar import Ping
 from earl_sim.spec.boards import HIGHEST_BAUD, LOWEST_BAUD, Board
 from earl_sim.spec.wiring import digital_pin
 
 _MOST = 1 << 16
 
 
-def attach(line: Line, circuit: Circuit, reserved: Collection[str]) -> None:
+def attach(line: Line, circuit: Circuit, reserved: Collection[str]) -> Device:
     try:
         if line.upcoming in _MAKERS:
             device = _MAKERS[line.take("").lower()](line, circuit.board)
@@ -34,6 +35,7 @@ def attach(line: Line, circuit: Circuit, reserved: Collection[str]) -> None:
         circuit.attach(device, name)
     except ValueError as error:
         raise line.error(str(error)) from None
+    return device
 
 
 def _has_more(line: Line) -> bool:
@@ -41,7 +43,8 @@ def _has_more(line: Line) -> bool:
 
 
 def _pin(line: Line, board: Board, role: str) -> int:
-    return line.parsed(f"the {role} pin", partial(digital_pin, board))
+    wanted = f"the {role} pin"
+    return line.note_pin(wanted, line.parsed(wanted, partial(digital_pin, board)))
 
 
 def _address(line: Line, usual: int) -> int:
@@ -94,7 +97,7 @@ def _spi(line: Line, board: Board) -> Device:
 
 def _neopixel(line: Line, board: Board) -> Device:
     pin, count = _pin(line, board, "data"), line.integer("a count of pixels", 1, _MOST)
-    return (RgbwPixels if line.skip("rgbw") else devices.NeoPixels)(pin, count)
+    return (RgbwPixels if line.skip("rgbw") else devices.NeoPixels)(pin, count, line.skip("ring"))
 
 
 def _uart(line: Line, board: Board) -> Device:
@@ -106,6 +109,7 @@ def _uart(line: Line, board: Board) -> Device:
 _MAKERS: dict[str, Callable[[Line, Board], Device]] = {
     "lcd": _lcd,
     "sonar": _sonar,
+    "ping": lambda line, board: Ping(_pin(line, board, "signal")),
     "ds1307": partial(_clock, devices.Ds1307),
     "ds3231": partial(_clock, devices.Ds3231),
     "memory": _memory,

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
@@ -23,14 +23,25 @@ _MILLIVOLTS = {"mv": 1.0, "v": 1000.0}
 _CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0}
 
 
+class PinWord(NamedTuple):
+    """A word that names a device's pin, and can be rewritten to rewire it."""
+
+    position: Position
+    wanted: str
+    pin: int
+    is_analog: bool
+
+
 class Line:
     def __init__(
         self, source: Source, number: int, text: str, warnings: list[Message], clock_hz: int
     ) -> None:
+        self.number = number
+        self.pins: list[PinWord] = []
         self.folder = source.path.parent if source.path else Path()
         self._clock_hz = clock_hz
         self._warnings = warnings
-        self._words: list[Position] = []
+        self.words: list[Position] = []
         self._taken = 0
         typed, column = plain(text), 0
         while (match := _WORD.search(typed, column)) and match[0] != "#":
@@ -41,24 +52,37 @@ class Line:
                     at = Position(source, number, start + 1, word)
                     raise EarlError("this text has no closing quote", at, 'end it with "')
                 word = f'"{match[0][1:-1]}"'
-            self._words.append(Position(source, number, start + 1, word))
+            self.words.append(Position(source, number, start + 1, word))
             column = match.end()
         self._end = Position(source, number, column + 2)
+        # Where its words end, counted from 0. Only space and a comment follow.
+        self.length = column
+        self.has_comment = match is not None
+        self.is_timed = self.upcoming.startswith(tuple("+-.0123456789"))
 
     @property
     def upcoming(self) -> str:
         """The next word in lower case, or "" at the end of the line."""
-        return self._words[self._taken].word.lower() if self._taken < len(self._words) else ""
+        return self.words[self._taken].word.lower() if self._taken < len(self.words) else ""
+
+    @property
+    def last_taken(self) -> Position:
+        return self.words[self._taken - 1]
 
     def error(self, text: str, hint: str = "") -> EarlError:
         """About the word that was taken last."""
-        return EarlError(text, self._words[self._taken - 1], hint)
+        return EarlError(text, self.last_taken, hint)
 
     def take(self, wanted: str) -> str:
         if not self.upcoming:
             raise EarlError(f"the line ends where {wanted} should follow", self._end)
         self._taken += 1
-        return self._words[self._taken - 1].word
+        return self.last_taken.word
+
+    def note_pin(self, wanted: str, pin: int, is_analog: bool = False) -> int:
+        """The word that was taken last names this pin."""
+        self.pins.append(PinWord(self.last_taken, wanted, pin, is_analog))
+        return pin
 
     def skip(self, word: str) -> bool:
         found = self.upcoming == word
@@ -119,7 +143,7 @@ class Line:
         word = self.take("text in quotes")
         if not word.startswith('"'):
             raise self.error(f"`{word}` is not text in quotes", 'write, say, serial "on\\n"')
-        if message := doubt(self._words[self._taken - 1], word):
+        if message := doubt(self.last_taken, word):
             self._warnings.append(message)
         pieces = _ESCAPE.split(word[1:-1])
         return b"".join(

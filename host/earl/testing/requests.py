@@ -11,6 +11,7 @@ from earl.rig.rig import Rig
 from earl.rig.simulated import StartEngine
 from earl.source.messages import EarlError
 from earl.source.position import Source
+from earl.source.reading import read_source
 from earl.symbols.fault_report import ProgramFault
 from earl.testing.mailbox import Argument, shown
 from earl.testing.virtual_board import build_aloud, check_devices, take_faults
@@ -89,15 +90,9 @@ class Requests:
                     "act on it from outside, with `wait`, `setPin`, `expectPin` and the like",
                 )
         self._leave_board()
-        path = self._test.position.source.path
-        assert path
-        program = path.parent / _string(file)
-        if not os.path.isfile(program):
-            raise EarlError(
-                f"there is no file {shown(str(program))}", hint="name it from the test's folder"
-            )
+        program = self._beside_test(file)
         image = self._built.image
-        self._built = build_aloud(Path(os.path.normpath(program)), image.board, image.is_native)
+        self._built = build_aloud(program, image.board, image.is_native)
         self._rig = Rig(self._built, self._start, eeprom=self._rig.eeprom)
         for action in self._inputs:
             action(self._rig)
@@ -142,6 +137,10 @@ class Requests:
             # Its place in the test says more than its place in the text.
             raise EarlError(error.message.text, hint=error.message.hint) from None
 
+    def script_file(self, file: Argument) -> None:
+        source = read_source(self._beside_test(file))
+        self._act(lambda rig: rig.play(source))
+
     def expect_output(self, text: Argument) -> None:
         if self.unread_output() != _text(text):
             raise EarlError(f"expected the output {shown(text)}, got {shown(self._take_unread())}")
@@ -184,6 +183,16 @@ class Requests:
 
     def pulse_count(self, pin: Argument) -> int:
         return len(self._rig.pulses(_integer(pin)))
+
+    def _beside_test(self, file: Argument) -> Path:
+        test = self._test.position.source.path
+        assert test
+        path = test.parent / _string(file)
+        if not os.path.isfile(path):
+            raise EarlError(
+                f"there is no file {shown(str(path))}", hint="name it from the test's folder"
+            )
+        return Path(os.path.normpath(path))
 
     def _act(self, action: Callable[[Rig], None], lasts: bool = False) -> None:
         """Whatever comes before the first `runProgram` lasts too."""

@@ -17,6 +17,11 @@ class Display(ScriptedDevice):
             self.note_change()
         super().set_present(is_present)
 
+    @property
+    def is_moving(self) -> bool:
+        """Whether it may come to look different with no further `note_change`."""
+        return False
+
     def note_change(self) -> None:
         if not self._is_changing:
             self._is_changing = True
@@ -28,3 +33,5 @@ class Display(ScriptedDevice):
         if (shown := str(self)) != self._reported:
             self._reported = shown
             self.report()
+        if self.is_moving:
+            self.note_change()

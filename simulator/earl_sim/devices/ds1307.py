@@ -39,8 +39,12 @@ class Ds1307(I2cMemory):
     @property
     def time(self) -> datetime | None:
         """None if the registers hold no real date and time."""
-        self._tick()
-        return self._load()
+        # Looking must not tick: that could change the registers in the middle of a read.
+        time, is_halted = self._load(), self.data[_SECONDS] & _HALTED
+        if time is None or is_halted:
+            return time
+        time += timedelta(seconds=self._seconds_due)
+        return time.replace(year=_CENTURY + time.year % 100)
 
     def select(self, reading: bool) -> None:
         # The time is copied at each start, so it cannot roll over in the middle of a read.
@@ -55,8 +59,12 @@ class Ds1307(I2cMemory):
     def __str__(self) -> str:
         return f"{self.time or 'no valid time'}" + " (halted)" * bool(self.data[0] & _HALTED)
 
+    @property
+    def _seconds_due(self) -> int:
+        return (self.circuit.now - self._second_began) // self.circuit.board.clock_hz
+
     def _tick(self) -> None:
-        seconds = (self.circuit.now - self._second_began) // self.circuit.board.clock_hz
+        seconds = self._seconds_due
         self._second_began += seconds * self.circuit.board.clock_hz
         if not seconds or self.data[_SECONDS] & _HALTED:
             return

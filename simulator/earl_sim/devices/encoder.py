@@ -2,6 +2,7 @@
 
 from typing import Self
 
+from earl_sim.devices.finger import PRESSES, Finger
 from earl_sim.devices.scripted import Change, QueuingDevice, Steps
 from earl_sim.devices.words import Words
 
@@ -11,21 +12,29 @@ _BOUNCES = 4
 
 
 class Encoder(QueuingDevice):
-    """Both pins rest high. Clockwise, A changes first."""
+    """Both pins rest high. Clockwise, A changes first. Its switch leads to GND."""
 
     kind = "encoder"
 
-    def __init__(self, a: int, b: int) -> None:
+    def __init__(self, a: int, b: int, switch: int | None = None) -> None:
         if a == b:
             raise ValueError("A and B need a pin each")
+        if switch in (a, b):
+            raise ValueError("the switch needs a pin of its own")
         self.pins, self.clicks, self.bounce = (a, b), 0, 0.0
+        self.switch, self.finger = switch, Finger(self, self._follow_finger)
 
     @classmethod
     def from_script(cls, words: Words) -> Self:
-        return cls(words.pin("pin A"), words.pin("pin B"))
+        a, b = words.pin("pin A"), words.pin("pin B")
+        return cls(a, b, words.pin("pin SW") if words.upcoming else None)
 
     def obey(self, words: Words) -> Change:
-        if words.one_of("something that an encoder does", ("turn", "bounce")) == "bounce":
+        presses = () if self.switch is None else PRESSES
+        action = words.one_of("something that an encoder does", ("turn", "bounce", *presses))
+        if action in presses:
+            return self.finger.obey(action, words)
+        if action == "bounce":
             bounce = words.microseconds()
             return lambda: setattr(self, "bounce", bounce)
         clicks = words.integer("a count of clicks", -1_000_000, 1_000_000)
@@ -40,6 +49,10 @@ class Encoder(QueuingDevice):
 
     def __str__(self) -> str:
         return f"at {self.clicks}"
+
+    def _follow_finger(self) -> None:
+        if self.switch is not None:
+            self.drive(self.switch, 0 if self.finger.is_down else None)
 
     def _turn(self, clicks: int, between_edges: float) -> Steps:
         first, second = self.pins if clicks > 0 else reversed(self.pins)

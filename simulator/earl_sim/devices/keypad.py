@@ -20,7 +20,7 @@ class Keypad(QueuingDevice):
     def __init__(self, layout: Sequence[str], pins: Sequence[int]) -> None:
         if len(set(pins)) < len(pins):
             raise ValueError("the rows and the columns need a pin each")
-        self.pins, self.bounce = pins, 0.0
+        self.layout, self.pins, self.bounce = layout, pins, 0.0
         self.down: set[str] = set()
         self._joins = {
             key: {pins[row], pins[len(layout) + column]}
@@ -36,13 +36,18 @@ class Keypad(QueuingDevice):
         return cls(layout, [words.pin(role) for role in roles])
 
     def obey(self, words: Words) -> Change:
-        action = words.one_of("something that a keypad does", ("press", "hold", "bounce"))
+        actions = ("press", "hold", "down", "up", "bounce")
+        action = words.one_of("something that a keypad does", actions)
+        if action == "up":
+            return lambda: self.queue(self._move(set()))
         if action == "bounce":
             bounce = words.microseconds()
             return lambda: setattr(self, "bounce", bounce)
         keys = words.text().decode(errors="replace").upper()
         if strange := set(keys) - set(self._joins):
             raise ValueError(f"this keypad has no key `{min(strange)}`")
+        if action == "down":
+            return lambda: self.queue(self._move(set(keys)))
         each = words.microseconds() if words.skip("for") else _USUAL_PRESS
         return lambda: self.queue(self._press([keys] if action == "hold" else keys, each))
 
@@ -56,16 +61,19 @@ class Keypad(QueuingDevice):
 
     def _press(self, chords: Sequence[str], each: float) -> Steps:
         for chord in chords:
-            before: set[str] = set()
-            for after, micros in ((set(chord), each), (set(), _BETWEEN_PRESSES)):
-                for count in range(_BOUNCES if self.bounce else 0):
-                    self.down = before if count & 1 else after
-                    self._settle()
-                    yield self.bounce / _BOUNCES
-                self.down = before = after
-                self._settle()
-                self.report()
+            for keys, micros in ((set(chord), each), (set(), _BETWEEN_PRESSES)):
+                yield from self._move(keys)
                 yield micros
+
+    def _move(self, after: set[str]) -> Steps:
+        before = self.down
+        for count in range(_BOUNCES if self.bounce else 0):
+            self.down = before if count & 1 else after
+            self._settle()
+            yield self.bounce / _BOUNCES
+        self.down = after
+        self._settle()
+        self.report()
 
     def _settle(self) -> None:
         if self._is_settling:

@@ -24,7 +24,7 @@ _SYMBOLS = {code: chr(code + 0xFEC0) for code in range(0xA1, 0xDF)} | dict(
 )
 
 
-class _Controller(Device):
+class Hd44780(Device):
     kind = "lcd"
 
     def __init__(self, columns: int, rows: int) -> None:
@@ -47,7 +47,20 @@ class _Controller(Device):
     @property
     def lines(self) -> list[str]:
         """What each row shows, without the spaces at its end."""
-        return [self._row(row).rstrip(" ") for row in range(self.rows)]
+        return [row.decode("latin-1").translate(_SYMBOLS).rstrip(" ") for row in self.codes]
+
+    @property
+    def codes(self) -> list[bytes]:
+        """The character in each cell of each row. A row that is not driven has none."""
+        return [bytes(self._text[place] for place in self._row(row)) for row in range(self.rows)]
+
+    @property
+    def cursor_cell(self) -> tuple[int, int] | None:
+        """Its column and row, if it is in view."""
+        for row in range(0 if self._in_glyphs else self.rows):
+            if self._place in (places := self._row(row)):
+                return places.index(self._place), row
+        return None
 
     def __str__(self) -> str:
         shown = " | ".join(self.lines)
@@ -106,22 +119,21 @@ class _Controller(Device):
         else:
             self._place = (self._place + step) % (2 * _LINE_LENGTH)
 
-    def _row(self, row: int) -> str:
+    def _row(self, row: int) -> list[int]:
         """Rows 2 and 3 are the right-hand parts of the controller's two lines."""
         if not self.on or (row % 2 and not self._two_lines):
-            return ""
+            return []
         length = _LINE_LENGTH if self._two_lines else 2 * _LINE_LENGTH
         first = row // 2 * self.columns + self._shift
-        places = (row % 2 * _SECOND_LINE + (first + n) % length for n in range(self.columns))
-        return "".join(chr(self._text[place]) for place in places).translate(_SYMBOLS)
+        return [row % 2 * _SECOND_LINE + (first + n) % length for n in range(self.columns)]
 
     def _stay_busy(self, micros: int) -> None:
         self._busy_until = self.circuit.now + micros * self.circuit.board.cycles_per_microsecond
 
 
-class Lcd(_Controller, I2cDevice):
+class Lcd(Hd44780, I2cDevice):
     def __init__(self, address: int = 0x27, columns: int = 16, rows: int = 2) -> None:
-        _Controller.__init__(self, columns, rows)
+        Hd44780.__init__(self, columns, rows)
         I2cDevice.__init__(self, address)
         self._port = 0xFF
 
@@ -154,7 +166,7 @@ class Lcd(_Controller, I2cDevice):
         return self._port & ((status if self._high_nibble is None else status << 4) | ~_DATA)
 
 
-class LcdOnPins(_Controller):
+class LcdOnPins(Hd44780):
     """The pins are RS, E and D4 to D7. RW is at GND."""
 
     def __init__(self, pins: Sequence[int | str], columns: int = 16, rows: int = 2) -> None:

@@ -31,7 +31,7 @@ class Max7219(Display):
         if len({data, clock, load}) < 3:
             raise ValueError("DIN, CLK and LOAD need a pin each")
         self._data, self._clock, self._load = data, clock, load
-        self._count, self._has_digits = count, digits
+        self.count, self.has_digits = count, digits
         self.power_up()
 
     @classmethod
@@ -49,7 +49,7 @@ class Max7219(Display):
     def power_up(self) -> None:
         """The control registers are reset, and the digits hold anything."""
         noise = Random(0).randbytes
-        self.registers = [bytearray(b"\0" + noise(_ROWS) + bytes(7)) for _ in range(self._count)]
+        self.registers = [bytearray(b"\0" + noise(_ROWS) + bytes(7)) for _ in range(self.count)]
         self._shifted = self._pulses = 0
 
     def rows(self, chip: int) -> list[int]:
@@ -65,21 +65,25 @@ class Max7219(Display):
             for row, dots in enumerate(registers[1 : 1 + scanned])
         ] + [0] * (_ROWS - scanned)
 
+    def shapes(self, chip: int) -> list[int]:
+        """Of its digits, from the left."""
+        return [_turned(dots) for dots in reversed(self.rows(chip))]
+
     def brightness(self, chip: int) -> int:
         """From 1 to 16, or 0 while it is shut down."""
         registers = self.registers[chip]
         return (registers[_INTENSITY] & 15) + 1 if registers[_AWAKE] & 1 else 0
 
     def __str__(self) -> str:
-        chips = map(self.rows, range(self._count))
-        if self._has_digits:
-            return " | ".join(read_digits(map(_turned, reversed(rows))) for rows in chips)
-        return " | ".join(bytes(rows).hex(" ").upper() for rows in chips)
+        chips = range(self.count)
+        if self.has_digits:
+            return " | ".join(read_digits(self.shapes(chip)) for chip in chips)
+        return " | ".join(bytes(self.rows(chip)).hex(" ").upper() for chip in chips)
 
     def _note_clock(self, level: int) -> None:
         """It shifts whatever the level of LOAD."""
         if level:
-            every = (1 << _WORD_BITS * self._count) - 1
+            every = (1 << _WORD_BITS * self.count) - 1
             self._shifted = (self._shifted << 1 | self.level(self._data)) & every
             self._pulses += 1
 

@@ -19,11 +19,13 @@ class NeoPixels(Device):
     high_times, shortest_low = ((250, 550), (650, 950)), (700, 300)
     reset_micros, pixel_bits = 50, 24
 
-    def __init__(self, pin: int | str, count: int) -> None:
+    def __init__(self, pin: int | str, count: int, is_ring: bool = False) -> None:
         if not 1 <= count <= _LONGEST_STRIP:
             raise ValueError(f"a strip has from 1 to {_LONGEST_STRIP} pixels, not {count}")
         # As 0xRRGGBB, with any white above.
         self.colors = [0] * count
+        # Only its picture differs.
+        self.is_ring = is_ring
         # The longest that the line has rested inside a frame.
         self.longest_pause_us = 0.0
         self._pin_name = pin

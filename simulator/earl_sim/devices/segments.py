@@ -1,4 +1,4 @@
-"""Seven-segment digits on the board's own pins, as an eye sees them."""
+"""Seven-segment digits, and a matrix of LEDs, on the board's own pins, as an eye sees them."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -39,18 +39,20 @@ class Segments(Display):
             self.watch(pin, self._note_edge, answers=False)
 
     def __str__(self) -> str:
+        return read_digits(self.shapes)
+
+    @property
+    def shapes(self) -> list[int]:
         now = self.micros
         times = [[0.0] * len(_SEGMENTS) for _ in range(len(self._digits) or 1)]
         until = now
         for since, shapes in reversed(self._history if self.is_present else ()):
             lasted, until = max(0, until - max(since, now - GLANCE_MICROS)), since
             for digit, shape in zip(times, shapes, strict=True):
-                for place in range(len(_SEGMENTS)):
+                for place in range(shape.bit_length()):
                     digit[place] += lasted * (shape >> place & 1)
         least = _VISIBLE * max(map(max, times))
-        return read_digits(
-            sum((time > least) << place for place, time in enumerate(digit)) for digit in times
-        )
+        return [sum((time > least) << place for place, time in enumerate(digit)) for digit in times]
 
     def _drives(self, pin: int, level: int) -> bool:
         wire = self.circuit.wires[pin]
@@ -64,3 +66,22 @@ class Segments(Display):
         while len(history) > 1 and history[1][0] < now - GLANCE_MICROS:
             history.popleft()
         self.note_change()
+
+
+class Matrix(Segments):
+    """A dot shines while its row is high and its column low. Each row is one of the `shapes`."""
+
+    kind = "matrix"
+
+    @classmethod
+    def from_script(cls, words: Words) -> Self:
+        rows, columns = (
+            [words.pin(f"the pin of {line} {n}") for n in range(1, 9)] for line in ("row", "column")
+        )
+        if len({*rows, *columns}) < len(rows) + len(columns):
+            raise ValueError("the rows and the columns need a pin each")
+        # The leftmost dot is bit 7, as on a MAX7219.
+        return cls(columns[::-1], rows, anode=True)
+
+    def __str__(self) -> str:
+        return bytes(self.shapes).hex(" ").upper()

@@ -18,7 +18,7 @@ class ShiftRegister(Device):
         # The outputs. The bit that was shifted in last is bit 0.
         self.value = 0
         self._pin_names = data, clock, latch
-        self._bits = 8 * chips
+        self.chips, self._bits = chips, 8 * chips
         self._shifted = 0
         self._latched: deque[int] = deque(maxlen=_REMEMBERED)
 

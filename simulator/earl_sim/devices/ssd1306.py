@@ -59,13 +59,13 @@ class Ssd1306(Display, ScriptedI2cDevice):
     @property
     def picture(self) -> list[str]:
         """The rows from the top, with `#` for a lit dot and `.` for a dark one."""
-        columns = self._lit_columns()
+        columns = self.lit_columns()
         return ["".join(".#"[dots >> y & 1] for dots in columns) for y in range(self.height)]
 
     @property
     def lines(self) -> list[str]:
         """Each row of 21 cells, read as text in the font of the `ssd1306` library."""
-        columns, lines = self._lit_columns(), []
+        columns, lines = self.lit_columns(), []
         for top in range(0, self.height, 8):
             row = bytes(dots >> top & 0xFF for dots in columns).ljust(_WIDTH + 4, b"\0")
             cells = (row[x : x + CELL_WIDTH] for x in range(0, _WIDTH, CELL_WIDTH))
@@ -162,7 +162,7 @@ class Ssd1306(Display, ScriptedI2cDevice):
     def _is_lit(self) -> bool:
         return self._switches[_ON] and bool(self._settings[_PUMP] & 4)
 
-    def _lit_columns(self) -> list[int]:
+    def lit_columns(self) -> list[int]:
         """From the left, each with its top dot in bit 0."""
         if not self._is_lit:
             return [0] * _WIDTH

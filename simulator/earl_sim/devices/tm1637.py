@@ -20,7 +20,7 @@ class Tm1637(Display):
     def __init__(self, clock: int, data: int, colon: bool = False) -> None:
         if clock == data:
             raise ValueError("CLK and DIO need a pin each")
-        self._clock, self._data, self._colon = clock, data, colon
+        self._clock, self._data, self.has_colon = clock, data, colon
         self._clock_at = self._rose_at = self._data_at = -inf
         self._reset()
 
@@ -50,7 +50,7 @@ class Tm1637(Display):
     def __str__(self) -> str:
         if not self.brightness:
             return "off"
-        if self._colon:
+        if self.has_colon:
             shapes = [shape & (0xFF if n == 1 else 0x7F) for n, shape in enumerate(self.shapes)]
             return read_digits(shapes[:_DIGITS], ":")
         return read_digits(self.shapes[:_DIGITS])

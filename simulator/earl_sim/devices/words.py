@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Protocol
 
 from earl_sim.spec.boards import Board
-from earl_sim.spec.wiring import digital_pin
+from earl_sim.spec.wiring import analog_channel, digital_pin
 
 _NUMBER = r"([-+]?[0-9]{1,9}(?:\.[0-9]{1,9})?)\u00b0?"
 
@@ -25,6 +25,8 @@ class ScriptLine(Protocol):
     def cycles(self) -> int: ...
 
     def text(self) -> bytes: ...
+
+    def note_pin(self, wanted: str, pin: int, is_analog: bool = False) -> int: ...
 
 
 class Words:
@@ -49,7 +51,7 @@ class Words:
         return self._line.one_of(choices, wanted)
 
     def pin(self, wanted: str) -> int:
-        return digital_pin(self._board, self.take(wanted))
+        return self._line.note_pin(wanted, digital_pin(self._board, self.take(wanted)))
 
     def integer(self, wanted: str, lowest: int, highest: int) -> int:
         return self._line.integer(wanted, lowest, highest)
@@ -69,3 +71,12 @@ class Words:
     def text(self) -> bytes:
         """Text in quotes."""
         return self._line.text()
+
+
+def analog_input(words: Words, wanted: str) -> int:
+    """The channel that the next word names. Only EARL's own devices can set a voltage."""
+    board, word = words._board, words.take(wanted)
+    if (channel := analog_channel(board, word)) == board.analog_pins:
+        raise ValueError(f"`{word}` is not {wanted}")
+    words._line.note_pin(wanted, board.first_analog_pin + channel, is_analog=True)
+    return channel
