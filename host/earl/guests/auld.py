@@ -25,9 +25,9 @@ _ACTIONS = {
     "We": ("_below", 1),
     "But": ("_below", 1),
 }
-_KEYWORDS = {keyword.lower(): keyword for keyword in (*_ACTIONS, _SHOULD, "Kevlin")}
-_KEYWORD = re.compile(f"({'|'.join(_KEYWORDS)})(?: |$)", re.IGNORECASE | re.ASCII)
-_TERMINATORS = {"?": "_ask", "!": "1 _move", ";": "-1 _move", ",": "1 _raise", ".": "1 _lower"}
+KEYWORDS = {keyword.lower(): keyword for keyword in (*_ACTIONS, _SHOULD, "Kevlin")}
+_KEYWORD = re.compile(f"({'|'.join(KEYWORDS)})(?: |$)", re.IGNORECASE | re.ASCII)
+TERMINATORS = {"?": "_ask", "!": "1 _move", ";": "-1 _move", ",": "1 _raise", ".": "1 _lower"}
 
 # A cell of 64 bits takes two of EARL's.
 _HALVES = 2
@@ -49,26 +49,26 @@ def _lines(unit: Unit) -> Iterator[_Line]:
             yield _decode(unit, number, len(line) - len(text) + 1, text)
 
 
-def _keyword_in(words: str) -> re.Match[str] | None:
+def keyword_in(words: str) -> re.Match[str] | None:
     return _KEYWORD.match(plain(words).replace(",", " "))
 
 
 def _decode(unit: Unit, number: int, column: int, text: str) -> _Line:
     terminator = None
-    if text[-1] in _TERMINATORS:
+    if text[-1] in TERMINATORS:
         terminator = unit.position(number, column + len(text) - 1, text[-1])
     words = text[:-1] if terminator else text
-    match = _keyword_in(words)
-    if text[-1].isspace() and (trimmed := text.rstrip())[-1] in _TERMINATORS:
+    match = keyword_in(words)
+    if text[-1].isspace() and (trimmed := text.rstrip())[-1] in TERMINATORS:
         at = unit.position(number, column + len(trimmed) - 1, trimmed[-1])
         cause = f"the blank after this `{at.word}` makes it text, not a terminator"
         hint = "take the blanks off the end of the line"
-        if not match and _keyword_in(trimmed[:-1]):
+        if not match and keyword_in(trimmed[:-1]):
             raise EarlError(f"syntax error: {cause}", at, hint)
         unit.host.warn(warning(cause, at, hint))
     if not match:
         raise _unknown(unit.position(number, column, (words.split() or [text])[0]), words)
-    keyword, argument = _KEYWORDS[match[1].lower()], words[match.end() :]
+    keyword, argument = KEYWORDS[match[1].lower()], words[match.end() :]
     if keyword in _ACTIONS:
         unit.note_data(argument, unit.position(number, column + match.end()))
     at = unit.position(number, column, words[: match.end(1)])
@@ -76,12 +76,12 @@ def _decode(unit: Unit, number: int, column: int, text: str) -> _Line:
 
 
 def _unknown(at: Position, words: str) -> EarlError:
-    by_first_word = {key.split()[0]: keyword for key, keyword in _KEYWORDS.items()}
+    by_first_word = {key.split()[0]: keyword for key, keyword in KEYWORDS.items()}
     near = get_close_matches(at.word.lower(), by_first_word, 1, cutoff=0.7)
     hint = (
         f"write `{by_first_word[near[0]]}`, then one space before any argument"
         if near
-        else "a line starts with " + ", ".join(f"`{each}`" for each in _KEYWORDS.values())
+        else "a line starts with " + ", ".join(f"`{each}`" for each in KEYWORDS.values())
     )
     return EarlError(
         f"syntax error: no instruction starts `{words[:40].strip() or at.word}`", at, hint
@@ -200,7 +200,7 @@ class _Translator:
 
     def _terminate(self, line: _Line) -> None:
         if line.terminator:
-            self._main.earl(_TERMINATORS[line.terminator.word], line.terminator)
+            self._main.earl(TERMINATORS[line.terminator.word], line.terminator)
             self._trace(line.terminator)
 
     def _trace(self, at: Position) -> None:

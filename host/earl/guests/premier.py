@@ -30,7 +30,7 @@ class _Piece(NamedTuple):
 def _translate(unit: Unit) -> None:
     # Even the code is data here: a program can print it.
     unit.note_data(unit.source.text, unit.position(1, 1))
-    pieces, data = _sections(unit.source.text)
+    pieces, data = sections(unit.source.text)
     code = "".join(piece.text for piece in pieces).encode()
     text = code + data.encode()
     _check_size(unit, len(text))
@@ -58,7 +58,7 @@ def _add_run_time(unit: Unit) -> None:
     unit.earl(" ".join(f'"guests/{name}" library' for name in _LIBRARIES))
 
 
-def _sections(text: str) -> tuple[list[_Piece], str]:
+def sections(text: str) -> tuple[list[_Piece], str]:
     """The code, trimmed at both ends, and the data."""
     lines = re.findall(r"[^\n]*\n|[^\n]+", text) or [""]
     rest = lines[0].lstrip("0123456789")

@@ -12,19 +12,19 @@ from earl.source.messages import EarlError, warning
 from earl.source.position import Position
 from earl.source.typography import plain
 
-_WORD = re.compile(r"[^\W_]+")
+WORD = re.compile(r"[^\W_]+")
 _STITCH = re.compile(r"([KP])([0-9]+)")
 _STITCH_WORD = re.compile(r"(?:[KP][0-9]+)+")
 _TAB_WIDTH = 4
 _MOST_BITS = 31
 
 # The name that a run of K and P goes by; no word of a pattern can be spelt so.
-_STITCHES = "K/P"
+STITCHES = "K/P"
 # These work out the row's next value from its present one and the top of the stack.
 _ARITHMETIC = {"INC": "_increase", "DEC": "_decrease", "JOIN": "_join", "YO": "_yarnOver"}
 _INPUTS = {"CO": "_castOn", "MB": "_makeBobble"}
 _NEED_A_VALUE = {"BEG", "CONT", "DROP", "SL", "REP", *_ARITHMETIC}
-_NAMES = {"EOR", "TYW", "BO", *_NEED_A_VALUE, *_INPUTS}
+NAMES = {"EOR", "TYW", "BO", *_NEED_A_VALUE, *_INPUTS}
 
 
 class _Instruction(NamedTuple):
@@ -63,24 +63,24 @@ def _rows(unit: Unit) -> Iterator[_Row]:
 
 
 def _instructions(unit: Unit, number: int, line: str) -> Iterator[_Instruction]:
-    named = [(name, word) for word in _WORD.finditer(line) if (name := _name_of(word[0]))]
+    named = [(name, word) for word in WORD.finditer(line) if (name := name_of(word[0]))]
     for name, run in groupby(named, key=lambda pair: pair[0]):
         spans = [word.span() for _, word in run]
-        for start, end in [(spans[0][0], spans[-1][1])] if name == _STITCHES else spans:
+        for start, end in [(spans[0][0], spans[-1][1])] if name == STITCHES else spans:
             yield _Instruction(name, unit.position(number, start + 1, line[start:end]))
 
 
-def _name_of(word: str) -> str | None:
+def name_of(word: str) -> str | None:
     name = word.upper() if word.isascii() else ""
     if _STITCH_WORD.fullmatch(name):
-        return _STITCHES
-    return name if name in _NAMES else None
+        return STITCHES
+    return name if name in NAMES else None
 
 
 def _literal(run: str) -> str:
     """The EARL for a run of stitches: its number, or the verb that faults because it has none."""
     value, has_bits = 0, False
-    stitches = " ".join(word for word in _WORD.findall(run) if _name_of(word)).upper()
+    stitches = " ".join(word for word in WORD.findall(run) if name_of(word)).upper()
     for kind, digits in _STITCH.findall(stitches):
         # Any count of three digits is too many, and Python refuses to read very long ones.
         count = int(digits.lstrip("0")[:3] or "0")
@@ -99,7 +99,7 @@ def _last_reads(instructions: list[_Instruction]) -> set[int]:
             places.add(place)
         if name == "EOR" or name in _ARITHMETIC:
             is_read = True
-        elif name in (_STITCHES, "BEG") or name in _INPUTS:
+        elif name in (STITCHES, "BEG") or name in _INPUTS:
             is_read = False
     return places
 
@@ -187,7 +187,7 @@ class _Translator:
         for place, (name, at) in enumerate(row.instructions):
             if name in _NEED_A_VALUE and not self._unit.is_program:
                 main.earl("floor _needValue", at)
-            if name == _STITCHES:
+            if name == STITCHES:
                 value = _literal(at.word)
                 code = "" if value.isdigit() else value
             elif name == "BEG":
