@@ -1,4 +1,4 @@
-"""The standard libraries have grown since release 1.0.0, and what fitted then must still fit."""
+"""Libraries and guests have grown since release 1.0.0, and what fitted then must still fit."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from functools import cache
 from earl.compiler.linker import Linked, link
 from earl.ir.code import Program
 from earl.outer.interpreter import Interpreter
-from earl.source.messages import EarlError, warning
+from earl.source.messages import EarlError, Message, warning
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import FIRST_LEVEL
 
@@ -21,24 +21,50 @@ def link_to_fit(
     """Falls back on the libraries of that release, and gives the interpreter that it used."""
     (interpreter, program), first = reading, cache(read_as_first)
     try:
-        return interpreter, link(_with_grown_tasks(program, first, board), board, optimise)
-    except EarlError as error:
-        refusal = error
-    if not refusal.message.text.startswith(_TOO_LARGE):
-        raise refusal
+        linked = link(_with_grown_tasks(program, first, board), board, optimise)
+    except EarlError as refusal:
+        is_too_large = refusal.message.text.startswith(_TOO_LARGE)
+        if is_too_large and (older := _as_first(first, board, optimise, refusal.message)):
+            return older
+        raise
+    if board.is_real and (lack := _unseen_lack(reading, linked, board)):
+        return _as_first(first, board, optimise, lack) or (interpreter, linked)
+    return interpreter, linked
+
+
+def _as_first(
+    first: Callable[[], Reading], board: Board, optimise: bool, lack: Message
+) -> tuple[Interpreter, Linked] | None:
+    """None unless that release could build the program."""
     try:
-        linked = link(first()[1], board, optimise, bounded=False)
+        interpreter, program = first()
+        linked = link(program, board, optimise, bounded=False)
     except EarlError:
-        raise refusal from None
+        return None
     if linked.image.level != FIRST_LEVEL:
-        raise refusal
-    doubt = warning(
-        "the program has the smaller libraries of release 1.0.0, which check less, since it is "
-        + refusal.message.text.replace(_TOO_LARGE, "otherwise too large"),
-        refusal.message.position,
-        refusal.message.hint,
+        return None
+    limits = dict.fromkeys(
+        filter(None, (unit.first_limits for unit in interpreter.guests.values()))
     )
-    return first()[0], replace(linked, warnings=(doubt,))
+    loss = "the program has the smaller libraries of release 1.0.0, which check less"
+    if limits:
+        loss = f"{' and '.join(limits)}: the program has the narrower libraries of release 1.0.0"
+    cause = lack.text.replace(_TOO_LARGE, "it is otherwise too large")
+    doubt = warning(f"{loss}, since {cause}", lack.position, lack.hint)
+    return interpreter, replace(linked, warnings=(doubt,))
+
+
+def _unseen_lack(reading: Reading, linked: Linked, board: Board) -> Message | None:
+    """What a guest's wider numbers may run short of, though the program links."""
+    interpreter, program = reading
+    room = linked.image.stack_room - linked.task_bytes
+    if linked.task_room and program.task_room:
+        room = min(room, linked.task_room.stack_bytes)
+    for unit in interpreter.guests.values():
+        if unit.stack_bytes > room:
+            text = f"its stack may otherwise outgrow the {board.name}'s RAM"
+            return Message(text, unit.main.verb.position, "use a board with more RAM")
+    return None
 
 
 def _with_grown_tasks(program: Program, first: Callable[[], Reading], board: Board) -> Program:

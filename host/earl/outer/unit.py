@@ -25,6 +25,7 @@ class Host(DirectiveContext, Protocol):
     dictionary: Dictionary
     workbench: SimulatorWorkbench
     main: Source
+    as_first_release: bool
 
     def interpret(self, source: Source, scope: Scope | None = None) -> None: ...
 
@@ -46,6 +47,12 @@ class Unit:
         self.main = self.verb("", self.position(1, 1))
         # Prints the final stack for `--stack`, if EARL's own `showStack` will not do.
         self.show_stack: Verb | None = None
+        # Whether to write what release 1.0.0 wrote, for a program that fits its board only so.
+        self.as_first_release = host.as_first_release
+        # What this file then loses, as a clause for the warning.
+        self.first_limits = ""
+        # Where the linker cannot tell: the bytes of stack with which it does all that it did then.
+        self.stack_bytes: float = 0
 
     def position(self, line: int, column: int, word: str = "") -> Position:
         return Position(self.source, line, column, word)
