@@ -52,8 +52,21 @@ class Check:
 
     def findings(self, thorough: bool = True) -> list[Message]:
         """Unless it is to be `thorough`, only a small program's values are followed."""
+        found = self._depths_and_names()
+        if checks := self._value_checks(_THOROUGH if thorough else _QUICK):
+            # What a `try` part would leave does not matter if it is sure to fault.
+            finished = {at for check in checks for at in check.finished}
+            found = [each for each in found if each.position in finished or not is_catch(each)]
+            found += [each for check in checks for each in check.findings.values()]
+        return _one_for_each_place(found)
+
+    def findings_without_values(self) -> list[Message]:
+        """Those that take little time, and that following the values would not take back."""
+        return _one_for_each_place([each for each in self._depths_and_names() if not is_catch(each)])
+
+    def _depths_and_names(self) -> list[Message]:
         graph, interpreter, entries = self._graph, self._interpreter, self.entries()
-        found = [
+        return [
             *(each for verb in self._verbs for each in self._inference.findings_in(verb, entries)),
             *(replace(each, severity="warning") for each in self._errors_out_of_reach()),
             *entry_findings(self._program, graph, self._inference),
@@ -61,12 +74,6 @@ class Check:
             *(each for scope in self._scopes for each in hidden_builtins(scope)),
             *self.misspelt_entries(),
         ]
-        if checks := self._value_checks(_THOROUGH if thorough else _QUICK):
-            # What a `try` part would leave does not matter if it is sure to fault.
-            finished = {at for check in checks for at in check.finished}
-            found = [each for each in found if each.position in finished or not is_catch(each)]
-            found += [each for check in checks for each in check.findings.values()]
-        return in_order({each.position: each for each in reversed(found)}.values())
 
     def _value_checks(self, most: int) -> list["ValueCheck"]:
         """One from `setup` and `loop`, and one for the verbs that it did not get to."""
@@ -125,6 +132,10 @@ class Check:
                 resolve(mention)
             except EarlError as error:
                 yield error.message
+
+
+def _one_for_each_place(found: list[Message]) -> list[Message]:
+    return in_order({each.position: each for each in reversed(found)}.values())
 
 
 def findings_for_board(built: Build, thorough: bool = False) -> list[Message]:

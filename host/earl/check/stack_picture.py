@@ -1,6 +1,7 @@
 """The stacks at one place in a verb. Only their tops are kept, so each step takes constant time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
+from operator import attrgetter
 
 # An integer that is written out, or None. The depth can hang on one, as in `2 pick` and `3 times`.
 Value = int | None
@@ -27,7 +28,8 @@ class StackPicture:
     switched_off: bool = False
 
     def copy(self) -> "StackPicture":
-        return replace(self)
+        # `dataclasses.replace` takes five times as long.
+        return StackPicture(*_FIELDS(self))
 
     def peek(self, below_top: int) -> Value:
         return self.values[-1 - below_top] if below_top < len(self.values) else None
@@ -57,6 +59,9 @@ class StackPicture:
         self.surely_taken = min(self.surely_taken, other.surely_taken)
         self.is_open |= other.is_open
         self.switched_off &= other.switched_off
+
+
+_FIELDS = attrgetter(*(each.name for each in fields(StackPicture)))
 
 
 def _either(first: Value, second: Value) -> Value:

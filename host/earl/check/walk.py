@@ -53,7 +53,13 @@ class _LoopHead(NamedTuple):
 
 
 class Walk:
-    def __init__(self, code: list[ResolvedInstr], effects: Mapping[Verb, Effect]) -> None:
+    def __init__(
+        self,
+        code: list[ResolvedInstr],
+        effects: Mapping[Verb, Effect],
+        watch: Callable[[ResolvedInstr, StackPicture | None], None] | None = None,
+    ) -> None:
+        """`watch` is shown the stack after each instruction: None if control cannot go on."""
         self.slips: list[Message] = []
         self.missing_ticks: list[Message] = []
         # Each loop that leaves a known number of values, and that number.
@@ -86,6 +92,8 @@ class Walk:
                 self._label(instr)
             elif self._live:
                 self._step(instr)
+            if watch:
+                watch(instr, self._stack if self._live else None)
         self.effect = self._conclude(code[-1])
 
     def _step(self, instr: ResolvedInstr) -> None:

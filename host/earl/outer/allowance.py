@@ -47,6 +47,10 @@ class Allowance:
             raise PastLimit(text, mention, _READ_ONCE)
         return map(self._counted, items_of(source))
 
+    def refund(self, source: Source) -> None:
+        """For a text whose parts may be read again."""
+        self._characters -= len(source.text) * (not source.standard)
+
     def _counted(self, item: Item) -> Item:
         self._items += 1
         if self._items > limits.MOST_ITEMS:

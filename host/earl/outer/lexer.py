@@ -75,7 +75,7 @@ def is_number(word: str) -> bool:
 
 
 def items_of(source: Source) -> Iterator[Item]:
-    for position, kind, end in _cut(source):
+    for position, kind, end in pieces_of(source):
         if kind == "word":
             yield _word(position)
         elif kind == "comment":
@@ -94,7 +94,7 @@ def items_of(source: Source) -> Iterator[Item]:
 
 def spellings_of(source: Source) -> Iterator[Position]:
     """Each item but the comments, even where the text has mistakes."""
-    for position, kind, end in _cut(source):
+    for position, kind, end in pieces_of(source):
         if kind != "comment":
             yield position._replace(word=position.word + end) if end else position
 
@@ -106,8 +106,11 @@ def doubt_about(literal: Position) -> Message | None:
     return doubt(literal._replace(column=literal.column + 1), literal.word[1:-1], suspects)
 
 
-def _cut(source: Source) -> Iterator[tuple[Position, str | None, str | None]]:
-    """The third is a comment's text, None if it is open, or what clings to a closing quote."""
+def pieces_of(source: Source) -> Iterator[tuple[Position, str | None, str | None]]:
+    """Each with its kind: comment, string, character or word.
+
+    The third is a comment's text, None if it is open, or what clings to a closing quote.
+    """
     text = source.text
     line, line_start, counted, at = 1, 0, 0, 0
     while match := _ITEM.search(text, at):

@@ -60,6 +60,8 @@ class Scope:
         # False for a guest's run-time library, which only that guest's code can see.
         self.shared = True
         self.words: dict[str, Definition] = {}
+        # In order, with those that a later one has replaced.
+        self.defined: list[Definition] = []
         # Where each built-in was first mentioned in a definition, for the checker.
         self.builtins_mentioned: dict[str, Position] = {}
         # Where each name was marked `native`. The mark stays when the name is defined again.
@@ -75,6 +77,7 @@ class Scope:
             hint = f"`{old.name}` is defined at {old.position}; give one of them another name"
             self.dictionary.warn(warning(text, definition.position, hint))
         self.words[key] = definition
+        self.defined.append(definition)
         self._first_defined.setdefault(key, self.dictionary.now())
         self.dictionary.new_names.give_way(key)
 

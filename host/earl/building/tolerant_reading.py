@@ -1,0 +1,264 @@
+"""Read a file to its end, whatever mistakes it has.
+
+Around a mistake it is read a definition at a time, as at a prompt. Whatever a broken part may have
+been meant to define is then not reported as unknown.
+"""
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from earl.engine.simulated import BuildTimeDriver, SimulatedEngine
+from earl.guests import front_end_for
+from earl.ir.code import Mention, Reference, Verb, reference_in, resolve
+from earl.outer.builtins import CONTROL_WORDS
+from earl.outer.foreign_syntax import earl_spelling
+from earl.outer.interpreter import Interpreter
+from earl.outer.lexer import Unfinished, name_key, spellings_of
+from earl.outer.scope import Scope
+from earl.source.languages import is_source_name
+from earl.source.limits import PastLimit
+from earl.source.messages import EarlError, Halted, Message
+from earl.source.position import Position, Source
+from earl.symbols.fault_report import ProgramFault
+from earl_sim.spec.boards import Board
+from earl_sim.spec.outcome import Outcome
+from earl_sim.vm.machine import Machine
+
+_OPENERS = {"if", "for", "times", "begin", "try", "case", "[", "record"}
+_STRUCTURE = {*(name_key(word.name) for word in CONTROL_WORDS), *_OPENERS, "]", "endrecord", "."}
+_WIDEST = 120
+# For one run of code outside definitions, and for all of them.
+_STEPS_IN_A_RUN, _STEPS_IN_ALL = 100_000, 400_000
+# Each attempt at the whole rest of the file copies it.
+_MOST_ATTEMPTS = 100
+
+
+class _Part(NamedTuple):
+    """A definition, or what stands between two."""
+
+    words: list[Position]
+    is_definition: bool
+
+
+class TooSlow(EarlError):
+    """Code outside definitions was given up, though a build might have waited for it."""
+
+
+class ShortDriver(BuildTimeDriver):
+    """Errors must not wait for slow code."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._steps_in_all = min(self._most_steps, _STEPS_IN_ALL)
+        self.has_given_up = False
+
+    def __call__(self, machine: Machine) -> Outcome:
+        steps = SimulatedEngine(machine).steps
+        self._most_steps = min(steps + _STEPS_IN_A_RUN, self._steps_in_all)
+        if (outcome := super().__call__(machine)) is None:
+            self.has_given_up = True
+            raise TooSlow("")
+        return outcome
+
+
+def is_unknown_name(error: Message) -> bool:
+    return error.text.startswith("unknown verb")
+
+
+def is_foreign(error: Message) -> bool:
+    """Whether it is about a word of C, Python or Forth."""
+    at = error.position
+    if at is None or not is_unknown_name(error):
+        return False
+    rest = at.source.line(at.line)[at.column - 1 :]
+    return bool(earl_spelling(at.word[:_WIDEST], rest[:_WIDEST]))
+
+
+class TolerantReading:
+    """Positions from after a mistake lie in excerpts, which have the source's name and path."""
+
+    def __init__(
+        self, source: Source, board: Board, libraries: Iterable[str | Path], most_errors: int
+    ) -> None:
+        self.driver = ShortDriver()
+        self.interpreter = Interpreter(board, self.driver, front_end_for)
+        self.interpreter.main = self._source = source
+        # What ended the first attempt, and would end a build.
+        self.first: Message | None = None
+        self._most_errors = most_errors
+        self._scope = self.interpreter.dictionary.program
+        self._found: list[Message] = []
+        # The words of the broken parts, and whether one of those would have read another file.
+        self._excused: set[str] = set()
+        self._lacks_file = False
+        self._mentioned: list[str] = ["setup", "loop"]
+        for name in libraries:
+            try:
+                self.interpreter.add_library(str(name), None, self._scope)
+            except (EarlError, Halted):
+                self._lacks_file = True
+
+    def errors(self) -> list[Message]:
+        """Does the reading. `first` may not be among them, and others may be there twice."""
+        try:
+            if error := self._attempt(self._source):
+                self.first = None if isinstance(error, TooSlow) else error.message
+                self._read_on(deque(_parts(self._source)))
+            self._follow_names()
+        except (Halted, PastLimit) as end:
+            self.first = self.first or (end.as_error() if isinstance(end, Halted) else end).message
+            self._lacks_file = True
+        return [each for each in self._found if each.position]
+
+    def _attempt(self, source: Source) -> EarlError | None:
+        try:
+            self.interpreter.interpret(source)
+        except PastLimit:
+            raise
+        except EarlError as error:
+            self.interpreter.files.allowance.refund(source)
+            # No part holds a comment that ends the file.
+            at = error.message.position
+            if isinstance(error, Unfinished) and at and at.source is source and at.word == "(":
+                self._note(error)
+            return error
+        self.interpreter.files.allowance.refund(source)
+        return None
+
+    def _read_on(self, parts: deque[_Part]) -> None:
+        """Single parts as far as the one that fails, then all the rest at once, and so on."""
+        attempted, attempts = self._source, 0
+        self._drop_done(parts, attempted)
+        while parts and len(self._found) <= self._most_errors:
+            if self._read_part(parts.popleft()) or not parts or attempts == _MOST_ATTEMPTS:
+                continue
+            attempted, attempts = _excerpt(self._source, parts[0].words[0]), attempts + 1
+            if not self._attempt(attempted):
+                return
+            self._drop_done(parts, attempted)
+        self._lacks_file |= bool(parts)
+
+    def _drop_done(self, parts: deque[_Part], attempted: Source) -> None:
+        verbs = (each for each in reversed(self._scope.defined) if isinstance(each, Verb))
+        last = next((each.position for each in verbs if each.position.source is attempted), None)
+        while last and parts and parts[0].words[0][1:3] <= last[1:3]:
+            parts.popleft()
+
+    def _read_part(self, part: _Part) -> bool:
+        """Gives whether it was sound."""
+        words, is_sound = part.words, True
+        while words and len(self._found) <= self._most_errors:
+            error = self._attempt(_excerpt(self._source, words[0], words[-1]))
+            if error is None:
+                break
+            at, is_sound = error.message.position, False
+            is_here = at and at.source.name == self._source.name and at[1:3] >= words[0][1:3]
+            rest = _after_line(words, at.line) if at and is_here else []
+            self._note(error)
+            self._give_up(words[: len(words) - len(rest)], part.is_definition)
+            words = rest
+        return is_sound
+
+    def _note(self, error: EarlError) -> None:
+        message = error.message
+        # What runs after a broken part finds the stack and the variables in some other state.
+        if isinstance(error, ProgramFault | TooSlow):
+            return
+        if not self.excuses(message):
+            self._found.append(message)
+
+    def excuses(self, message: Message) -> bool:
+        """Whether it may only follow from another error."""
+        at = message.position
+        is_excused = at and is_unknown_name(message) and self._is_excused(at.word)
+        return bool(is_excused) and not is_foreign(message)
+
+    def _is_excused(self, name: str) -> bool:
+        key = name_key(name)
+        return self._lacks_file or not self._excused.isdisjoint((key, key.partition(".")[0]))
+
+    def _give_up(self, words: list[Position], is_definition: bool) -> None:
+        keys = [name_key(word.word) for word in words]
+        quoted = [key.strip('"“”') for key in keys if key[0] in '"“']
+        if is_definition:
+            self._excused.update(quoted, keys[:1])
+            self._mentioned += keys
+            return
+        self._excused.update(quoted, keys, re.findall(r"\w+", " ".join(keys)))
+        self._lacks_file |= any(
+            key.startswith(("librar", "#include")) or is_source_name(key) for key in keys
+        ) and not all(self._is_added(name) for name in quoted or [""])
+
+    def _is_added(self, name: str) -> bool:
+        return any(path.stem == name for path in self.interpreter.dictionary.libraries)
+
+    def _follow_names(self) -> None:
+        """Only what `setup` and `loop` can reach must be right."""
+        verbs = [each for each in map(self._scope.find, self._mentioned) if isinstance(each, Verb)]
+        seen = set(verbs)
+        for verb in verbs:
+            try:
+                references = [*filter(None, map(reference_in, verb.body))]
+            except EarlError as error:
+                self._note(error)
+                continue
+            for reference in references:
+                meaning = self._meaning(reference)
+                if isinstance(meaning, Verb) and meaning not in seen:
+                    seen.add(meaning)
+                    verbs.append(meaning)
+
+    def _meaning(self, reference: Reference) -> object:
+        if isinstance(reference, Mention) and isinstance(reference.namespace, Scope):
+            if definition := reference.namespace.find(reference.name):
+                return definition
+            # Looking for the nearest name is slow.
+            if len(self._found) > self._most_errors or self._is_excused(reference.name):
+                return None
+        try:
+            return resolve(reference)
+        except EarlError as error:
+            self._note(error)
+            return None
+
+
+def _parts(source: Source) -> Iterator[_Part]:
+    words: list[Position] = []
+    is_open = False
+    for word in spellings_of(source):
+        if name_key(word.word) == "means" and words:
+            *before, name = words
+            if before:
+                # The name stays, so that a definition that runs into this one says so.
+                yield _Part([*words, word] if is_open else before, is_open)
+            words, is_open = [name], True
+        words.append(word)
+        if word.word == "." if is_open else name_key(word.word) in ("table.", "endrecord"):
+            yield _Part(words, is_open)
+            words, is_open = [], False
+    if words:
+        yield _Part(words, is_open)
+
+
+def _after_line(words: list[Position], line: int) -> list[Position]:
+    """Nothing, if a definition or a structure may run on from that line."""
+    structure = [word for word in words if name_key(word.word) in _STRUCTURE]
+    if structure and (structure[0].line <= line or name_key(structure[0].word) not in _OPENERS):
+        return []
+    is_ended = any(word.word == "." or name_key(word.word) == "means" for word in words)
+    return [] if is_ended else [word for word in words if word.line > line]
+
+
+def _excerpt(source: Source, first: Position, last: Position | None = None) -> Source:
+    """From one word to another, or to the end, with each in its own line and column."""
+    lines = source.lines[first.line - 1 : last.line if last else None]
+    if last:
+        lines[-1] = lines[-1][: last.column - 1 + len(last.word)]
+    lines[0] = " " * (first.column - 1) + lines[0][first.column - 1 :]
+    excerpt = Source(source.name, "\n" * (first.line - 1) + "\n".join(lines), source.path)
+    # A message shows the whole line.
+    vars(excerpt)["lines"] = source.lines
+    return excerpt
