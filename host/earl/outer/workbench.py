@@ -136,7 +136,10 @@ class SimulatorWorkbench:
         # A guest's heap is megabytes of zeros, too many to look at one by one.
         if not variable.holds_bytes:
             elements = memory.cells[first : first + variable.length]
-        elif not any(data):
+            # The float 0.0 equals 0.
+            if elements.count(0) == len(elements) and float not in set(map(type, elements)):
+                return {}
+        elif data == bytes(len(data)):
             return {}
         return {
             offset: self._literal(value)
