@@ -62,7 +62,9 @@ class Check:
 
     def findings_without_values(self) -> list[Message]:
         """Those that take little time, and that following the values would not take back."""
-        return _one_for_each_place([each for each in self._depths_and_names() if not is_catch(each)])
+        return _one_for_each_place(
+            [each for each in self._depths_and_names() if not is_catch(each)]
+        )
 
     def _depths_and_names(self) -> list[Message]:
         graph, interpreter, entries = self._graph, self._interpreter, self.entries()

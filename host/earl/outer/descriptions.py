@@ -1,5 +1,7 @@
 """A verb's stack effect and purpose, for the prompt's help and the verb reference."""
 
+from collections.abc import Sequence
+
 from earl.ir.code import Definition, Mention, Variable, Verb
 from earl.outer.builtins import Builtin
 from earl.outer.lexer import name_key
@@ -17,14 +19,15 @@ def effect_and_purpose(definition: Definition | Builtin) -> tuple[str, str]:
         size = " by ".join(map(str, definition.limits))
         kind = "shorts" if definition.is_short else "bytes" if definition.holds_bytes else "cells"
         return f"{indexes}-- p", f"An array of {size} {kind}." if size else "A variable."
-    return _from_comments(definition.comments)
+    return from_comments(definition.comments)
 
 
 def stack_comment(verb: Verb) -> str:
-    return _from_comments(verb.comments)[0]
+    return from_comments(verb.comments)[0]
 
 
-def _from_comments(comments: tuple[str, ...]) -> tuple[str, str]:
+def from_comments(comments: Sequence[str]) -> tuple[str, str]:
+    """The stack effect and the purpose."""
     effect = next((text for text in comments if "--" in text.split()), "")
     purpose = " ".join(text for text in comments if text is not effect)
     return " ".join(effect.split()), " ".join(purpose.split())
@@ -36,7 +39,7 @@ def describe(scope: Scope, name: str) -> str:
     if definition is None:
         if verb := standard_verbs().get(key):
             return _entry(
-                verb.name, *_from_comments(verb.comments), f"To use it, {verb.how_to_add}."
+                verb.name, *from_comments(verb.comments), f"To use it, {verb.how_to_add}."
             )
         definition = scope.resolve(
             Mention(name, Position(Source("\\help", name), 1, 1, name), scope)

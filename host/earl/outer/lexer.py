@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from earl.ir.code import Text
+from earl.source.limits import LONGEST_NAME
 from earl.source.messages import EarlError, Message
 from earl.source.position import Position, Source
 from earl.source.typography import (
@@ -23,6 +24,11 @@ from earl_sim.spec.values import INT_MAX, INT_MIN, single, wrap
 
 DECLARERS = ("varies.", "bytes.", "shorts.")
 _WITH_A_PERIOD = (*DECLARERS, "table.")
+
+NAME_RULE = (
+    f"a name is one word of up to {LONGEST_NAME} bytes; it is no number, "
+    'does not start with ( or ", and does not end with a period'
+)
 
 _INK = rf"[^\s{INVISIBLE}]"
 _TICK = f"['{SINGLE_QUOTES}]"
@@ -72,6 +78,11 @@ def name_key(name: str) -> str:
 
 def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(word) is not None
+
+
+def can_be_name(name: str) -> bool:
+    unreadable = name.split() != [name] or name[0] in '("' or name[-1] == "."
+    return not (unreadable or is_number(name) or len(name.encode(errors="replace")) > LONGEST_NAME)
 
 
 def items_of(source: Source) -> Iterator[Item]:

@@ -19,12 +19,12 @@ from earl.outer.groups import (
     table_items,
     take_last_literals,
 )
-from earl.outer.lexer import DECLARERS, Comment, Item, is_number, name_key
+from earl.outer.lexer import DECLARERS, NAME_RULE, Comment, Item, can_be_name, name_key
 from earl.outer.native_marks import check_marks
 from earl.outer.new_names import Taken
 from earl.outer.scope import Scope
 from earl.outer.words import WordCompiler, WordContext, definition_items
-from earl.source.limits import LONGEST_NAME, PastLimit
+from earl.source.limits import PastLimit
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 from earl.source.typography import plain
@@ -149,14 +149,8 @@ class TopLevel:
     def _new_name(self, at: Position, argument: Literal | None, usage: str) -> tuple[str, Position]:
         name, position = self._text(at, argument, usage)
         name = plain(name)
-        unreadable = name.split() != [name] or name[0] in '("' or name[-1] == "."
-        if unreadable or is_number(name) or len(name.encode()) > LONGEST_NAME:
-            raise EarlError(
-                f'"{name}" cannot be a name',
-                position,
-                f"a name is one word of up to {LONGEST_NAME} bytes; it is no number, "
-                'does not start with ( or ", and does not end with a period',
-            )
+        if not can_be_name(name):
+            raise EarlError(f'"{name}" cannot be a name', position, NAME_RULE)
         return name, position._replace(word=name) if position is at else position
 
     def _define(

@@ -1,0 +1,1 @@
+"""What an editor can be told about source: findings, names, completions and stacks."""

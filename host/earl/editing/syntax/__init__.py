@@ -1,0 +1,27 @@
+"""Each language's tokens and declarations, cut by its own lexer."""
+
+from functools import lru_cache
+from pathlib import Path
+
+from earl.editing.syntax.earl import earl_syntax
+from earl.editing.syntax.guests import auld_syntax, pelister_syntax, premier_syntax, purl_syntax
+from earl.editing.tokens import Syntax
+from earl.source.position import Source
+
+_READERS = {
+    "earl": earl_syntax,
+    "purl": purl_syntax,
+    "pelister": pelister_syntax,
+    "auld": auld_syntax,
+    "premier": premier_syntax,
+}
+
+
+def syntax_of(source: Source, language: str) -> Syntax:
+    """It is shared between callers, so its positions may lie in an equal source."""
+    return _syntax(source.name, source.text, source.path, source.standard, language)
+
+
+@lru_cache(maxsize=32)
+def _syntax(name: str, text: str, path: Path | None, standard: bool, language: str) -> Syntax:
+    return _READERS[language](Source(name, text, path, standard))

@@ -1,0 +1,1 @@
+"""`earl lsp`: the Language Server Protocol over what `earl.editing` knows."""
