@@ -2,7 +2,6 @@
 
 import struct
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import TYPE_CHECKING
 
 from earl_sim.hardware import Hardware
@@ -78,15 +77,17 @@ class Machine:
         self.tasks = Scheduler(self.hardware, image.entry, image.stack_room)
         compiled, entries, inputs = native or NativeCosts({}, {}, {})
         self.steps = _Steps(self, compiled if image.is_native else entries, inputs)
-        self._native_steps = (
-            _Steps(self, compiled, {}) if compiled and not image.is_native else None
-        )
+        self.native_steps = _Steps(self, compiled, {}) if compiled and not image.is_native else None
         self.recovery = Recovery(self.hardware, self.tasks)
         self.address = image.entry
         self.steps_run = 0
         self.profile: Profile | None = None
         self.stops = Stops()
         self.stopped_by: StopReason | None = None
+        # Counts faults, caught or not, and restarts. `run` comes back straight after each.
+        self.upsets = 0
+        # False while every call of the hardware is being recorded, so that none may be left out.
+        self.skips_waits = True
         # The count of steps and the address at the last breakpoint.
         self._reported = (-1, -1)
 
@@ -98,7 +99,7 @@ class Machine:
         until = self.tasks.horizon = min(until, self.recovery.alarm)
         steps, self.stopped_by = SLICE_STEPS if steps is None else steps, None
         try:
-            is_plain = self._native_steps is None and self.profile is None
+            is_plain = self.native_steps is None and self.profile is None
             run_steps = self._run_steps if is_plain else self._run_watching
             if self.hardware.handlers.are_attached or any(self.stops):
                 self._run_interrupted(run_steps, until, steps)
@@ -135,6 +136,7 @@ class Machine:
 
     def restart(self) -> None:
         """As the firmware does after a reset, and in as much time."""
+        self.upsets += 1
         self.hardware.release()
         self.hardware.serial.drain()
         checked = 0 if self.image.is_native else len(self.image.data)
@@ -144,14 +146,18 @@ class Machine:
         self.tasks.start_afresh()
         self.address = self.image.entry
 
+    def run_handler(self, address: int) -> None:
+        """Between two instructions, when `steps_run` is up to date, or within a hardware call."""
+        steps = self.steps if self.native_steps is None else self.native_steps
+        run_handler(steps, self.tasks, self.hardware.clock, address)
+
     def _run_interrupted(
         self, run_steps: Callable[[int, int], None], until: int, most: int
     ) -> None:
         """The circuit keeps up with each instruction, since it starts the handlers."""
         hardware, tasks = self.hardware, self.tasks
         circuit, clock, handlers = hardware.circuit, hardware.clock, hardware.handlers
-        steps = self.steps if self._native_steps is None else self._native_steps
-        handlers.run = partial(run_handler, steps, tasks, clock)
+        handlers.run = self.run_handler
         stops, last = self.stops, self.steps_run + most
         watched = stops.watched_values(self.memory)
         try:
@@ -193,7 +199,7 @@ class Machine:
         """As `_run_steps`, but it follows each task in and out of native verbs, and profiles."""
         clock, tasks, profile = self.hardware.clock, self.tasks, self.profile
         calls, steps = tasks.stacks.calls, self.steps
-        native_steps = steps if self._native_steps is None else self._native_steps
+        native_steps = steps if self.native_steps is None else self.native_steps
         address, count = self.address, 0
         try:
             while count < most and clock.cycles < until:
@@ -216,6 +222,7 @@ class Machine:
             self.steps_run += count
 
     def _faulted(self, fault: Fault) -> Faulted | None:
+        self.upsets += 1
         returns = tuple(reversed(self.tasks.stacks.calls))
         report = Faulted(fault.code, self.address, fault.detail, fault.text, returns)
         if (address := self.recovery.go_on_after(fault, report)) is None:

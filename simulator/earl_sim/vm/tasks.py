@@ -1,6 +1,8 @@
 """Cooperative tasks: their stacks, and whose turn it is."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from earl_sim.hardware import Hardware
@@ -54,6 +56,11 @@ class Task:
     # It has an I2C transfer open, for which others wait.
     holds_bus: bool = False
 
+    def copy(self) -> "Task":
+        twin = replace(self, parked=Stacks())
+        twin.parked.load(self.parked)
+        return twin
+
 
 class Scheduler:
     def __init__(self, hardware: Hardware, entry: int, capacity: int) -> None:
@@ -81,6 +88,30 @@ class Scheduler:
     def main(self) -> Task | None:
         """None once it has ended."""
         return self._regions[0]
+
+    @property
+    def regions(self) -> Sequence[Task | None]:
+        return self._regions
+
+    @property
+    def turn(self) -> int:
+        """The current task's place among the regions."""
+        return self._turn
+
+    def copy_from(self, other: "Scheduler") -> None:
+        """Take on all its state, and share nothing with it."""
+        own = {"stacks": self.stacks, "_hardware": self._hardware}
+        vars(self).update(vars(other) | own)
+        self.stacks.load(other.stacks)
+        self._regions = [task and task.copy() for task in other._regions]
+        self.current = self._regions[self._turn] or other.current.copy()
+
+    def copy(self) -> "Scheduler":
+        """Only to be kept for `copy_from`."""
+        kept = copy(self)
+        kept.stacks = Stacks()
+        kept.copy_from(self)
+        return kept
 
     @property
     def has_room_for_others(self) -> bool:
