@@ -60,12 +60,12 @@ class SimulatedEngine:
     def eeprom(self) -> bytes:
         return bytes(self._hardware.eeprom)
 
-    def run(self, until: int) -> None:
+    def run(self, until: int, steps: int | None = None) -> None:
         self._idle_before = self._clock.idle
         self._hardware.take_typed(until)
         self._is_running = True
         try:
-            self.outcome = self.outcome or self.machine.run(until)
+            self.outcome = self.outcome or self.machine.run(until, steps)
         except _PowerLost:
             pass
         finally:

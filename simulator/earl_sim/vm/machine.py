@@ -71,7 +71,7 @@ class Machine:
         translates: bool = True,
     ) -> None:
         """Without `native`, native verbs take as long as their byte code."""
-        self.image = image
+        self.image, self.native = image, native
         self.hardware = hardware or Hardware(image.board)
         self.memory = Memory(image)
         self.tasks = Scheduler(self.hardware, image.entry, image.stack_room)
