@@ -16,6 +16,7 @@ from earl.toolchain.cache import cached, read_files, tool_identity, write_files
 from earl.toolchain.firmware import project_folder
 from earl_sim.spec.boards import UNO
 from earl_sim.spec.image import Image
+from earl_sim.spec.modules import MODULES
 from earl_sim.spec.outcome import Outcome
 from earl_sim.spec.state import MachineState
 
@@ -24,6 +25,7 @@ _FLAGS = (
     "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 )
 _SOURCES = ("firmware/core/*", "firmware/generated/*", "firmware/ports/pc/*")
+_SOURCES += tuple(f"firmware/modules/{name}.*" for name in MODULES if MODULES[name].is_portable)
 _SIZE = struct.Struct("=I")
 _SETTINGS = struct.Struct("=qQ")
 # It has no cycles. Fewer than a step takes on the chip, so that it ends no later.
