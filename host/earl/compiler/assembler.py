@@ -5,11 +5,11 @@ from functools import lru_cache
 from itertools import accumulate
 
 from earl.compiler.numbering import Numbering
-from earl.ir.code import OPERATIONS, Label
+from earl.ir.code import LOOP_INDEX, OPERATIONS, Bind, Label
 from earl.ir.flow import label_places, parts_of, slot_change
 from earl.ir.routine import FinalInstr, TableInstr
 from earl.source.messages import EarlError
-from earl.symbols.program_map import MapEntry
+from earl.symbols.program_map import MapEntry, Slot
 from earl_sim.spec.encoding import FORMS, WIDE_FORMS, Form
 from earl_sim.spec.natives import NATIVE_NUMBERS
 from earl_sim.spec.values import Tag
@@ -57,17 +57,17 @@ class Assembly:
         return bytes(data)
 
     def entries(self, address: int) -> Iterator[MapEntry]:
-        slots = 0
-        at_labels: dict[Label | None, int] = {}
+        slots: tuple[Slot, ...] = ()
+        at_labels: dict[Label | None, tuple[Slot, ...]] = {}
         for instr, form, offset in zip(self._code, self._forms, self._offsets, strict=False):
             if instr.op == "label":
                 slots = at_labels.get(instr.target, slots)
             elif form:
-                yield MapEntry(address + offset, form.size, instr.trail, slots)
+                yield MapEntry(address + offset, form.size, instr.trail, len(slots), slots)
                 if instr.target:
                     at_labels.setdefault(instr.target, slots)
                 last = parts_of(instr)[-1]
-                slots = 0 if OPERATIONS[last.op].ends_flow else slots + slot_change(last)
+                slots = () if OPERATIONS[last.op].ends_flow else _slots_after(last, slots)
 
     def _add(self, instr: FinalInstr) -> None:
         if instr.op in NATIVE_NUMBERS:
@@ -122,6 +122,16 @@ class Assembly:
                 _shortest(part.op, self._numbers(part, self._stand_in), True) for part in parts
             ]
         return settled
+
+
+def _slots_after(instr: FinalInstr, slots: tuple[Slot, ...]) -> tuple[Slot, ...]:
+    change = slot_change(instr)
+    if change <= 0:
+        return slots[:change] if change else slots
+    names = instr.names if isinstance(instr, Bind) else ("",) * change
+    if OPERATIONS[instr.op].opens_loop:
+        names = (*names[1:], LOOP_INDEX)
+    return (*slots, *(Slot(name, len(instr.trail)) for name in names))
 
 
 def _too_large(instr: FinalInstr) -> Form:

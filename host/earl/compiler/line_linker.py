@@ -148,7 +148,7 @@ class LinkedLine:
         self._trampoline_targets: dict[str | Verb, Verb] = {}
 
         reach = Reach(context.contents, resident=residents)
-        line = reach.resolved(_ending_in_halt(code))
+        line = reach.resolved(ending_in_halt(code))
         if update_trampolines:
             self._trampoline_targets = self._outdated_trampolines()
             for verb in self._trampoline_targets.values():
@@ -312,7 +312,7 @@ def _blocks(places: Iterable[Block | int]) -> list[Block]:
     return [place for place in places if isinstance(place, Block)]
 
 
-def _ending_in_halt(code: list[SourceInstr]) -> list[SourceInstr]:
+def ending_in_halt(code: list[SourceInstr]) -> list[SourceInstr]:
     end = Label()
     for instr in code:
         if isinstance(instr, Directive):

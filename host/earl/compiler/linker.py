@@ -27,7 +27,7 @@ from earl.ir.reach import Reach
 from earl.ir.routine import LinkedInstr, LinkedRoutines, ResolvedInstr, Storage
 from earl.ir.startup import HERE, START, main_code
 from earl.source.messages import EarlError, Message, warning
-from earl.symbols.program_map import ProgramMap
+from earl.symbols.program_map import ProgramMap, VariableEntry
 from earl_sim.spec.boards import Board
 from earl_sim.spec.glue import digest_of
 from earl_sim.spec.image import (
@@ -241,6 +241,7 @@ def _link(
         {packer.addresses[verb]: verb.name for verb in packer.verbs},
         {at.first: each.name for each, at in placement.storage.items() if at.tag is Tag.CELL},
         program.loop is not None,
+        _variable_entries(placement),
     )
     kept = {
         verb: Resident(packer.addresses[verb], growths[verb], verb in reach.pointed_at)
@@ -267,6 +268,24 @@ def _link(
         unchecked,
         doubts,
     )
+
+
+def _variable_entries(placement: Placement) -> list[VariableEntry]:
+    """In the order of their files and lines."""
+    placed = sorted(
+        placement.storage.items(),
+        key=lambda item: (item[0].position.source.name, *item[0].position[1:3]),
+    )
+    return [
+        VariableEntry(
+            each.name,
+            Tag.SHORTS if each.is_short else at.tag,
+            at.first,
+            each.limits,
+            each.position.source.standard,
+        )
+        for each, at in placed
+    ]
 
 
 def _first_attach(routines: AnyRoutines) -> BaseInstr | None:

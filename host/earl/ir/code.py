@@ -28,6 +28,8 @@ _PSEUDO_OPS = (
 # The row for every `op` that code can hold.
 OPERATIONS = natives.OPERATIONS | {op.name: op for op in (*_PSEUDO_OPS, *IDIOMS)}
 LOOP_SLOTS = 2
+# The name of a counted loop's newest slot. No local's name has a space in it.
+LOOP_INDEX = " index"
 
 _T = TypeVar("_T")
 
@@ -73,6 +75,16 @@ class Instr(BaseInstr):
 
     def with_trail(self, trail: Trail) -> "Instr":
         return Instr(self.op, self.operands, trail, self.target)
+
+
+@dataclass(slots=True, eq=False)
+class Bind(Instr):
+    """A `bind` that knows its locals' names, oldest first, for the map."""
+
+    names: tuple[str, ...] = field(kw_only=True)
+
+    def with_trail(self, trail: Trail) -> "Bind":
+        return Bind(self.op, self.operands, trail, names=self.names)
 
 
 class SymbolicInstr(BaseInstr, Generic[_T]):
@@ -237,6 +249,15 @@ def reference_in(instr: BaseInstr) -> Reference | None:
     if isinstance(instr, PushPointer) and isinstance(instr.operand, VerbPointer):
         return instr.operand.reference
     return None
+
+
+class Cursor(NamedTuple):
+    """How the debugger follows a guest whose text is interpreted at run time."""
+
+    # It is entered once for each instruction, while the variable holds that one's offset.
+    verb: Verb
+    variable: Variable
+    place: Callable[[int], Position | None]
 
 
 class TaskRoom(NamedTuple):

@@ -1,10 +1,12 @@
 """Build one verb's code: its control structures, and the slots of its locals and loops."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from earl.ir.code import (
+    LOOP_INDEX,
     LOOP_SLOTS,
+    Bind,
     Directive,
     Frame,
     Instr,
@@ -15,7 +17,7 @@ from earl.ir.code import (
     Use,
     push,
 )
-from earl.outer.lexer import Unfinished
+from earl.outer.lexer import Unfinished, name_key
 from earl.source.limits import DEEPEST_STRUCTURES, MOST_LOCALS
 from earl.source.messages import EarlError
 from earl.source.position import Position
@@ -34,9 +36,9 @@ _CLOSERS = {
     "try": "`catch … then`",
     "catch": "`then`",
 }
-# These stand in the list of slots, and no local can have their names: a loop's index, the newest
-# slot of a `try`, and the fault that a `catch` part has in hand.
-_INDEX, _TRY, _DETAIL, _KIND = " index", " try", " detail", " kind"
+# These stand in the list of slots, and no local can have their names: the newest slot of a `try`,
+# and the fault that a `catch` part has in hand.
+_TRY, _DETAIL, _KIND = " try", " detail", " kind"
 
 
 @dataclass
@@ -55,13 +57,14 @@ class _Open:
 class Body:
     """A local lives until the end of the branch, the loop or the verb that declares it."""
 
-    def __init__(self, name: str | None) -> None:
+    def __init__(self, name: str | None, slots: Iterable[str] = ()) -> None:
+        """`slots` are open already, oldest first: those of the verb that the debugger shows."""
         self.name = name or ""
         self.outside_definitions = name is None
         self.code: list[SourceInstr] = []
         self._open: list[_Open] = []
         # The newest is last.
-        self._slots: list[str] = []
+        self._slots = [name_key(each) for each in slots]
 
     @property
     def nesting(self) -> int:
@@ -69,7 +72,7 @@ class Body:
 
     @property
     def is_counting(self) -> bool:
-        return _INDEX in self._slots
+        return LOOP_INDEX in self._slots
 
     def emit(self, op: str, at: Position, *operands: int, target: Label | None = None) -> None:
         self.code.append(Instr(op, operands, (Frame(self.name, at),), target))
@@ -104,11 +107,11 @@ class Body:
                 f"a verb can have at most {MOST_LOCALS} locals at a time", at, "use an array"
             )
 
-    def declare_locals(self, keys: list[str], at: Position) -> None:
-        while keys:
-            keys, top = keys[:-_MOST_BOUND_AT_ONCE], keys[-_MOST_BOUND_AT_ONCE:]
-            self.emit("bind", at, len(top))
-            self._slots += top
+    def declare_locals(self, names: list[str], at: Position) -> None:
+        while names:
+            names, top = names[:-_MOST_BOUND_AT_ONCE], names[-_MOST_BOUND_AT_ONCE:]
+            self.code.append(Bind("bind", (len(top),), (Frame(self.name, at),), names=tuple(top)))
+            self._slots += map(name_key, top)
 
     def local_slot(self, key: str) -> int | None:
         return self._slots[::-1].index(key) if key in self._slots else None
@@ -179,7 +182,7 @@ class Body:
         loop = self._begin_structure("for", at)
         self.emit(op, at, target=loop.end)
         self.emit("label", at, target=loop.start)
-        self._slots += ["", _INDEX]
+        self._slots += ["", LOOP_INDEX]
 
     def _times(self, at: Position) -> None:
         self._for(at, "loop_times")
@@ -204,7 +207,7 @@ class Body:
         self._next(at, "step_down" if counts_down else "step")
 
     def loop_index(self, at: Position, outward: int) -> None:
-        indexes = [slot for slot, key in enumerate(reversed(self._slots)) if key == _INDEX]
+        indexes = [slot for slot, key in enumerate(reversed(self._slots)) if key == LOOP_INDEX]
         if len(indexes) <= outward:
             loops = "two counted loops" if outward else "a counted loop"
             raise EarlError(

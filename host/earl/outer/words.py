@@ -80,8 +80,9 @@ class WordCompiler:
         at, key = item.position, item.key
         slot = self.body.local_slot(key)
         if slot is not None:
-            self._warn_if_other_case(at, self._local_names[key])
-            self._warn_if_local_hides(at, self._local_names[key])
+            declared = self._local_names.get(key, at.word)
+            self._warn_if_other_case(at, declared)
+            self._warn_if_local_hides(at, declared)
             self.body.emit("local", at, slot)
             return
         if self._scope.standard and key in PRIVATE_CONSTANTS and key not in self._scope.words:
@@ -183,7 +184,7 @@ class WordCompiler:
             if isinstance(item.value, Comment):
                 continue
             if item.key == "}":
-                self.body.declare_locals(keys, opening.position)
+                self.body.declare_locals([self._local_names[key] for key in keys], opening.position)
                 return
             if item.value is not None or item.key in (*keys, "{", "--") or item.key.endswith("}"):
                 raise EarlError(

@@ -3,17 +3,36 @@
 import json
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from earl.ir.code import Frame
 from earl.source.position import Position, Source
+from earl_sim.spec.values import Tag
 
 MAP_SUFFIX = ".emap"
 _MAP_VERSION = 1
 # Stands for a guest's main code, and for all code when the map is missing.
 _UNNAMED = "(main)"
+
+
+class Slot(NamedTuple):
+    # A local's name, LOOP_INDEX, or nothing. One that starts with a space is not the user's.
+    name: str
+    # Whose it is: the length of the trail that its verb's own instructions have here.
+    level: int
+
+
+class VariableEntry(NamedTuple):
+    name: str
+    # CELL, BYTE or SHORTS.
+    tag: Tag
+    # In cells or in bytes.
+    first: int
+    limits: tuple[int, ...]
+    standard: bool
 
 
 class MapEntry(NamedTuple):
@@ -22,6 +41,8 @@ class MapEntry(NamedTuple):
     trail: tuple[Frame, ...]
     # The slots that lie on the return stack above the routine's own return address.
     slots: int
+    # Of those, oldest first. The maps of release 1.0.0 have none.
+    names: tuple[Slot, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -31,6 +52,7 @@ class ProgramMap:
     routines: dict[int, str] = field(default_factory=dict)
     cells: dict[int, str] = field(default_factory=dict)
     has_loop: bool = True
+    variables: list[VariableEntry] = field(default_factory=list)
 
     def entry_at(self, address: int) -> MapEntry | None:
         place = bisect_right(self.entries, address, key=lambda entry: entry.address) - 1
@@ -87,6 +109,12 @@ class ProgramMap:
                     for each in sources
                 ],
                 "spots": entries,
+                "slots": {
+                    entry.address: entry.names
+                    for before, entry in pairwise([MapEntry(0, 0, (), 0), *self.entries])
+                    if entry.names != before.names
+                },
+                "variables": self.variables,
             },
             separators=(",", ":"),
         )
@@ -121,6 +149,20 @@ class ProgramMap:
                 {int(number): str(name) for number, name in stored[key].items()}
                 for key in ("routines", "cells")
             )
-            return cls(entries, routines, cells, bool(stored["has_loop"]))
+            variables = [
+                VariableEntry(str(name), Tag(tag), int(first), tuple(map(int, limits)), bool(std))
+                for name, tag, first, limits, std in stored.get("variables", ())
+            ]
+            entries = list(_with_names(entries, stored.get("slots", {})))
+            return cls(entries, routines, cells, bool(stored["has_loop"]), variables)
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
             return None
+
+
+def _with_names(entries: list[MapEntry], changes: dict[str, Any]) -> Iterator[MapEntry]:
+    """The file has the slots' names only where they change."""
+    names: tuple[Slot, ...] = ()
+    for entry in entries:
+        if (change := changes.get(str(entry.address))) is not None:
+            names = tuple(Slot(str(name), int(level)) for name, level in change)
+        yield entry._replace(names=names) if len(names) == entry.slots else entry

@@ -1,0 +1,1 @@
+"""The debugger, whatever it is shown in and whatever the program runs on."""

@@ -1,0 +1,264 @@
+"""One program under the debugger: it moves in slices, and stops where the user wants it to."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from earl.building.builds import Build
+from earl.debugger.breakpoints import Breakpoint, Breakpoints, Wish
+from earl.debugger.inspecting import Inspector, slot_names
+from earl.debugger.motions import Depth, Motion, Step, Stride, ToAnyWord
+from earl.debugger.spots import Spot, is_own
+from earl.debugger.target import Halt, Reversible, Target, TaskState, Why
+from earl.debugger.watches import Watch, Watches
+from earl.ir.code import Verb
+from earl.ir.startup import START
+from earl.source.messages import EarlError
+from earl.symbols.fault_report import ProgramFault
+from earl_sim.spec.clock import NEVER
+from earl_sim.spec.outcome import Ended, Faulted
+
+# So many halts that lead to no stop make a slice.
+_MOST_HALTS = 100
+# A pause goes on to the next of the user's words, if that comes so soon.
+_PAUSE_MILLISECONDS = 1
+
+
+class Stop(NamedTuple):
+    # "breakpoint", "watch", "step", "pause", "fault", "end", or "edge" of the history.
+    reason: str
+    text: str = ""
+    # The numbers of the breakpoints or watches.
+    breakpoints: tuple[int, ...] = ()
+
+
+class Debugger(Inspector):
+    """A command only sets the motion. `advance` carries it out, a slice at a time."""
+
+    def __init__(self, built: Build, target: Target) -> None:
+        super().__init__(built, target)
+        scopes = built.interpreter.dictionary.scopes if built.interpreter else ()
+        defined = (each for scope in scopes if not scope.standard for each in scope.words.values())
+        verbs = [each for each in defined if isinstance(each, Verb)]
+        self._breakpoints = Breakpoints(self._spots, verbs, self._check_condition)
+        self._watches = Watches(self._variables)
+        self._motion: Motion | None = None
+        # Whether the words that begin at this address, past the one in view, are yet to be tested.
+        self._is_untested = True
+        self._wanted: tuple[frozenset[int], ...] = (frozenset(),) * 3
+        self.stop: Stop | None = Stop("pause")
+
+    @property
+    def is_moving(self) -> bool:
+        return self._motion is not None
+
+    @property
+    def is_running_free(self) -> bool:
+        """Whether it runs forwards with nothing to stop at."""
+        motion = self._motion
+        is_plain = motion is not None and type(motion) is Motion and not motion.backwards
+        return is_plain and not (self._breakpoints.addresses or self._watches.spans)
+
+    @property
+    def can_go_back(self) -> bool:
+        return isinstance(self.target, Reversible)
+
+    def set_breakpoints(self, file: Path | str, wishes: Iterable[Wish]) -> list[Breakpoint]:
+        """In place of all that the file had."""
+        return self._breakpoints.replace(file, wishes)
+
+    def set_watches(self, names: Iterable[str]) -> list[Watch]:
+        """In place of all that there were."""
+        return self._watches.replace(names)
+
+    def resume(self, backwards: bool = False) -> None:
+        self._begin(Motion(backwards))
+
+    def step(
+        self, stride: Stride, depth: Depth, backwards: bool = False, task: int | None = None
+    ) -> None:
+        state = self._task(task) if self.target.tasks() else None
+        spot = self._spot if state and state.number == self.target.task().number else None
+        self._begin(Step(self._spots, self.built.map, state, spot, stride, depth, backwards))
+
+    def step_to_any_word(self, backwards: bool = False) -> None:
+        """Whichever task runs it."""
+        self._begin(ToAnyWord(self._spots, backwards=backwards))
+
+    def pause(self) -> None:
+        if self._motion:
+            self._motion = ToAnyWord(self._spots, "pause", self._motion.backwards)
+
+    def to_present(self) -> None:
+        target = self.target
+        if isinstance(target, Reversible) and target.is_in_past:
+            target.to_present()
+            self._watches.look()
+            self._spot, self._is_untested = self._first_spot(), True
+            if self._motion is None or self._motion.backwards or type(self._motion) is Step:
+                self._halt(Stop("end", self._ending()) if target.outcome else Stop("pause"))
+
+    def advance(self, until: int = NEVER) -> Stop | None:
+        """None if it is still on its way, or has reached the cycle `until`."""
+        motion = self._motion
+        if motion is None:
+            return self.stop
+        is_pause = motion.reason == "pause"
+        if is_pause and (motion.backwards or not self.target.tasks() or self._task(None).waits):
+            return self._halt(Stop("pause"))
+        if is_pause:
+            soon = _PAUSE_MILLISECONDS * self.built.image.board.cycles_per_millisecond
+            return self._halt(self._forwards(motion, self.target.cycles + soon) or Stop("pause"))
+        stop = self._backwards(motion) if motion.backwards else self._forwards(motion, until)
+        return stop and self._halt(stop)
+
+    def _begin(self, motion: Motion) -> None:
+        if motion.backwards and not self.can_go_back:
+            raise EarlError("only the simulator can go backwards")
+        self._motion, self.stop = motion, None
+
+    def _halt(self, stop: Stop) -> Stop:
+        self._motion, self.stop = None, stop
+        return stop
+
+    def _addresses(self, motion: Motion) -> frozenset[int]:
+        """The same object for as long as it holds the same, which spares the target a look."""
+        own, breakpoints, _ = self._wanted
+        if own is not motion.addresses or breakpoints is not self._breakpoints.addresses:
+            own, breakpoints = motion.addresses, self._breakpoints.addresses
+            self._wanted = own, breakpoints, own | breakpoints
+        return self._wanted[-1]
+
+    def _forwards(self, motion: Motion, until: int) -> Stop | None:
+        target = self.target
+        # The prompt may have changed them.
+        self._watches.look()
+        for _ in range(_MOST_HALTS):
+            if stop := self._test_onwards(motion):
+                return stop
+            if target.cycles >= until and not target.outcome:
+                return None
+            if target.tasks():
+                motion.follow(target)
+            halt = target.run(self._addresses(motion), self._watches.spans, until)
+            self._spot, self._is_untested = None, True
+            if halt is None:
+                return self._test_onwards(motion)
+            if stop := self._stop_for(halt, backwards=False):
+                return stop
+        return self._test_onwards(motion)
+
+    def _test_onwards(self, motion: Motion) -> Stop | None:
+        is_due, self._is_untested = self._is_untested, False
+        if not is_due or self.target.address not in self._addresses(motion):
+            return None
+        task = self.target.task()
+        spots = self._spots.at(task)
+        if self._spot:
+            spots = [each for each in spots if each.inner < self._spot.inner]
+        found = self._first_stop(motion, task, spots)
+        if found is None:
+            return None
+        (self._spot, stop), self._is_untested = found, True
+        return stop
+
+    def _backwards(self, motion: Motion) -> Stop | None:
+        target = self.target
+        assert isinstance(target, Reversible)
+
+        def last_stop(inside: int = -1) -> tuple[Spot, Stop] | None:
+            task = target.task()
+            spots = [each for each in self._spots.at(task) if each.inner > inside]
+            return self._first_stop(motion, task, spots[::-1])
+
+        found = last_stop(self._spot.inner) if self._spot else None
+        self._spot, self._is_untested = None, True
+        if found is None:
+            self._watches.look()
+            addresses, spans = self._addresses(motion), self._watches.spans
+            halt = target.run_back(addresses, spans, lambda: last_stop() is not None)
+            if halt and halt.why is not Why.ADDRESS:
+                return self._stop_for(halt, backwards=True)
+            found = last_stop() if halt else None
+        if found is None:
+            return None
+        self._spot, stop = found
+        return stop
+
+    def _first_stop(
+        self, motion: Motion, task: TaskState, spots: Sequence[Spot]
+    ) -> tuple[Spot, Stop] | None:
+        for spot in spots:
+            hit, problems = [], []
+            for breakpoint in self._breakpoints.at(task.address, spot):
+                try:
+                    if not breakpoint.condition or self._holds(breakpoint.condition, task, spot):
+                        hit.append(breakpoint.id)
+                except EarlError as error:
+                    hit.append(breakpoint.id)
+                    problems.append(f"the condition `{breakpoint.condition}` failed:\n{error}")
+            if hit:
+                return spot, Stop("breakpoint", "\n".join(problems), tuple(hit))
+            if motion.ends_at(task, spot):
+                return spot, Stop(motion.reason)
+        return None
+
+    def _holds(self, condition: str, task: TaskState, spot: Spot) -> bool:
+        *_, level = self._spots.levels(task, spot)
+        stack = self._evaluator.look(condition, self._scene_at(task, level)[1]).stack
+        if not stack:
+            raise EarlError("it leaves no value")
+        return bool(stack[-1])
+
+    def _check_condition(self, condition: str, address: int, spot: Spot) -> None:
+        entry = self.built.map.entry_at(address)
+        self._evaluator.check(condition, slot_names(entry, spot.inner) if entry else ())
+
+    def _stop_for(self, halt: Halt, backwards: bool) -> Stop | None:
+        if halt.why is Why.ADDRESS:
+            if self._watches.spans:
+                self._watches.look()
+            return None
+        if halt.why is Why.CHANGE:
+            return self._watch_stop(halt.writer, backwards)
+        if halt.why is Why.END:
+            return Stop("end", self._ending())
+        if halt.why is Why.EDGE:
+            start = "the program's start" if not self.target.cycles else "the oldest moment kept"
+            return Stop("edge", f"this is {start}")
+        assert halt.fault
+        spots = self._spots.at(self.target.task())
+        self._spot, self._is_untested = spots[-1] if spots else None, False
+        return Stop("fault", str(ProgramFault(halt.fault, self.built.map)))
+
+    def _watch_stop(self, writer: int | None, backwards: bool) -> Stop | None:
+        changes = self._watches.changes()
+        entry = self.built.map.entry_at(writer) if writer is not None else None
+        is_first_value = entry is not None and entry.trail[0].position is START
+        if not changes or is_first_value:
+            return None
+        own = [frame.position for frame in entry.trail if is_own(frame)] if entry else []
+        by = f" on line {own[0].line}" if own else ""
+        lines = [
+            f"{each.name} is about to go from {each.now} to {each.seen}"
+            if backwards
+            else f"{each.name} went from {each.seen} to {each.now}{by}"
+            for each in changes
+        ]
+        stop = Stop("watch", "\n".join(lines), tuple(each.watch for each in changes))
+        spots = self._spots.at(self.target.task())
+        self._spot = (spots[-1] if backwards else spots[0]) if spots else None
+        return stop
+
+    def _first_spot(self) -> Spot | None:
+        spots = self._spots.at(self.target.task()) if self.target.tasks() else ()
+        return spots[0] if spots else None
+
+    def _ending(self) -> str:
+        outcome = self.target.outcome
+        if isinstance(outcome, Faulted):
+            return (
+                f"the program was ended by its fault: {ProgramFault(outcome, self.built.map).cause}"
+            )
+        status = outcome.status if isinstance(outcome, Ended) else 0
+        return "the program has ended" + f", with the status {status}" * bool(status)

@@ -1,0 +1,209 @@
+"""Variables by name and index, and values as the user is shown them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import prod
+from typing import NamedTuple
+
+from earl.building.builds import Build
+from earl.debugger.target import Span, Target, read_span
+from earl.outer.lexer import name_key
+from earl.source.messages import EarlError
+from earl.symbols.program_map import VariableEntry
+from earl_sim.spec.faults import Fault
+from earl_sim.spec.tables import Tables
+from earl_sim.spec.values import (
+    CONSTANT_TAGS,
+    EXTENT_TAGS,
+    SHORT_BYTES,
+    Pointer,
+    Tag,
+    Value,
+    format_number,
+    from_shorts,
+    to_shorts,
+)
+
+_MOST_SHOWN = 8
+_LONGEST_TEXT = 80
+_ELEMENTS = {Tag.CELL: "values", Tag.BYTE: "bytes", Tag.SHORTS: "shorts"}
+_ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", '"': '\\"', "\\": "\\\\"}
+
+# Says where an item is: ("variable", number, *indexes), or ("local" or "stack", task, place).
+ItemPath = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Item:
+    name: str
+    text: str
+    kind: str
+    # How many elements or rows it has.
+    count: int
+    path: ItemPath
+
+
+class Part(NamedTuple):
+    """A variable, or a row or an element of one."""
+
+    variable: VariableEntry
+    indexes: tuple[int, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return " ".join([*map(str, self.indexes), self.variable.name])
+
+    @property
+    def limits(self) -> tuple[int, ...]:
+        return self.variable.limits[len(self.indexes) :]
+
+    @property
+    def width(self) -> int:
+        return SHORT_BYTES if self.variable.tag is Tag.SHORTS else 1
+
+    @property
+    def span(self) -> Span:
+        variable = self.variable
+        offset = sum(at * prod(variable.limits[axis + 1 :]) for axis, at in enumerate(self.indexes))
+        tag = Tag.CELL if variable.tag is Tag.CELL else Tag.BYTE
+        return Span(tag, variable.first + offset * self.width, prod(self.limits) * self.width)
+
+    def element(self, offset: int) -> "Part":
+        limits = self.limits
+        inner = (offset // prod(limits[axis + 1 :]) % limit for axis, limit in enumerate(limits))
+        return Part(self.variable, (*self.indexes, *inner))
+
+
+class Variables:
+    def __init__(self, built: Build, target: Target, tables: Tables) -> None:
+        self._target, self._tables, self._routines = target, tables, built.map.routines
+        image = built.image
+        # The maps of release 1.0.0 know only where each variable of cells starts.
+        firsts = sorted(built.map.cells)
+        known = built.map.variables or [
+            VariableEntry(built.map.cells[first], Tag.CELL, first, (n,) if n > 1 else (), False)
+            for first, end in zip(firsts, [*firsts[1:], image.cells], strict=False)
+            if (n := end - first)
+        ]
+        self._all = [each for each in known if _fits(each, image.cells, image.byte_count)]
+
+    def items(self) -> list[Item]:
+        return [self.item(Part(each)) for each in self._all if not each.standard]
+
+    def elements(self, part: Part, start: int, count: int) -> list[Item]:
+        rows = range(part.limits[0] if part.limits else 0)[max(start, 0) :][: max(count, 0)]
+        parts = (Part(part.variable, (*part.indexes, row)) for row in rows)
+        return [replace(self.item(each), name=str(each.indexes[-1])) for each in parts]
+
+    def item(self, part: Part) -> Item:
+        path: ItemPath = ("variable", self._all.index(part.variable), *part.indexes)
+        if not part.limits:
+            return self.value_item(part.name, self.read(part)[0], path)
+        kind = f"{' x '.join(map(str, part.limits))} {_ELEMENTS[part.variable.tag]}"
+        values = self.read(part, _LONGEST_TEXT)
+        shown = " ".join(map(self.describe, values[:_MOST_SHOWN]))
+        text = f"{kind}: {shown}{' …' * (len(values) > _MOST_SHOWN)}"
+        if part.variable.tag is Tag.BYTE and len(part.limits) == 1:
+            letters = bytes(each for each in values if isinstance(each, int)).partition(b"\0")[0]
+            if letters and letters.isascii() and letters.decode().strip().isprintable():
+                text += f"  {_quoted(letters)}"
+        return Item(part.name, text, kind, part.limits[0], path)
+
+    def value_item(self, name: str, value: Value, path: ItemPath) -> Item:
+        kind = "integer" if isinstance(value, int) else "float"
+        if isinstance(value, Pointer):
+            kind = {Tag.STRING: "text", Tag.VERB: "verb"}.get(value.tag, "pointer")
+        return Item(name, self.describe(value), kind, 0, path)
+
+    def at_path(self, path: Sequence[str | int]) -> Part:
+        numbers = [each for each in path[1:] if isinstance(each, int)]
+        if tuple(path) != ("variable", *numbers) or not numbers:
+            raise EarlError("that is no variable")
+        if not 0 <= numbers[0] < len(self._all):
+            raise EarlError("the program has no such variable")
+        return _checked(Part(self._all[numbers[0]], tuple(numbers[1:])))
+
+    def named(self, text: str) -> Part:
+        """As in EARL, the indexes come first: `3 samples`. With fewer, it is a row."""
+        *indexes, name = text.split() or [""]
+        found = [each for each in self._all if name_key(each.name) == name_key(name)]
+        if not found or not all(each.isdecimal() and len(each) < 10 for each in indexes):
+            raise EarlError(
+                f"`{text}` is no variable that the program uses",
+                hint="name one, after any indexes: `count`, or `3 samples`",
+            )
+        variable = min(found, key=lambda each: each.standard)
+        return _checked(Part(variable, tuple(map(int, indexes))))
+
+    def read(self, part: Part, most: int | None = None) -> Sequence[Value]:
+        span = part.span
+        if most is not None:
+            span = span._replace(length=min(span.length, most * part.width))
+        if part.variable.tag is Tag.SHORTS:
+            return from_shorts(self._target.read_bytes(span.first, span.length))
+        return read_span(self._target, span)
+
+    def write(self, part: Part, value: Value) -> None:
+        if part.limits:
+            raise EarlError(f"`{part.name}` is an array", hint="set one element at a time")
+        if part.variable.tag is Tag.CELL:
+            self._target.write_cell(part.span.first, value)
+        elif isinstance(value, int):
+            self._target.write_bytes(part.span.first, to_shorts([value])[: part.width])
+        else:
+            raise EarlError(f"`{part.variable.name}` holds only integers")
+
+    def describe(self, value: Value, tables: Tables | None = None) -> str:
+        """`tables` are for a value that a line has made."""
+        tables = tables or self._tables
+        if not isinstance(value, Pointer):
+            return format_number(value)
+        if value.tag is Tag.VERB:
+            return f"' {name}" if (name := self._routines.get(value.offset)) else "-> a verb"
+        try:
+            if value.tag is Tag.STRING:
+                start, count = tables.constant(value)
+                return _quoted(bytes(tables.code[start : start + count][value.offset :]))
+            if value.tag in CONSTANT_TAGS:
+                return f"-> element {value.offset} of a table"
+            part = self.pointed_at(value, tables)
+        except Fault:
+            part = None
+        return f"-> {part.name}" if part else "-> outside the program's variables"
+
+    def pointed_at(self, pointer: Pointer, tables: Tables) -> Part | None:
+        if pointer.tag is Tag.VERB or pointer.tag in CONSTANT_TAGS:
+            return None
+        in_cells = pointer.tag in (Tag.CELL, Tag.ARRAY)
+        is_bounded = pointer.tag in EXTENT_TAGS
+        place = tables.extent(pointer)[0] if is_bounded else pointer.offset
+        for whole in map(Part, self._all):
+            tag, first, length = whole.span
+            if (tag is Tag.CELL) == in_cells and first <= place < first + length:
+                offset = pointer.offset if is_bounded else place - first
+                return whole.element(offset) if 0 <= offset < prod(whole.limits) else None
+        return None
+
+
+def _fits(variable: VariableEntry, cells: int, byte_count: int) -> bool:
+    """A stored map may be damaged."""
+    if variable.tag not in _ELEMENTS or variable.first < 0 or min(variable.limits or [1]) < 1:
+        return False
+    tag, first, length = Part(variable).span
+    return first + length <= (cells if tag is Tag.CELL else byte_count)
+
+
+def _checked(part: Part) -> Part:
+    limits = part.variable.limits
+    if len(part.indexes) > len(limits):
+        raise EarlError(f"`{part.name}` has too many indexes")
+    for index, limit in zip(part.indexes, limits, strict=False):
+        if not 0 <= index < limit:
+            raise EarlError(f"in `{part.name}`, {index} is out of range: the limit is {limit}")
+    return part
+
+
+def _quoted(data: bytes) -> str:
+    text = data[:_LONGEST_TEXT].decode(errors="replace")
+    letters = (_ESCAPES.get(c) or (c if c.isprintable() else ascii(c)[1:-1]) for c in text)
+    return f'"{"".join(letters)}"' + " …" * (len(data) > _LONGEST_TEXT)

@@ -1,0 +1,65 @@
+"""Watched variables, and what to say when one has changed."""
+
+from collections.abc import Iterable, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from earl.debugger.target import Span, is_same
+from earl.debugger.variables import Part, Variables
+from earl.source.messages import EarlError
+from earl_sim.spec.values import Value
+
+
+class Watch(NamedTuple):
+    id: int
+    name: str
+    # Why it is not watched, if it is not.
+    problem: str = ""
+
+
+class Change(NamedTuple):
+    watch: int
+    name: str
+    # As it was last seen, and as it is in view now.
+    seen: str
+    now: str
+
+
+class Watches:
+    def __init__(self, variables: Variables) -> None:
+        self._variables = variables
+        self._ids = count(1)
+        self._parts: dict[Part, int] = {}
+        self._seen: dict[Part, Sequence[Value]] = {}
+        self.spans: tuple[Span, ...] = ()
+
+    def replace(self, names: Iterable[str]) -> list[Watch]:
+        """One that was there before keeps its number."""
+        old, self._parts, watches = self._parts, {}, []
+        for name in names:
+            try:
+                part = self._variables.named(name)
+            except EarlError as error:
+                watches.append(Watch(next(self._ids), name, error.message.text))
+            else:
+                self._parts[part] = self._parts.get(part) or old.get(part) or next(self._ids)
+                watches.append(Watch(self._parts[part], part.name))
+        self.spans = tuple(part.span for part in self._parts)
+        self.look()
+        return watches
+
+    def look(self) -> None:
+        self._seen = {part: self._variables.read(part) for part in self._parts}
+
+    def changes(self) -> list[Change]:
+        """Since the last look: the first element that differs in each."""
+        seen, describe = self._seen, self._variables.describe
+        self.look()
+        found = []
+        for part, number in self._parts.items():
+            for offset, (old, new) in enumerate(zip(seen[part], self._seen[part], strict=True)):
+                if not is_same(old, new):
+                    name = part.element(offset).name
+                    found.append(Change(number, name, describe(old), describe(new)))
+                    break
+        return found
