@@ -40,6 +40,8 @@ class Requests:
         # What is being tested: the test's own board, until `runProgram` starts another.
         self._rig, self._built = rig, built
         self._waited_ms = 0
+        # Nothing has been done yet to the board that `runProgram` started.
+        self._is_untouched = False
         # What is done again to each board that `runProgram` powers up.
         self._inputs: list[Callable[[Rig], None]] = []
         self._unread = b""
@@ -93,10 +95,7 @@ class Requests:
         program = self._beside_test(file)
         image = self._built.image
         self._built = build_aloud(program, image.board, image.is_native)
-        self._rig = Rig(self._built, self._start, eeprom=self._rig.eeprom)
-        for action in self._inputs:
-            action(self._rig)
-        self._unread = b""
+        self._power_up()
 
     def wait(self, milliseconds: Argument) -> int:
         """How long the test itself must wait."""
@@ -138,8 +137,13 @@ class Requests:
             raise EarlError(error.message.text, hint=error.message.hint) from None
 
     def script_file(self, file: Argument) -> None:
-        source = read_source(self._beside_test(file))
-        self._act(lambda rig: rig.play(source))
+        path = self._beside_test(file)
+        if self._is_untouched and not self._rig.now:
+            # As with `earl run --inputs`, the script can then say how the board starts.
+            self._power_up(path)
+            self._is_untouched = False
+        else:
+            self._act(lambda rig: rig.play(read_source(path)))
 
     def expect_output(self, text: Argument) -> None:
         if self.unread_output() != _text(text):
@@ -184,6 +188,12 @@ class Requests:
     def pulse_count(self, pin: Argument) -> int:
         return len(self._rig.pulses(_integer(pin)))
 
+    def _power_up(self, script: Path | None = None) -> None:
+        self._rig = Rig(self._built, self._start, script, self._rig.eeprom)
+        for action in self._inputs:
+            action(self._rig)
+        self._unread, self._is_untouched = b"", True
+
     def _beside_test(self, file: Argument) -> Path:
         test = self._test.position.source.path
         assert test
@@ -197,6 +207,7 @@ class Requests:
     def _act(self, action: Callable[[Rig], None], lasts: bool = False) -> None:
         """Whatever comes before the first `runProgram` lasts too."""
         action(self._rig)
+        self._is_untouched = False
         if lasts or self._rig is self._own:
             self._inputs.append(action)
 
