@@ -10,7 +10,7 @@ import termios
 import threading
 import time
 import tty
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from earl.emulator.chip import Chip
@@ -32,8 +32,14 @@ _BAUDS = {getattr(termios, n): int(n[1:]) for n in dir(termios) if re.fullmatch(
 class EmulatedBoard:
     """Open `port` as a serial port. As a context manager, it is served by a thread."""
 
-    def __init__(self, board: Board, symlink: Path | None = None, resets: bool = True) -> None:
-        self._chip = Chip(board)
+    def __init__(
+        self,
+        board: Board,
+        symlink: Path | None = None,
+        resets: bool = True,
+        chip: Chip | None = None,
+    ) -> None:
+        self._chip = chip or Chip(board)
         self._resets = resets
         self._lock = threading.Lock()
         self._stopping = False
@@ -63,13 +69,15 @@ class EmulatedBoard:
         """Make `serve` return, which unplugs the board. Safe in a signal handler."""
         self._stopping = True
 
-    def serve(self) -> None:
+    def serve(self, show: Callable[[Chip], None] = lambda chip: None) -> None:
+        """`show` is called about once a millisecond."""
         try:
             last = time.monotonic()
             while not self._stopping:
                 now = time.monotonic()
                 with self._lock:
                     self._advance(min(now - last, _LONGEST_CATCH_UP))
+                    show(self._chip)
                 last = now
                 time.sleep(max(0, now + _TICK - time.monotonic()))
         finally:

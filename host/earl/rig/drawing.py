@@ -25,7 +25,7 @@ def drawing_of(source: Source, board: Board) -> dict[str, Any]:
         "digital": [pin_word(board, pin) for pin in range(FIRST_FREE_PIN, board.digital_pins)],
         "analog": [pin_word(board, pin) for pin in analog],
         "parts": [_part(part, outline) for part in outline.parts.values()],
-        "errors": [_error(message, source) for message in outline.errors[:_MOST_ERRORS]],
+        "errors": [_error(each.message, source) for each in outline.errors[:_MOST_ERRORS]],
         "palette": _palette(board),
     }
 

@@ -42,22 +42,23 @@ class Part(NamedTuple):
 class Outline:
     circuit: Circuit
     places: dict[str, tuple[int, int]]
+    warnings: list[Message]
     parts: dict[str, Part] = field(default_factory=dict)
     commands: list[Command] = field(default_factory=list)
-    errors: list[Message] = field(default_factory=list)
+    errors: list[EarlError] = field(default_factory=list)
 
 
 def outline_of(source: Source, board: Board) -> Outline:
     """A bad line is noted and passed over. The devices are left as they are at the start."""
     circuit = Circuit(board)
     player = Player(circuit)
-    outline = Outline(circuit, player.places)
+    outline = Outline(circuit, player.places, player.warnings)
     for number in range(1, len(source.lines) + 1):
         watchers = [len(wire.watchers) for wire in circuit.wires]
         try:
             command = player.play_line(source, number)
         except EarlError as error:
-            outline.errors.append(error.message)
+            outline.errors.append(error)
             continue
         if command:
             outline.commands.append(command)
@@ -69,7 +70,7 @@ def outline_of(source: Source, board: Board) -> Outline:
     try:
         circuit.advance(0)
     except EarlError as error:
-        outline.errors.append(error.message)
+        outline.errors.append(error)
     return outline
 
 

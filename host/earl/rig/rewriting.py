@@ -25,7 +25,7 @@ def rewritten(source: Source, board: Board, change: Mapping[str, Any]) -> str:
     """`change` is JSON, whose "do" names one of the methods of `_Draft`."""
     before = outline_of(source, board)
     if before.errors:
-        error = before.errors[0]
+        error = before.errors[0].message
         where = f"{error.position.source.name}:{error.position.line}: " if error.position else ""
         raise EarlError(f"mend the script first: {where}{error.text}", error.position, error.hint)
     draft = _Draft(source, before)
@@ -41,7 +41,7 @@ def rewritten(source: Source, board: Board, change: Mapping[str, Any]) -> str:
         raise EarlError("this is no change that a circuit can have")
     method(change)
     draft.name_board()
-    draft.check(draft.text)
+    draft.check()
     return draft.text
 
 
@@ -84,10 +84,10 @@ class _Draft:
         lines = (line for n in numbers for line in (self._lines.get(n), *self._added.get(n, ())))
         return "".join(f"{line}\n" for line in lines if line is not None)
 
-    def check(self, text: str) -> None:
-        after = outline_of(replace(self._source, text=text), self._board)
+    def check(self) -> None:
+        after = self._outcome()
         if after.errors:
-            raise EarlError(after.errors[0].text, after.errors[0].position, after.errors[0].hint)
+            raise after.errors[0]
         if clashes := _clashes(after) - _clashes(self._outline):
             raise EarlError(min(clashes))
 
@@ -105,7 +105,7 @@ class _Draft:
         for words in offer.attach:
             naming = f" as {name}" * (name != kind)
             added[:] = [f"attach {with_free_pins(words, self._board, taken)}{naming}"]
-            if not outline_of(replace(self._source, text=self.text), self._board).errors:
+            if not self._outcome().errors:
                 return
 
     def wire(self, change: Mapping[str, Any]) -> None:
@@ -194,6 +194,9 @@ class _Draft:
             self._replace({command.line.words[1]: board.name})
         if not named:
             self._added.setdefault(self._end_of(), []).insert(0, f"board {board.name}")
+
+    def _outcome(self) -> Outline:
+        return outline_of(replace(self._source, text=self.text), self._board)
 
     def _part(self, change: Mapping[str, Any]) -> Part:
         name = _field(change, "name", str)

@@ -15,7 +15,7 @@ from earl_sim.circuit.agenda import Process
 from earl_sim.circuit.uart import Uart
 from earl_sim.devices import I2cMemory, Sonar
 from earl_sim.devices.scripted import ScriptedDevice
-from earl_sim.spec.boards import BOARDS
+from earl_sim.spec.boards import REAL_BOARDS
 from earl_sim.spec.wiring import analog_channel, digital_pin
 
 _LEVELS = {"high": 1, "low": 0, "free": None, "1": 1, "0": 0}
@@ -31,6 +31,7 @@ class Command(NamedTuple):
     word: Position
     # One of the script's own words, or "set" for a line that begins with a device's name.
     verb: str
+    cycle: int
     device: Device | None = None
 
 
@@ -88,7 +89,7 @@ class Player:
         devices = self._circuit.devices
         words = (*self._actions, *self._troubles, *self._setups, *self._layouts, *devices)
         word = line.one_of(words, "a command or an attached device")
-        command = Command(line, line.last_taken, word)
+        command = Command(line, line.last_taken, word, self._cycle)
         if word in self._actions:
             self._actions[word](line)
         elif word in devices:
@@ -117,7 +118,7 @@ class Player:
 
     def _board(self, line: Line) -> Device | None:
         """Whoever chose the board has read this already, or has overruled it."""
-        line.one_of(BOARDS, "a board")
+        line.one_of(REAL_BOARDS, "a board")
         return None
 
     def _millis(self, line: Line) -> None:

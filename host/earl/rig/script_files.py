@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from earl_sim.spec.boards import BOARDS, Board
+from earl_sim.spec.boards import REAL_BOARDS, Board
 
 PROJECT_SCRIPT = "circuit.txt"
 _BOARD_LINE = re.compile(r"^\s*board[^\S\n]+([a-z-]+)[^\S\n]*(?:#|$)", re.IGNORECASE | re.MULTILINE)
@@ -18,4 +18,4 @@ def script_for(program: Path) -> Path:
 def board_in(script: str) -> Board | None:
     """It must be known before the script can be read, since it says which pins there are."""
     found = _BOARD_LINE.search(script)
-    return BOARDS.get(found[1].lower()) if found else None
+    return REAL_BOARDS.get(found[1].lower()) if found else None

@@ -33,6 +33,9 @@ class Power:
         if not on:
             self._agenda.at(cycle, lambda: self.on_due())
 
+    def forget_changes(self) -> None:
+        self._changes.clear()
+
     def take_change(self) -> bool:
         """Whether the power is to be on."""
         return self._changes.pop(0)[1]
