@@ -91,9 +91,17 @@ for _opcode, _form in enumerate(BY_OPCODE):
         FORMS[_form.op.name].append(_form)
 WIDE_FORMS = {name: _widened(forms[-1]) for name, forms in FORMS.items() if forms[-1].size > 1}
 _WIDE = FORMS["wide"][0].opcode
+# Most instructions are one byte that means the same wherever it stands.
+_OF_ONE_BYTE = {
+    opcode: Decoded(form, tuple(field.low + opcode - form.opcode for field in form.fields))
+    for opcode, form in enumerate(BY_OPCODE)
+    if form.size == 1 and opcode != _WIDE and not form.op.jumps
+}
 
 
 def decode(code: bytes | bytearray, address: int, allow_wide: bool = False) -> Decoded:
+    if 0 <= address < len(code) and code[address] in _OF_ONE_BYTE:
+        return _OF_ONE_BYTE[code[address]]
     wide = allow_wide and 0 <= address < len(code) and code[address] == _WIDE
     at = address + wide
     if not 0 <= at < len(code) or code[at] >= len(BY_OPCODE) or code[at] == _WIDE:

@@ -74,7 +74,10 @@ def single(number: float) -> float:
 
 
 def float_bits(number: float) -> int:
-    return _CANONICAL_NAN if math.isnan(number) else int(_INT.unpack(_FLOAT.pack(number))[0])
+    """On `pc`, `_cellMath` gives floats of 64 bits, which this rounds."""
+    if math.isnan(number):
+        return _CANONICAL_NAN
+    return int(_INT.unpack(_FLOAT.pack(single(number)))[0])
 
 
 def bits_float(bits: int) -> float:

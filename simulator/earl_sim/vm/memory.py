@@ -45,7 +45,7 @@ class Memory(Tables):
 
         def with_bounds(a: Value, b: Value) -> Value:
             if by_place and isinstance(a, Pointer) and isinstance(b, Pointer):
-                return compute(self._plain(a), self._plain(b))
+                return compute(self.plain(a), self.plain(b))
             result = compute(a, b)
             if (
                 isinstance(result, Pointer)
@@ -120,7 +120,7 @@ class Memory(Tables):
         if not isinstance(pointer, Pointer) or pointer.tag not in TEXT_TAGS:
             raise Fault(FaultCode.WRONG_TYPE)
         if pointer.tag not in CONSTANT_TAGS:
-            start, end = self._byte_range(pointer)
+            start, end = self.byte_range(pointer)
             return bytes(self.bytes[start:end])
         self.fetch(pointer)
         start, count = self.constant(pointer)
@@ -131,11 +131,11 @@ class Memory(Tables):
             return self.span(pointer).partition(b"\0")[0]
         if not isinstance(pointer, Pointer) or pointer.tag not in (Tag.BYTE, Tag.BUFFER):
             return self.span(pointer)
-        start, end = self._byte_range(pointer)
+        start, end = self.byte_range(pointer)
         zero = self.bytes.find(0, start, end)
         return bytes(self.bytes[start : zero if zero >= 0 else end])
 
-    def _byte_range(self, pointer: Pointer) -> tuple[int, int]:
+    def byte_range(self, pointer: Pointer) -> tuple[int, int]:
         self.fetch(pointer)
         if pointer.tag is Tag.BYTE:
             return pointer.offset, len(self.bytes)
@@ -156,7 +156,7 @@ class Memory(Tables):
             raise Fault(FaultCode.BAD_POINTER)
         return slice(at, at + SHORT_BYTES)
 
-    def _plain(self, pointer: Pointer) -> Pointer:
+    def plain(self, pointer: Pointer) -> Pointer:
         if pointer.tag not in BOUNDED_TAGS:
             return pointer
         return Pointer(BOUNDED_TAGS[pointer.tag], wrap(self.extent(pointer)[0] + pointer.offset))

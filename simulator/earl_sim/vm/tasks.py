@@ -124,6 +124,11 @@ class Scheduler:
         holders = (task for task in self._regions if task and task.holds_bus)
         return not self.current.holds_bus and any(holders)
 
+    def data_stacks(self) -> list[list[Any]]:
+        """Those of all live tasks."""
+        others = (task for task in self._regions if task and task is not self.current)
+        return [self.stacks.data, *(task.parked.data for task in others)]
+
     def room(self) -> int:
         return self.current.capacity - self.stacks.size()
 
