@@ -7,6 +7,7 @@ that bring the programs' sums nearest to their times on the chip.
 import json
 from collections import Counter, defaultdict
 
+from bench.calibration.lockstep import Term
 from bench.kernel_speed import MARKER_PIN, chip_changes, high_times
 from bench.training import entering_programs, loop_program, routine_programs
 from earl.emulator.chip import Chip
@@ -14,7 +15,7 @@ from earl.emulator.engine import ChipEngine
 from earl.engine.simulated import SimulatedEngine
 from earl.native import timing
 from earl_sim.spec.boards import UNO
-from earl_sim.vm.costs import Cost, NativeCosts
+from earl_sim.vm.costs import Cost, NativeCosts, shared_routines
 from earl_sim.vm.machine import Machine
 from support.engines import link_text, run_to_end
 
@@ -62,8 +63,8 @@ class Tally:
     def note(self, address, cycles, is_native):
         self.meet(address, None, is_native)
 
-    def meet(self, address, case, is_native):
-        self._met[address, case, is_native] += self._is_timing
+    def meet(self, address, case, is_native, amount=1):
+        self._met[address, case, is_native] += amount * self._is_timing
 
     def watch(self, cycle, pin, level):
         if pin == MARKER_PIN:
@@ -84,11 +85,15 @@ class Tally:
 
 class Cases(dict):
     def __init__(self, tally, address):
-        self._tally, self._address = tally, address
+        self._tally, self._address, self.known = tally, address, {}
 
     def __missing__(self, case):
-        self._tally.meet(self._address, case, True)
-        return 0
+        if case in shared_routines():
+            return shared_routines()[case]
+        return Term(self, case)
+
+    def meet(self, case, amount):
+        self._tally.meet(self._address, case, True, amount)
 
 
 def sample(chip, image):

@@ -56,6 +56,8 @@ _WITH_LIBRARIES = [
     ("spi", "", "spiBegin 0"),
     ("spi", "spiBegin", "i spiTransfer"),
     ("servo", "", "9 i servoWrite 0"),
+    ("neopixel", "0 b 2 7 pixelsBegin", "showPixels 0"),
+    ("onewire", "", "7 oneWireRead"),
     ("eeprom", "", "0 255 eepromWrite 0"),
 ]
 _TWO_VERBS = '"one" means 1 + . "other" means 2 * .'

@@ -12,9 +12,9 @@ from earl.emulator.engine import ChipEngine
 from earl.emulator.server import EmulatedBoard
 from earl.toolchain.firmware import build_firmware
 from earl.toolchain.flash import Flash, flash_for
-from earl.toolchain.needs import needs_of_image
 from earl.toolchain.refusals import TooLarge
 from earl.toolchain.stamp import Holding, Kind
+from earl_sim.analysis.needs import needs_of_image
 from earl_sim.spec.boards import MEGA, NANO, UNO
 from earl_sim.spec.image import crc16
 from earl_sim.spec.modules import FIRST_MODULES, MODULES, QUICK, USUAL

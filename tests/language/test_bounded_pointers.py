@@ -6,7 +6,7 @@ from earl.building.builds import Build, build
 from earl.compiler.linker import link
 from earl.symbols.disassembler import disassemble
 from earl.symbols.fault_report import ProgramFault
-from earl.toolchain.needs import needs_of_image
+from earl_sim.analysis.needs import needs_of_image
 from earl_sim.spec.boards import MEGA, PC, UNO
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import FIRST_LEVEL

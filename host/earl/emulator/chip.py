@@ -3,6 +3,7 @@
 import ctypes
 import weakref
 from array import array
+from collections.abc import Iterable
 from ctypes import c_char_p, c_int, c_size_t, c_uint32, c_uint64, c_void_p
 from functools import cache
 from typing import Any, NamedTuple
@@ -22,6 +23,8 @@ _LONGEST_RUN = 4_000_000
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "chip_run": (None, c_uint64),
     "chip_profile": (None, c_void_p),
+    "chip_mark": (None, c_char_p, c_int),
+    "chip_take_passages": (c_size_t, c_char_p, c_size_t),
     "chip_cycles": (c_uint64,),
     "chip_cycles_idle": (c_uint64,),
     "chip_cycles_powered_down": (c_uint64,),
@@ -43,6 +46,14 @@ class PinChange(NamedTuple):
     pin: int
     output: bool
     high: bool
+
+
+class Passage(NamedTuple):
+    """The start of a marked instruction."""
+
+    cycle: int
+    address: int
+    noted: int
 
 
 @cache
@@ -78,7 +89,7 @@ class Chip:
             raise BoardError(f"this libsimavr has no {mcu.name}")
         weakref.finalize(self, self._library.chip_free, self._handle).atexit = False
         self._buffer = ctypes.create_string_buffer(1 << 16)
-        self._profile = array("Q")
+        self._profile, self._marks = array("Q"), b""
         ctypes.memmove(self.call("chip_flash") + address, bootloader, len(bootloader))
         if log_pins:
             self.call("pins_start_log")
@@ -217,6 +228,19 @@ class Chip:
         """The cycles spent at each byte address since `start_profile`."""
         self.call("chip_profile", None)
         return {2 * word: cycles for word, cycles in enumerate(self._profile) if cycles}
+
+    def mark(self, addresses: Iterable[int], noted_address: int = 0) -> None:
+        """Log each run of the instructions at these byte addresses, with that word of RAM."""
+        marks = bytearray(self.board.mcu.flash_size // 2)
+        for address in addresses:
+            marks[address // 2] = 1
+        self._marks = bytes(marks)
+        self.call("chip_mark", self._marks, noted_address)
+
+    def passages(self) -> list[Passage]:
+        """Since the last call."""
+        words = array("Q", self._drain("chip_take_passages"))
+        return list(map(Passage, words[::3], words[1::3], words[2::3]))
 
     def _checked(self, pin: int) -> c_int:
         if not 0 <= pin < self.board.digital_pins:

@@ -62,7 +62,6 @@ class SimulatedEngine:
 
     def run(self, until: int, steps: int | None = None) -> None:
         self._idle_before = self._clock.idle
-        self._hardware.take_typed(until)
         self._is_running = True
         try:
             self.outcome = self.outcome or self.machine.run(until, steps)

@@ -28,7 +28,7 @@ from earl.source.position import Source
 from earl.source.reading import read_source
 from earl.symbols.fault_report import ProgramFault
 from earl.terminal.streams import notify
-from earl.toolchain.needs import attaches_handlers
+from earl_sim.analysis.needs import attaches_handlers
 from earl_sim.spec.boards import Board
 from earl_sim.spec.frames import fault_line_start
 from earl_sim.spec.image import ImageError

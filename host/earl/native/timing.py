@@ -16,7 +16,7 @@ from earl_sim.analysis.graph import Function, Node, Site
 from earl_sim.analysis.program import Analysis
 from earl_sim.spec.image import Image, ImageError
 from earl_sim.spec.machine_code import CLOSED, Outside
-from earl_sim.vm.costs import Cost, NativeCosts
+from earl_sim.vm.costs import Cost, NativeCosts, shared_routines
 
 PATH = Path(__file__).with_name("cycles.json")
 # For a routine that has not been measured yet.
@@ -126,6 +126,8 @@ class _Cases(dict[str, int]):
         self.always = self._mean((each.always.items() for each in copies), _TYPICAL)
 
     def __missing__(self, case: str) -> int:
+        if case in shared_routines():
+            return shared_routines()[case]
         self[case] = round(self._mean((each.in_case(case) for each in self.copies), 0))
         return self[case]
 

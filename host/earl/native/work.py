@@ -68,13 +68,10 @@ class InstructionWork:
         """More work, in one of the cases that the simulator's steps tell apart."""
         if case in ("taken", "last", "skipped"):
             yield from self.otherwise.items()
-        if case.startswith("by ") and self.shifted:
-            yield "~shift", int(case.removeprefix("by ")) % (8 * self.shifted) * (self.shifted + 3)
+        if case in ("byte", "bit") and self.shifted:
+            yield "~shift", (8 if case == "byte" else 1) * (self.shifted + 3)
         for routine in self.routines:
-            count, _, unit = case.partition(" ")
-            if unit in ("digits", "deep"):
-                yield f"{routine}, {unit}", int(count)
-            elif case in ("float", "mixed", "pointer", "long"):
+            if case in ("float", "mixed", "pointer", "long", "digits", "level"):
                 yield f"{routine}, {case}", 1
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from earl.source.position import Position
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.flash import Flash
-from earl.toolchain.needs import needs_of_image
 from earl.toolchain.refusals import byte_code_sizes, verb_name
+from earl_sim.analysis.needs import needs_of_image
 from earl_sim.spec.image import Image
 from earl_sim.spec.modules import MODULES, QUICK, USUAL
 

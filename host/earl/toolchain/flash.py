@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.firmware import Firmware, GlueObject, build_firmware
-from earl.toolchain.needs import needs_of_image
 from earl.toolchain.refusals import too_little_flash, too_little_ram, too_many_modules, verb_name
 from earl.toolchain.stamp import ERASED, Kind, with_signpost
+from earl_sim.analysis.needs import needs_of_image
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import Image
 from earl_sim.spec.machine_code import CLOSED, Outside

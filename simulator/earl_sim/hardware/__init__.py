@@ -1,6 +1,6 @@
 """The chip around the machine. Each hardware native bears its name here or in a part."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from earl_sim.circuit import Circuit
 from earl_sim.hardware.buses import Buses
@@ -8,8 +8,9 @@ from earl_sim.hardware.converter import Converter
 from earl_sim.hardware.eeprom import Eeprom
 from earl_sim.hardware.glue import Glue
 from earl_sim.hardware.handlers import Handlers
+from earl_sim.hardware.interrupts import PinChanges
 from earl_sim.hardware.last_fault import LastFault
-from earl_sim.hardware.part import Part
+from earl_sim.hardware.part import Meter, Part
 from earl_sim.hardware.pin_events import PinEvents
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.pulses import Pulses
@@ -22,7 +23,7 @@ from earl_sim.hardware.timers import Timers
 from earl_sim.hardware.uarts import Uarts
 from earl_sim.hardware.watchdog import Watchdog
 from earl_sim.spec.boards import Board
-from earl_sim.spec.clock import NEVER, Clock
+from earl_sim.spec.clock import Clock
 
 
 class Hardware:
@@ -30,9 +31,10 @@ class Hardware:
         self.board = board
         self.circuit = circuit = circuit or Circuit(board)
         self.clock = clock = Clock()
-        self.serial = SerialLine(clock, board)
+        self.meter = meter = Meter(clock)
+        self.serial = SerialLine(clock, circuit)
 
-        time = Timekeeping(clock, board, circuit.first_millis)
+        self._time = time = Timekeeping(clock, board, circuit.first_millis)
         self.millis, self.micros, self.delay_micros = time.millis, time.micros, time.delay_micros
 
         pins = Pins(clock, circuit)
@@ -47,7 +49,9 @@ class Hardware:
 
         self.pulses = pulses = Pulses(pins)
         self.pulse_in, self.send_pixels = pulses.pulse_in, pulses.send_pixels
-        self.pin_events, self.handlers = PinEvents(pins, time), Handlers(pins, timers)
+        self.pin_changes = changes = PinChanges(meter, circuit)
+        self.pin_events = PinEvents(pins, time, changes)
+        self.handlers = Handlers(pins, timers, changes)
 
         self.buses = buses = Buses(clock, circuit)
         self.i2c_step = buses.i2c_step
@@ -61,8 +65,15 @@ class Hardware:
         self._parts: list[Part] = [self.handlers, self.pin_events]
         self._parts += [self.serial, Uarts(clock, circuit), time, timers, pulses, buses, pins]
         self._parts += [self.last_fault, self.watchdog_timer, TimeSlots(pins)]
-        sleep = Sleep(clock, circuit, self.watchdog_timer, self._watched_pins)
-        self._parts += [converter, Registers(pins), sleep, Glue()]
+        self.sleep = Sleep(clock, circuit, self.watchdog_timer, self._watched_pins)
+        self._parts += [converter, Registers(pins), self.sleep, Glue(), eeprom]
+        for part in self._parts:
+            part.meter = meter
+
+    def charge_interrupts(self, cycles: Mapping[str, int]) -> None:
+        """From now on, each kind takes this long."""
+        self.meter.interrupts = cycles
+        self._time.start_ticking()
 
     def native(self, name: str) -> Callable[..., int | tuple[int, ...] | None]:
         owner = next(each for each in (self, *self._parts) if hasattr(each, name))
@@ -70,7 +81,7 @@ class Hardware:
         return method
 
     def release(self) -> None:
-        self.circuit.advance(self.clock.cycles)
+        self.circuit.advance(self.clock.settle())
         for part in self._parts:
             part.release()
 
@@ -81,10 +92,3 @@ class Hardware:
 
     def _watched_pins(self) -> set[int]:
         return {pin for part in self._parts for pin in getattr(part, "watched_pins", ())}
-
-    def take_typed(self, until: int = NEVER) -> None:
-        """Put the circuit's serial input up to this cycle on the line, at the line's rate."""
-        typed = self.circuit.typed
-        while typed and typed[0][0] <= until:
-            cycle, data = typed.popleft()
-            self.serial.type_in(data, cycle)

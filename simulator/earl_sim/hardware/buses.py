@@ -26,6 +26,12 @@ class Tasks(Protocol):
     def another_holds_bus(self) -> bool: ...
 
 
+def _kind_of(step: int, is_reading: bool) -> str:
+    if step & (I2c.START | I2c.STOP):
+        return "stop" if step & I2c.STOP else "start"
+    return ("read" if is_reading else "write") + " ahead" * bool(step & I2c.AHEAD)
+
+
 class Buses(Part):
     # The scheduler sets it.
     tasks: Tasks
@@ -59,7 +65,10 @@ class Buses(Part):
         elif self.tasks.another_holds_bus():
             return self._keep_out(byte, step)
         ahead, self._ahead = self._ahead, None
-        clock.cycles = max(clock.cycles, self._ends_at)
+        self.charge(_kind_of(step, bus.is_reading))
+        if self._ends_at > clock.cycles:
+            clock.wait_until(self._ends_at)
+            self.charge("held up")
         self._circuit.advance(clock.cycles)
         bus.bit = self._bit
         if step & I2c.IN_TURN and bus.device_sends:
@@ -70,7 +79,7 @@ class Buses(Part):
             self._circuit.advance(clock.cycles)
             return self._give_up(step)
         if step & (I2c.START | I2c.STOP):
-            clock.cycles += bus.bit
+            clock.wait_until(clock.cycles + bus.bit)
             return byte | (self._stop() if step & I2c.STOP else self._start(step))
         return self._move(operand, step, ahead)
 
@@ -103,7 +112,7 @@ class Buses(Part):
             if step & I2c.AHEAD and not reading:
                 self._ahead = result
                 return result | _FLAG
-            self._clock.cycles = self._ends_at
+            self._clock.wait_until(self._ends_at)
         if step & I2c.AHEAD and result & _FLAG:
             self._circuit.advance(self._clock.cycles)
             self._ahead = self._begin_byte(0, operand & 0xFFFF > 2)
@@ -131,5 +140,5 @@ class Buses(Part):
     def spi_transfer(self, byte: int) -> int:
         bus = self._circuit.spi
         self.spi_setup(bus.setting | ENABLED)
-        self._clock.cycles += 8 * bus.bit
+        self._clock.wait_until(self._clock.cycles + 8 * bus.bit)
         return bus.exchange(byte & 0xFF)

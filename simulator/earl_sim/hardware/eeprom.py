@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
+from earl_sim.hardware.part import Part
 from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import Clock
 from earl_sim.spec.faults import Fault, FaultCode
@@ -10,7 +11,7 @@ from earl_sim.spec.faults import Fault, FaultCode
 _WRITE_MICROS = 3400
 
 
-class Eeprom:
+class Eeprom(Part):
     def __init__(self, clock: Clock, board: Board, contents: bytearray) -> None:
         self.data = bytearray(contents)
         self._clock = clock
@@ -22,11 +23,14 @@ class Eeprom:
     def read(self, address: int) -> int:
         if not 0 <= address < len(self.data):
             raise Fault(FaultCode.OUT_OF_RANGE, address)
-        self._clock.idle_until(self._ready_at)
+        if self._ready_at > self._clock.cycles:
+            self._clock.idle_until(self._ready_at)
+            self.charge("held up")
         return self.data[address]
 
     def write(self, address: int, byte: int) -> None:
         if self.read(address) != byte & 0xFF:
+            self.charge("writes")
             self._recent.append((self._clock.cycles, address, self.data[address]))
             self.data[address] = byte & 0xFF
             self._ready_at = self._clock.cycles + self._write_cycles

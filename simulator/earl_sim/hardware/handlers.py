@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from earl_sim.circuit.agenda import Process
+from earl_sim.hardware.interrupts import PinChanges
 from earl_sim.hardware.part import Part
 from earl_sim.hardware.pin_events import is_edge_for, require_interrupt
 from earl_sim.hardware.pins import Pins
@@ -13,15 +14,13 @@ from earl_sim.spec.interrupts import CHANGE, HANDLER_PINS, RISING, TIMER_MICROS
 
 # Stands among the pins.
 _TIMER = -1
-# From an edge to its handler's first instruction, and from the last one back to the program.
-_CYCLES_IN, _CYCLES_OUT = 90, 150
 _TIMER_DIVISORS = (8, 64, 256, 1024)
 
 
 class Handlers(Part):
-    def __init__(self, pins: Pins, timers: Timers) -> None:
+    def __init__(self, pins: Pins, timers: Timers, changes: PinChanges) -> None:
         self._pins, self._circuit, self._clock = pins, pins.circuit, pins.clock
-        self._timers = timers
+        self._timers, self._changes = timers, changes
         # Runs the verb at an address to its end. None while the machine stands still.
         self.run: Callable[[int], None] | None = None
         self._verbs: dict[int, int] = {}
@@ -54,12 +53,14 @@ class Handlers(Part):
             raise Fault(FaultCode.OUT_OF_RANGE, pin)
         self._verbs[pin], self._watchers[pin] = verb, partial(self._note_edge, pin, mode)
         self._circuit.wires[pin].watchers.append(self._watchers[pin])
+        self._count_pins()
 
     def detach_handler(self, pin: int) -> None:
         self._pins.reach(pin)
         if pin in self._watchers:
             self._circuit.wires[pin].watchers.remove(self._watchers.pop(pin))
             self._forget(pin)
+            self._count_pins()
 
     def attach_to_timer(self, verb: int, micros: int) -> None:
         if micros not in TIMER_MICROS:
@@ -94,13 +95,24 @@ class Handlers(Part):
         """Put the next handler that waits on the circuit's agenda, to have its own moment."""
         if self._waiting and not (self._is_held or self._is_running or self._is_booked):
             self._is_booked = True
-            self._circuit.at(max(self._circuit.now, self._free_at) + _CYCLES_IN, self._serve)
+            way_in = self._ways(next(iter(self._waiting)))[0]
+            self._circuit.at(max(self._circuit.now, self._free_at) + way_in, self._serve)
+
+    def _count_pins(self) -> None:
+        cycles = self.meter.interrupts["pin with a handler"] * len(self._watchers)
+        self._changes.use(self, cycles if self._watchers else None)
+
+    def _ways(self, source: int) -> tuple[int, int]:
+        """The cycles to a handler's first instruction, and those in all but its own."""
+        kind, cycles = "timer" if source == _TIMER else "pin", self.meter.interrupts
+        return cycles[f"to {kind} handler"], cycles[f"{kind} handler"]
 
     def _forget(self, source: int) -> None:
         del self._verbs[source]
         self._waiting.pop(source, None)
 
     def _note_edge(self, pin: int, mode: int, level: int) -> None:
+        self._changes.note_edge(self.meter.interrupts["handler's edge"])
         if is_edge_for(mode, level):
             self._waiting[pin] = None
             self.book()
@@ -119,11 +131,16 @@ class Handlers(Part):
         circuit, clock, source = self._circuit, self._clock, next(iter(self._waiting))
         del self._waiting[source]
         interrupted, goal, start = clock.cycles, circuit.goal, circuit.now
-        clock.cycles, self._is_running = start, True
+        was_masked, waited_until = clock.is_masked, clock.waited_until
+        way_in, around = self._ways(source)
+        clock.cycles, clock.is_masked, self._is_running = start, True, True
         try:
             self.run(self._verbs[source])
         finally:
-            self._is_running, self._free_at = False, clock.cycles + _CYCLES_OUT
-            clock.cycles = max(interrupted + _CYCLES_IN, start) + self._free_at - start
+            taken = clock.cycles - start + around
+            self._is_running, self._free_at = False, max(start - way_in + taken, clock.cycles)
+            is_in_wait = start <= waited_until
+            clock.cycles = max(interrupted + taken * (not is_in_wait), self._free_at)
+            clock.is_masked, clock.waited_until = was_masked, waited_until
             circuit.goal = max(goal, circuit.now)
         self.book()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
+from earl_sim.hardware.interrupts import PinChanges
 from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.hardware.timekeeping import Timekeeping
@@ -44,7 +45,8 @@ class _Edge(NamedTuple):
 
 
 class PinEvents(Part):
-    def __init__(self, pins: Pins, time: Timekeeping) -> None:
+    def __init__(self, pins: Pins, time: Timekeeping, changes: PinChanges) -> None:
+        self._changes = changes
         self._pins, self._circuit, self._time = pins, pins.circuit, time
         self._watches: dict[int, tuple[_Watch, partial[None]]] = {}
         self._has_watched = False
@@ -75,10 +77,13 @@ class PinEvents(Part):
             watch = _Watch(pin, wires[pin].level)
             self._watches[slot] = watch, partial(self._note, watch)
             wires[pin].watchers.append(self._watches[slot][1])
+        cycles = self.meter.interrupts["watched pin"] * len(self._watches)
+        self._changes.use(self, cycles if self._watches else None)
 
     def edge_count(self, slot: int) -> int:
         self._circuit.advance(self._pins.clock.cycles)
         if slot & 0xFF == _SLOTS:
+            self.charge("no slot")
             return 0 if self._has_watched else _MOST_GIVEN + 1
         if slot % _SLOTS not in self._watches:
             return 0
@@ -100,18 +105,22 @@ class PinEvents(Part):
     def next_edge(self) -> int:
         self._circuit.advance(self._pins.clock.cycles)
         slots = {watch: slot for slot, (watch, _) in sorted(self._watches.items())}
+        self.charge("log", bool(self._capacity))
         if self._is_taken:
+            self.charge("done with one")
             self._log.popleft()
         while self._log and self._log[0].watch not in slots:
             self._log.popleft()
         self._is_taken, self._in_hand = bool(self._log), self._log[0] if self._log else None
         if self._in_hand:
             self._recalled = set(range(len(self._circuit.wires)))
+            self.charge("recorded")
             return slots[self._in_hand.watch]
         for watch, slot in slots.items():
             if watch.logged_mode and watch.edges > 1:
                 watch.edges -= 2
                 return _SLOTS + slot
+        self.charge("logged pin", sum(bool(watch.logged_mode) for watch in slots))
         return -1
 
     def leave_edge(self) -> None:
@@ -119,6 +128,7 @@ class PinEvents(Part):
 
     def edge_pin_read(self, pin: int) -> int:
         level = self._pins.read(pin)
+        self.charge("at an edge", bool(self._in_hand))
         if self._in_hand and pin in self._recalled and not self._circuit.wires[pin].output:
             return self._in_hand.levels[pin]
         return level
@@ -132,13 +142,17 @@ class PinEvents(Part):
     def follow_pins(self) -> None:
         self._circuit.advance(self._pins.clock.cycles)
         if edge := self._in_hand:
+            self.charge("at an edge")
             wires = self._circuit.wires
             self._recalled = {pin for pin in self._recalled if wires[pin].level != edge.levels[pin]}
 
     def _age(self, unit: int) -> int:
+        self.charge("at an edge", bool(self._in_hand))
         return self._pins.clock.cycles // unit - self._in_hand.cycle // unit if self._in_hand else 0
 
     def _note(self, watch: _Watch, level: int) -> None:
+        cycles = self.meter.interrupts
+        self._changes.note_edge(cycles["edge, with a log"] * bool(self._capacity))
         if not watch.logged_mode:
             watch.edges = watch.edges + 1 if watch.edges <= _FULL_COUNT else _FULL_COUNT
             return
@@ -148,5 +162,6 @@ class PinEvents(Part):
         if len(self._log) < self._capacity:
             levels = [wire.level for wire in self._circuit.wires]
             self._log.append(_Edge(watch, self._circuit.now, levels))
+            self._changes.note_edge(cycles["recording"])
         elif watch.edges < _FULL_COUNT:
             watch.edges += 2

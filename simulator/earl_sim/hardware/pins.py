@@ -30,7 +30,8 @@ class Pins(Part):
 
     def release(self) -> None:
         for pin in range(FIRST_FREE_PIN, len(self.circuit.wires)):
-            self.set_mode(pin, INPUT)
+            self.circuit.set_port(pin, False, self.circuit.wires[pin].latch)
+            self.set_latch(pin, 0)
             self.end_pwm(pin)
 
     def set_mode(self, pin: int, mode: int) -> None:
@@ -39,22 +40,29 @@ class Pins(Part):
             raise Fault(FaultCode.OUT_OF_RANGE, mode)
         self.circuit.set_port(pin, mode == OUTPUT, self.circuit.wires[pin].latch)
         if mode != OUTPUT:
+            self.charge("input")
             self.set_latch(pin, int(mode == INPUT_PULLUP))
 
     def write(self, pin: int, level: int) -> None:
         self.reach(pin)
         self.set_latch(pin, 1 if level else 0)
-        self.end_pwm(pin)
+        if pin in self.pwm:
+            self.end_pwm(pin)
+            self.charge("ends PWM")
 
     def read(self, pin: int) -> int:
         self.reach(pin)
-        self.end_pwm(pin)
+        if pin in self.pwm:
+            self.end_pwm(pin)
+            self.charge("ends PWM")
         return self.circuit.wires[pin].level
 
     def take_over(self, pin: int) -> None:
         """Make it a plain output."""
         self.set_mode(pin, OUTPUT)
         self.end_pwm(pin)
+        if pin in self.circuit.board.pwm_pins:
+            self.charge("timer's pin")
 
     def end_pwm(self, pin: int) -> None:
         if pin in self.pwm:

@@ -5,10 +5,9 @@ from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.spec.faults import Fault, FaultCode
 
-# In cycles: how long a NeoPixel's 0 and 1 stay high, a whole bit, and the pause before each byte.
+# In cycles: how long a NeoPixel's 0 and 1 stay high, and a whole bit.
 _PIXEL_HIGH = (6, 13)
 _PIXEL_BIT = 20
-_PIXEL_PAUSE = 26
 
 
 class Pulses(Part):
@@ -24,10 +23,12 @@ class Pulses(Part):
             while wire.level != wanted:
                 if circuit.next_due > min(deadline, self._clock.cut_at):
                     self._clock.block_until(deadline)
+                    self.charge("times out")
                     return 0
                 circuit.advance(circuit.next_due)
             moments.append(circuit.now)
         self._clock.idle_until(circuit.now)
+        self.charge("held up")
         return (moments[2] - moments[1]) // circuit.board.cycles_per_microsecond
 
     def send_pixels(self, data: bytes, count: int, pin: int, brightness: int) -> None:
@@ -37,7 +38,7 @@ class Pulses(Part):
         if count > len(data):
             raise Fault(FaultCode.BAD_POINTER)
         for byte in data[:count]:
-            clock.cycles += _PIXEL_PAUSE
+            self.charge("byte")
             if circuit.is_watched(pin):
                 circuit.start(self._draw_byte(pin, byte * scale >> 8), clock.cycles)
             clock.cycles += 8 * _PIXEL_BIT

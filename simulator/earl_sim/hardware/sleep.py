@@ -18,37 +18,44 @@ class Sleep(Part):
     ) -> None:
         self._clock, self._circuit, self._watchdog = clock, circuit, watchdog
         self._watched_pins = watched_pins
-        # These last from one nap to the next of the same sleep.
         self._pins: Collection[int] = ()
-        self._counted_to: int | None = None
+        self._end = self._counted_to = 0
         self._has_changed = False
+        # The horizon has cut a sleep short, and `sleep_on` must come before the next instruction.
+        self.is_asleep = False
 
     def release(self) -> None:
         for pin in self._pins:
             self._circuit.wires[pin].watchers.remove(self._note_change)
-        self._pins, self._counted_to, self._has_changed = (), None, False
+        self._pins, self.is_asleep, self._has_changed = (), False, False
 
     def nap(self, milliseconds: int) -> int:
         clock, circuit = self._clock, self._circuit
-        if milliseconds <= 0:
-            self.release()
-            return 1
-        if self._counted_to is None:
+        if milliseconds > 0:
             circuit.advance(clock.cycles)
-            self._pins, self._counted_to = self._watched_pins(), clock.cycles
+            self._pins, self.is_asleep = self._watched_pins(), True
             for pin in self._pins:
                 circuit.wires[pin].watchers.append(self._note_change)
-        end = clock.cycles + milliseconds * circuit.board.cycles_per_millisecond
-        until = min(end, clock.horizon())
+            self._end = clock.cycles + milliseconds * circuit.board.cycles_per_millisecond
+            self._counted_to = clock.cycles
+            self.sleep_on()
+        return 1
+
+    def sleep_on(self) -> None:
+        clock, circuit = self._clock, self._circuit
+        until = min(self._end, clock.horizon())
         while self._pins and not self._has_changed and circuit.next_due <= until:
-            circuit.advance(circuit.next_due)
-        clock.idle_until(circuit.now if self._has_changed else until)
+            clock.idle_until(circuit.next_due)
+            circuit.advance(clock.cycles)
+        if self._has_changed:
+            # This is the interrupt that ends the wait, so the wait does not hide it.
+            clock.cycles += self.meter.interrupts["pin change"]
+        else:
+            clock.idle_until(until)
         self._watchdog.postpone(clock.cycles - self._counted_to)
         self._counted_to = clock.cycles
-        is_over = self._has_changed or until == end
-        if is_over:
+        if self._has_changed or clock.cycles >= self._end:
             self.release()
-        return int(is_over)
 
     def _note_change(self, level: int) -> None:
         self._has_changed = True

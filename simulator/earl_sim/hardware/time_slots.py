@@ -5,9 +5,6 @@ from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.spec.faults import Fault, FaultCode
 
-# In cycles: checking the arguments and finding the pin.
-_PREPARING = 200
-
 # For each of a slot's two times, as in firmware/modules/time_slots.cpp.
 LONGEST_MICROS = 70
 
@@ -17,7 +14,6 @@ class TimeSlots(Part):
         self._pins, self._circuit, self._clock = pins, pins.circuit, pins.clock
 
     def time_slot(self, pin: int, low: int, wait: int) -> int:
-        self._clock.cycles += _PREPARING
         self._pins.reach(pin)
         for micros, least in ((low, 1), (wait, 0)):
             if not least <= micros <= LONGEST_MICROS:

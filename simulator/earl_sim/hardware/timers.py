@@ -1,8 +1,10 @@
 """PWM, tones and servos, and the timers that they compete for."""
 
 from earl_sim.circuit.agenda import Process
+from earl_sim.hardware.interrupts import Recurring
 from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import OUTPUT, Pins
+from earl_sim.spec.clock import NEVER
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.native_settings import TONE_HZ, TONE_SHIFTS
 
@@ -30,9 +32,11 @@ class Timers(Part):
         self._servo_widths = [0] * _SERVO_SLOTS
         self._servo_frames: Process | None = None
         self._servo_ranges: dict[int, tuple[int, int]] = {}
+        self._toggles, self._slots = Recurring(pins.clock), Recurring(pins.clock)
 
     def release(self) -> None:
         self._end_tone()
+        self._toggles.stop()
         self.end_servos()
         self._servo_widths = [0] * _SERVO_SLOTS
 
@@ -44,6 +48,7 @@ class Timers(Part):
         pins.set_mode(pin, OUTPUT)
         if not 0 < duty < _FULL_DUTY or pin not in self._circuit.board.pwm_pins:
             pins.write(pin, duty > _FULL_DUTY // 2)
+            self.charge("no wave")
             return
         if (self._tone and pin in self._wiring.tone_timer_pins) or (
             (self._servo_frames or self.is_ticking) and pin in self._wiring.servo_timer_pins
@@ -53,6 +58,7 @@ class Timers(Part):
         if pin not in pins.pwm:
             self._circuit.set_override(pin, 0)
             pins.pwm[pin] = self._circuit.start(self._modulate(pin))
+            self.charge("starts")
 
     def tone(self, pin: int, clock: int, ticks: int) -> None:
         self._pins.take_over(pin)
@@ -60,7 +66,9 @@ class Timers(Part):
         if not clock:
             if self._tone and self._tone[0] == pin:
                 self._end_tone()
+                self._toggles.stop()
             self._pins.write(pin, 0)
+            self.charge("silence")
             return
         if self._tone and self._tone[0] != pin:
             raise Fault(FaultCode.TIMER_CLASH, pin)
@@ -69,6 +77,7 @@ class Timers(Part):
         fastest_ticks = (ticks - 1) % 256 + 1 << TONE_SHIFTS[clock - 1]
         self._half_period = fastest_ticks * self._circuit.board.clock_hz // TONE_HZ
         self._tone = self._tone or (pin, self._circuit.start(self._toggle(pin)))
+        self._charge_toggles(pin)
 
     def end_tone_in(self, pin: int, milliseconds: int) -> None:
         circuit = self._circuit
@@ -77,7 +86,9 @@ class Timers(Part):
             period = 2 * self._half_period
             periods = max(1, milliseconds * circuit.board.cycles_per_millisecond // period)
             self._cancel_tone_ending()
-            self._tone_ending = circuit.start(self._time_out(pin), circuit.now + periods * period)
+            end = circuit.now + periods * period
+            self._tone_ending = circuit.start(self._time_out(pin), end)
+            self._charge_toggles(pin, end)
 
     def servo_range(self, pin: int, shortest: int, longest: int) -> int:
         self._pins.reach(pin)
@@ -94,12 +105,24 @@ class Timers(Part):
         micros = self._within_range(pin, widths & 0xFFFF, widths >> 16)
         self._servo_widths[slot] = micros * self._circuit.board.cycles_per_microsecond
         self._servo_frames = self._servo_frames or self._circuit.start(self._pulse_servos())
+        cycles, pulses = self.meter.interrupts, sum(map(bool, self._servo_widths))
+        self._slots.start(
+            _SERVO_SLOT_MICROS * self._circuit.board.cycles_per_microsecond,
+            cycles["servo slot"] + cycles["servo pulse"] * pulses // _SERVO_SLOTS,
+        )
 
     def end_servos(self) -> None:
         self._circuit.advance(self._pins.clock.cycles)
         if self._servo_frames:
             self._servo_frames.close()
             self._servo_frames = None
+            self._slots.stop()
+
+    def _charge_toggles(self, pin: int, end: int = NEVER) -> None:
+        """The timer moves its own pins with no interrupt."""
+        cycles = self.meter.interrupts
+        toggle = cycles["tone"] * (pin not in self._wiring.tone_timer_pins)
+        self._toggles.start(self._half_period, toggle + cycles["timed tone"] * (end < NEVER), end)
 
     def _end_tone(self) -> None:
         self._cancel_tone_ending()

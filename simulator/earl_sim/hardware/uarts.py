@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from earl_sim.circuit import Circuit
 from earl_sim.circuit.uart import uarts_on
+from earl_sim.hardware.interrupts import Listed
 from earl_sim.hardware.part import Part
 from earl_sim.spec.clock import Clock
 from earl_sim.spec.faults import Fault, FaultCode
@@ -30,6 +31,7 @@ class Uarts(Part):
     def __init__(self, clock: Clock, circuit: Circuit) -> None:
         self._clock, self._circuit = clock, circuit
         self._ports: dict[int, _Port] = {}
+        self._bytes = Listed(clock)
 
     def release(self) -> None:
         self._ports.clear()
@@ -59,15 +61,19 @@ class Uarts(Part):
                 end.receive(bytes([byte & 0xFF]))
 
         self._circuit.at(port.sent_by, deliver)
-        clock.cycles = max(clock.cycles, port.sent_by - (_RING_SIZE + _IN_UART) * port.byte_cycles)
+        self._bytes.add(
+            port.sent_by - _IN_UART * port.byte_cycles, self.meter.interrupts["port out"]
+        )
+        clock.wait_until(port.sent_by - (_RING_SIZE + _IN_UART) * port.byte_cycles)
 
     def uart_step(self, number: int, step: int) -> int:
         port = self._begun(number)
         if step == _FLUSH:
-            self._clock.cycles = max(self._clock.cycles, port.sent_by)
+            self._clock.wait_until(port.sent_by)
         self._take_input(number, port)
         if step not in (_READ, _PEEK):
             return len(port.input)
+        self.charge("byte" if port.input else "no byte")
         if not port.input:
             return -1
         return port.input.popleft() if step == _READ else port.input[0]
@@ -88,6 +94,7 @@ class Uarts(Part):
                 if port.line_free > port.begun_at:
                     end.check_rate(port.byte_cycles)
                     port.on_the_way.append((port.line_free, byte))
+                    self._bytes.add(port.line_free, self.meter.interrupts["port in"])
         while port.on_the_way and port.on_the_way[0][0] <= self._clock.cycles:
             byte = port.on_the_way.popleft()[1]
             if len(port.input) < _RING_SIZE:

@@ -1,5 +1,6 @@
 """The watchdog's time, as in firmware/modules/watchdog.cpp. The machine raises its fault."""
 
+from earl_sim.hardware.interrupts import TICK_CYCLES, Recurring
 from earl_sim.hardware.part import Part
 from earl_sim.spec.boards import Board
 from earl_sim.spec.clock import NEVER, Clock
@@ -15,6 +16,7 @@ class Watchdog(Part):
         self.due = NEVER
         # Not at build time, where it is only being set for the board.
         self.counts = True
+        self._ticks = Recurring(clock)
 
     def watchdog(self, milliseconds: int) -> None:
         if milliseconds < 0:
@@ -22,6 +24,11 @@ class Watchdog(Part):
         self.period = milliseconds
         self._clock.cut_by = Fault(FaultCode.WATCHDOG, milliseconds)
         self.feed_watchdog()
+        if milliseconds:
+            self._ticks.start(TICK_CYCLES, self.meter.interrupts["watchdog"])
+            self.charge("starts")
+        else:
+            self._ticks.stop()
         raise Reschedule
 
     def feed_watchdog(self) -> None:
@@ -35,6 +42,7 @@ class Watchdog(Part):
     def release(self) -> None:
         self.period = 0
         self._set(NEVER)
+        self._ticks.stop()
 
     def _set(self, due: int) -> None:
         self.due = due

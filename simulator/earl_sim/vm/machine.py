@@ -10,7 +10,7 @@ from earl_sim.spec.encoding import decode
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import Image
 from earl_sim.spec.outcome import Faulted, Outcome, Reschedule, Restart, Stop
-from earl_sim.vm.costs import Cost, NativeCosts, case_costs, form_cost
+from earl_sim.vm.costs import Cost, NativeCosts, costs_for
 from earl_sim.vm.interrupting import HandlerFault, run_handler
 from earl_sim.vm.memory import Memory
 from earl_sim.vm.recovery import Recovery
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 # About 10 ms of the PC's time: callers get to stream output and to keep pace that often.
 SLICE_STEPS = 20_000
-_CYCLES_TO_START, _CYCLES_TO_CHECK_A_BYTE, _CYCLES_TO_CATCH = 22_000, 110, 500
 _HARDWARE_PACKAGES = ("earl_sim.hardware", "earl_sim.circuit", "earl_sim.devices")
 
 
@@ -50,7 +49,7 @@ class _Steps(dict[int, tuple[Step, int]]):
     def __missing__(self, address: int) -> tuple[Step, int]:
         machine = self._machine
         form, operands = decode(machine.memory.code, address, machine.image.board.wide)
-        cycles, cases = self._costs.get(address) or (form_cost(form), case_costs(form.op.name))
+        cycles, cases = self._costs.get(address) or machine.costs.of(form)
         following = address + form.size
         site = Site(machine.memory, machine.tasks, machine.hardware, address, following, cases)
         step = make_step(site, form.op.name, operands)
@@ -73,6 +72,8 @@ class Machine:
         """Without `native`, native verbs take as long as their byte code."""
         self.image, self.native = image, native
         self.hardware = hardware or Hardware(image.board)
+        self.costs = costs_for(image)
+        self.hardware.charge_interrupts(self.costs.interrupts)
         self.memory = Memory(image)
         self.tasks = Scheduler(self.hardware, image.entry, image.stack_room)
         compiled, entries, inputs = native or NativeCosts({}, {}, {})
@@ -98,14 +99,19 @@ class Machine:
         """
         until = self.tasks.horizon = min(until, self.recovery.alarm)
         steps, self.stopped_by = SLICE_STEPS if steps is None else steps, None
+        clock = self.hardware.clock
+        # Input may have been typed since, or an edge planned.
+        clock.due = 0
         try:
             is_plain = self.native_steps is None and self.profile is None
             run_steps = self._run_steps if is_plain else self._run_watching
             if self.hardware.handlers.are_attached or any(self.stops):
                 self._run_interrupted(run_steps, until, steps)
             else:
+                last = self.steps_run + steps
                 self.tasks.go_on_waiting()
-                run_steps(until, steps)
+                while clock.settle() < until and self.steps_run < last:
+                    run_steps(clock.stop_for(until), last - self.steps_run)
             if self.tasks.room() < 0:
                 # Linked code has guards, so only unlinked or damaged code gets this far.
                 raise Fault(FaultCode.STACK_OVERFLOW)
@@ -114,6 +120,7 @@ class Machine:
                 raise Fault(FaultCode.WATCHDOG, self.hardware.watchdog_timer.period)
         except Reschedule:
             self.address += decode(self.memory.code, self.address, self.image.board.wide)[0].size
+            clock.settle()
         except Restart:
             self.restart()
         except Stop as stop:
@@ -140,7 +147,8 @@ class Machine:
         self.hardware.release()
         self.hardware.serial.drain()
         checked = 0 if self.image.is_native else len(self.image.data)
-        self.hardware.clock.cycles += _CYCLES_TO_START + _CYCLES_TO_CHECK_A_BYTE * checked
+        events = self.costs.events
+        self.hardware.clock.cycles += events["start"] + events["checked byte"] * checked
         self.hardware.reset()
         self.memory.clear()
         self.tasks.start_afresh()
@@ -163,8 +171,10 @@ class Machine:
         try:
             handlers.book()
             for _ in range(SLICE_STEPS):
-                if handlers.are_attached and circuit.next_due <= clock.cycles:
+                while circuit.next_due <= clock.settle() and handlers.are_attached:
                     circuit.advance(clock.cycles)
+                    if clock.cycles >= until:
+                        break
                 if watched and watched != stops.watched_values(self.memory):
                     self.stopped_by = StopReason.WATCH
                 if self.stopped_by or clock.cycles >= until or self.steps_run >= last:
@@ -227,6 +237,7 @@ class Machine:
         report = Faulted(fault.code, self.address, fault.detail, fault.text, returns)
         if (address := self.recovery.go_on_after(fault, report)) is None:
             return report
-        self.hardware.clock.cycles += _CYCLES_TO_CATCH
+        events = self.costs.events
+        self.hardware.clock.cycles += events["fault"] + events[fault.code.name.lower()]
         self.address = address
         return None

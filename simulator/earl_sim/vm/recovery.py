@@ -34,7 +34,7 @@ class Recovery:
             if self._suspicion[0] != due:
                 self._suspicion = (due, tasks.switches)
                 return None
-            if self._suspicion[1] != tasks.switches:
+            if self._suspicion[1] != tasks.switches or tasks.is_waiting:
                 return tasks.switch_to_main(address)
         return address
 

@@ -11,6 +11,9 @@ from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.outcome import Ended, Stop
 
+# With no more milliseconds than this to go, a `delay` keeps the chip from sleeping.
+_SHORT_DELAY = 2
+
 
 class Try(NamedTuple):
     """Where a fault goes, and how the stacks stood."""
@@ -48,7 +51,12 @@ class Task:
     parked: Stacks = field(default_factory=Stacks)
     # When the `delay` that it is in will be over.
     deadline: int | None = None
+    # Those of the `delay` that it has not yet counted off.
+    millis_left: int = 0
     wants_key: bool = False
+    # How long its turn takes while it waits, and counting off a millisecond.
+    poll_cycles: int = 0
+    counting_cycles: int = 0
     # While it is in a native verb: how many calls were open as that began.
     native_from: int | None = None
     # It runs code from outside a definition, whose fault leaves the pins alone.
@@ -61,6 +69,21 @@ class Task:
         twin.parked.load(self.parked)
         return twin
 
+    @property
+    def is_in_short_delay(self) -> bool:
+        return self.deadline is not None and self.millis_left <= _SHORT_DELAY
+
+    def millis_ended(self, now: int, millisecond: int) -> int:
+        """How many of its `delay` have ended since it last counted."""
+        if self.deadline is None:
+            return 0
+        return max(self.millis_left + min((now - self.deadline) // millisecond, 0), 0)
+
+    def count_off(self, now: int, millisecond: int) -> int:
+        counted = self.millis_ended(now, millisecond)
+        self.millis_left -= counted
+        return counted
+
 
 class Scheduler:
     def __init__(self, hardware: Hardware, entry: int, capacity: int) -> None:
@@ -69,9 +92,12 @@ class Scheduler:
         # Waiting never takes the clock past this, so that a run can be cut into slices.
         self.horizon = NEVER
         hardware.clock.horizon = lambda: self.horizon
-        # The horizon has cut a wait short.
-        self.is_waiting = False
+        self._is_resting = False
+        # When the first of the waiting tasks can go on, and when the wait for that ends.
+        self._rest = (0, 0)
         self.switches = 0
+        # The regions from the last task to the current one.
+        self.passed = 0
         self._hardware = hardware
         hardware.buses.tasks = self
         self._regions: list[Task | None] = [self.current]
@@ -116,6 +142,15 @@ class Scheduler:
     @property
     def has_room_for_others(self) -> bool:
         return len(self._regions) > 1
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the horizon has cut a wait short."""
+        return self._is_resting or self._hardware.sleep.is_asleep
+
+    @property
+    def has_short_delay(self) -> bool:
+        return any(task.is_in_short_delay for task in self._regions if task)
 
     def hold_bus(self, holds: bool) -> None:
         self.current.holds_bus = holds
@@ -175,7 +210,8 @@ class Scheduler:
         self.fault_verb, self.is_recovering = None, False
 
     def _begin_main(self, address: int) -> None:
-        self._turn = 0
+        self._turn, self._is_resting = 0, False
+        self._hardware.sleep.release()
         self._regions[0] = self.current = Task(-1, address, self._main_capacity)
         del self.stacks.calls[:], self.stacks.slots[:], self.stacks.tries[:]
 
@@ -187,6 +223,7 @@ class Scheduler:
         stacks.data[untouched:] = [0] * (untouched - len(stacks.data)) + kept
         del stacks.calls[calls:], stacks.slots[slots:]
         task.deadline, task.wants_key, task.holds_bus = None, False, False
+        self._is_resting = False
         return catch_at
 
     def switch_to_main(self, resume: int) -> int:
@@ -204,26 +241,61 @@ class Scheduler:
         self.switches += 1
         if not any(self._regions):
             raise Stop(Ended(1, halted=True) if self.is_recovering else Ended())
-        self._wait()
-        following = None
-        while following is None:
-            self._turn = (self._turn + 1) % len(self._regions)
-            following = self._regions[self._turn]
+        self.passed = self.distance_to_next()
+        self._turn = (self._turn + self.passed) % len(self._regions)
+        following = self._regions[self._turn]
+        assert following
         if following is not self.current:
             self.current.parked.load(self.stacks)
             self.stacks.load(following.parked)
             self.current = following
+        self._is_resting = False
+        if following.deadline is not None or following.wants_key:
+            self._wait()
         return following.address
 
+    def distance_to_next(self) -> int:
+        """In regions. Some task must be live."""
+        regions, distance = self._regions, 1
+        while not regions[(self._turn + distance) % len(regions)]:
+            distance += 1
+        return distance
+
     def go_on_waiting(self) -> None:
-        if self.is_waiting:
+        if self._is_resting:
             self._wait()
+        elif self._hardware.sleep.is_asleep:
+            self._hardware.sleep.sleep_on()
 
     def _wait(self) -> None:
-        """Until a task can go on."""
-        clock, end = self._hardware.clock, min(map(self._wakes_at, filter(None, self._regions)))
-        clock.idle_until(min(self.horizon, end))
-        self.is_waiting = clock.cycles < end
+        """Pass over the turns in which no task can go on."""
+        clock, regions = self._hardware.clock, self._regions
+        tasks = [task for task in regions[self._turn :] + regions[: self._turn] if task]
+        now, times = clock.settle(), [self._wakes_at(task) for task in tasks]
+        first = min(times)
+        if not self._is_resting or first != self._rest[0]:
+            self._rest = first, self._end_of_rest(tasks, times) if first > now else now
+        clock.idle_until(min(self.horizon, self._rest[1]))
+        self._is_resting = clock.cycles < self._rest[1]
+        if first > now:
+            millisecond = self._hardware.board.cycles_per_millisecond
+            for task in tasks:
+                task.count_off(min(clock.cycles, first - 1), millisecond)
+
+    def _end_of_rest(self, tasks: list[Task], times: list[int]) -> int:
+        """On the chip the turn goes round and round, so a task finds out late that it can go on."""
+        clock, first = self._hardware.clock, min(times)
+        polls, place = [task.poll_cycles for task in tasks], times.index(first)
+        whole_round, before = sum(polls), sum(polls[:place])
+        if first == NEVER or not whole_round:
+            return first
+        if not tasks[place].is_in_short_delay:
+            # The chip sleeps meanwhile, so it is chance where the turn will be.
+            return first + whole_round // 2 - before
+        millisecond = self._hardware.board.cycles_per_millisecond
+        counting = (t.millis_ended(first - 1, millisecond) * t.counting_cycles for t in tasks)
+        start = clock.cycles + clock.foresee(first) + sum(counting)
+        return start + max(-((start + before - first) // whole_round), 0) * whole_round
 
     def _wakes_at(self, task: Task) -> int:
         return self._hardware.serial.next_arrival() if task.wants_key else task.deadline or 0

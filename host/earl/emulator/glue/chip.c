@@ -114,6 +114,7 @@ void chip_free(Chip *chip) {
     if (part->release) part->release(part->state);
     free(part);
   }
+  free(chip->passages.bytes);
   free(chip->avr);
   free(chip);
 }
@@ -155,7 +156,7 @@ static bool is_running(const avr_t *avr) {
 
 static void arm(Chip *chip, avr_cycle_count_t end) {
   avr_t *avr = chip->avr;
-  avr->run_cycle_limit = chip->profile ? 1 : LONGEST_BURST;
+  avr->run_cycle_limit = chip->profile || chip->marks ? 1 : LONGEST_BURST;
   avr_cycle_timer_register(avr, end > avr->cycle ? end - avr->cycle : 1, stop, chip);
 }
 
@@ -166,6 +167,14 @@ static void hold_for_start_up(Chip *chip) {
   chip->starts_at = avr->cycle + wait;
   for (avr_cycle_timer_slot_p timer = avr->cycle_timers.timer; timer; timer = timer->next)
     timer->when += wait;
+}
+
+static void note_passage(Chip *chip) {
+  const avr_t *avr = chip->avr;
+  if (avr->state != cpu_Running || avr->pc >= chip->flash_size || !chip->marks[avr->pc / 2]) return;
+  const uint8_t *noted = avr->data + chip->noted_address;
+  const uint64_t entry[] = {avr->cycle, avr->pc, noted[0] | noted[1] << 8};
+  queue_put(&chip->passages, entry, sizeof entry);
 }
 
 void chip_run(Chip *chip, uint64_t cycles) {
@@ -180,6 +189,7 @@ void chip_run(Chip *chip, uint64_t cycles) {
       const avr_cycle_count_t due = avr->cycle + 1 + avr_cycle_timer_process(avr);
       avr->cycle = due < chip->starts_at ? due : chip->starts_at;
     } else if (is_running(avr)) {
+      if (chip->marks) note_passage(chip);
       avr->run(avr);
     } else {
       // The core has stopped, but time goes on and the serial port drains.
@@ -200,6 +210,16 @@ void chip_run(Chip *chip, uint64_t cycles) {
 void chip_pause(Chip *chip) {
   chip->paused = true;
   chip->avr->run_cycle_count = 0;
+}
+
+void chip_mark(Chip *chip, const uint8_t *marks, int noted_address) {
+  chip->marks = marks;
+  chip->noted_address = noted_address;
+  queue_clear(&chip->passages);
+}
+
+size_t chip_take_passages(Chip *chip, uint8_t *bytes, size_t most) {
+  return queue_take(&chip->passages, bytes, most);
 }
 
 void chip_profile(Chip *chip, uint64_t *cycles_per_word) { chip->profile = cycles_per_word; }

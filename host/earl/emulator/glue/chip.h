@@ -17,6 +17,12 @@ typedef struct Pins Pins;
 typedef struct Memory Memory;
 typedef struct Buses Buses;
 
+// A queue of bytes that grows as needed.
+typedef struct Queue {
+  uint8_t *bytes;
+  size_t start, end, capacity;
+} Queue;
+
 typedef struct Chip {
   avr_io_t io;  // First, so that simavr's reset callback leads back to the chip.
   avr_t *avr;
@@ -26,6 +32,10 @@ typedef struct Chip {
   avr_cycle_count_t starts_at;
   uint16_t lowest_sp;
   uint64_t *profile;
+  // A byte for each word of flash. Each marked instruction that runs is logged, with a word of RAM.
+  const uint8_t *marks;
+  uint16_t noted_address;
+  Queue passages;
   uint64_t cycles_idle, cycles_powered_down;
   Part *parts;
   Serial *serial;
@@ -60,11 +70,6 @@ int pins_state(Chip *chip, int pin);
 // Calls back whenever the program changes a pin's state.
 void pins_listen(Chip *chip, PinListener listener, void *state);
 
-// A queue of bytes that grows as needed.
-typedef struct Queue {
-  uint8_t *bytes;
-  size_t start, end, capacity;
-} Queue;
 void queue_put(Queue *queue, const void *bytes, size_t count);
 size_t queue_take(Queue *queue, void *bytes, size_t most);
 static inline size_t queue_length(const Queue *queue) { return queue->end - queue->start; }

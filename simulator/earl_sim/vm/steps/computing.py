@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import partial
 
 from earl_sim.spec.arithmetic import BINARY, UNARY
-from earl_sim.spec.values import INT_MAX, INT_MIN, Pointer, Tag, Value
+from earl_sim.spec.values import INT_MAX, INT_MIN
+from earl_sim.vm.extras import extra_for
 from earl_sim.vm.steps.site import Makers, Site, Step
 
 MAKERS = Makers()
@@ -24,20 +25,10 @@ _QUICK: dict[str, Callable[[int, int], int]] = {
 }
 
 
-def _case(name: str, a: Value, b: Value) -> str:
-    if isinstance(a, int) and isinstance(b, int):
-        return f"by {min(b & 0xFF, 32)}" if name.startswith("shift") else "integer"
-    if isinstance(a, float) and isinstance(b, float):
-        return "float"
-    if name == "subtract" and isinstance(a, Pointer) and a.tag >= Tag.ARRAY:
-        # The fast path does it, unless it takes two extents.
-        return "pointer" if isinstance(b, Pointer) and b.base != a.base else "bounded"
-    return "mixed" if isinstance(a, float) or isinstance(b, float) else "pointer"
-
-
 def _binary(name: str, site: Site) -> Step:
     stack, following = site.stack, site.following
     general, quick = site.memory.binary(name), _QUICK.get(name)
+    clock, extra = site.hardware.clock, extra_for(name, site.cases)
 
     def step() -> int:
         b = stack.pop()
@@ -48,7 +39,7 @@ def _binary(name: str, site: Site) -> Step:
                 stack[-1] = result
                 return following
         stack[-1] = general(a, b)
-        site.charge(_case(name, a, b))
+        clock.cycles += extra(a, b)
         return following
 
     return step
@@ -56,12 +47,12 @@ def _binary(name: str, site: Site) -> Step:
 
 def _unary(name: str, site: Site) -> Step:
     stack, following, compute = site.stack, site.following, UNARY[name]
+    clock, extra = site.hardware.clock, extra_for(name, site.cases)
 
     def step() -> int:
         a = stack[-1]
         stack[-1] = compute(a)
-        if type(a) is float:
-            site.charge("float")
+        clock.cycles += extra(a)
         return following
 
     return step

@@ -152,7 +152,12 @@ def _execute(site: Site) -> Step:
 @MAKERS.add
 def _ret(site: Site) -> Step:
     tasks, calls = site.tasks, site.tasks.stacks.calls
-    return lambda: calls.pop() if calls else tasks.end_current()
+
+    def end() -> int:
+        site.charge("ends task")
+        return tasks.end_current()
+
+    return lambda: calls.pop() if calls else end()
 
 
 @MAKERS.add

@@ -5,12 +5,10 @@ from functools import cache, partial
 from earl_sim.spec.arithmetic import checked_index
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.values import CONSTANT_TAGS, Pointer, Tag, Value, as_int, bits_float, from_bits
+from earl_sim.vm.extras import CASE_OF_TAG, extra_for
 from earl_sim.vm.steps.site import Makers, Site, Step
 
 MAKERS = Makers()
-_TAG_NAMES = {tag: tag.name.lower() for tag in Tag}
-# In the fast path, these take about as long.
-_TAG_NAMES |= {Tag.SHORTS: "buffer", Tag.BYTE_TABLE: "table", Tag.SHORT_TABLE: "table"}
 
 
 def _push(site: Site, value: Value) -> Step:
@@ -65,7 +63,6 @@ MAKERS.update(
     drop=lambda site: site.plain(site.stack.pop),
     swap=partial(_raise_from, place=-2),
     rot=partial(_raise_from, place=-3),
-    depth=lambda site: site.plain(lambda: site.stack.append(len(site.stack))),
     get=lambda site, number: _copy(site, site.memory.cells, _cell(site, number)),
     set=lambda site, number: _move(site, site.memory.cells, _cell(site, number)),
     local=lambda site, slot: _copy(site, site.tasks.stacks.slots, -1 - slot),
@@ -85,7 +82,24 @@ def pop_depth(stack: list[Value]) -> int:
 @MAKERS.add
 def _pick(site: Site) -> Step:
     stack = site.stack
-    return site.plain(lambda: stack.append(stack[pop_depth(stack)]))
+
+    def pick() -> None:
+        place = pop_depth(stack)
+        stack.append(stack[place])
+        site.charge("level", -1 - place)
+
+    return site.plain(pick)
+
+
+@MAKERS.add
+def _depth(site: Site) -> Step:
+    stack = site.stack
+
+    def count() -> None:
+        site.charge("level", len(stack))
+        stack.append(len(stack))
+
+    return site.plain(count)
 
 
 @MAKERS.add
@@ -124,7 +138,9 @@ def _fetch(site: Site) -> Step:
     def step() -> int:
         pointer = stack[-1]
         stack[-1] = fetch(pointer)
-        site.charge(_TAG_NAMES[pointer.tag])
+        site.charge(CASE_OF_TAG[pointer.tag])
+        if stack[-1] == 0 and pointer.tag is Tag.STRING and not site.memory.size(pointer):
+            site.charge("end")
         return following
 
     return step
@@ -137,7 +153,7 @@ def _store(site: Site) -> Step:
     def put() -> None:
         value, pointer = pop(-2), pop()
         store(value, pointer)
-        site.charge(_TAG_NAMES[pointer.tag])
+        site.charge(CASE_OF_TAG[pointer.tag])
 
     return site.plain(put)
 
@@ -145,13 +161,16 @@ def _store(site: Site) -> Step:
 @MAKERS.add
 def _add_to(site: Site) -> Step:
     pop, memory, add = site.stack.pop, site.memory, site.memory.binary("add")
+    clock, extra = site.hardware.clock, extra_for("add", site.cases)
 
     def increase() -> None:
         amount, pointer = pop(-2), pop()
-        total = add(memory.fetch(pointer), amount)
-        memory.store(total, pointer)
-        if not isinstance(total, int):
-            site.charge("float")
+        old = memory.fetch(pointer)
+        memory.store(add(old, amount), pointer)
+        site.charge(CASE_OF_TAG[pointer.tag])
+        if type(old) is not int or type(amount) is not int:
+            site.charge(f"{CASE_OF_TAG[pointer.tag]}, slow")
+            clock.cycles += extra(old, amount)
 
     return site.plain(increase)
 
@@ -159,7 +178,14 @@ def _add_to(site: Site) -> Step:
 @MAKERS.add
 def _length(site: Site) -> Step:
     stack, text = site.stack, site.memory.text
-    return site.plain(lambda: stack.append(len(text(stack.pop()))))
+
+    def measure() -> None:
+        pointer = stack.pop()
+        stack.append(len(text(pointer)))
+        site.charge(CASE_OF_TAG[pointer.tag])
+        site.charge(f"{CASE_OF_TAG[pointer.tag]} letter", stack[-1])
+
+    return site.plain(measure)
 
 
 @MAKERS.add
@@ -222,7 +248,7 @@ def _array_get(site: Site, number: int) -> Step:
 
     def step() -> int:
         stack[-1] = elements[first + checked_index(stack[-1], length)]
-        site.charge(_TAG_NAMES[tag])
+        site.charge(CASE_OF_TAG[tag])
         return following
 
     return step

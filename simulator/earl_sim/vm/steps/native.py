@@ -4,9 +4,6 @@ from collections.abc import Callable
 
 from earl_sim.vm.steps.site import Site, Step
 
-# Deeper than this is rare, and each depth is a case of its own.
-_DEEPEST_PICK = 255
-
 
 def _division(site: Site, divide: Step) -> Step:
     """Numbers of 16 bits take a third of the time."""
@@ -21,21 +18,9 @@ def _division(site: Site, divide: Step) -> Step:
     return step
 
 
-def _pick(site: Site, pick: Step) -> Step:
-    stack = site.stack
-
-    def step() -> int:
-        if type(depth := stack[-1]) is int and depth > 0:
-            site.charge(f"{min(depth, _DEEPEST_PICK)} deep")
-        return pick()
-
-    return step
-
-
 WRAPPERS: dict[str, Callable[[Site, Step], Step]] = {
     "divide": _division,
     "modulo": _division,
-    "pick": _pick,
 }
 
 

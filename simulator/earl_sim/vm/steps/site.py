@@ -25,9 +25,9 @@ class Site(NamedTuple):
     def stack(self) -> list[Any]:
         return self.tasks.stacks.data
 
-    def charge(self, case: str) -> None:
+    def charge(self, case: str, amount: int = 1) -> None:
         """Add the cycles that this case of the instruction takes beyond its usual ones."""
-        self.hardware.clock.cycles += self.cases[case]
+        self.hardware.clock.cycles += self.cases[case] * amount
 
     def plain(self, action: Callable[[], object]) -> Step:
         """A step that acts and then goes straight on."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.instructions import OPS, Op
@@ -22,28 +23,41 @@ from earl_sim.spec.values import (
     round_to_digits,
     tag_of,
 )
+from earl_sim.vm.costs import CasesOf
+from earl_sim.vm.extras import CASE_OF_TAG, formatting_extra, rounding_extra
 from earl_sim.vm.steps.control import verb_address
 from earl_sim.vm.steps.data import pop_depth
 from earl_sim.vm.steps.site import Makers, Site, Step
 
 MAKERS = Makers()
 _MOST_DIGITS = 9
+# The cycles between two readings of `micros` that differ.
+_MICROS_STEP = 64
+# After these, the machine must work out anew where to stop.
+_START_INTERRUPTS = ("tone", "end_tone_in", "servo", "watch_pin", "uart_send")
 
 
 @MAKERS.add
 def _print(site: Site) -> Step:
-    pop, serial = site.stack.pop, site.hardware.serial
+    pop, serial, cases = site.stack.pop, site.hardware.serial, site.cases
+    clock = site.hardware.clock
 
     def show() -> None:
         value = pop()
-        if not isinstance(value, Pointer):
-            text = format_number(value).encode()
-            site.charge("float" if isinstance(value, float) else f"{len(text)} digits")
-        elif value.tag in TEXT_TAGS:
-            text = site.memory.text(value)
-        else:
-            text = b"<pointer>"
-        serial.send(text)
+        if isinstance(value, Pointer):
+            text = site.memory.text(value) if value.tag in TEXT_TAGS else b"<pointer>"
+            kind = CASE_OF_TAG[value.tag] if value.tag in TEXT_TAGS else "pointer"
+            site.charge(kind)
+            site.charge(f"{kind} letter", len(text))
+            serial.send(text, cases[f"{kind} sent"] * max(len(text) - 1, 0))
+            return
+        text = format_number(value).encode()
+        if text.startswith(b"-"):
+            serial.send(text[:1], cases["sign"])
+            text = text[1:]
+        clock.cycles += formatting_extra(cases, value, text)
+        each = cases["digit sent" if type(value) is int else "float's letter sent"]
+        serial.send(text, each * (len(text) - 1))
 
     return site.plain(show)
 
@@ -51,7 +65,26 @@ def _print(site: Site) -> Step:
 @MAKERS.add
 def _emit(site: Site) -> Step:
     pop, send = site.stack.pop, site.hardware.serial.send
-    return site.plain(lambda: send(bytes([as_int(pop()) & 0xFF])))
+
+    def emit() -> None:
+        byte = as_int(pop()) & 0xFF
+        site.charge("emit")
+        send(bytes([byte]))
+
+    return site.plain(emit)
+
+
+def _wait_in_turn(site: Site) -> int:
+    """Pass the turn, to run this instruction again."""
+    tasks, cases, distance = site.tasks, site.cases, site.tasks.distance_to_next()
+    site.charge("region", distance)
+    if not tasks.has_short_delay:
+        # The chip looks whether it can sleep.
+        site.charge("long")
+        site.charge("long, region", distance)
+    tasks.current.poll_cycles = int(cases["poll"]) + int(cases["region"]) * distance
+    tasks.current.counting_cycles = int(cases["millisecond"])
+    return tasks.switch(site.address)
 
 
 @MAKERS.add
@@ -61,8 +94,10 @@ def _key(site: Site) -> Step:
     def step() -> int:
         tasks.current.wants_key = not serial.ready()
         if tasks.current.wants_key:
-            return tasks.switch(site.address)
+            site.charge("poll")
+            return _wait_in_turn(site)
         site.stack.append(serial.receive())
+        site.charge("over")
         return site.following
 
     return step
@@ -70,17 +105,26 @@ def _key(site: Site) -> Step:
 
 @MAKERS.add
 def _delay(site: Site) -> Step:
-    tasks, clock = site.tasks, site.hardware.clock
+    tasks, clock, cases = site.tasks, site.hardware.clock, site.cases
     millisecond = site.hardware.board.cycles_per_millisecond
+    # The chip reads its clock a little later in the first turn than in the others.
+    lead = int(cases["first look"]) - int(cases["look"])
 
     def step() -> int:
-        task = tasks.current
+        task, now = tasks.current, clock.settle()
         if task.deadline is None:
-            task.deadline = clock.cycles + as_int(site.stack.pop()) * millisecond
-        elif clock.cycles >= task.deadline:
-            task.deadline = None
+            task.millis_left = max(as_int(site.stack.pop()), 0)
+            task.deadline = now - now % _MICROS_STEP + lead + task.millis_left * millisecond
+            site.charge("begins")
+        elif not task.millis_left or now >= task.deadline:
+            site.charge("over")
+            site.charge("millisecond", task.millis_left)
+            task.deadline, task.millis_left = None, 0
             return site.following
-        return tasks.switch(site.address)
+        else:
+            site.charge("poll")
+            site.charge("millisecond", task.count_off(now, millisecond))
+        return _wait_in_turn(site)
 
     return step
 
@@ -90,15 +134,41 @@ def _yield_turn(site: Site) -> Step:
     tasks, following = site.tasks, site.following
 
     def step() -> int:
+        target = tasks.switch(following)
         if tasks.has_room_for_others:
             site.charge("tasks")
-        return tasks.switch(following)
+            site.charge("region", tasks.passed)
+        return target
 
     return step
 
 
+def hardware_call(site: Site, name: str) -> Callable[..., Any]:
+    """A hardware native or a pin's instruction as a function, which charges all but its form."""
+    hardware, method, is_native = site.hardware, site.hardware.native(name), name not in OPS
+    clock, meter, changes = hardware.clock, hardware.meter, hardware.pin_changes
+    cases = CasesOf(name, site.cases) if is_native else site.cases
+    cycles = site.cases[name] if is_native else 0
+    may_reschedule = name in _START_INTERRUPTS
+
+    def call(*inputs: object) -> Any:
+        clock.cycles += cycles
+        if clock.cycles >= clock.due:
+            clock.settle()
+        meter.cases = cases
+        result = method(*inputs)
+        if changes.is_on:
+            # A device may have planned an edge.
+            clock.due = 0
+        if may_reschedule and clock.has_new_source and not clock.is_masked:
+            raise Reschedule
+        return result
+
+    return call
+
+
 def _hardware_verb(op: Op, site: Site) -> Step:
-    stack, method = site.stack, site.hardware.native(op.name)
+    stack, call = site.stack, hardware_call(site, op.name)
     readers: list[Callable[[Value], object]] = [
         site.memory.span if name.startswith("p") else as_int
         for name in op.effect.partition("--")[0].split()
@@ -106,7 +176,7 @@ def _hardware_verb(op: Op, site: Site) -> Step:
 
     def run() -> None:
         values = [stack.pop(-count) for count in range(len(readers), 0, -1)]
-        result = method(*(read(value) for read, value in zip(readers, values, strict=True)))
+        result = call(*(read(value) for read, value in zip(readers, values, strict=True)))
         if result is not None:
             stack.extend(result if isinstance(result, tuple) else (result,))
 
@@ -154,7 +224,9 @@ def _restart(site: Site) -> None:
 
 def _roll(site: Site, below: Value) -> None:
     site.stack.append(below)
-    site.stack.append(site.stack.pop(pop_depth(site.stack)))
+    place = pop_depth(site.stack)
+    site.stack.append(site.stack.pop(place))
+    site.charge("level", -1 - place)
 
 
 def _digits(site: Site, value: Value, wanted: Value) -> None:
@@ -164,6 +236,7 @@ def _digits(site: Site, value: Value, wanted: Value) -> None:
     if not math.isfinite(number):
         raise Fault(FaultCode.OUT_OF_RANGE)
     site.stack.extend(round_to_digits(number, count))
+    site.hardware.clock.cycles += rounding_extra(site.cases, number, count)
 
 
 # Each takes its inputs as arguments. It gives the next address, or None to go straight on.
@@ -191,17 +264,16 @@ def _native(site: Site, number: int) -> Step:
     if not 0 <= number < len(NATIVES):
         raise Fault(FaultCode.BAD_CODE)
     op, stack = NATIVES[number], site.stack
-    takes = op.takes
-
-    def core() -> int:
-        values = [stack.pop(-count) for count in range(takes, 0, -1)]
-        target = _CORE_NATIVES[op.name](site, *values)
-        return site.following if target is None else target
-
-    run = core if op.name in _CORE_NATIVES else _hardware_verb(op, site)
+    if op.name not in _CORE_NATIVES:
+        return _hardware_verb(op, site)
+    takes, run, clock = op.takes, _CORE_NATIVES[op.name], site.hardware.clock
+    own = site._replace(cases=CasesOf(op.name, site.cases))
 
     def step() -> int:
         site.charge(op.name)
-        return run()
+        clock.settle()
+        site.hardware.meter.cases = own.cases
+        target = run(own, *[stack.pop(-count) for count in range(takes, 0, -1)])
+        return site.following if target is None else target
 
     return step

@@ -1,0 +1,58 @@
+"""Which firmware an image would be flashed with, since that decides how fast it runs.
+
+This follows host/earl/toolchain/flash.py, but adds up measured sizes where that builds.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import count
+
+from earl_sim.spec.encoding import FORMS
+from earl_sim.spec.faults import Fault
+from earl_sim.spec.image import Image
+from earl_sim.spec.modules import QUICK, RESTS_ON, USUAL
+from earl_sim.spec.natives import NATIVE_NUMBERS
+from earl_sim.spec.tables import Tables
+from earl_sim.spec.values import NARROW_TAGS, Tag
+
+# An image begins on a boundary of this many bytes.
+_ALIGNMENT = 256
+# No firmware with the whole fast path is likely to leave an image less than this.
+_SURE_TO_FIT = 4096
+
+
+def modules_for(image: Image, sizes: Mapping[str, int]) -> frozenset[str]:
+    """It may name more of the usual ones. `sizes` has the flash of each, and under "" the rest."""
+    board = image.board
+    if board.wide or image.is_native:
+        return USUAL
+    room = (board.end - len(image.data)) // _ALIGNMENT * _ALIGNMENT
+    is_small = len(image.data) <= _SURE_TO_FIT or sum(sizes.values()) <= room
+    if is_small and not (image.has_native_verbs or _may_have_elements(image)):
+        return USUAL
+    # Following the code takes time, which most programs need not spend.
+    from earl_sim.analysis.needs import needs_of_image
+
+    needed = frozenset(needs_of_image(image))
+    needed = needed.union(*(RESTS_ON.get(name, ()) for name in needed))
+    for kept in range(len(QUICK), 0, -1):
+        modules = needed.union(QUICK[:kept])
+        if sum(sizes.get(name, 0) for name in ("", *modules)) <= room:
+            return modules
+    return needed
+
+
+def _may_have_elements(image: Image) -> bool:
+    """By its bytes alone, so it may be wrong to say yes."""
+    signs = [FORMS["native"][0].encode((NATIVE_NUMBERS["size"],))]
+    signs += [form.encode((tag, 0))[:2] for form in FORMS["tagged_lit"] for tag in NARROW_TAGS]
+    tables = Tables(image)
+    with suppress(Fault):
+        for number in count():
+            tag, first, length = tables.array(number)
+            # Nothing says where the array table ends, but what follows it makes no sense as one.
+            if first + length > max(image.cells, image.byte_count):
+                break
+            if tag is Tag.SHORTS:
+                return True
+    return any(sign in image.data for sign in signs)
