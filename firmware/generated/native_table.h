@@ -320,3 +320,29 @@
 #if EARL_NATIVE_COUNT >= 74
   NATIVE time_slot, far_slow, far_slow
 #endif
+#if EARL_NATIVE_COUNT >= 75
+  NATIVE int64_math, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 77
+  NATIVE float64_math, far_slow, far_slow
+  NATIVE float64_digits, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 80
+  NATIVE cell_math, far_slow, far_slow
+  NATIVE boxed_math, far_slow, far_slow
+  NATIVE cell_bits, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 87
+  NATIVE block_copy, far_slow, far_slow
+  NATIVE block_fill, far_slow, far_slow
+  NATIVE block_reverse, far_slow, far_slow
+  NATIVE block_print, far_slow, far_slow
+  NATIVE block_compare, far_slow, far_slow
+  NATIVE block_find, far_slow, far_slow
+  NATIVE block_characters, far_slow, far_slow
+#endif
+#if EARL_NATIVE_COUNT >= 90
+  NATIVE big_math, far_slow, far_slow
+  NATIVE big_to_text, far_slow, far_slow
+  NATIVE big_from_text, far_slow, far_slow
+#endif

@@ -2,6 +2,25 @@
 #pragma once
 
 // Included by core/dispatch.cpp. `inputs` is the first input, and where results go.
+namespace native {
+void int64_math(Cell*);
+void float64_math(Cell*);
+void float64_digits(Cell*);
+void cell_math(Cell*);
+void boxed_math(Cell*);
+void cell_bits(Cell*);
+void block_copy(Cell*);
+void block_fill(Cell*);
+void block_reverse(Cell*);
+void block_print(Cell*);
+void block_compare(Cell*);
+void block_find(Cell*);
+void block_characters(Cell*);
+void big_math(Cell*);
+void big_to_text(Cell*);
+void big_from_text(Cell*);
+}
+
 const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
 #if EARL_NATIVE_COUNT >= 4
   12, 52, 1, 12,
@@ -92,6 +111,21 @@ const uint16_t NATIVE_EFFECT[] EARL_FLASH = {
 #endif
 #if EARL_NATIVE_COUNT >= 74
   253,
+#endif
+#if EARL_NATIVE_COUNT >= 75
+  4095,
+#endif
+#if EARL_NATIVE_COUNT >= 77
+  4094, 255,
+#endif
+#if EARL_NATIVE_COUNT >= 80
+  93, 349, 22,
+#endif
+#if EARL_NATIVE_COUNT >= 87
+  92, 124, 28, 28, 93, 125, 29,
+#endif
+#if EARL_NATIVE_COUNT >= 90
+  7646, 501, 502,
 #endif
 };
 
@@ -302,6 +336,54 @@ inline void call_native(uint8_t number, Cell* inputs) {
 #endif
 #ifdef EARL_TIME_SLOTS
     case 73: return set_integer(inputs, port::time_slot(inputs[0].integer, inputs[1].integer, inputs[2].integer));
+#endif
+#ifdef EARL_INT64
+    case 74: return native::int64_math(inputs);
+#endif
+#ifdef EARL_FLOAT64
+    case 75: return native::float64_math(inputs);
+#endif
+#ifdef EARL_FLOAT64
+    case 76: return native::float64_digits(inputs);
+#endif
+#ifdef EARL_BOXES
+    case 77: return native::cell_math(inputs);
+#endif
+#ifdef EARL_BOXES
+    case 78: return native::boxed_math(inputs);
+#endif
+#ifdef EARL_BOXES
+    case 79: return native::cell_bits(inputs);
+#endif
+#ifdef EARL_BLOCKS
+    case 80: return native::block_copy(inputs);
+#endif
+#ifdef EARL_BLOCKS
+    case 81: return native::block_fill(inputs);
+#endif
+#ifdef EARL_BLOCKS
+    case 82: return native::block_reverse(inputs);
+#endif
+#ifdef EARL_BLOCKS
+    case 83: return native::block_print(inputs);
+#endif
+#ifdef EARL_BLOCKS
+    case 84: return native::block_compare(inputs);
+#endif
+#ifdef EARL_BLOCKS
+    case 85: return native::block_find(inputs);
+#endif
+#ifdef EARL_BLOCKS
+    case 86: return native::block_characters(inputs);
+#endif
+#ifdef EARL_BIGINTS
+    case 87: return native::big_math(inputs);
+#endif
+#ifdef EARL_BIGINTS
+    case 88: return native::big_to_text(inputs);
+#endif
+#ifdef EARL_BIGINTS
+    case 89: return native::big_from_text(inputs);
 #endif
   }
   fault(Fault::BAD_CODE);

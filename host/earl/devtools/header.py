@@ -17,7 +17,7 @@ from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.layout import Layout
 from earl_sim.spec.modules import MODULES, USUAL, needs_of, to_bits
 from earl_sim.spec.native_settings import SETTINGS, TONE_SHIFTS
-from earl_sim.spec.natives import NATIVES
+from earl_sim.spec.natives import COMPUTING, NATIVES
 from earl_sim.spec.values import Tag
 
 _INPUT_CODES = {"r": 2, "n": 3}
@@ -78,9 +78,9 @@ def _board_constants(board: Board) -> Iterator[str]:
 
 
 def _modules() -> Iterator[str]:
-    yield "// EARL_MODULES has a bit for each. By default an AVR has all, and a PC what it can."
+    yield "// EARL_MODULES has a bit for each. By default, a build has all that it can."
     added = {name for name, module in MODULES.items() if module.is_portable}
-    every = to_bits(MODULES.keys() - {"glue"})
+    every = to_bits({name for name, module in MODULES.items() if not module.flash_bytes} - {"glue"})
     portable = to_bits(USUAL - {"machine_code", "debugging"} | added)
     yield from (
         "#if !defined(EARL_MODULES) && defined(__AVR__)",
@@ -302,6 +302,7 @@ def _native_rows(natives: list[Op]) -> Iterator[str]:
 
 def _natives() -> Iterator[str]:
     yield "// Included by core/dispatch.cpp. `inputs` is the first input, and where results go."
+    yield from ("namespace native {", *(f"void {name}(Cell*);" for name in COMPUTING), "}", "")
     yield "const uint16_t NATIVE_EFFECT[] EARL_FLASH = {"
     yield from _up_to_last_linked(lambda run: [" " + "".join(f" {_effect(op, 16)}," for op in run)])
     yield from ("};", "", "inline void call_native(uint8_t number, Cell* inputs) {")

@@ -43,19 +43,19 @@ def _bitwise(on_ints: Callable[[int, int], int]) -> Binary:
     return lambda a, b: wrap(on_ints(as_int(a), as_int(b)))
 
 
-def _quotient(a: int, b: int) -> int:
+def quotient(a: int, b: int) -> int:
     if b == 0:
         raise Fault(FaultCode.DIVISION_BY_ZERO)
     return a // b if (a < 0) == (b < 0) else -(-a // b)
 
 
-def _float_quotient(a: float, b: float) -> float:
+def float_quotient(a: float, b: float) -> float:
     if b != 0:
         return a / b
     return a * math.copysign(math.inf, b)
 
 
-def _float_remainder(a: float, b: float) -> float:
+def float_remainder(a: float, b: float) -> float:
     return math.nan if b == 0 or math.isinf(a) else math.fmod(a, b)
 
 
@@ -143,8 +143,8 @@ BINARY: dict[str, Binary] = {
     "add": add,
     "subtract": _subtract,
     "multiply": _mixed(operator.mul, operator.mul),
-    "divide": _mixed(_quotient, _float_quotient),
-    "modulo": _mixed(lambda a, b: a - b * _quotient(a, b), _float_remainder),
+    "divide": _mixed(quotient, float_quotient),
+    "modulo": _mixed(lambda a, b: a - b * quotient(a, b), float_remainder),
     "minimum": _mixed(min, min),
     "maximum": _mixed(max, max),
     "bit_and": _bitwise(operator.and_),

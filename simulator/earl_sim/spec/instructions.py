@@ -42,6 +42,7 @@ class Trait(Flag):
     # Needed only where the effect shows no input, since every input can be missing.
     FAULTS = auto()
     HARDWARE = auto()
+    COMPUTES = auto()
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,11 @@ class Op:
     def hardware(self) -> bool:
         """The port does the work, and not the core."""
         return Trait.HARDWARE in self._all_traits
+
+    @cached_property
+    def computes(self) -> bool:
+        """It is a native that every engine calls with its inputs, and that gives its results."""
+        return Trait.COMPUTES in self.traits
 
     @property
     def _all_traits(self) -> Trait:

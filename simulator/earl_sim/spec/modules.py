@@ -27,6 +27,8 @@ class Module:
     quickens: tuple[str, ...] = ()
     # Whether the PC's build of the core has it, though it is not usual.
     is_portable: bool = False
+    # The most that it adds to a firmware, for those that a guest language may have to do without.
+    flash_bytes: int = 0
 
     @property
     def macro(self) -> str:
@@ -39,6 +41,11 @@ def _optional(name: str, purpose: str, operations: str) -> Module:
 
 def _usual(name: str, purpose: str, operations: str, *tags: Tag) -> Module:
     return Module(name, purpose, tuple(operations.split()), tags, is_usual=True)
+
+
+def _computing(name: str, purpose: str, flash_bytes: int, operations: str) -> Module:
+    natives = tuple(operations.split())
+    return Module(name, purpose, natives, is_portable=True, flash_bytes=flash_bytes)
 
 
 def _quick(name: str, what: str, instructions: str) -> Module:
@@ -136,6 +143,16 @@ _TABLE = (
     ),
     _optional("time_slots", "1-Wire's time slots", "time_slot"),
     _usual("debugging", "the debugger", ""),
+    _computing("int64", "64-bit integers", 1536, "int64_math"),
+    _computing("float64", "64-bit floats", 4864, "float64_math float64_digits"),
+    _computing("boxes", "64-bit floats in one cell", 2048, "cell_math boxed_math cell_bits"),
+    _computing(
+        "blocks",
+        "blocks of bytes",
+        1024,
+        "block_copy block_fill block_reverse block_print block_compare block_find block_characters",
+    ),
+    _computing("bigints", "integers of any size", 3584, "big_math big_to_text big_from_text"),
     # New modules go above this line.
 )
 assert len(_TABLE) <= 8 * BITS_BYTES
@@ -144,7 +161,11 @@ MODULES = {module.name: module for module in _TABLE}
 USUAL = frozenset(module.name for module in _TABLE if module.is_usual)
 QUICK = tuple(module.name for module in _QUICK)
 # The modules that these cannot be linked without.
-RESTS_ON = {"edge_log": ("pin_events",), "handlers": ("pin_events", "machine_code")}
+RESTS_ON = {
+    "edge_log": ("pin_events",),
+    "handlers": ("pin_events", "machine_code"),
+    "boxes": ("float64",),
+}
 # What a board of machine level 1 holds, which cannot say so.
 FIRST_MODULES = frozenset(module.name for module in _FIRST_RELEASE)
 

@@ -1,8 +1,8 @@
-"""The numbers that the libraries pass to `_tone`, `_i2cStep` and `_spiSetup`.
+"""The numbers that the libraries pass to natives.
 
-Stored images hold them, so they never change, and they mean the same on every board. They were
-chosen so that an AVR at 16 MHz can put them straight into its registers, which its port asserts;
-any other port translates them.
+Stored images hold them, so they never change, and they mean the same on every board. Those for
+`_tone`, `_i2cStep` and `_spiSetup` were chosen so that an AVR at 16 MHz can put them straight into
+its registers, which its port asserts; any other port translates them.
 """
 
 from enum import IntEnum
@@ -60,6 +60,59 @@ SPI_HZ = (4_000_000, 1_000_000, 250_000, 125_000)
 WATCHDOG_GRACE_MILLIS = 5
 WATCHDOG_PATIENCE_MILLIS = 50
 
+
+class Math(IntEnum):
+    """The operations of the natives that compute. One that a native lacks is OUT_OF_RANGE."""
+
+    ADD = 0
+    SUBTRACT = 1
+    MULTIPLY = 2
+    # For `_int64Math` these two round toward zero, and for `_bigMath` down.
+    DIVIDE = 3
+    REMAINDER = 4
+
+    # `_float64Math` and `_bigMath` only. 1 for less, 2 for equal, 4 for greater, and 0 with a NaN.
+    ORDER = 5
+    # Two integers' quotient as a 64-bit float, rounded once.
+    RATIO = 6
+
+    # `_int64Math` only.
+    FLOOR_DIVIDE = 7
+    FLOOR_REMAINDER = 8
+
+    # `_float64Math` only. These take just the first operand.
+    ROOT = 9
+    FLOOR = 10
+    TO_INT64 = 11
+    # From and to a 32-bit float's bits, in the low half.
+    WIDEN = 12
+    SHORTEN = 13
+    # A 64-bit integer times two to the power of the second operand's low half.
+    TIMES_TWOS = 14
+    # The same with ten, for digits as `_float64Digits` gives them: the last nine, then the rest.
+    TIMES_TENS = 15
+
+    # `_cellMath` and `_boxedMath` only. These two cut to 64-bit integers, or else give NaN.
+    AND = 16
+    OR = 17
+    # The first operand without its fraction.
+    CUT = 18
+    # The first operand as EARL's own verbs take it: rounded to 32 bits if it has more.
+    NARROW = 19
+    # The float whose low and high bits the operands are.
+    JOIN = 20
+    # These give flags. With a pointer they, ADD and SUBTRACT do what the instructions do.
+    LESS = 21
+    EQUAL = 22
+    GREATER = 23
+
+
+MOST_FLOAT64_DIGITS = 17
+# A pool is a byte array of boxes, or else any number. That means the spare boxes, which lie outside
+# the program's RAM. Pointers to those count from SPARE_BOXES_AT, where no byte is.
+BOX_BYTES, MOST_BOXES = 8, 96
+SPARE_BOXES, SPARE_BOXES_AT = 5, 0x4000_0000
+
 # By name, for code that is not Python.
 SETTINGS = {
     "TONE_HZ": TONE_HZ,
@@ -72,4 +125,9 @@ SETTINGS = {
     "I2C_LEAST_TICKS": I2C_LEAST_TICKS,
     **{f"SPI_{part.name}": part.value for part in Spi},
     **{f"SPI_HZ_{place}": hertz for place, hertz in enumerate(SPI_HZ)},
+    **{f"MATH_{operation.name}": operation.value for operation in Math},
+    "MOST_FLOAT64_DIGITS": MOST_FLOAT64_DIGITS,
+    "MOST_BOXES": MOST_BOXES,
+    "SPARE_BOXES": SPARE_BOXES,
+    "SPARE_BOXES_AT": SPARE_BOXES_AT,
 }

@@ -2,7 +2,9 @@
 
 Stored images depend on the numbers, so new rows of either kind go at the end. A hardware native
 takes and gives integers, or a pointer to bytes where its effect says `p`. It is the attribute of
-`Hardware`, and the function of the firmware's port, that bears its name.
+`Hardware`, and the function of the firmware's port, that bears its name. A computing native works
+on its inputs and on what they point at. It is the function of that name in the firmware's namespace
+`native`, and in vm/computing.
 """
 
 from earl_sim.spec.instructions import OPS, Op, Trait
@@ -17,6 +19,10 @@ def _hardware(
     name: str, verb: str, effect: str, description: str, traits: Trait = Trait.NONE
 ) -> Op:
     return Op(name, effect, description, verb=verb, traits=Trait.HARDWARE | traits)
+
+
+def _computing(name: str, verb: str, effect: str, description: str) -> Op:
+    return Op(name, effect, description, verb=verb, traits=Trait.COMPUTES)
 
 
 # Called as hardware natives are, though they touch nothing outside the machine.
@@ -198,8 +204,84 @@ NATIVES = (
         "n1 n2 n3 -- n4",
         "Pull pin n1 low for n2 microseconds. Read it n3 later or, if n3 is 0, drive it high.",
     ),
+    # A 64-bit number is two integers, the low half first. native_settings.py has the operations.
+    _computing(
+        "int64_math",
+        "_int64Math",
+        "n1 n2 n3 n4 n5 -- n6 n7 n8",
+        "Operation n5 on two 64-bit integers; n8 is 1 if the result has wrapped.",
+    ),
+    _computing(
+        "float64_math",
+        "_float64Math",
+        "n1 n2 n3 n4 n5 -- n6 n7",
+        "Operation n5 on two 64-bit numbers.",
+    ),
+    _computing(
+        "float64_digits",
+        "_float64Digits",
+        "n1 n2 n3 -- n4 n5 n6",
+        "As `floatDigits` for a 64-bit float, up to 17: n4 has the last nine, and n5 the rest.",
+    ),
+    _computing(
+        "cell_math",
+        "_cellMath",
+        "a b n -- c",
+        "Operation n in 64 bits. On a board the result is then rounded to fit its cell.",
+    ),
+    _computing(
+        "boxed_math",
+        "_boxedMath",
+        "a b c n -- d",
+        "The same, but a result that fits no cell takes a free box of the pool c, if there is one.",
+    ),
+    _computing(
+        "cell_bits",
+        "_cellBits",
+        "a b -- n1 n2",
+        "A number, or one in a box of the pool b, as a 64-bit float.",
+    ),
+    _computing("block_copy", "_blockCopy", "p1 p2 n --", "Copy n bytes from p1 to p2."),
+    _computing("block_fill", "_blockFill", "p n1 n2 --", "Make n1 bytes n2."),
+    _computing("block_reverse", "_blockReverse", "p n --", "Reverse n bytes."),
+    _computing("block_print", "_blockPrint", "p n --", "Send n bytes."),
+    _computing("block_compare", "_blockCompare", "p1 p2 n1 -- n2", "The order of n1 bytes each."),
+    _computing("block_find", "_blockFind", "p n1 n2 -- n3", "The place of n2 in n1 bytes, or -1."),
+    _computing(
+        "block_characters", "_blockCharacters", "p n1 -- n2", "The characters in n1 bytes of UTF-8."
+    ),
+    _computing(
+        "big_math",
+        "_bigMath",
+        "a n1 b n2 c n3 -- n4 n5",
+        "Operation n3 on integers of n1 and n2 bytes, with the result at c.",
+    ),
+    _computing(
+        "big_to_text",
+        "_bigToText",
+        "a n1 n2 p -- n3",
+        "Write an integer of n1 bytes in base n2 at p, and count the characters.",
+    ),
+    _computing(
+        "big_from_text",
+        "_bigFromText",
+        "p1 n1 n2 p2 -- n3 n4",
+        "Read n1 digits in base n2 as an integer at p2; give its low half and its size.",
+    ),
 )
 
 # Instructions and natives, by name.
 OPERATIONS = OPS | {native.name: native for native in NATIVES}
 NATIVE_NUMBERS = {native.name: number for number, native in enumerate(NATIVES)}
+COMPUTING = {native.name: native for native in NATIVES if native.computes}
+# For each native that stores bytes, which of its inputs points at them.
+STORES_BYTES = {
+    "glue_bytes": 0,
+    "boxed_math": 2,
+    "block_copy": 1,
+    "block_fill": 0,
+    "block_reverse": 0,
+    "big_math": 4,
+    "big_to_text": 3,
+    "big_from_text": 3,
+}
