@@ -5,12 +5,15 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from contextlib import closing
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 from earl.emulator.server import EmulatedBoard
 from earl_sim.spec.boards import UNO
+from support.labs import Lab, button, chromium
 
 ROOT = Path(__file__).parents[2]
 SHIPPED = (
@@ -56,7 +59,7 @@ def as_git_url(tree):
 
 
 @pytest.mark.parametrize("package", [as_wheel, as_git_url])
-def test_run_build_and_flash(package, tmp_path):
+def test_run_build_flash_and_open_the_lab(package, tmp_path):
     tree, target, work = copy_of_the_tree(tmp_path / "tree"), tmp_path / "site", tmp_path / "wörk"
     options = ("--no-deps", "--no-build-isolation", "--no-index", "--target", target)
     run(sys.executable, "-m", "pip", "install", *options, package(tree))
@@ -66,11 +69,10 @@ def test_run_build_and_flash(package, tmp_path):
     # The dependencies are borrowed from this environment; -S keeps its editable EARL out.
     search = os.pathsep.join([str(target), sysconfig.get_path("purelib")])
     environment = {**os.environ, "PYTHONPATH": search, "EARL_CACHE": str(tmp_path / "cache")}
+    command = (sys.executable, "-S", target / "bin" / "earl")
 
     def earl(*arguments):
-        return run(
-            sys.executable, "-S", target / "bin" / "earl", *arguments, cwd=work, env=environment
-        )
+        return run(*command, *arguments, cwd=work, env=environment)
 
     assert earl("run", "one.earl") == b"1.0\n"
     earl("build", "one.earl", "--hex", "one.hex")
@@ -80,3 +82,10 @@ def test_run_build_and_flash(package, tmp_path):
         earl("flash", "one.earl", "--port", board.port)
         with board.paused() as chip:
             assert bytes(chip.flash[UNO.image_base :]).startswith(image)
+    with chromium() as browser, closing(Lab(work, browser, command, environment)) as lab:
+        page = lab.open()
+        expect(page.locator("#serial")).to_have_text("1.0")
+        expect(page.locator(".code-keyword").first).to_be_visible()
+        button(page, "servo knob").click()
+        expect(page.locator("wokwi-servo")).to_be_visible()
+        assert lab.mishaps == []

@@ -75,3 +75,19 @@ class Lab:
     def _note_request(self, request):
         if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
             self.mishaps.append(request.url)
+
+
+def type_over(page, text):
+    """Replace all that is in the editor, as one edit."""
+    page.locator(".cm-content").focus()
+    page.keyboard.press("Control+A")
+    page.keyboard.insert_text(text)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def pane(page, title):
+    page.locator("#console").get_by_role("tab", name=title).click()
+    return page.get_by_role("tabpanel", name=title)

@@ -1,7 +1,7 @@
 """Build, flash and monitor a program: once, or again on each save."""
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from earl.board.flashed import remember
 from earl.board.ports import Port
 from earl.board.programmer import Flashed, Programmer
 from earl.board.progress import progress_bar
+from earl.board.upload import Progress
 from earl.board.watching import WatchingWire
 from earl.board.wire import SerialWire, Wire
 from earl.building.builds import Build, is_image, load_image
@@ -34,6 +35,7 @@ class Deployment:
     notify: Callable[[str], None]
     strict: bool = False
     native: bool = False
+    progress: Callable[[], AbstractContextManager[Progress]] = progress_bar
 
     def once(self, find_port: Callable[[], Port]) -> int:
         """Gives the exit status."""
@@ -120,7 +122,7 @@ class Deployment:
         if flash is None or _holds_more(programmer, flash):
             flash = programmer.flash_for(built.image, program_map=built.map)
         remember(built, recipe)
-        with progress_bar() as progress:
+        with self.progress() as progress:
             flashed = programmer.flash(flash, progress, force=force)
         self.notify(self._summary(flashed, flash, programmer.wire.name))
         if note := lost_speed(flash):

@@ -1,0 +1,39 @@
+import { el } from "../dom";
+import { iconButton } from "../icons";
+import type { Program } from "../program";
+import { chooser, lineInput, unhurried } from "../widgets";
+import type { Pane } from "./console";
+import type { Output } from "./output";
+
+const LINE_ENDS: [string, string][] = [
+  ["\n", "Newline"],
+  ["\r\n", "CR and newline"],
+  ["\r", "CR"],
+  ["", "No line end"],
+];
+
+export function serialMonitor(program: Program, output: Output): Pane {
+  const text = new Text();
+  const screen = el("pre", { id: "serial", className: "screen", tabIndex: 0 }, text);
+  const ending = chooser("Line end", LINE_ENDS, () => input.focus());
+  const input = lineInput("Send to the board", (line) => program.send(line + ending.value));
+  const element = el("div", {}, screen, el("div", { className: "entry" }, input, ending));
+
+  const draw = unhurried(() => {
+    if (element.hidden) return;
+    const isAtEnd = screen.scrollTop + screen.clientHeight > screen.scrollHeight - 24;
+    // Appending keeps what the user has selected.
+    if (output.text.startsWith(text.data)) text.appendData(output.text.slice(text.length));
+    else text.data = output.text;
+    screen.classList.toggle("empty", !text.length);
+    const { scrollHeight } = screen;
+    if (isAtEnd) screen.scrollTop = scrollHeight;
+  });
+  output.changed.on(draw);
+  const clear = iconButton("clear", "Clear the output", () => output.clear());
+  const shown = () => {
+    screen.scrollTop = screen.scrollHeight;
+    draw();
+  };
+  return { title: "Serial", element, tools: [clear], shown };
+}

@@ -1,0 +1,101 @@
+// Each pin's level over the time that led up to the moment in view, one lane above another.
+
+import UPlot from "uplot";
+
+import { el } from "../dom";
+import { iconButton } from "../icons";
+import type { Program } from "../program";
+import { chooser, hint, oneAtATime } from "../widgets";
+import type { Lane } from "../worker";
+import { axis, Chart, colour } from "./chart";
+import type { Pane } from "./console";
+
+const SPANS = [1e-4, 1e-3, 0.005, 0.02, 0.1, 0.5, 2, 5, 20, 60];
+const LANE_PIXELS = 22;
+const AXIS_PIXELS = 34;
+/** The share of its lane that a signal swings through. */
+const SWING = 0.6;
+const GAP_MS = 80;
+
+function timeText(seconds: number): string {
+  const [scale, unit] = seconds < 1e-3 ? [1e6, "µs"] : seconds < 1 ? [1e3, "ms"] : [1, "s"];
+  return `${Number((seconds * scale).toPrecision(6))} ${unit}`;
+}
+
+/** Two points for each column, so that one with many changes is drawn as a full stroke. */
+function trace({ top, changes }: Lane, middle: number, known: number, columns: number) {
+  const points = new Array<number | null>(2 * columns).fill(null);
+  const height = (value: number) => middle + SWING * (value / top - 0.5);
+  changes.forEach(([column, lowest, highest, last], n) => {
+    points.fill(height(last), 2 * column, 2 * (changes[n + 1]?.[0] ?? known));
+    points[2 * column] = height(last === highest ? lowest : highest);
+  });
+  return points.slice(0, 2 * columns);
+}
+
+export function waveforms(program: Program): Pane {
+  const area = el("div", { className: "chart", role: "img" });
+  const help = hint("Pins appear here once the program drives them, or they change.");
+  const element = el("div", { id: "waveforms" }, help, area);
+  let [seconds, ago] = [2, 0];
+
+  const draw = oneAtATime(GAP_MS, async () => {
+    if (element.hidden || !program.run) return;
+    if (program.isMoving) ago = 0;
+    later.disabled = ago === 0;
+    earlier.disabled = program.isMoving || ago + seconds >= (program.frame?.seconds ?? 0);
+    const [span, columns] = [seconds, Math.max(100, area.clientWidth)];
+    const found = await program.worker.ask("waves", { seconds: span, ago, columns });
+    const { start = 0, end = 0, lanes = [] } = found ?? {};
+    const names = lanes.map((lane) => lane.name);
+    area.ariaLabel = `Waveforms of ${names.join(", ")}`;
+    help.hidden = lanes.length > 0;
+    if (!lanes.length) return chart.clear();
+    const known = Math.ceil(((end - start) / span) * columns);
+    // Times count from the left edge, since a late one has too many digits to read.
+    const times = Array.from({ length: 2 * columns }, (_, n) => (span * n) / (2 * columns));
+    origin.textContent = `from ${start.toFixed(span < 0.1 ? 6 : 3)} s`;
+    const traces = lanes.map((lane, n) => trace(lane, -n, known, columns));
+    const least = lanes.length * LANE_PIXELS + AXIS_PIXELS;
+    chart.draw(names, [times, ...traces], () => options(names), least);
+  });
+
+  const options = (names: string[]): Partial<UPlot.Options> => ({
+    padding: [4, 28, 0, 0],
+    scales: { x: { time: false }, y: { range: [Math.min(-2.5, 0.5 - names.length), 0.5] } },
+    axes: [
+      axis({
+        size: 24,
+        space: 80,
+        values: (_, splits) => splits.map((at) => (at ? timeText(at) : "0")),
+      }),
+      axis({ size: 48, grid: { show: false }, splits: names.map((_, n) => -n), values: names }),
+    ],
+    series: [
+      {},
+      ...names.map((_, n) => ({
+        stroke: colour(n),
+        width: 1.5,
+        points: { show: false },
+        paths: UPlot.paths.stepped?.({ align: 1 }),
+      })),
+    ],
+  });
+
+  const shift = (spans: number) => () => {
+    ago = Math.max(0, ago + spans * seconds);
+    draw();
+  };
+  const earlier = iconButton("left", "Earlier, once paused", shift(0.5));
+  const later = iconButton("right", "Later", shift(-0.5));
+  const origin = el("span", { className: "where" });
+  const spans = SPANS.map((each): [string, string] => [String(each), timeText(each)]);
+  const choose = (value: string) => {
+    seconds = Number(value);
+    draw();
+  };
+  const chart = new Chart(area, draw);
+  program.worker.framed.on(draw);
+  const tools = [origin, earlier, later, chooser("Time shown", spans, choose, String(seconds))];
+  return { title: "Pins", element, tools, shown: draw };
+}

@@ -1,0 +1,214 @@
+// The open files. Each edit is kept in the browser at once, and saved a moment later.
+
+import { dismiss, messageOf, notify, report } from "./notices";
+import { type About, call, ChangedOnDisk, type Stored, Unreachable } from "./server";
+import { Signal } from "./signal";
+import { keep, keysUnder, recall } from "./storage";
+
+export const STANDARD = "standard:";
+const SAVE_DELAY_MS = 90;
+
+interface Draft {
+  text: string;
+  version: string | null;
+}
+
+export class Doc {
+  savedText: string;
+  /** Why the last save failed. */
+  trouble: "conflict" | "refused" | "unreachable" | null = null;
+  timer = 0;
+  /** Saves and reloads take turns, so each knows the version that the one before it left. */
+  turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly name: string,
+    /** Null for anything but a program. */
+    readonly language: string | null,
+    public text: string,
+    public stored: Stored,
+  ) {
+    this.savedText = text;
+  }
+
+  get isDirty(): boolean {
+    return this.text !== this.savedText;
+  }
+
+  get isStandard(): boolean {
+    return this.name.startsWith(STANDARD);
+  }
+}
+
+export class Documents {
+  readonly loaded = new Signal<Doc>();
+  readonly edited = new Signal<Doc>();
+  /** The file holds something new, whoever wrote it. */
+  readonly written = new Signal<Doc>();
+  /** It has become clean, or could not be saved. */
+  readonly settled = new Signal<Doc>();
+  private readonly loading = new Map<string, Promise<Doc>>();
+  private readonly docs = new Map<string, Doc>();
+  private readonly draftPrefix: string;
+
+  constructor(private readonly about: About) {
+    this.draftPrefix = `draft ${about.uri} `;
+    addEventListener("beforeunload", (event) => {
+      if (this.all.some((doc) => doc.isDirty)) event.preventDefault();
+    });
+  }
+
+  get all(): Doc[] {
+    return [...this.docs.values()];
+  }
+
+  /** The files whose last edits an earlier visit could not save. */
+  get drafted(): string[] {
+    return keysUnder(this.draftPrefix).map((key) => key.slice(this.draftPrefix.length));
+  }
+
+  find(name: string): Doc | undefined {
+    return this.docs.get(name);
+  }
+
+  languageOf(name: string): string | null {
+    const has = (suffixes: string[]) => suffixes.some((each) => name.toLowerCase().endsWith(each));
+    return Object.entries(this.about.suffixes).find(([, suffixes]) => has(suffixes))?.[0] ?? null;
+  }
+
+  open(name: string): Promise<Doc> {
+    const loading = this.loading.get(name) ?? this.load(name);
+    this.loading.set(name, loading);
+    loading.catch(() => this.loading.delete(name));
+    return loading;
+  }
+
+  edit(doc: Doc, text: string): void {
+    if (text === doc.text) return;
+    doc.text = text;
+    this.keepDraft(doc);
+    this.edited.emit(doc);
+    clearTimeout(doc.timer);
+    doc.timer = setTimeout(() => void this.save(doc), SAVE_DELAY_MS);
+  }
+
+  /** Whether the disk now holds what the page does. */
+  async saveAll(): Promise<boolean> {
+    await Promise.all(this.all.map((doc) => this.save(doc)));
+    return this.all.every((doc) => !doc.trouble);
+  }
+
+  save(doc: Doc): Promise<unknown> {
+    return this.inTurn(doc, async () => {
+      if (doc.trouble === "conflict" || !(doc.isDirty || doc.trouble)) return;
+      const { name, text } = doc;
+      try {
+        const stored = await call("save", { name, text, version: doc.stored.version });
+        if (stored.encoding !== doc.stored.encoding && doc.stored.version) {
+          const why = `${doc.stored.encoding} cannot hold all of its letters`;
+          notify(`encoding ${name}`, "info", `${name} is now saved in ${stored.encoding}: ${why}.`);
+        }
+        this.noteStored(doc, text, stored);
+      } catch (error) {
+        this.noteTrouble(doc, error);
+      }
+    });
+  }
+
+  /** Take up what others have written to the disk, and try again what could not be saved. */
+  async compare(versions: Record<string, string | null>): Promise<void> {
+    for (const doc of this.all) {
+      const version = versions[doc.name];
+      if (doc.trouble) await this.save(doc);
+      else if (version && version !== doc.stored.version) await this.reload(doc, doc.savedText);
+    }
+  }
+
+  private async load(name: string): Promise<Doc> {
+    const { text, ...stored } = await call("read", { name });
+    const doc = new Doc(name, this.languageOf(name), text, stored);
+    const draft = recall<Draft>(this.draftPrefix + name);
+    this.docs.set(name, doc);
+    this.loaded.emit(doc);
+    if (draft && draft.text !== text) {
+      doc.stored = { ...stored, version: draft.version };
+      this.edit(doc, draft.text);
+      notify(`draft ${name}`, "info", `Your unsaved changes to ${name} have been brought back.`);
+    }
+    this.keepDraft(doc);
+    return doc;
+  }
+
+  /** Only if the page's text is still `expected` by then. */
+  private reload(doc: Doc, expected: string): Promise<unknown> {
+    return this.inTurn(doc, async () => {
+      const { text, ...stored } = await call("read", { name: doc.name });
+      if (doc.text !== expected || stored.version === doc.stored.version) return;
+      doc.text = text;
+      this.edited.emit(doc);
+      this.noteStored(doc, text, stored);
+    });
+  }
+
+  private inTurn(doc: Doc, work: () => Promise<void>): Promise<unknown> {
+    return (doc.turn = doc.turn.then(work).catch(report));
+  }
+
+  private keepDraft(doc: Doc): void {
+    const draft: Draft = { text: doc.text, version: doc.stored.version };
+    keep(this.draftPrefix + doc.name, doc.isDirty ? draft : null);
+  }
+
+  private noteStored(doc: Doc, text: string, stored: Stored): void {
+    Object.assign(doc, { savedText: text, stored, trouble: null });
+    dismiss(`save ${doc.name}`);
+    this.keepDraft(doc);
+    this.settled.emit(doc);
+    this.written.emit(doc);
+  }
+
+  private noteTrouble(doc: Doc, error: unknown): void {
+    const key = `save ${doc.name}`;
+    const download = { "Download it": () => downloadText(doc) };
+    if (error instanceof ChangedOnDisk) {
+      doc.trouble = "conflict";
+      const text = `${doc.name} has changed on disk too. Whichever you keep, the other is saved beside it.`;
+      notify(key, "warning", text, {
+        "Keep mine": () => this.settle(doc, true),
+        "Keep the disk's": () => this.settle(doc, false),
+      });
+    } else if (error instanceof Unreachable) {
+      doc.trouble = "unreachable";
+      const text = `${doc.name} is not saved. This browser keeps it until you start the lab again.`;
+      notify(key, "warning", text, download);
+    } else {
+      doc.trouble = "refused";
+      notify(key, "error", `${doc.name} is not saved: ${messageOf(error)}`, download);
+    }
+    this.settled.emit(doc);
+  }
+
+  private async settle(doc: Doc, keepPage: boolean): Promise<void> {
+    const { name, text } = doc;
+    const spare = await call("settle", { name, text, keep_page: keepPage });
+    const { text: onDisk, ...stored } = await call("read", { name });
+    if (!keepPage) {
+      doc.text = onDisk;
+      this.edited.emit(doc);
+    }
+    this.noteStored(doc, onDisk, stored);
+    notify(`spare ${name}`, "info", `${keepPage ? "The disk's" : "Your"} text is in ${spare}.`);
+    await this.save(doc);
+  }
+}
+
+function downloadText(doc: Doc): void {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([doc.text], { type: "application/octet-stream" }));
+  link.download = baseName(doc.name);
+  link.click();
+}
+
+export function baseName(name: string): string {
+  return name.replace(STANDARD, "").replace(/^.*\//, "");
+}

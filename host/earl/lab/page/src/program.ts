@@ -1,0 +1,177 @@
+// The program that the lab runs: which it is, what it runs on, and when it starts again.
+
+import type { Doc, Documents } from "./documents";
+import type { Findings } from "./findings";
+import { attempt, notify } from "./notices";
+import { Signal } from "./signal";
+import type { Frame, Start, Started, Stride, Worker } from "./worker";
+
+export const BUILD = "build:";
+
+export class Program {
+  /** Anything here has changed. */
+  readonly changed = new Signal();
+  /** A new run is about to be asked for, and its stops are wanted. */
+  readonly starting = new Signal<Start>();
+  readonly started = new Signal<Started>();
+  name: string | null = null;
+  /** The circuit's script, which may be yet to be written. */
+  script: string | null = null;
+  board = "uno";
+  engine = "sim";
+  speed: number | null = 1;
+  /** All that the last build read. */
+  files: string[] = [];
+  isBuilding = false;
+  /** The last start failed, so what runs, if anything, is older than the text. */
+  hasFailed = false;
+  /** These two are null while nothing runs. */
+  run: (Started & { name: string }) | null = null;
+  frame: Frame | null = null;
+  private chosenScript: string | null = null;
+  private chosenBoard: string | null = null;
+  /** What to do once the start that is under way has ended. */
+  private next: "start" | "rewire" | null = null;
+
+  constructor(
+    readonly worker: Worker,
+    private readonly documents: Documents,
+    private readonly findings: Findings,
+  ) {
+    documents.written.on((doc) => this.noteWritten(doc));
+    worker.stuck.on(() => this.restart());
+    worker.drawn.on(({ script, board }) => this.update({ script, board }));
+    worker.framed.on((frame) => this.update({ frame }));
+    worker.lost.on((why) => {
+      this.findings.set(BUILD, why);
+      this.update({ run: null, frame: null, hasFailed: why.length > 0 });
+    });
+  }
+
+  get isMoving(): boolean {
+    return !!this.frame && !this.frame.stop;
+  }
+
+  get hasEnded(): boolean {
+    return this.frame?.stop?.reason === "end";
+  }
+
+  /** A library of the present program does not take its place. */
+  offer(doc: Doc): void {
+    const isPart = doc.name === this.name || this.files.includes(doc.name);
+    if (doc.language && !doc.isStandard && !isPart) this.choose(doc.name);
+  }
+
+  choose(name: string): void {
+    this.chosenScript = this.chosenBoard = null;
+    this.update({ name, files: [] });
+    this.restart();
+  }
+
+  chooseScript(name: string): void {
+    this.chosenScript = name;
+    this.restart();
+  }
+
+  chooseBoard(board: string): void {
+    this.chosenBoard = board;
+    this.restart();
+  }
+
+  chooseEngine(engine: string): void {
+    this.update({ engine });
+    this.restart();
+  }
+
+  chooseSpeed(speed: number | null): void {
+    this.update({ speed });
+    attempt(() => this.worker.ask("pace", { speed }))();
+  }
+
+  /** With "rewire", only if the circuit has changed in more than its looks. */
+  restart(why: "start" | "rewire" = "start"): void {
+    this.next = this.next === "start" ? "start" : why;
+    this.worker.expectLife();
+    if (!this.isBuilding) attempt(() => this.startWhileWanted())();
+  }
+
+  runOrPause(): void {
+    if (!this.run || this.hasEnded) this.restart();
+    else if (this.isMoving) attempt(() => this.worker.ask("pause", {}))();
+    else this.resume(false);
+  }
+
+  resume(backwards: boolean): void {
+    attempt(() => this.worker.ask("resume", { backwards }))();
+  }
+
+  step(by: Stride, backwards: boolean): void {
+    attempt(() => this.worker.ask("step", { by, backwards }))();
+  }
+
+  play(line: string): void {
+    this.input(() => this.worker.ask("play", { line }));
+  }
+
+  send(text: string): void {
+    this.input(() => this.worker.ask("send", { text }));
+  }
+
+  private input(ask: () => Promise<unknown>): void {
+    if (this.frame?.isInPast) {
+      notify("past", "info", "The past cannot be changed, so the program is back in the present.");
+    }
+    if (this.run) attempt(ask)();
+  }
+
+  private update(change: Partial<Program>): void {
+    Object.assign(this, change);
+    this.changed.emit();
+  }
+
+  private noteWritten({ name }: Doc): void {
+    if (name === this.script) this.restart("rewire");
+    else if (name === this.name || this.files.includes(name) || this.hasFailed) this.restart();
+    // A script may name a device's Python, and a manifest the libraries.
+    else if (/\.(py|toml)$/.test(name)) this.restart();
+  }
+
+  private async startWhileWanted(): Promise<void> {
+    this.update({ isBuilding: true });
+    try {
+      while (this.next && this.name) {
+        const isRewiring = this.next === "rewire" && !!this.run;
+        this.next = null;
+        const isYetToBeWritten = this.documents.find(this.name)?.stored.version === null;
+        if (!isYetToBeWritten) await this.start(this.name, isRewiring);
+      }
+    } finally {
+      this.update({ isBuilding: false });
+    }
+  }
+
+  private async start(name: string, isRewiring: boolean): Promise<void> {
+    const start: Start = {
+      program: name,
+      script: this.chosenScript,
+      board: this.chosenBoard,
+      engine: this.engine,
+      breakpoints: {},
+      watches: [],
+      only_if_rewired: isRewiring,
+    };
+    this.starting.emit(start);
+    // The process may be a new one.
+    this.chooseSpeed(this.speed);
+    const result = await this.worker.ask("start", start);
+    if (!result || name !== this.name) return;
+    const { findings, files, started } = result;
+    this.findings.set(BUILD, findings);
+    if (started) {
+      this.update({ files, hasFailed: false, run: { ...started, name } });
+      this.started.emit(started);
+    } else {
+      this.update({ files: [...new Set([...this.files, ...files])], hasFailed: true });
+    }
+  }
+}

@@ -1,0 +1,55 @@
+"""A process's end of its talk with the page: JSON, framed as a language server frames it."""
+
+import json
+import os
+import re
+import threading
+from queue import Empty, SimpleQueue
+from typing import Any
+
+Json = dict[str, Any]
+
+
+def framed(body: bytes) -> bytes:
+    return b"Content-Length: %d\r\n\r\n%b" % (len(body), body)
+
+
+def length_in(header: bytes) -> int:
+    found = re.search(rb"Content-Length: *(\d+)", header, re.IGNORECASE)
+    return int(found[1]) if found else 0
+
+
+class Pipe:
+    """Takes over standard input and output. The process ends when the server does."""
+
+    def __init__(self) -> None:
+        self._input, self._output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        # A user's device may print, and a compiler may read.
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)
+        self._received: SimpleQueue[Json] = SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def send(self, **message: object) -> None:
+        try:
+            self._output.write(framed(json.dumps(message).encode()))
+            self._output.flush()
+        except BrokenPipeError:
+            os._exit(0)
+
+    def receive(self, timeout: float | None = None) -> Json | None:
+        try:
+            return self._received.get(timeout=timeout)
+        except Empty:
+            return None
+
+    def _listen(self) -> None:
+        while header := self._input.readline():
+            self._input.readline()
+            try:
+                message = json.loads(self._input.read(length_in(header)))
+            except (ValueError, RecursionError):
+                continue
+            if isinstance(message, dict):
+                self._received.put(message)
+        os._exit(0)

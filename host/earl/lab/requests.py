@@ -1,0 +1,177 @@
+"""What the page may ask of the process that runs its program. Each method is one request."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from earl.building.builds import build
+from earl.check.before_run import findings_for_run
+from earl.debugger.breakpoints import Wish
+from earl.debugger.motions import Depth, Stride
+from earl.engine.simulated import BuildTimeDriver
+from earl.lab.pipe import Json
+from earl.lab.project import Project
+from earl.lab.run import Run
+from earl.lab.views import finding_of, findings_of, inspection
+from earl.outer.files import Files
+from earl.rig.drawing import drawing_of
+from earl.rig.rewriting import rewritten, same_circuit, with_recording
+from earl.rig.script_files import board_in, script_for
+from earl.source.messages import EarlError
+from earl.source.position import Source
+from earl.source.reading import read_source
+from earl_sim.spec.boards import BOARDS, PC, UNO
+
+_STEPS = {
+    "word": (Stride.WORD, Depth.INTO),
+    "verb": (Stride.WORD, Depth.OVER),
+    "line": (Stride.LINE, Depth.OVER),
+    "out": (Stride.WORD, Depth.OUT),
+}
+_LONGEST_ANSWER = 20_000
+
+
+class Requests:
+    def __init__(self, project: Project, tell: Callable[..., None]) -> None:
+        self.run: Run | None = None
+        self.speed: float | None = 1.0
+        self._project, self._tell = project, tell
+        self._board, self._script = UNO, Source("script", "")
+        # The circuit that the running program has, unless a start has failed since.
+        self._running_script: str | None = None
+
+    def start(
+        self,
+        program: str,
+        script: str | None,
+        board: str | None,
+        engine: str,
+        breakpoints: dict[str, list[Json]],
+        watches: list[str],
+        only_if_rewired: bool,
+    ) -> Json | None:
+        """If it fails, the program that was running goes on. None if there was nothing to do."""
+        files, printed = Files(), bytearray()
+        before, self._running_script = self._running_script, None
+        try:
+            self._open_circuit(program, script, board)
+            if only_if_rewired and before is not None and same_circuit(before, self._script.text):
+                self._running_script = before
+                return None
+            if engine == "avr" and self._board is PC:
+                raise EarlError("the board `pc` exists only in the simulator")
+            driver = BuildTimeDriver(write=printed.extend)
+            built = build(self._relative(program), self._board, driver=driver, files=files)
+            findings = [finding_of(each, self._project) for each in findings_for_run(built)]
+            self.run = Run(built, self._script, engine, bytes(printed))
+        except EarlError as error:
+            return {"findings": findings_of(error, self._project), "files": self._names(files)}
+        self._running_script = self._script.text
+        doubts = self.run.history.warnings if self.run.history else []
+        findings += [finding_of(each, self._project) for each in doubts]
+        started = {
+            "bytes": len(built.image.data),
+            "canGoBack": self.run.history is not None,
+            "breakpoints": {
+                name: self.breakpoints(name, breakpoints[name]) for name in breakpoints
+            },
+            "watches": self.watches(watches),
+        }
+        self.resume(backwards=False)
+        return {"findings": findings, "files": self._names(files), "started": started}
+
+    def rewrite(self, text: str, change: Json) -> str:
+        return rewritten(Source(self._script.name, text, self._script.path), self._board, change)
+
+    def recording(self) -> str:
+        return with_recording(self._script.text, self._run.inputs)
+
+    def play(self, line: str) -> None:
+        self._run.play(line)
+
+    def send(self, text: str) -> None:
+        """As a line of a script, so that a recording has it too."""
+        escapes = {"\n": "\\n", "\r": "\\r", '"': '\\"', "\\": "\\\\"}
+        letters = (
+            escapes.get(chr(byte)) or (chr(byte) if 32 <= byte < 127 else f"\\x{byte:02x}")
+            for byte in text.encode(errors="replace")
+        )
+        self.play(f'serial "{"".join(letters)}"')
+
+    def pace(self, speed: float | None) -> None:
+        self.speed = speed and float(speed)
+
+    def resume(self, backwards: bool) -> None:
+        self._run.debugger.resume(backwards)
+        self._run.set_off(backwards)
+
+    def step(self, by: str, backwards: bool) -> None:
+        self._run.debugger.step(*_STEPS[by], backwards)
+        self._run.set_off(backwards)
+
+    def pause(self) -> None:
+        self._run.debugger.pause()
+
+    def present(self) -> None:
+        self._run.to_present()
+
+    def breakpoints(self, name: str, wanted: list[Json]) -> list[Json]:
+        wishes = [Wish(each["line"], each["condition"]) for each in wanted]
+        found = self._run.debugger.set_breakpoints(self._project.readable(name), wishes)
+        return [
+            {
+                "line": each.position.line if each.position else wish.line,
+                "condition": wish.condition,
+                "problem": each.problem,
+            }
+            for wish, each in zip(wishes, found, strict=True)
+        ]
+
+    def watches(self, names: list[str]) -> list[str]:
+        """What is wrong with each, if anything."""
+        return [each.problem for each in self._run.debugger.set_watches(names)]
+
+    def inspect(self, task: int | None, frame: int, unfolded: list[object]) -> Json:
+        return inspection(self._run.debugger, self._project, task, frame, unfolded)
+
+    def assign(self, path: list[str | int], text: str) -> None:
+        self._run.debugger.set_value(tuple(path), text)
+        self._run.changes += 1
+
+    def prompt(self, text: str, task: int | None, frame: int) -> Json:
+        self._run.changes += 1
+        answer = self._run.debugger.run_line(text, frame, task)
+        output = answer.output[-_LONGEST_ANSWER:].decode(errors="replace")
+        return {"values": answer.values, "output": output}
+
+    def waves(self, seconds: float, ago: float, columns: int) -> Json:
+        """So many seconds, which end so long before the moment in view."""
+        run = self._run
+        span = max(1, round(seconds * run.hertz))
+        end = max(0, run.now - round(ago * run.hertz))
+        start = max(0, end - span)
+        return {
+            "start": start / run.hertz,
+            "end": end / run.hertz,
+            "lanes": run.waves.lanes(start, end, span / columns),
+        }
+
+    @property
+    def _run(self) -> Run:
+        if self.run is None:
+            raise EarlError("no program is running")
+        return self.run
+
+    def _relative(self, name: str) -> Path:
+        """So that messages name it as the page does."""
+        return self._project.path(name).relative_to(self._project.folder)
+
+    def _names(self, files: Files) -> list[str]:
+        return list(filter(None, map(self._project.name_of, files.read)))
+
+    def _open_circuit(self, program: str, script: str | None, board: str | None) -> None:
+        path = self._relative(script) if script else script_for(self._relative(program))
+        self._script = read_source(path) if os.path.lexists(path) else Source(str(path), "", path)
+        self._board = BOARDS[board] if board else board_in(self._script.text) or UNO
+        drawing = drawing_of(self._script, self._board)
+        self._tell(kind="circuit", script=path.as_posix(), board=self._board.name, drawing=drawing)

@@ -1,0 +1,86 @@
+"""The process that builds and runs the page's program. The page replaces one that is stuck."""
+
+import gc
+import time
+from pathlib import Path
+
+from earl.lab.pipe import Json, Pipe
+from earl.lab.project import Project
+from earl.lab.requests import Requests
+from earl.lab.views import findings_of
+from earl.source.messages import EarlError
+
+_FRAME_SECONDS = 1 / 60
+# A frame that would show no more than a later time can wait this long.
+_CLOCK_SECONDS = 0.1
+# After a press, its effect is looked for this often, for so long.
+_ALERT_FRAME_SECONDS, _ALERT_SECONDS = 0.004, 0.1
+
+
+class Worker:
+    def __init__(self) -> None:
+        self._pipe, self._project = Pipe(), Project(Path.cwd())
+        self._requests = Requests(self._project, self._pipe.send)
+        self._state: Json = {}
+        self._looked_at = self._sent_at = self._alert_until = 0.0
+        # No frame is sent until the page has seen the last, so none can pile up.
+        self._page_is_ready = True
+
+    def work(self) -> None:
+        self._pipe.send(kind="ready")
+        wait: float | None = None
+        while True:
+            if message := self._pipe.receive(wait):
+                self._obey(message)
+            try:
+                wait = self._go_on()
+            except EarlError as error:
+                # A device of the user's, or the emulator, has failed.
+                self._requests.run = None
+                self._pipe.send(kind="broken", findings=findings_of(error, self._project))
+
+    def _obey(self, message: Json) -> None:
+        number, name = message.pop("id", None), str(message.pop("do", "")).lstrip("_")
+        if name == "seen":
+            self._page_is_ready = True
+            return
+        if name == "ping":
+            self._pipe.send(kind="ready")
+            return
+        if name == "play":
+            self._alert_until = time.monotonic() + _ALERT_SECONDS
+        try:
+            result = getattr(self._requests, name)(**message)
+        except EarlError as error:
+            self._pipe.send(
+                kind="answer", id=number, error=findings_of(error, self._project)[0]["text"]
+            )
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            self._pipe.send(
+                kind="answer", id=number, error=f"the lab cannot do `{name}`: {error!r}"
+            )
+        else:
+            self._pipe.send(kind="answer", id=number, result=result)
+
+    def _go_on(self) -> float | None:
+        """Gives how long to wait for a request before going on again."""
+        if not (run := self._requests.run):
+            return None
+        is_behind = run.is_moving and run.advance(self._requests.speed)
+        now = time.monotonic()
+        gap = _ALERT_FRAME_SECONDS if now < self._alert_until else _FRAME_SECONDS
+        if self._page_is_ready and (now >= self._looked_at + gap or not run.is_moving):
+            self._looked_at = now
+            state, news = run.state(), run.news()
+            is_later = run.is_moving and now < self._sent_at + _CLOCK_SECONDS
+            compared = state | {"seconds": self._state.get("seconds")} if is_later else state
+            if news or compared != self._state:
+                self._pipe.send(kind="frame", **state, **news)
+                self._state, self._sent_at, self._page_is_ready = state, now, False
+        return 0 if is_behind else gap if run.is_moving else None
+
+
+if __name__ == "__main__":
+    # As for `earl run`: builds make many small objects and few cycles.
+    gc.set_threshold(100_000)
+    Worker().work()
