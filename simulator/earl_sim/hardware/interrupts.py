@@ -31,11 +31,12 @@ class Recurring(InterruptSource):
 
     def start(self, period: int, cycles: int, last: int = NEVER) -> None:
         """One that is running keeps its phase."""
-        now = self._clock.settle()
+        now, share = self._clock.settle(), self.share
         self._next = min(self.due, now + period)
         # Faster than this, the chip drops some.
         self._period, self._cycles, self._last = period, min(cycles, period * 3 // 4), last
         self._clock.add_source(self)
+        self._clock.has_new_source |= self.share > share
 
     def stop(self) -> None:
         self._clock.settle()
@@ -65,9 +66,8 @@ class Listed(InterruptSource):
     def due(self) -> int:
         return self._heap[0][0] if self._heap else NEVER
 
-    @property
-    def known_until(self) -> int:
-        return self.due
+    def foresee(self, until: int) -> int:
+        return sum([cycles for cycle, cycles in self._heap if cycle <= until])
 
     def add(self, cycle: int, cycles: int) -> None:
         if cycle >= self._clock.waited_until:

@@ -57,7 +57,7 @@ class Clock:
     due: int = NEVER
     # The end of the last wait.
     waited_until: int = 0
-    # A source has begun since `stop_for` was last asked.
+    # A source has begun, or has grown, since `stop_for` was last asked.
     has_new_source: bool = False
     # While a handler runs, or the sources are being asked.
     is_masked: bool = False
@@ -66,7 +66,8 @@ class Clock:
         """Or note that it has changed."""
         if source not in self.sources:
             self.sources.append(source)
-        self.due, self.has_new_source = 0, True
+            self.has_new_source = True
+        self.due = 0
 
     def remove_source(self, source: InterruptSource) -> None:
         if source in self.sources:

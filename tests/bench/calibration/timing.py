@@ -83,6 +83,10 @@ def _marks(firmware):
     return marks | {symbols["earl_step"]: "instruction"}, symbols["earl_machine"] + OFFSETS["ip"], 0
 
 
+def mark(chip, firmware):
+    chip.mark(*_marks(firmware)[:2])
+
+
 def time_on_chip(firmware, probe):
     board = firmware.board
     chip = WiredChip(probe.circuit(board))
@@ -90,11 +94,10 @@ def time_on_chip(firmware, probe):
         chip.load(flash_for(probe.image, board, wanted=firmware.modules).contents)
     else:
         chip.load(firmware.stamped + probe.image.data)
-    marks, ip_at, ip_bias = _marks(firmware)
     chip.set_baud(0)
     chip.start()
     chip.plug_in()
-    chip.mark(marks, ip_at)
+    mark(chip, firmware)
     ram, machine = chip.ram, firmware.symbols()["earl_machine"]
     while not ram[machine + OFFSETS["status"]] and chip.cycles < probe.cycles:
         assert not ram[machine + OFFSETS["image_check"]], "the firmware refuses the probe"
@@ -102,8 +105,14 @@ def time_on_chip(firmware, probe):
         if probe.is_mute:
             ram[UCSR0B] &= ~TXEN0
     chip.run(SLICE // 10)
+    return timing_of(chip, firmware, probe.image)
+
+
+def timing_of(chip, firmware, image):
+    """Of what a marked chip has done since the last call."""
+    marks, _, ip_bias = _marks(firmware)
     timing, entered, called, ended = Timing(), None, 0, []
-    reti_cycles = 5 if board.mcu.flash_size > 0x2_0000 else 4
+    reti_cycles = 5 if chip.board.mcu.flash_size > 0x2_0000 else 4
     for cycle, address, ip in chip.passages():
         kind = marks[address]
         if kind == "vector":
@@ -113,7 +122,7 @@ def time_on_chip(firmware, probe):
             entered = None
         elif entered:
             called = called or (cycle - entered[0]) * (kind == "call")
-        elif kind == "instruction" and ip - ip_bias < len(probe.image.data):
+        elif kind == "instruction" and ip - ip_bias < len(image.data):
             timing.instructions.append((cycle, ip - ip_bias))
         elif kind in ("look", "write", "end"):
             {"look": timing.looks, "write": timing.writes, "end": ended}[kind].append(cycle)

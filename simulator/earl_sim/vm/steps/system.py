@@ -34,7 +34,7 @@ _MOST_DIGITS = 9
 # The cycles between two readings of `micros` that differ.
 _MICROS_STEP = 64
 # After these, the machine must work out anew where to stop.
-_START_INTERRUPTS = ("tone", "end_tone_in", "servo", "watch_pin", "uart_send")
+_START_INTERRUPTS = ("tone", "end_tone_in", "servo", "watch_pin")
 
 
 @MAKERS.add
