@@ -11,7 +11,7 @@ from functools import cache
 from typing import NamedTuple
 
 from bench.calibration.timing import mark, timing_of
-from bench.kernel_speed import HERE, HARNESS, kernel_source
+from bench.kernel_speed import HARNESS, HERE, kernel_source
 from earl.building.builds import Build, build
 from earl.engine.loop import run_engine
 from earl.rig.script import Player

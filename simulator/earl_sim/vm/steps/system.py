@@ -264,6 +264,10 @@ def _native(site: Site, number: int) -> Step:
     if not 0 <= number < len(NATIVES):
         raise Fault(FaultCode.BAD_CODE)
     op, stack = NATIVES[number], site.stack
+    if op.computes:
+        from earl_sim.vm.computing import computing_step
+
+        return computing_step(op, site)
     if op.name not in _CORE_NATIVES:
         return _hardware_verb(op, site)
     takes, run, clock = op.takes, _CORE_NATIVES[op.name], site.hardware.clock
