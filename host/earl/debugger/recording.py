@@ -18,7 +18,7 @@ from earl.debugger.listing import Instruction
 from earl_sim.spec.natives import OPERATIONS
 from earl_sim.spec.outcome import Faulted, Reschedule
 from earl_sim.vm.machine import Machine
-from earl_sim.vm.steps.site import Step
+from earl_sim.vm.site import Step
 
 MOST_BYTES = 64 << 20
 # A step back runs its segment again a few times. Large checkpoints are worth taking less often.

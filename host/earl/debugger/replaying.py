@@ -26,7 +26,7 @@ from earl_sim.spec.faults import Fault
 from earl_sim.spec.natives import OPERATIONS
 from earl_sim.spec.outcome import Reschedule, Restart, Stop
 from earl_sim.vm.machine import Machine
-from earl_sim.vm.steps.site import Step
+from earl_sim.vm.site import Step
 
 _BACK_TO_THE_PROGRAM = -1
 # What a step can raise to break a segment off. Steps leave some faults for Python to notice.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from earl_sim.spec.clock import NEVER, Clock
 from earl_sim.spec.faults import Fault
-from earl_sim.vm.steps.site import Step
+from earl_sim.vm.site import Step
 from earl_sim.vm.tasks import Scheduler
 
 _BACK_TO_THE_PROGRAM = -1

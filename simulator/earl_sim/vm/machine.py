@@ -14,9 +14,9 @@ from earl_sim.vm.costs import Cost, NativeCosts, costs_for
 from earl_sim.vm.interrupting import HandlerFault, run_handler
 from earl_sim.vm.memory import Memory
 from earl_sim.vm.recovery import Recovery
+from earl_sim.vm.site import Site, Step
 from earl_sim.vm.steps import make_step
 from earl_sim.vm.steps.native import WRAPPERS, entering
-from earl_sim.vm.steps.site import Site, Step
 from earl_sim.vm.stops import StopReason, Stops
 from earl_sim.vm.tasks import Scheduler, Stacks
 

@@ -10,7 +10,7 @@ from typing import Any
 from earl_sim.spec.instructions import Op
 from earl_sim.spec.values import as_int
 from earl_sim.vm.computing import bigints, blocks, cells, long_numbers
-from earl_sim.vm.steps.site import Site, Step
+from earl_sim.vm.site import Site, Step
 
 _HOMES = (long_numbers, cells, blocks, bigints)
 

@@ -16,7 +16,7 @@ from earl_sim.spec.native_settings import Math
 from earl_sim.spec.values import Value, wrap
 from earl_sim.vm.computing.blocks import located, writable
 from earl_sim.vm.memory import Memory
-from earl_sim.vm.steps.site import Site
+from earl_sim.vm.site import Site
 
 __all__ = ["big_from_text", "big_math", "big_to_text"]
 

@@ -3,7 +3,7 @@
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.values import CONSTANT_TAGS, TEXT_TAGS, Pointer, Value
 from earl_sim.vm.memory import Memory
-from earl_sim.vm.steps.site import Site
+from earl_sim.vm.site import Site
 
 __all__ = [
     "block_characters",

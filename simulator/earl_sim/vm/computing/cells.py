@@ -19,7 +19,7 @@ from earl_sim.spec.long_numbers import (
 from earl_sim.spec.native_settings import BOX_BYTES, MOST_BOXES, SPARE_BOXES, SPARE_BOXES_AT, Math
 from earl_sim.spec.values import INT_MAX, INT_MIN, Pointer, Tag, Value, as_int, single
 from earl_sim.vm.memory import Memory
-from earl_sim.vm.steps.site import Site
+from earl_sim.vm.site import Site
 
 __all__ = ["boxed_math", "cell_bits", "cell_math"]
 

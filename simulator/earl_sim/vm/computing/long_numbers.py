@@ -1,7 +1,7 @@
 """The natives for 64-bit numbers in two cells."""
 
 from earl_sim.spec import long_numbers
-from earl_sim.vm.steps.site import Site
+from earl_sim.vm.site import Site
 
 __all__ = ["float64_digits", "float64_math", "int64_math"]
 

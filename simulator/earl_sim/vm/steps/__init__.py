@@ -5,8 +5,8 @@ lets the list's IndexError through, which the machine reports as an underflow.
 """
 
 from earl_sim.spec.instructions import OPS
+from earl_sim.vm.site import Maker, Site, Step
 from earl_sim.vm.steps import computing, control, data, system
-from earl_sim.vm.steps.site import Maker, Site, Step
 
 _MAKERS: dict[str, Maker] = {
     **computing.MAKERS,

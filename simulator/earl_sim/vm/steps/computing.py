@@ -7,7 +7,7 @@ from functools import partial
 from earl_sim.spec.arithmetic import BINARY, UNARY
 from earl_sim.spec.values import INT_MAX, INT_MIN
 from earl_sim.vm.extras import extra_for
-from earl_sim.vm.steps.site import Makers, Site, Step
+from earl_sim.vm.site import Makers, Site, Step
 
 MAKERS = Makers()
 

@@ -7,7 +7,7 @@ from functools import partial
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.state import MOST_KEPT, TRY_SLOTS
 from earl_sim.spec.values import INT_MAX, INT_MIN, Pointer, Tag, Value, as_int
-from earl_sim.vm.steps.site import Makers, Site, Step
+from earl_sim.vm.site import Makers, Site, Step
 from earl_sim.vm.tasks import Try
 
 MAKERS = Makers()

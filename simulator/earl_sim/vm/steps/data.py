@@ -6,7 +6,7 @@ from earl_sim.spec.arithmetic import checked_index
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.values import CONSTANT_TAGS, Pointer, Tag, Value, as_int, bits_float, from_bits
 from earl_sim.vm.extras import CASE_OF_TAG, extra_for
-from earl_sim.vm.steps.site import Makers, Site, Step
+from earl_sim.vm.site import Makers, Site, Step
 
 MAKERS = Makers()
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from earl_sim.vm.steps.site import Site, Step
+from earl_sim.vm.site import Site, Step
 
 
 def _division(site: Site, divide: Step) -> Step:

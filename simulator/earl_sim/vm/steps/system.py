@@ -25,9 +25,9 @@ from earl_sim.spec.values import (
 )
 from earl_sim.vm.costs import CasesOf
 from earl_sim.vm.extras import CASE_OF_TAG, formatting_extra, rounding_extra
+from earl_sim.vm.site import Makers, Site, Step
 from earl_sim.vm.steps.control import verb_address
 from earl_sim.vm.steps.data import pop_depth
-from earl_sim.vm.steps.site import Makers, Site, Step
 
 MAKERS = Makers()
 _MOST_DIGITS = 9
