@@ -48,3 +48,10 @@ def test_both_commands_read_it(engine):
 def test_a_mistake_has_its_place(body, error):
     result = earl_test(body)
     assert result.exit_code == 1 and error in result.output
+
+
+def test_a_script_names_its_board_unless_the_command_does():
+    Path("circuit.txt").write_text("board mega\nattach led 40")
+    run = ("run", "main.earl", "--inputs", "circuit.txt", "--for", "1ms")
+    assert earl(*run).stderr == "led: off\n"
+    assert "the uno has no digital pin 40" in earl(*run, "--board", "uno").stderr

@@ -22,9 +22,11 @@ from earl.cli.options import (
 )
 from earl.engine.interface import WiredEngine
 from earl.engine.simulated import BuildTimeDriver
+from earl.rig.script_files import board_in
 from earl.rig.simulated import start_simulator
 from earl.running.at_terminal import run_at_terminal, surroundings
 from earl.running.engines import ENGINES
+from earl.source.reading import read_source
 from earl.symbols.fault_report import ProgramFault
 from earl.terminal.streams import TerminalInput, write_output
 from earl_sim.circuit import Circuit
@@ -81,6 +83,8 @@ def command(
     if board is None and is_image(file):
         board = load_image(file).image.board
         board = UNO if engine == "avr" and board is PC else board
+    if board is None and inputs:
+        board = board_in(read_source(inputs).text)
     board = board or (UNO if engine == "avr" else PC)
     driver = BuildTimeDriver(terminal, write_output)
     built = build(
