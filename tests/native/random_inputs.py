@@ -8,7 +8,7 @@ import random
 
 from optimiser.random_programs import BITS, TESTS, Writer
 
-_PRELUDE = """
+PRELUDE = """
 "word" means  key key 8 lshift or key 16 lshift or key 24 lshift or .
 "small" varies. "real" varies. 0.5 real ! "where" varies. "action" varies.
 "counts" 40 1 varies. "buffer" 300 1 bytes.
@@ -36,15 +36,15 @@ _NARROWED = [
 
 def program_and_input(seed):
     """With the verbs that can be marked `native`."""
-    writer = _UnknownWriter(random.Random(seed), everyday=False)
-    text = _PRELUDE + writer.program()
+    writer = UnknownWriter(random.Random(seed), everyday=False)
+    text = PRELUDE + writer.program()
     rng = writer.rng
     choices = rng.choice([range(256), range(8), (0, 1, 127, 128, 255, 255)])
     verbs = ["setup", "ticker", "sleeper", "both", "twice", *(name for name, _ in writer.verbs)]
     return text, bytes(rng.choice(choices) for _ in range(400)), verbs
 
 
-class _UnknownWriter(Writer):
+class UnknownWriter(Writer):
     def __init__(self, rng, everyday):
         super().__init__(rng, everyday)
         self.mistakes = rng.choice([0, 0, 0, 0.005, 0.02])

@@ -68,7 +68,7 @@ class ChipEngine:
     """An image on a chip, stopped at the program's start.
 
     A caller's own `chip` is restarted, and keeps whatever is attached to it. Without the map, a
-    fault has no `returns`.
+    fault has no `returns`. Without `flash`, it gets the firmware that it needs.
     """
 
     def __init__(
@@ -77,6 +77,7 @@ class ChipEngine:
         program_map: ProgramMap | None = None,
         chip: Chip | None = None,
         outside: Outside = CLOSED,
+        flash: Flash | None = None,
     ) -> None:
         self.chip = chip = chip or Chip(image.board)
         self.board, self._tick = chip.board, tick_cycles(chip.board)
@@ -89,7 +90,7 @@ class ChipEngine:
         self._last_run_from = self._heard_at = 0
         # The simulator has input ready for the first `key?`; `key` can wait until it asks.
         self._reads = FORMS["native"][0].encode((NATIVE_NUMBERS["key_ready"],)) in image.data
-        self.flash = _flash_for(_Program(image, chip.board, outside, program_map))
+        self.flash = flash or _flash_for(_Program(image, chip.board, outside, program_map))
         self.symbols = symbols = self.flash.symbols
         self._machine = chip.ram[symbols["earl_machine"] :]
         # With no interpreter, a program that never uses the line has no buffer for it.

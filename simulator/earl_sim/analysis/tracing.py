@@ -1,8 +1,9 @@
 """Follow an image's flow of control, and cut each verb into blocks of unfused instructions."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from earl_sim.spec.encoding import decode
@@ -82,9 +83,9 @@ class VerbCode:
         return self.blocks[self.address].primitives[0].op.name == "enter_native"
 
 
-# For each slot of a verb, newest last: the address of its loop's body, _TRY, or None for a local.
-_TRY = -1
-_Slots = tuple[int | None, ...]
+# For each slot of a verb, newest last: the address of its loop's body, TRY, or None for a local.
+TRY = -1
+Slots = tuple[int | None, ...]
 
 
 class Tracer:
@@ -93,12 +94,12 @@ class Tracer:
     def __init__(self, tables: Tables, roots: Iterable[int]) -> None:
         self.pointed_at: set[int] = set()
         self._tables = tables
-        self._slots: dict[int, dict[int, _Slots]] = {}
+        self._slots: dict[int, dict[int, Slots]] = {}
         self._instructions: dict[tuple[int, int], CodeBlock] = {}
-        self._pending: list[tuple[int, int, _Slots]] = []
+        self._pending: list[tuple[int, int, Slots]] = []
         # Nothing need follow a call that never returns, so what does waits for the callee's `ret`.
         self._returning: set[int] = set()
-        self._after_return: dict[int, list[tuple[int, int, _Slots]]] = defaultdict(list)
+        self._after_return: dict[int, list[tuple[int, int, Slots]]] = defaultdict(list)
         self._seen_tables: set[int] = set()
         for root in roots:
             self._enter(root)
@@ -108,21 +109,39 @@ class Tracer:
                 self._visit(verb, address, slots)
             except Fault:
                 raise DamagedCode(address) from None
-        self.verbs = {verb: self._cut(verb) for verb in sorted(self._slots)}
+
+    @cached_property
+    def verbs(self) -> dict[int, VerbCode]:
+        return {verb: self._cut(verb) for verb in sorted(self._slots)}
+
+    @property
+    def addresses(self) -> Mapping[int, Collection[int]]:
+        """Those of the instructions of each verb."""
+        return self._slots
+
+    @property
+    def names(self) -> set[str]:
+        """Of all the primitives."""
+        return {part.op.name for each in self._instructions.values() for part in each.primitives}
+
+    def instructions(self, verb: int) -> Iterator[tuple[int, CodeBlock, Slots]]:
+        """In order, each with its address and the slots that it finds."""
+        for address, slots in sorted(self._slots[verb].items()):
+            yield address, self._instructions[verb, address], slots
 
     def _enter(self, verb: int) -> None:
         if verb not in self._slots:
             self._slots[verb] = {}
             self._pending.append((verb, verb, ()))
 
-    def _visit(self, verb: int, address: int, slots: _Slots) -> None:
+    def _visit(self, verb: int, address: int, slots: Slots) -> None:
         if address in self._slots[verb]:
             if self._slots[verb][address] != slots:
                 raise DamagedCode(address)
             return
         self._slots[verb][address] = slots
         parts = self._unfused(address)
-        if _TRY in slots or parts[0].op.name == "begin_try":
+        if TRY in slots or parts[0].op.name == "begin_try":
             parts = tuple(_within_try(part, slots) for part in parts)
         for part in parts:
             slots = _slots_after(part, slots)
@@ -201,7 +220,7 @@ def _ends_block(step: CodeBlock) -> bool:
     return op.jumps or op.closes_loop or op.ends_flow or op.name == "call"
 
 
-def _within_try(part: Primitive, slots: _Slots) -> Primitive:
+def _within_try(part: Primitive, slots: Slots) -> Primitive:
     """Say in the operands which locals a `catch` part can see, and when one of them changes."""
     newest = slots[::-1]
     if part.op.name == "begin_try":
@@ -209,35 +228,35 @@ def _within_try(part: Primitive, slots: _Slots) -> Primitive:
         return part._replace(
             operands=(kept, *(n for n, s in enumerate(newest) if s is None), target)
         )
-    if part.op.name == "set_local" and _TRY in newest[: part.operands[0]]:
+    if part.op.name == "set_local" and TRY in newest[: part.operands[0]]:
         return part._replace(operands=(*part.operands, 1))
     return part
 
 
-def _slots_after(part: Primitive, slots: _Slots) -> _Slots:
+def _slots_after(part: Primitive, slots: Slots) -> Slots:
     name, number = part.op.name, part.operands[0] if part.operands else 0
     if name == "bind" and 0 <= number <= _DEEPEST_SHUFFLE:
         return (*slots, *[None] * number)
-    if name == "unbind" and 0 <= number <= len(slots) and _TRY not in slots[::-1][:number]:
+    if name == "unbind" and 0 <= number <= len(slots) and TRY not in slots[::-1][:number]:
         return slots[: len(slots) - number]
     if name == "end_try" and slots[-number - TRY_SLOTS :] == _try_slots(number):
         return slots[: -number - TRY_SLOTS]
     is_sound = name not in ("bind", "unbind", "end_try") and not (name == "ret" and slots)
     if name in ("local", "set_local", "index"):
         is_sound = 0 <= number < len(slots) and (slots[-1 - number] is None) == (name != "index")
-        is_sound = is_sound and slots[-1 - number] != _TRY
+        is_sound = is_sound and slots[-1 - number] != TRY
     if part.op.closes_loop:
-        is_sound = len(slots) >= _LOOP_SLOTS and slots[-2] == slots[-1] not in (None, _TRY)
+        is_sound = len(slots) >= _LOOP_SLOTS and slots[-2] == slots[-1] not in (None, TRY)
     if not is_sound:
         raise DamagedCode(part.address)
     return slots
 
 
-def _try_slots(kept: int) -> _Slots:
-    return (_TRY,) * (kept + TRY_SLOTS)
+def _try_slots(kept: int) -> Slots:
+    return (TRY,) * (kept + TRY_SLOTS)
 
 
-def _onward(last: Primitive, slots: _Slots) -> list[tuple[int, _Slots]]:
+def _onward(last: Primitive, slots: Slots) -> list[tuple[int, Slots]]:
     op, following = last.op, last.following
     if op.opens_loop:
         return [(following, (*slots, following, following)), (last.operands[-1], slots)]

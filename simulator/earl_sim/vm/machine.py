@@ -1,30 +1,34 @@
 """The inner interpreter: runs a packed image on virtual hardware."""
 
 import struct
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 from earl_sim.hardware import Hardware
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.encoding import decode
 from earl_sim.spec.faults import Fault, FaultCode
-from earl_sim.spec.image import Image
+from earl_sim.spec.image import Image, ImageError
 from earl_sim.spec.outcome import Faulted, Outcome, Reschedule, Restart, Stop
-from earl_sim.vm.costs import Cost, NativeCosts, costs_for
+from earl_sim.vm.costs import NativeCosts, costs_for
+from earl_sim.vm.decoding import Steps
 from earl_sim.vm.interrupting import HandlerFault, run_handler
 from earl_sim.vm.memory import Memory
 from earl_sim.vm.recovery import Recovery
-from earl_sim.vm.site import Site, Step
-from earl_sim.vm.steps import make_step
-from earl_sim.vm.steps.native import WRAPPERS, entering
 from earl_sim.vm.stops import StopReason, Stops
 from earl_sim.vm.tasks import Scheduler, Stacks
 
 if TYPE_CHECKING:
+    from earl_sim.vm.accelerator import Accelerator
     from earl_sim.vm.profile import Profile
 
 # About 10 ms of the PC's time: callers get to stream output and to keep pace that often.
 SLICE_STEPS = 20_000
+# Loading the translator and tracing the image take as long as this many steps, for each unit of
+# patience, with one more for each two bytes. So a program that ends sooner goes without them.
+_STEPS_TO_WARM_UP = 400
 _HARDWARE_PACKAGES = ("earl_sim.hardware", "earl_sim.circuit", "earl_sim.devices")
 
 
@@ -38,29 +42,6 @@ def _came_through_hardware(error: Exception) -> bool:
     return False
 
 
-class _Steps(dict[int, tuple[Step, int]]):
-    """Address to step and cost, decoded on first use. Other `costs` replace the interpreter's."""
-
-    def __init__(
-        self, machine: "Machine", costs: Mapping[int, Cost], inputs: Mapping[int, int]
-    ) -> None:
-        self._machine, self._costs, self._inputs = machine, costs, inputs
-
-    def __missing__(self, address: int) -> tuple[Step, int]:
-        machine = self._machine
-        form, operands = decode(machine.memory.code, address, machine.image.board.wide)
-        cycles, cases = self._costs.get(address) or machine.costs.of(form)
-        following = address + form.size
-        site = Site(machine.memory, machine.tasks, machine.hardware, address, following, cases)
-        step = make_step(site, form.op.name, operands)
-        if address in self._costs and form.op.name in WRAPPERS:
-            step = WRAPPERS[form.op.name](site, step)
-        elif address in self._inputs:
-            step = entering(site, step, self._inputs[address])
-        self[address] = step, cycles
-        return self[address]
-
-
 class Machine:
     def __init__(
         self,
@@ -68,8 +49,12 @@ class Machine:
         hardware: Hardware | None = None,
         native: NativeCosts | None = None,
         translates: bool = True,
+        patience: int = 25,
     ) -> None:
-        """Without `native`, native verbs take as long as their byte code."""
+        """Without `native`, native verbs take as long as their byte code.
+
+        `patience` scales how often code must run before it is translated.
+        """
         self.image, self.native = image, native
         self.hardware = hardware or Hardware(image.board)
         self.costs = costs_for(image)
@@ -77,8 +62,9 @@ class Machine:
         self.memory = Memory(image)
         self.tasks = Scheduler(self.hardware, image.entry, image.stack_room)
         compiled, entries, inputs = native or NativeCosts({}, {}, {})
-        self.steps = _Steps(self, compiled if image.is_native else entries, inputs)
-        self.native_steps = _Steps(self, compiled, {}) if compiled and not image.is_native else None
+        decoding = partial(Steps, self.memory, self.tasks, self.hardware, self.costs)
+        self.steps = decoding(compiled if image.is_native else entries, inputs)
+        self.native_steps = decoding(compiled, {}) if compiled and not image.is_native else None
         self.recovery = Recovery(self.hardware, self.tasks)
         self.address = image.entry
         self.steps_run = 0
@@ -91,6 +77,11 @@ class Machine:
         self.skips_waits = True
         # The count of steps and the address at the last breakpoint.
         self._reported = (-1, -1)
+        self._patience = patience
+        self._warm_at = (
+            patience * (_STEPS_TO_WARM_UP + len(image.data) // 2) if translates else NEVER
+        )
+        self.accelerator: Accelerator | None = None
 
     def run(self, until: int = NEVER, steps: int | None = None) -> Outcome | None:
         """Run towards the cycle `until`, for `steps` instructions at most. None: it can go on.
@@ -98,20 +89,18 @@ class Machine:
         What a program does never depends on how its run is cut into calls.
         """
         until = self.tasks.horizon = min(until, self.recovery.alarm)
-        steps, self.stopped_by = SLICE_STEPS if steps is None else steps, None
-        clock = self.hardware.clock
+        clock, self.stopped_by = self.hardware.clock, None
+        if accelerator := self._warm_accelerator():
+            accelerator.prepare(self.stops, steps is not None, self.skips_waits)
+        if steps is None:
+            steps = min(SLICE_STEPS, self._warm_at - self.steps_run)
         # Input may have been typed since, or an edge planned.
         clock.due = 0
         try:
-            is_plain = self.native_steps is None and self.profile is None
-            run_steps = self._run_steps if is_plain else self._run_watching
             if self.hardware.handlers.are_attached or any(self.stops):
-                self._run_interrupted(run_steps, until, steps)
+                self._run_interrupted(accelerator, until, self.steps_run + steps)
             else:
-                last = self.steps_run + steps
-                self.tasks.go_on_waiting()
-                while clock.settle() < until and self.steps_run < last:
-                    run_steps(clock.stop_for(until), last - self.steps_run)
+                self._run_freely(accelerator, until, self.steps_run + steps)
             if self.tasks.room() < 0:
                 # Linked code has guards, so only unlinked or damaged code gets this far.
                 raise Fault(FaultCode.STACK_OVERFLOW)
@@ -159,14 +148,35 @@ class Machine:
         steps = self.steps if self.native_steps is None else self.native_steps
         run_handler(steps, self.tasks, self.hardware.clock, address)
 
-    def _run_interrupted(
-        self, run_steps: Callable[[int, int], None], until: int, most: int
-    ) -> None:
+    def _warm_accelerator(self) -> "Accelerator | None":
+        """None for the stepper alone: a profile needs to see each instruction."""
+        if self.steps_run >= self._warm_at:
+            from earl_sim.vm.accelerator import Accelerator
+
+            self._warm_at = NEVER
+            with suppress(ImageError):
+                self.accelerator = Accelerator(self, self.steps, self.native_steps, self._patience)
+        return self.accelerator if self.profile is None else None
+
+    def _run_freely(self, accelerator: "Accelerator | None", until: int, last: int) -> None:
+        clock, run_steps = self.hardware.clock, accelerator.run if accelerator else self._stepper()
+        self.tasks.go_on_waiting()
+        while clock.settle() < until and (left := self._left(accelerator, last)) > 0:
+            run_steps(clock.stop_for(until), left)
+
+    def _left(self, accelerator: "Accelerator | None", last: int) -> int:
+        return last - self.steps_run + (accelerator.saved if accelerator else 0)
+
+    def _stepper(self) -> Callable[[int, int], None]:
+        is_plain = self.native_steps is None and self.profile is None
+        return self._run_steps if is_plain else self._run_watching
+
+    def _run_interrupted(self, accelerator: "Accelerator | None", until: int, last: int) -> None:
         """The circuit keeps up with each instruction, since it starts the handlers."""
         hardware, tasks = self.hardware, self.tasks
         circuit, clock, handlers = hardware.circuit, hardware.clock, hardware.handlers
         handlers.run = self.run_handler
-        stops, last = self.stops, self.steps_run + most
+        stops, run_steps = self.stops, accelerator.step if accelerator else self._stepper()
         watched = stops.watched_values(self.memory)
         try:
             handlers.book()
@@ -177,7 +187,8 @@ class Machine:
                         break
                 if watched and watched != stops.watched_values(self.memory):
                     self.stopped_by = StopReason.WATCH
-                if self.stopped_by or clock.cycles >= until or self.steps_run >= last:
+                left = self._left(accelerator, last)
+                if self.stopped_by or clock.cycles >= until or left <= 0:
                     return
                 tasks.horizon = min(until, circuit.next_due if handlers.are_attached else NEVER)
                 place = self.steps_run, self.address
@@ -185,7 +196,11 @@ class Machine:
                     tasks.go_on_waiting()
                 elif self.address in stops.addresses and place != self._reported:
                     self.stopped_by, self._reported = StopReason.BREAKPOINT, place
-                else:
+                elif not (
+                    accelerator
+                    and accelerator.can_leap()
+                    and accelerator.leap(clock.stop_for(tasks.horizon), left)
+                ):
                     run_steps(until, 1)
             if watched != stops.watched_values(self.memory):
                 self.stopped_by = StopReason.WATCH
@@ -214,10 +229,7 @@ class Machine:
         try:
             while count < most and clock.cycles < until:
                 count += 1
-                task = tasks.current
-                if task.native_from is not None and len(calls) < task.native_from:
-                    task.native_from = None
-                is_native = task.native_from is not None
+                is_native = tasks.is_in_native_verb()
                 step, cost = (native_steps if is_native else steps)[address]
                 if profile is None:
                     clock.cycles += cost

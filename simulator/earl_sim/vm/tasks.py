@@ -152,6 +152,13 @@ class Scheduler:
     def has_short_delay(self) -> bool:
         return any(task.is_in_short_delay for task in self._regions if task)
 
+    def is_in_native_verb(self) -> bool:
+        """To be asked after any return, so that the next call is not taken for the same one."""
+        task = self.current
+        if task.native_from is not None and len(self.stacks.calls) < task.native_from:
+            task.native_from = None
+        return task.native_from is not None
+
     def hold_bus(self, holds: bool) -> None:
         self.current.holds_bus = holds
 

@@ -1,0 +1,279 @@
+"""Skipping the turns of a loop that only waits for the time, a pin or a key.
+
+The stepper runs a few turns under watch. If one leaves everything as it found it, but for values
+that it has just taken from the clock, each next turn does the same until an input changes. Those
+turns are added to the clock and the counts, and the last is run, to bring such values up to date.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from earl_sim.analysis.tracing import Primitive
+from earl_sim.spec.clock import NEVER
+from earl_sim.spec.instructions import OPS
+from earl_sim.spec.values import Pointer, Tag
+from earl_sim.vm.decoding import Steps
+from earl_sim.vm.readings import CHANGES, Bound, Origin, Reading, same_side
+from earl_sim.vm.translator.program import Instruction, Program
+from earl_sim.vm.translator.running import Progress
+
+_MOST_STEPS = 600
+# In cycles: from one look to the next, which grows while they find nothing; and the longest skip.
+_SHORTEST_GAP, _LONGEST_GAP, _LONGEST_SKIP = 40_000, 1 << 27, 1 << 40
+# A step under watch takes as long as this many translated ones.
+_COST_OF_WATCHING = 40
+# With more cells or bytes than this, it takes too long to see whether a store changed any.
+_MOST_COMPARED = 10_000
+# The last of a `delay` is polled at another cost.
+_MILLIS_BEFORE_DEADLINE = 4
+# Enough for the tasks in `delay` to count off what was skipped, and what that counting took.
+_TURNS_TO_CATCH_UP = 12
+
+_ON_PINS = {"pin_read", "pin_write"}
+_ON_INPUT = {"key", "key_ready", "peek_input", "input_waiting"}
+_ALLOWED = OPS.keys() - {"print", "emit"} | {"millis", "micros", "feed_watchdog"} | _ON_INPUT
+_STORES = {"set", "store", "add_to"}
+_COPIES = {"dup", "drop", "swap", "over", "rot", "bind", "set_local", "set"}
+_COMPARISONS = {"equal", "unequal", "less", "greater", "at_most", "at_least"}
+
+
+class _Mark(NamedTuple):
+    """How things stood at the top of a turn."""
+
+    cycle: int
+    steps: int
+    switches: int
+    millis_left: list[int]
+    bounds: int
+    cells: list[Any]
+    data: bytes
+    next_interrupt: int
+    next_event: int
+    next_input: int
+
+
+class Skipper:
+    """Looks for such a loop now and then."""
+
+    def __init__(self, program: Program, steps: Steps) -> None:
+        self._program, self._steps = program, steps
+        self._gap = _SHORTEST_GAP
+        # The cycle at which to look next.
+        self.due = 0
+        self.skipped = 0
+
+    def look(self, progress: Progress, step: Callable[[], None], stop: int, last: int) -> None:
+        """Run as the stepper would for some way, up to the cycle `stop` and the step `last`."""
+        watch, before = _Watch(self._steps, progress, stop, last), progress.steps_run
+        try:
+            watch.run(self._program, step)
+        finally:
+            watched = progress.steps_run - before - watch.skipped
+            self.skipped += watch.skipped
+            has_paid = watch.skipped > _COST_OF_WATCHING * watched
+            self._gap = _SHORTEST_GAP if has_paid else min(3 * self._gap, _LONGEST_GAP)
+            self.due = self._steps.hardware.clock.cycles + self._gap
+
+
+class _Watch:
+    def __init__(self, steps: Steps, progress: Progress, stop: int, last: int) -> None:
+        self._memory, self._tasks, self._hardware = steps.memory, steps.tasks, steps.hardware
+        self._clock, self._stack = steps.hardware.clock, steps.tasks.stacks.data
+        self._progress, self._stop, self._last = progress, stop, last
+        self._marks: dict[str, _Mark] = {}
+        self._bounds: list[Bound] = []
+        # The names of the primitives that have run.
+        self._met: set[str] = set()
+        self._is_small = max(len(self._memory.cells), len(self._memory.bytes)) <= _MOST_COMPARED
+        self._gives_up = False
+        self.skipped = 0
+
+    def run(self, program: Program, step: Callable[[], None]) -> None:
+        progress, clock, hardware = self._progress, self._clock, self._hardware
+        last, idle = min(self._last, progress.steps_run + _MOST_STEPS), clock.idle
+        due = hardware.circuit.next_due
+        hardware.pin_watchers.append(self._note_pin_change)
+        try:
+            while progress.steps_run < last and clock.cycles < self._stop:
+                instruction = program.instruction(progress.address)
+                if instruction is None or not self._admits(instruction):
+                    return
+                self._follow(instruction, step)
+                is_disturbed = hardware.handlers.are_attached and hardware.circuit.next_due != due
+                if self._gives_up or is_disturbed or clock.idle != idle:
+                    return
+                op = instruction.parts[-1].op
+                goes_back = (op.jumps or op.closes_loop) and progress.address <= instruction.address
+                if goes_back and (before := self._mark_turn()):
+                    self._skip(*before, step)
+                    return
+        finally:
+            hardware.pin_watchers.remove(self._note_pin_change)
+            self._freeze_all()
+
+    def _note_pin_change(self, cycle: int, pin: int, level: int) -> None:
+        self._gives_up = True
+
+    def _admits(self, instruction: Instruction) -> bool:
+        names = {part.op.name for part in instruction.parts}
+        self._met |= names
+        takes_a_key = "key" in names and self._hardware.serial.ready()
+        return names <= _ALLOWED and not takes_a_key and (self._is_small or not names & _STORES)
+
+    def _follow(self, instruction: Instruction, step: Callable[[], None]) -> None:
+        """Run it, and note what it makes of any reading."""
+        stack, parts, board = self._stack, instruction.parts, self._hardware.board
+        name, cycle, result = parts[-1].op.name, self._clock.cycles, None
+        if parts[-1].op.yields or name in ("begin_try", "add_to"):
+            self._freeze_all()
+        elif Reading in map(type, inputs := stack[max(len(stack) - instruction.takes, 0) :]):
+            result = self._use(parts, inputs) if len(inputs) == instruction.takes else None
+        step()
+        if name in ("millis", "micros"):
+            unit = (
+                board.cycles_per_millisecond if name == "millis" else board.cycles_per_microsecond
+            )
+            result = Reading.of(stack[-1], Origin(stack[-1], unit, cycle))
+        if result is not None:
+            stack[-1] = Reading.of(stack[-1], result.origin, result.changes)
+            self._gives_up |= stack[-1].has_wrapped
+            self._bounds.append(Bound(stack[-1]))
+
+    def _use(self, parts: tuple[Primitive, ...], inputs: list[Any]) -> Reading | None:
+        """Make the inputs plain, unless they are only copied. Gives how the result is made."""
+        names = [part.op.name for part in parts]
+        if {*names} <= _COPIES or (names == ["store"] and _is_cell(inputs[-1])):
+            return None
+        self._stack[-len(inputs) :] = [int(v) if type(v) is Reading else v for v in inputs]
+        if names[0] == "lit":
+            names, inputs = names[1:], [*inputs, parts[0].operands[0]]
+        elif names[0] in ("unless", "is_zero"):
+            names, inputs = ["equal"], [*inputs, 0]
+        kinds = [type(each) for each in inputs]
+        if kinds == [Reading, int]:
+            return self._combine(names[0], *inputs)
+        if kinds == [int, Reading] and names[0] in (*_COMPARISONS, "add", "subtract", "multiply"):
+            return self._combine(names[0].replace("subtract", "subtract_from"), *inputs[::-1])
+        self._bounds += (same_side(each, int(each)) for each in inputs if type(each) is Reading)
+        return None
+
+    def _combine(self, name: str, reading: Reading, other: int) -> Reading | None:
+        value = int(reading)
+        if name in ("divide", "modulo") and value >= 0 and other > 0:
+            # The time of either depends on the quotient.
+            whole = value - value % other
+            self._bounds.append(Bound(reading, whole, whole + other - 1))
+            if name == "divide":
+                return None
+            name, other = "subtract", whole
+        elif name not in CHANGES or (name.startswith("shift") and not 0 <= other < 32):
+            self._bounds.append(same_side(reading, other if name in _COMPARISONS else value))
+            return None
+        elif name == "shift_right":
+            self._gives_up |= value < 0
+            self._bounds.append(Bound(reading, low=0))
+        return Reading.of(value, reading.origin, (*reading.changes, (name, other)))
+
+    def _holders(self) -> list[list[Any]]:
+        stacks, may_be_stored = self._tasks.stacks, self._met & _STORES and self._is_small
+        return [stacks.data, stacks.slots, *([self._memory.cells] if may_be_stored else [])]
+
+    def _readings(self) -> list[tuple[list[Any], int]]:
+        holders = (each for each in self._holders() if self._bounds and Reading in map(type, each))
+        return [(each, at) for each in holders for at, v in enumerate(each) if type(v) is Reading]
+
+    def _freeze_all(self) -> None:
+        for values, place in self._readings():
+            self._bounds.append(same_side(values[place], int(values[place])))
+            values[place] = int(values[place])
+
+    def _mark_turn(self) -> tuple[_Mark, _Mark] | None:
+        """At the top of a turn. Gives the marks round the last one, if that changed nothing."""
+        tasks, hardware, memory = self._tasks, self._hardware, self._memory
+        if any(
+            task and task.parked.size() + tasks.stacks.size() > _MOST_COMPARED
+            for task in tasks.regions
+        ):
+            return None
+        others = [task and (task.address, task.deadline, task.parked) for task in tasks.regions]
+        others[tasks.turn] = None
+        pins = [wire.override for wire in hardware.circuit.wires]
+        key = repr((self._progress.address, tasks.turn, tasks.stacks, others, pins))
+        now = _Mark(
+            self._clock.settle(),
+            self._progress.steps_run,
+            tasks.switches,
+            self._millis_left(),
+            len(self._bounds),
+            memory.cells[:] if self._is_small else [],
+            bytes(memory.bytes) if self._is_small else b"",
+            min(source.due for source in self._clock.sources),
+            hardware.circuit.next_due,
+            hardware.serial.due,
+        )
+        before, self._marks[key] = self._marks.get(key), now
+        if (
+            before is None
+            # Only a turn without an interrupt shows how long the work takes.
+            or before.next_interrupt <= now.cycle
+            or before.millis_left != now.millis_left
+            or before.data != now.data
+            or repr(before.cells) != repr(now.cells)
+            or any(each[at].origin.cycle < before.cycle for each, at in self._readings())
+        ):
+            return None
+        return before, now
+
+    def _millis_left(self) -> list[int]:
+        return [task.millis_left for task in self._tasks.regions if task]
+
+    def _skip(self, before: _Mark, now: _Mark, step: Callable[[], None]) -> None:
+        """A task in `delay` spends cycles on each millisecond, and makes up for the skipped ones.
+
+        The clock lags until it has, but never leads. So once a turn goes by in which no task
+        counts, it is where it would have been.
+        """
+        cycles, steps = now.cycle - before.cycle, now.steps - before.steps
+        end = self._first_change(before, now)
+        work = min(self._stop, self._clock.stop_for(end)) - now.cycle
+        counting = [t.counting_cycles for t in self._tasks.regions if t and t.deadline is not None]
+        millisecond = self._hardware.board.cycles_per_millisecond
+        if 2 * (cycles + sum(counting)) * len(counting) > millisecond:
+            return
+        # Work up to the stop ends before the horizon.
+        work -= sum(counting) * ((min(end, self._tasks.horizon) - now.cycle) // millisecond + 2)
+        last_turns = _TURNS_TO_CATCH_UP + len(counting) if counting else 1
+        turns = min(work // max(cycles, 1), (self._last - now.steps) // steps) - last_turns
+        if turns <= 0:
+            return
+        self.skipped = turns * steps
+        self._clock.cycles += turns * cycles
+        self._progress.steps_run += self.skipped
+        self._tasks.switches += turns * (now.switches - before.switches)
+        self._freeze_all()
+        for _ in range(last_turns):
+            left = self._millis_left()
+            for _ in range(steps):
+                step()
+            if left == self._millis_left():
+                break
+
+    def _first_change(self, before: _Mark, now: _Mark) -> int:
+        """No input is different before this cycle."""
+        early = _MILLIS_BEFORE_DEADLINE * self._hardware.board.cycles_per_millisecond
+        deadlines = (task.deadline for task in self._tasks.regions if task)
+        end = min(
+            now.cycle + _LONGEST_SKIP,
+            before.next_event if self._met & _ON_PINS else NEVER,
+            before.next_input if self._met & _ON_INPUT else NEVER,
+            *(each - early for each in deadlines if each is not None),
+        )
+        bounds, cycles = self._bounds[before.bounds :], range(now.cycle, end)
+        return now.cycle + bisect_left(
+            cycles, True, key=lambda cycle: not all(each.holds_until(cycle) for each in bounds)
+        )
+
+
+def _is_cell(target: object) -> bool:
+    return isinstance(target, Pointer) and target.tag in (Tag.CELL, Tag.ARRAY)
