@@ -51,6 +51,11 @@ _GIVES = {
 def fact_of(op: str, inputs: tuple[Fact, ...], number: int, test: str) -> Fact:
     if op in _GIVES or not inputs:
         return _GIVES.get(op, INT)
+    if op in ("cell_math", "boxed_math"):
+        # An operand may be moved, and a box is in the pool or else one of the spare ones.
+        targets = [Target(Tag.BYTE)] * (op == "boxed_math")
+        moved = [pointers(each, ALL) for each in (targets, *(fact.targets for fact in inputs))]
+        return joined([INT, FLOAT, *moved])
     if all(each.exact_int is not None for each in inputs) and (folded := _folded(op, inputs)):
         return folded
     return (

@@ -36,7 +36,8 @@ class Shape:
 
 
 def needs_whole_stack(primitive: Primitive) -> bool:
-    return primitive.op.name in ("execute", "pick", "roll") and not primitive.is_shuffle
+    name = primitive.op.name
+    return name in ("execute", "pick", "roll", "boxed_math") and not primitive.is_shuffle
 
 
 class Shapes(dict[Version, Shape]):

@@ -26,6 +26,7 @@ from earl_sim.analysis.rules import DONE, fact_of, is_in_cells, usable_offsets
 from earl_sim.analysis.shapes import Version
 from earl_sim.analysis.storage import BYTE, SHORT, Segment, Storage
 from earl_sim.spec.interrupts import ATTACHES
+from earl_sim.spec.natives import STORES_BYTES
 from earl_sim.spec.values import CONSTANT_TAGS, Tag
 
 # How often a fact may grow in small steps.
@@ -192,10 +193,9 @@ class Solver:
             return self._fetch(inputs[0])
         if op == "store":
             return self._store(node, *inputs)
-        if op == "glue_bytes":
-            for segment in self._storage.reached_by(inputs[0]._replace(offsets=ALL)):
+        if op in STORES_BYTES:
+            for segment in self._storage.reached_by(inputs[STORES_BYTES[op]]._replace(offsets=ALL)):
                 self.offer(self.variables[segment], node, BYTE)
-            return DONE
         if op == "push":
             self.offer(self.stack, node, inputs[0])
             return DONE
