@@ -4,10 +4,11 @@ import os
 from collections.abc import Callable, Iterable
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from earl.debugger.spots import Spot, Spots
 from earl.ir.code import Verb
+from earl.outer.lexer import name_key
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 
@@ -18,6 +19,11 @@ class Wish(NamedTuple):
     condition: str = ""
     # 0 for the start of the line.
     column: int = 0
+
+
+class VerbWish(NamedTuple):
+    name: str
+    condition: str = ""
 
 
 class Breakpoint(NamedTuple):
@@ -31,13 +37,15 @@ class Breakpoint(NamedTuple):
 # Raises EarlError if the condition makes no sense at that word.
 CheckCondition = Callable[[str, int, Spot], None]
 _Places = list[tuple[int, Spot]]
+_W = TypeVar("_W", Wish, VerbWish)
 
 
 class Breakpoints:
     def __init__(self, spots: Spots, verbs: list[Verb], check: CheckCondition) -> None:
         self._spots, self._verbs, self._check = spots, verbs, check
         self._ids = count(1)
-        self._by_source: dict[Source, dict[Wish, tuple[Breakpoint, _Places]]] = {}
+        # By file, and those on verbs under None.
+        self._groups: dict[Source | None, dict[Wish | VerbWish, tuple[Breakpoint, _Places]]] = {}
         self._by_place: dict[tuple[int, Position], list[Breakpoint]] = {}
         self.addresses: frozenset[int] = frozenset()
 
@@ -45,23 +53,32 @@ class Breakpoints:
         return self._by_place.get((address, spot.position), [])
 
     def replace(self, file: Path | str, wishes: Iterable[Wish]) -> list[Breakpoint]:
-        """One that was there before keeps its number."""
         source = self.source_called(file)
         if source is None:
             problem = f"the program has no code from {file}"
             return [Breakpoint(next(self._ids), None, problem, wish.condition) for wish in wishes]
-        wishes, old = list(wishes), self._by_source.get(source, {})
         places = list(self._spots.within(source))
-        self._by_source[source] = new = {
-            wish: old.get(wish) or self._placed(wish, places) for wish in dict.fromkeys(wishes)
-        }
+        return self._replace(source, list(wishes), lambda wish: self._on_line(wish, places))
+
+    def replace_on_verbs(self, wishes: Iterable[VerbWish]) -> list[Breakpoint]:
+        return self._replace(None, list(wishes), self._on_verb)
+
+    def _replace(
+        self,
+        group: Source | None,
+        wishes: list[_W],
+        place: Callable[[_W], tuple[Breakpoint, _Places]],
+    ) -> list[Breakpoint]:
+        """One that was there before keeps its number."""
+        old = self._groups.get(group, {})
+        self._groups[group] = {wish: old.get(wish) or place(wish) for wish in dict.fromkeys(wishes)}
         self._by_place = {}
-        for each in self._by_source.values():
+        for each in self._groups.values():
             for breakpoint, chosen in each.values():
-                for place in {(address, spot.position) for address, spot in chosen}:
-                    self._by_place.setdefault(place, []).append(breakpoint)
+                for word in {(address, spot.position) for address, spot in chosen}:
+                    self._by_place.setdefault(word, []).append(breakpoint)
         self.addresses = frozenset(address for address, _ in self._by_place)
-        return [new[wish][0] for wish in wishes]
+        return [self._groups[group][wish][0] for wish in wishes]
 
     def source_called(self, file: Path | str) -> Source | None:
         """By its path, or else by its name alone."""
@@ -70,23 +87,40 @@ class Breakpoints:
         matches += [each for each in sources if name in (each.name, Path(each.name).name)]
         return matches[0] if matches else None
 
-    def _placed(self, wish: Wish, places: _Places) -> tuple[Breakpoint, _Places]:
-        number, wanted = next(self._ids), (wish.line, wish.column)
-        later = [each for each in places if _end_of(each[1].position) > wanted]
-        if not later or wish.line < 1:
-            problem = f"the program has no code on line {wish.line} or after it"
-            return Breakpoint(number, None, problem, wish.condition), []
-        first = min((spot.position for _, spot in later), key=lambda at: at[1:3])
+    def _on_line(self, wish: Wish, places: _Places) -> tuple[Breakpoint, _Places]:
+        later = [each for each in places if _end_of(each[1].position) > (wish.line, wish.column)]
+        first = min((spot.position for _, spot in later), key=lambda at: at[1:3], default=None)
+        is_sliding = places and (first is None or first.line != wish.line)
+        if is_sliding and (verb := self._unused_verb(places[0][1].position.source, wish.line)):
+            return self._chosen(wish, [], f"the program never uses `{verb}`")
+        if first is None or wish.line < 1:
+            return self._chosen(wish, [], f"there is no code on line {wish.line} or after it")
         on_line = [each for each in later if each[1].position.line == first.line]
-        if first.line != wish.line and (verb := self._unused_verb(first.source, wish.line)):
-            problem = f"the program never uses `{verb}`"
-            return Breakpoint(number, None, problem, wish.condition), []
         columns = sorted({spot.position.column for _, spot in on_line})
-        choices = [[each for each in on_line if each[1].position.column == at] for at in columns]
-        if not wish.column or first.line != wish.line:
-            choices.insert(0, [each for each in on_line if each[1].starts_line] or choices[0])
-        problem = ""
         # A condition may name a local or an index that begins further along the line.
+        choices = [[each for each in on_line if each[1].position.column == at] for at in columns]
+        if not wish.column or is_sliding:
+            choices.insert(0, [each for each in on_line if each[1].starts_line] or choices[0])
+        return self._chosen(wish, choices)
+
+    def _on_verb(self, wish: VerbWish) -> tuple[Breakpoint, _Places]:
+        places = [
+            (address, spot)
+            for source in self._spots.sources
+            for address, spot in self._spots.within(source)
+            if spot.frame.verb and name_key(spot.frame.verb) == name_key(wish.name)
+        ]
+        if not places:
+            return self._chosen(wish, [], f"the program uses no verb of yours called `{wish.name}`")
+        # A condition may name the locals with which the verb opens.
+        words = sorted({spot.position[1:3] for _, spot in places})[:2]
+        choices = [[each for each in places if each[1].position[1:3] == at] for at in words]
+        return self._chosen(wish, [[each for each in places if each[1].starts_verb], *choices])
+
+    def _chosen(
+        self, wish: Wish | VerbWish, choices: list[_Places], problem: str = ""
+    ) -> tuple[Breakpoint, _Places]:
+        """The first choice at which the condition makes sense."""
         for chosen in choices:
             try:
                 for address, spot in chosen if wish.condition else ():
@@ -94,9 +128,9 @@ class Breakpoints:
             except EarlError as error:
                 problem = problem or f"in the condition: {error.message.text}"
             else:
-                at = min((spot.position for _, spot in chosen), key=lambda at: at.column)
-                return Breakpoint(number, at, "", wish.condition), chosen
-        return Breakpoint(number, None, problem, wish.condition), []
+                at = min((spot.position for _, spot in chosen), key=lambda at: at[1:3])
+                return Breakpoint(next(self._ids), at, "", wish.condition), chosen
+        return Breakpoint(next(self._ids), None, problem, wish.condition), []
 
     def _unused_verb(self, source: Source, line: int) -> str | None:
         """The one that has this line. Its breakpoint must not slide on into the next verb."""

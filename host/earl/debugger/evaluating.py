@@ -11,7 +11,7 @@ from earl.compiler.appendix import Appendix, link_appendix
 from earl.compiler.placement import Placement
 from earl.compiler.residents import Residents
 from earl.debugger.listing import Instruction
-from earl.debugger.sandbox import Ram, Sandbox
+from earl.debugger.sandbox import NeedsHardware, Ram, Sandbox
 from earl.debugger.target import InThePast, Lending, Reversible, Target, is_same
 from earl.ir.code import Directive, Literal, SourceInstr, Text, Use, Variable, Verb
 from earl.ir.startup import HERE
@@ -91,14 +91,17 @@ class Evaluator:
 
     def run_code(self, code: list[SourceInstr], scene: Scene) -> Result:
         appendix, before = self._linked(code), self._ram()
-        if self._lender and not self._is_in_past:
+        why = "the past cannot be changed" if self._lender else "a board cannot lend its pins"
+        sandbox = self._sandbox(appendix, self._lender, why)
+        try:
+            result = self._run(sandbox, scene, before)
+        except NeedsHardware:
+            # Only now, since on the program's own hardware a line takes the program's time.
+            if self._lender is None or self._is_in_past:
+                raise
             with self._lender.lent_hardware() as hardware:
                 sandbox = self._sandbox(appendix, hardware, "")
                 result = self._run(sandbox, scene, before)
-        else:
-            why = "the past cannot be changed" if self._lender else "a board cannot lend its pins"
-            sandbox = self._sandbox(appendix, self._lender, why)
-            result = self._run(sandbox, scene, before)
         memory = sandbox.machine.memory
         self._write_back(before, Ram(memory.cells, memory.bytes), result)
         if appendix.placement != self._placement:

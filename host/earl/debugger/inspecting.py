@@ -17,6 +17,7 @@ from earl_sim.spec.faults import Fault
 from earl_sim.spec.tables import Tables
 from earl_sim.spec.values import Pointer, Value
 
+_LONGEST_GUEST_STATE = 2000
 _STATUS = {"delay": "in a delay", "key": "waiting for input", "native": "in a native verb"}
 
 
@@ -113,6 +114,10 @@ class Inspector:
     def variables(self) -> list[Item]:
         return self._variables.items()
 
+    def name_of_variable(self, path: Sequence[str | int]) -> str:
+        """As `set_watches` takes it."""
+        return self._variables.at_path(path).name
+
     def elements(self, path: Sequence[str | int], start: int, count: int) -> list[Item]:
         return self._variables.elements(self._variables.at_path(path), start, count)
 
@@ -126,7 +131,8 @@ class Inspector:
         except EarlError:
             # In the midst of one of its instructions, a guest's data need not be in order.
             return None
-        return output.decode(errors="replace").strip()
+        text, half = output.decode(errors="replace").strip(), _LONGEST_GUEST_STATE // 2
+        return text if len(text) <= _LONGEST_GUEST_STATE else f"{text[:half]} … {text[-half:]}"
 
     def evaluate(self, text: str, frame: int = 0, task: int | None = None) -> Answer:
         """On a copy, so that nothing changes."""

@@ -8,7 +8,7 @@ from earl.debugger.recording import Recorder, Segment
 from earl.debugger.replaying import Replay
 from earl.debugger.target import Halt, Span, Why, is_same
 from earl_sim.spec.clock import NEVER
-from earl_sim.spec.values import Tag
+from earl_sim.spec.values import Tag, Value
 from earl_sim.vm.machine import Machine
 
 # Going back, the nearest moves are searched first, and then ever more of them.
@@ -129,8 +129,8 @@ class Past:
             if watched and address in self._writers:
                 before = self._values(machine, watched)
                 replay.run(moves + 1)
-                if _differ(before, self._values(machine, watched)):
-                    found = moves, Halt(Why.CHANGE, writer=address)
+                if _differ(before, after := self._values(machine, watched)):
+                    found = moves, Halt(Why.CHANGE, writer=address, after=after)
             else:
                 replay.run(end, wanted)
         return found
@@ -166,7 +166,7 @@ class Past:
             self._recorder.forget(segment)
         return length
 
-    def _values(self, machine: Machine, watched: Sequence[Span]) -> list[Sequence[object]]:
+    def _values(self, machine: Machine, watched: Sequence[Span]) -> list[Sequence[Value]]:
         cells, data = machine.memory.cells, machine.memory.bytes
         return [
             (cells if tag is Tag.CELL else data)[first : first + length]
@@ -174,7 +174,7 @@ class Past:
         ]
 
 
-def _differ(old: list[Sequence[object]], new: list[Sequence[object]]) -> bool:
+def _differ(old: list[Sequence[Value]], new: list[Sequence[Value]]) -> bool:
     return any(
         first != second if isinstance(first, bytearray) else not all(map(is_same, first, second))
         for first, second in zip(old, new, strict=True)

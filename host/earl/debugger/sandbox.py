@@ -25,6 +25,10 @@ _READINGS = {"millis", "micros", "pin_read"}
 _INPUT = {"key", "key_ready"}
 
 
+class NeedsHardware(EarlError):
+    """A line has reached for hardware that its sandbox was not lent."""
+
+
 class Ram(NamedTuple):
     cells: Sequence[Value]
     bytes: bytes | bytearray
@@ -71,9 +75,11 @@ class Sandbox:
         allowed = _READINGS if surroundings else ()
         for address, _, op, _ in (*listing, *own):
             is_outward = (op.hardware or op.name in _INPUT) and op.name not in allowed
-            if op.name in _STEERING or (is_outward and hardware is not surroundings):
-                why = "only the program can do that" if op.name in _STEERING else refusal
-                machine.steps[address] = partial(self._refuse, address, why), 1
+            if op.name in _STEERING:
+                refuse = partial(self._refuse, address, EarlError, "only the program can do that")
+                machine.steps[address] = refuse, 1
+            elif is_outward and hardware is not surroundings:
+                machine.steps[address] = partial(self._refuse, address, NeedsHardware, refusal), 1
 
     def run(self, ram: Ram, stack: Sequence[Value], slots: Sequence[object]) -> bytes:
         """Gives what the line printed. The rest is left in `machine`."""
@@ -85,6 +91,8 @@ class Sandbox:
         machine.tasks.restart_main(machine.address)
         machine.tasks.stacks.load(Stacks(list(stack), [], list(slots)))
         machine.tasks.current.capacity = machine.image.stack_room + machine.tasks.stacks.size()
+        # What a run that was refused has left.
+        hardware.serial.take_output()
         until = hardware.clock.cycles + MOST_SECONDS * hardware.board.clock_hz
         last, output = machine.steps_run + MOST_STEPS, bytearray()
         while (outcome := machine.run(until, 1000)) is None:
@@ -99,8 +107,8 @@ class Sandbox:
             raise ProgramFault(outcome, self._map)
         return bytes(output)
 
-    def _refuse(self, address: int, why: str) -> NoReturn:
+    def _refuse(self, address: int, error: type[EarlError], why: str) -> NoReturn:
         frames = self._map.backtrace(address, reversed(self.machine.tasks.stacks.calls))
         own = [each.position for each in frames if not each.position.source.standard]
         at = (own or [frames[0].position])[0]
-        raise EarlError(f"`{at.word}` cannot run here: {why}", at)
+        raise error(f"`{at.word}` cannot run here: {why}", at)

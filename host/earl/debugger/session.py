@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from earl.building.builds import Build
-from earl.debugger.breakpoints import Breakpoint, Breakpoints, Wish
+from earl.debugger.breakpoints import Breakpoint, Breakpoints, VerbWish, Wish
 from earl.debugger.inspecting import Inspector, slot_names
 from earl.debugger.motions import Depth, Motion, Step, Stride, ToAnyWord
 from earl.debugger.spots import Spot, is_own
@@ -14,6 +14,7 @@ from earl.debugger.watches import Watch, Watches
 from earl.ir.code import Verb
 from earl.ir.startup import START
 from earl.source.messages import EarlError
+from earl.source.position import Position
 from earl.symbols.fault_report import ProgramFault
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.outcome import Ended, Faulted
@@ -66,6 +67,21 @@ class Debugger(Inspector):
     def set_breakpoints(self, file: Path | str, wishes: Iterable[Wish]) -> list[Breakpoint]:
         """In place of all that the file had."""
         return self._breakpoints.replace(file, wishes)
+
+    def set_verb_breakpoints(self, wishes: Iterable[VerbWish]) -> list[Breakpoint]:
+        """Each is at its verb's first word. In place of all such that there were."""
+        return self._breakpoints.replace_on_verbs(wishes)
+
+    def name_of_file(self, file: str) -> str:
+        """The same for each way to name it."""
+        source = self._breakpoints.source_called(file)
+        return source.name if source else file
+
+    def words_on(self, file: Path | str, lines: range) -> list[Position]:
+        """Those at which a breakpoint can stand."""
+        source = self._breakpoints.source_called(file)
+        words = {spot.position for _, spot in self._spots.within(source)} if source else ()
+        return sorted((each for each in words if each.line in lines), key=lambda at: at[1:3])
 
     def set_watches(self, names: Iterable[str]) -> list[Watch]:
         """In place of all that there were."""
@@ -144,7 +160,7 @@ class Debugger(Inspector):
             self._spot, self._is_untested = None, True
             if halt is None:
                 return self._test_onwards(motion)
-            if stop := self._stop_for(halt, backwards=False):
+            if stop := self._stop_for(halt):
                 return stop
         return self._test_onwards(motion)
 
@@ -174,11 +190,10 @@ class Debugger(Inspector):
         found = last_stop(self._spot.inner) if self._spot else None
         self._spot, self._is_untested = None, True
         if found is None:
-            self._watches.look()
             addresses, spans = self._addresses(motion), self._watches.spans
             halt = target.run_back(addresses, spans, lambda: last_stop() is not None)
             if halt and halt.why is not Why.ADDRESS:
-                return self._stop_for(halt, backwards=True)
+                return self._stop_for(halt)
             found = last_stop() if halt else None
         if found is None:
             return None
@@ -214,13 +229,13 @@ class Debugger(Inspector):
         entry = self.built.map.entry_at(address)
         self._evaluator.check(condition, slot_names(entry, spot.inner) if entry else ())
 
-    def _stop_for(self, halt: Halt, backwards: bool) -> Stop | None:
+    def _stop_for(self, halt: Halt) -> Stop | None:
         if halt.why is Why.ADDRESS:
             if self._watches.spans:
                 self._watches.look()
             return None
         if halt.why is Why.CHANGE:
-            return self._watch_stop(halt.writer, backwards)
+            return self._watch_stop(halt)
         if halt.why is Why.END:
             return Stop("end", self._ending())
         if halt.why is Why.EDGE:
@@ -231,8 +246,12 @@ class Debugger(Inspector):
         self._spot, self._is_untested = spots[-1] if spots else None, False
         return Stop("fault", str(ProgramFault(halt.fault, self.built.map)))
 
-    def _watch_stop(self, writer: int | None, backwards: bool) -> Stop | None:
-        changes = self._watches.changes()
+    def _watch_stop(self, halt: Halt) -> Stop | None:
+        changes, writer, backwards = (
+            self._watches.changes(halt.after),
+            halt.writer,
+            bool(halt.after),
+        )
         entry = self.built.map.entry_at(writer) if writer is not None else None
         is_first_value = entry is not None and entry.trail[0].position is START
         if not changes or is_first_value:
@@ -240,9 +259,9 @@ class Debugger(Inspector):
         own = [frame.position for frame in entry.trail if is_own(frame)] if entry else []
         by = f" on line {own[0].line}" if own else ""
         lines = [
-            f"{each.name} is about to go from {each.now} to {each.seen}"
+            f"{each.name} is about to go from {each.old} to {each.new}"
             if backwards
-            else f"{each.name} went from {each.seen} to {each.now}{by}"
+            else f"{each.name} went from {each.old} to {each.new}{by}"
             for each in changes
         ]
         stop = Stop("watch", "\n".join(lines), tuple(each.watch for each in changes))

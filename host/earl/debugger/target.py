@@ -50,6 +50,8 @@ class Halt(NamedTuple):
     fault: Faulted | None = None
     # After a change: an address in the instruction that made it, if that is known.
     writer: int | None = None
+    # Before a change, going backwards: what each watched span is about to hold.
+    after: Sequence[Sequence[Value]] = ()
 
 
 class PinView(NamedTuple):

@@ -68,6 +68,12 @@ class Part(NamedTuple):
         tag = Tag.CELL if variable.tag is Tag.CELL else Tag.BYTE
         return Span(tag, variable.first + offset * self.width, prod(self.limits) * self.width)
 
+    def elements_in(self, held: Sequence[Value]) -> Sequence[Value]:
+        """From the cells or bytes of its span."""
+        if self.variable.tag is Tag.SHORTS and isinstance(held, bytes | bytearray):
+            return from_shorts(held)
+        return held
+
     def element(self, offset: int) -> "Part":
         limits = self.limits
         inner = (offset // prod(limits[axis + 1 :]) % limit for axis, limit in enumerate(limits))
@@ -139,9 +145,7 @@ class Variables:
         span = part.span
         if most is not None:
             span = span._replace(length=min(span.length, most * part.width))
-        if part.variable.tag is Tag.SHORTS:
-            return from_shorts(self._target.read_bytes(span.first, span.length))
-        return read_span(self._target, span)
+        return part.elements_in(read_span(self._target, span))
 
     def write(self, part: Part, value: Value) -> None:
         if part.limits:

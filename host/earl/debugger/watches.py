@@ -20,9 +20,8 @@ class Watch(NamedTuple):
 class Change(NamedTuple):
     watch: int
     name: str
-    # As it was last seen, and as it is in view now.
-    seen: str
-    now: str
+    old: str
+    new: str
 
 
 class Watches:
@@ -51,15 +50,18 @@ class Watches:
     def look(self) -> None:
         self._seen = {part: self._variables.read(part) for part in self._parts}
 
-    def changes(self) -> list[Change]:
-        """Since the last look: the first element that differs in each."""
-        seen, describe = self._seen, self._variables.describe
+    def changes(self, after: Sequence[Sequence[Value]]) -> list[Change]:
+        """The first element that differs in each: since the last look, or from now to `after`."""
+        old = self._seen
         self.look()
+        new, describe = self._seen, self._variables.describe
+        if after:
+            spans = zip(self._parts, after, strict=True)
+            old, new = new, {part: part.elements_in(held) for part, held in spans}
         found = []
         for part, number in self._parts.items():
-            for offset, (old, new) in enumerate(zip(seen[part], self._seen[part], strict=True)):
-                if not is_same(old, new):
-                    name = part.element(offset).name
-                    found.append(Change(number, name, describe(old), describe(new)))
+            for offset, pair in enumerate(zip(old[part], new[part], strict=True)):
+                if not is_same(*pair):
+                    found.append(Change(number, part.element(offset).name, *map(describe, pair)))
                     break
         return found
