@@ -124,6 +124,8 @@ class TolerantReading:
             at = error.message.position
             if isinstance(error, Unfinished) and at and at.source is source and at.word == "(":
                 self._note(error)
+                hidden = "\n".join(source.lines[at.line - 1 :])
+                self._excused.update(map(name_key, re.findall(r'"([^"\s]+)"', hidden)))
             return error
         self.interpreter.files.allowance.refund(source)
         return None

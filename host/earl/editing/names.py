@@ -21,7 +21,7 @@ from earl.editing.syntax.earl import kind_of_builtin
 from earl.editing.tokens import Declaration, Kind, Syntax, Token, inside_quotes, start_of
 from earl.guests.pelister.foreign import ForeignWords
 from earl.ir.code import Definition, Reference, SourceInstr, Variable, Verb, reference_in
-from earl.outer.builtins import PRIVATE_BUILTINS, Builtin
+from earl.outer.builtins import PRIVATE_BUILTINS, PRIVATE_CONSTANTS, Builtin
 from earl.outer.descriptions import effect_and_purpose, from_comments
 from earl.outer.interpreter import Interpreter
 from earl.outer.lexer import comment_end, name_key
@@ -48,9 +48,9 @@ class Symbol:
     record: "Symbol | None" = None
 
     @property
-    def identity(self) -> Place | str:
+    def identity(self) -> tuple[str, Place | None]:
         """The same in every program that has it."""
-        return place_of(self.place) if self.place else self.name
+        return self.name, place_of(self.place) if self.place else None
 
 
 class Occurrence(NamedTuple):
@@ -180,6 +180,8 @@ class Names:
         dictionary = self._dictionary
         private = PRIVATE_BUILTINS.get(key) if scope.standard else None
         builtin: Builtin | None = dictionary.builtins.get(key, private)
+        if builtin is None and scope.standard and key in PRIVATE_CONSTANTS:
+            return self._once(key, Symbol(key, Kind.CONSTANT, "-- x"))
         if builtin is None:
             is_core = dictionary.core.offers(key)
             return self._symbol_of(dictionary.core.words[key]) if is_core else None

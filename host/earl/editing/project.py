@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice, takewhile
 from pathlib import Path
 
 from earl.building.tolerant_reading import is_unknown_name
@@ -21,8 +22,8 @@ from earl.source.position import Source
 from earl.source.reading import as_in_editor, is_allowed, read_source
 from earl_sim.spec.boards import UNO, Board
 
-# An editor may be opened on a whole home folder.
-MOST_FILES_SEARCHED = 20_000
+# These are looked through at a keystroke, and an editor may be opened on a whole home folder.
+_MOST_FILES_FOR_A_HOST = 2_000
 _MOST_HOSTS_TRIED = 8
 
 
@@ -100,28 +101,19 @@ class Project:
         holding = [each for each in folders if is_inside(path, each)] or [path.parent]
         return min(holding, key=lambda each: len(real_path(each)))
 
-    def sources_in(self, folder: Path) -> tuple[list[Source], bool]:
-        """Those in the folder and those that are open, and whether that is all of them."""
-        paths, count = {key: Path(key) for key in self.buffers}, 0
-        for count, path in enumerate(_files_under(folder), 1):
-            if count > MOST_FILES_SEARCHED:
-                break
-            if is_source_name(path):
-                paths[real_path(Path(path))] = Path(path)
-        wanted = (
-            path for key, path in paths.items() if is_source_name(key) or key in self.languages
-        )
-        return [self.source(path) for path in wanted], count <= MOST_FILES_SEARCHED
+    def sources_around(self, path: Path, most: int) -> tuple[list[Source], bool]:
+        """Those that are open or in its project's folder, and whether `most` files were all."""
+        files = list(islice(_files_around(path, self.folder_of(path)), most + 1))
+        paths = {real_path(Path(each)): Path(each) for each in files if is_source_name(each)}
+        for key in self.buffers:
+            if is_source_name(key) or key in self.languages:
+                paths.setdefault(key, Path(key))
+        return [self.source(each) for each in paths.values()], len(files) <= most
 
     def _in_its_program(self, path: str, alone: Survey) -> Document:
         """A file that is sound by itself stands alone. Otherwise it may be a part of another."""
         found = [*alone.errors, *alone.warnings]
-        if not found:
-            return Document(path, alone)
-        sources, _ = self.sources_in(self.folder_of(alone.path))
-        # The outermost program has the most names.
-        for source in users_of([alone.source], sources)[::-1][:_MOST_HOSTS_TRIED]:
-            host = self.survey(source.path or Path())
+        for host in self._possible_hosts(alone, found) if found else ():
             is_mentioned = Path(path) not in host.interpreter.dictionary.libraries
             has_read = path in host.sources
             if has_read and (is_mentioned or any(supplies(host, each) for each in found)):
@@ -133,11 +125,27 @@ class Project:
                 return Document(path, alone, host) if is_broken else Document(path, host)
         return Document(path, alone)
 
+    def _possible_hosts(self, part: Survey, found: list[Message]) -> Iterator[Survey]:
+        """Reading them takes long, so the texts must give a reason: a mention, or a name."""
+        sources, _ = self.sources_around(part.path, _MOST_FILES_FOR_A_HOST)
+        names = {name.partition(".")[0] for name in map(_unknown_name, found) if name}
+        signs = [rf"{re.escape(part.path.name)}(?!\S)", *(f'"{re.escape(each)}"' for each in names)]
+        others = [each for each in sources if file_of(each) != file_of(part.source)]
+        if any(re.search("|".join(signs), each.text, re.IGNORECASE) for each in others):
+            # The outermost program has the most names.
+            for source in users_of([part.source], others)[::-1][:_MOST_HOSTS_TRIED]:
+                yield self.survey(source.path or Path())
+
 
 def supplies(host: Survey, finding: Message) -> bool:
     """Whether it is about a name that is unknown only without that program."""
-    at, program = finding.position, host.interpreter.dictionary.program
-    return bool(at and finding.text.startswith("unknown ") and program.find(at.word))
+    name = _unknown_name(finding)
+    return bool(name and host.interpreter.dictionary.program.find(name))
+
+
+def _unknown_name(finding: Message) -> str:
+    """Of EARL's or of Pelister's."""
+    return finding.position.word if finding.position and finding.text.startswith("unknown ") else ""
 
 
 def users_of(used: Iterable[Source], sources: list[Source]) -> list[Source]:
@@ -159,10 +167,14 @@ def is_inside(path: Path, folder: Path) -> bool:
     return Path(real_path(path)).is_relative_to(real_path(folder))
 
 
-def _files_under(top: Path) -> Iterator[str]:
-    """Hidden folders are left out, and so the libraries that were fetched."""
-    for folder, subfolders, names in os.walk(top) if is_allowed(top) else ():
+def _files_around(path: Path, top: Path) -> Iterator[str]:
+    """The folders above it come first. Hidden ones are left out, and so the fetched libraries."""
+    above = takewhile(lambda folder: is_inside(folder, top), path.parents)
+    nearest = chain.from_iterable(islice(os.walk(each), 1) for each in above)
+    for folder, subfolders, names in chain(nearest, os.walk(top)):
+        is_open = is_allowed(Path(folder))
         subfolders[:] = sorted(
-            name for name in subfolders if not name.startswith(".") and name != "node_modules"
+            name for name in subfolders if is_open and name[0] != "." and name != "node_modules"
         )
-        yield from (os.path.join(folder, name) for name in sorted([*names, ""]))
+        # The folder counts too.
+        yield from (os.path.join(folder, name) for name in ["", *sorted(names)] if is_open)

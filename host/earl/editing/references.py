@@ -11,6 +11,8 @@ from earl.editing.survey import Survey
 from earl.editing.tokens import Kind
 from earl.outer.lexer import name_key
 
+MOST_FILES_SEARCHED = 20_000
+
 
 @dataclass(frozen=True)
 class References:
@@ -28,7 +30,7 @@ def references(project: Project, document: Document, symbol: Symbol, word: str) 
     """
     surveys, is_complete = [document.survey, *filter(None, [document.host])], True
     if symbol.kind is not Kind.LOCAL:
-        sources, is_complete = project.sources_in(project.folder_of(Path(document.path)))
+        sources, is_complete = project.sources_around(Path(document.path), MOST_FILES_SEARCHED)
         key = name_key(Path(word).stem if symbol.kind is Kind.FILE else word)
         naming = [each for each in sources if key in name_key(each.text)]
         others = [*naming, *users_of(naming, sources)]
@@ -49,13 +51,13 @@ def _joined(by_symbol: dict[Symbol, list[Occurrence]], wanted: Symbol) -> list[O
         symbol: {symbol.identity, *(place_of(each.at) for each in found)}
         for symbol, found in by_symbol.items()
     }
-    known: set[Place | str] = {wanted.identity}
+    known: set[object] = {wanted.identity}
     found: dict[Place, Occurrence] = {}
     while joining := [symbol for symbol, own in marks.items() if not known.isdisjoint(own)]:
         for symbol in joining:
             known |= marks.pop(symbol)
             found |= {place_of(each.at): each for each in by_symbol[symbol]}
-            if symbol.place:
+            if symbol.place and symbol.kind is not Kind.FILE:
                 definition = Occurrence(symbol.place, symbol, defines=True)
                 found.setdefault(place_of(symbol.place), definition)
     return [found[place] for place in sorted(found)]

@@ -10,8 +10,8 @@ from earl.building.builds import build
 from earl.building.tolerant_reading import ShortDriver, is_unknown_name
 from earl.editing.names import Occurrence, Symbol
 from earl.editing.places import file_of
-from earl.editing.project import MOST_FILES_SEARCHED, Document, Project
-from earl.editing.references import references
+from earl.editing.project import Document, Project
+from earl.editing.references import MOST_FILES_SEARCHED, references
 from earl.editing.survey import Survey
 from earl.editing.tokens import Kind, Point
 from earl.outer.lexer import NAME_RULE, can_be_name, name_key

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 
 from earl.outer.lexer import Item, items_of
 from earl.source import limits
@@ -9,6 +10,11 @@ from earl.source.limits import PastLimit
 from earl.source.position import Position, Source
 
 _READ_ONCE = 'a file counts each time it is mentioned; `"name" library` reads one only once'
+
+
+@lru_cache(maxsize=256)
+def _standard_items(source: Source) -> tuple[Item, ...]:
+    return tuple(items_of(source))
 
 
 class Allowance:
@@ -32,7 +38,7 @@ class Allowance:
     def items(self, source: Source, mention: Position | None) -> Iterator[Item]:
         """EARL's own files cost nothing."""
         if source.standard:
-            return items_of(source)
+            return iter(_standard_items(source)) if source.path else items_of(source)
         self._mentions += mention is not None
         self._characters += len(source.text)
         if self._mentions > limits.MOST_FILE_MENTIONS:

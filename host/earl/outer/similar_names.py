@@ -1,6 +1,7 @@
 """Which name a misspelt word was most likely meant to be."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from earl.outer.lexer import name_key
 
@@ -15,6 +16,12 @@ def first_spellings(names: Iterable[str]) -> dict[str, str]:
 
 def nearest(word: str, names: Iterable[str]) -> str | None:
     """Of two that are as near, the one that comes first."""
+    return _nearest(word, tuple(names))
+
+
+# An editor asks again after each keystroke, and about each mention.
+@lru_cache(maxsize=256)
+def _nearest(word: str, names: tuple[str, ...]) -> str | None:
     from difflib import SequenceMatcher, get_close_matches
 
     key, by_key = name_key(word), first_spellings(names)

@@ -7,6 +7,7 @@ import stat
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 from pathlib import Path
 
 from earl.source.limits import MOST_SOURCE_BYTES
@@ -85,8 +86,15 @@ def _source(text: str, path: Path, mention: Position | None, is_guess: bool = Fa
         raise EarlError(f"{path} is not a text file: it holds zero bytes", mention, _SAVE_AGAIN)
     line_end = _LINE_END if _buffers.get() is None else _EDITORS_LINE_END
     text = line_end.sub("\n", text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE))
-    standard = STANDARD_FOLDER in path.parents
-    return Source(path.name if standard else os.path.normpath(path), text, path, standard, is_guess)
+    if STANDARD_FOLDER in path.parents:
+        return _standard_source(path, text)
+    return Source(os.path.normpath(path), text, path, encoding_is_guess=is_guess)
+
+
+@lru_cache(maxsize=256)
+def _standard_source(path: Path, text: str) -> Source:
+    """Every build in a process gets the same one, so what is worked out from it can be kept."""
+    return Source(path.name, text, path, standard=True)
 
 
 def read_bytes(path: Path, most: int, mention: Position | None = None) -> bytes:

@@ -53,6 +53,7 @@ class _Reader:
         self._hide_new_names(pieces)
         # The last string that no directive has taken.
         self._string: Position | None = None
+        self._last: Position | None = None
         self._verb: Declaration | None = None
         self._record: Declaration | None = None
         # The locals in scope, and how many there were as each open branch began.
@@ -106,6 +107,7 @@ class _Reader:
         else:
             found = self._word(at, name_key(at.word))
         self.syntax.tokens.append(Token(at, found))
+        self._last = at
 
     def _word(self, at: Position, key: str) -> Kind:
         if self._brace and key not in (".", "means"):
@@ -136,8 +138,9 @@ class _Reader:
             self._branches.append(len(self._locals))
         elif key == "{":
             self._brace = at
-        elif key == "." and self._verb:
-            self._verb.words.pop()
+        elif key == ".":
+            if self._verb:
+                self._verb.words.pop()
             self._string = None
             self._end_verb(end_of(at))
         elif key == "table." and self.syntax.declarations:
@@ -147,7 +150,7 @@ class _Reader:
         elif self._string and key in _TAKE_A_NAME:
             self.syntax.quoted.append((inside_quotes(self._string), key))
             self._string = None
-        elif self._string and key in _DEFINE:
+        elif self._string and key in _DEFINE and (key != "means" or self._last is self._string):
             self._declare(self._string, at, _DEFINE[key])
 
     def _declare(self, string: Position, at: Position, kind: Kind) -> None:
