@@ -26,6 +26,8 @@ export class Inspector {
     this.name = part?.name ?? "";
     if (!part) return fill(this.element);
     const { host } = this;
+    const controls = () => [...this.element.querySelectorAll<HTMLElement>("button, input, select")];
+    const focused = controls().findIndex((each) => each === document.activeElement);
     const { name, title, line } = part;
     const row = (...children: (HTMLElement | false)[]) =>
       el("div", { className: "row" }, ...children);
@@ -52,6 +54,7 @@ export class Inspector {
         "present" in part.view && el("label", {}, this.plugged, "plugged in"),
       ),
     );
+    controls()[focused]?.focus();
   }
 
   show(frame: Frame | null): void {

@@ -64,12 +64,15 @@ function placesAt(sides: Side[], items: Item[], board: Box): Point[] {
     const group = items.filter((_, n) => sides[n] === side);
     if (side === "up" || side === "down") {
       const lefts = inLine(group, "x", board);
-      const slants = [...lefts].flatMap(([item, x]) =>
-        item.wires.map(({ from, to }) => Math.sign(Math.round((to.x - from.x - x) / 2))),
+      const spans = [...lefts].flatMap(([item, x]) =>
+        item.wires.map(
+          ({ from, to }) => [from.x + x, to.x].sort((a, b) => a - b) as [number, number],
+        ),
       );
-      // Wires that slant the same way each need a track of their own.
-      const tracks = Math.max(...[-1, 1].map((way) => slants.filter((s) => s === way).length));
-      const gap = CHANNEL + TRACK * tracks;
+      // Wires that pass one place each need a track of their own.
+      const passing = ([at]: [number, number]) =>
+        spans.filter(([left, right]) => left <= at + TRACK && at <= right);
+      const gap = CHANNEL + TRACK * Math.max(0, ...spans.map((span) => passing(span).length));
       for (const [item, x] of lefts) {
         const { box } = item;
         const top = side === "up" ? board.y - gap - box.height : board.y + board.height + gap;

@@ -32,9 +32,9 @@ class Panel implements CircuitPanel {
   private drawing: Drawing | null = null;
   private frame: Frame | null = null;
   private selected: string | null = null;
+  /** What the selected part may be called in the next drawing. */
+  private newName: string | null = null;
   private isRunning = false;
-  /** Each change is made to what the one before left. */
-  private changing = Promise.resolve();
 
   constructor(
     private readonly slot: HTMLElement,
@@ -86,7 +86,8 @@ class Panel implements CircuitPanel {
     this.palette.offers = drawing.palette;
     this.tidy.disabled = !drawing.parts.some((part) => part.place);
     this.sound.button.hidden = !drawing.parts.some((part) => part.view.kind === "buzzer");
-    this.select(this.selected);
+    const isGone = this.selected && !drawing.parts.some((part) => part.name === this.selected);
+    this.select(isGone ? this.newName : this.selected);
   }
 
   show(json: unknown): void {
@@ -105,21 +106,18 @@ class Panel implements CircuitPanel {
 
   private select(name: string | null): void {
     const part = this.drawing?.parts.find((each) => each.name === name);
-    this.selected = part?.name ?? null;
+    [this.selected, this.newName] = [part?.name ?? null, null];
     this.stage.mark(this.selected);
     if (this.drawing) this.inspector.draw(part, this.drawing);
     this.show(this.frame);
   }
 
   private change(change: Change): void {
-    this.changing = this.changing.then(async () => {
-      try {
-        await this.host.change(change);
-      } catch (error) {
-        // Whatever was moved or chosen goes back to what the script says.
-        if (this.drawing && change.do !== "set") this.draw(this.drawing);
-        this.notices.showRefusal(error instanceof Error ? error.message : String(error));
-      }
+    if (change.do === "set") this.newName = change.as.trim().toLowerCase();
+    this.host.change(change).catch((error: unknown) => {
+      // What was moved or chosen goes back to what the script says, but what was typed stays.
+      if (this.drawing && change.do !== "set") this.draw(this.drawing);
+      this.notices.showRefusal(error instanceof Error ? error.message : String(error));
     });
   }
 }

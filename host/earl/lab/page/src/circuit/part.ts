@@ -1,6 +1,7 @@
 // One device on the stage: its picture, its name and reading, and its sliders.
 
 import { el } from "../dom";
+import type { Board } from "./board";
 import type { DrawnPart, Frame } from "./drawing";
 import { around, distance, exitOf, grown, moved } from "./geometry";
 import type { Box, Pin, Point } from "./geometry";
@@ -15,6 +16,7 @@ const SYMBOL = 11;
 
 export class Part {
   readonly element: HTMLElement;
+  readonly label: HTMLElement;
   /** Of its picture's top left corner. */
   place: Point = { x: 0, y: 0 };
   /** All that it covers, measured from its place. */
@@ -32,13 +34,13 @@ export class Part {
     const play = (words: string) => playLine(`${name} ${words}`);
     const picture = (this.picture = pictureOf(drawn, play));
     this.sliders = sliders.map((slider) => new SliderRow(slider, name, play));
-    const label = el(
+    this.label = el(
       "button",
       { className: "name", title: `${drawn.title}: drag to move, click to set up` },
       name,
     );
     const rows = [
-      label,
+      this.label,
       ...(picture.reading ? [this.reading] : []),
       ...this.sliders.map((row) => row.element),
     ];
@@ -71,9 +73,12 @@ export class Part {
     return moved(this.extent, this.place);
   }
 
-  /** One for each lead, measured from its place. */
-  get pins(): Pin[] {
-    return this.picture.pins;
+  /** `from` is measured from its place. */
+  wiresTo(board: Board): { lead: number; from: Pin; to: Pin }[] {
+    return this.drawn.leads.flatMap(({ pin }, lead) => {
+      const [from, to] = [this.picture.pins[lead], board.pins.get(pin)];
+      return from && to ? [{ lead, from, to }] : [];
+    });
   }
 
   /** Whether it can stand for this, so that a press in progress outlasts a change elsewhere. */

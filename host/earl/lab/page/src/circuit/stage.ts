@@ -4,7 +4,7 @@ import { el } from "../dom";
 import { Board } from "./board";
 import type { Change, Drawing, Frame } from "./drawing";
 import { OUTWARD, around, grown, moved } from "./geometry";
-import type { Point } from "./geometry";
+import type { Box, Point } from "./geometry";
 import { arrange } from "./layout";
 import { Part } from "./part";
 import { Viewport } from "./viewport";
@@ -77,10 +77,7 @@ export class Stage {
     const items = loose.map((part) => ({
       kind: part.drawn.view.kind,
       box: part.extent,
-      wires: part.drawn.leads.flatMap(({ pin }, n) => {
-        const [from, to] = [part.pins[n], this.board.pins.get(pin)];
-        return from && to ? [{ from, to }] : [];
-      }),
+      wires: part.wiresTo(this.board),
     }));
     const places = arrange(
       items,
@@ -91,7 +88,7 @@ export class Stage {
   }
 
   /** Gives the box around everything. */
-  private route() {
+  private route(): Box {
     const corners = this.drawing ? this.wires.draw(this.drawing, this.board, this.parts) : [];
     return grown(around([this.board.box, ...this.parts.map((part) => part.box), ...corners]), 4);
   }
@@ -109,16 +106,15 @@ export class Stage {
         (hasMoved) => (hasMoved ? this.savePlaces() : isOnControl || this.host.select(drawn.name)),
       );
     });
-    element.querySelector<HTMLElement>(".name")?.addEventListener("keydown", (event) => {
+    part.label.addEventListener("keydown", (event) => {
       const way = ARROWS[event.key];
-      if (way) {
-        this.move(part, moved(part.place, { x: NUDGE * way.x, y: NUDGE * way.y }));
-        this.savePlaces();
-      } else if (event.key === "Enter" || event.key === " ") this.host.select(drawn.name);
+      if (way) this.move(part, moved(part.place, { x: NUDGE * way.x, y: NUDGE * way.y }));
+      else if (event.key === "Enter" || event.key === " ") this.host.select(drawn.name);
       else if (event.key === "Delete") this.host.change({ do: "remove", name: drawn.name });
       else return;
       event.preventDefault();
     });
+    part.label.addEventListener("keyup", (event) => ARROWS[event.key] && this.savePlaces());
     return part;
   }
 
@@ -134,10 +130,8 @@ export class Stage {
 
   /** All of them, or the automatic layout would move the others. */
   private savePlaces(): void {
-    const places = this.parts.map(({ drawn, place }) => [drawn.name, [place.x, place.y]] as const);
-    this.host.change({
-      do: "move",
-      places: Object.fromEntries(places) as Record<string, [number, number]>,
-    });
+    const places: Record<string, [number, number]> = {};
+    for (const { drawn, place } of this.parts) places[drawn.name] = [place.x, place.y];
+    this.host.change({ do: "move", places });
   }
 }

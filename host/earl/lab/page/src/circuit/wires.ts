@@ -60,10 +60,7 @@ export class Wires {
     this.cancel();
     this.drawing = drawing;
     const leads = parts.flatMap((part) =>
-      part.drawn.leads.flatMap(({ pin, role }, lead) => {
-        const [from, to] = [part.pins[lead], board.pins.get(pin)];
-        return from && to ? [{ part, lead, role, from: moved(from, part.place), to }] : [];
-      }),
+      part.wiresTo(board).map((wire) => ({ ...wire, part, from: moved(wire.from, part.place) })),
     );
     const nets = [...new Set(leads.map(({ to }) => to))];
     const paths = route(
@@ -91,8 +88,8 @@ export class Wires {
     });
     const terminals: Terminal[] = [
       ...[...board.pins.values()].map(({ x, y, name }) => ({ x, y, label: name, pin: name })),
-      ...leads.map(({ part, lead, role, from: { x, y, name }, to }) => {
-        const label = `${part.drawn.name} ${part.pins.length > 1 ? name || role : "pin"}`;
+      ...leads.map(({ part, lead, from: { x, y, name }, to }) => {
+        const label = `${part.drawn.name} ${part.drawn.leads.length > 1 ? name : "pin"}`;
         return { x, y, label, pin: to.name, owner: { part, lead } };
       }),
     ];

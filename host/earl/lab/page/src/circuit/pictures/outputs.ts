@@ -23,7 +23,7 @@ const LIGHTS: Record<string, string> = {
   blue: "#3d7bff",
   yellow: "#ffe100",
   orange: "#ff9500",
-  white: "#ffeeb0",
+  white: "#ffe38c",
 };
 // Beyond this, pixels are plain dots, which are quicker to draw.
 const MOST_FINE_PIXELS = 64;
