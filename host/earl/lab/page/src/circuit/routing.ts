@@ -26,9 +26,11 @@ const [ON_A_PART, ON_A_WIRE, ON_ITS_NET] = [40, 25, 0.6];
 const AWAY_FROM_BOARD = 0.001;
 const WAYS = Object.values(OUTWARD);
 const FREE = -1;
+// With more wires than this, searching would hold the page up.
+const MOST_ROUTED = 120;
 
 export function route(connections: Connection[], obstacles: Box[]): Point[][] {
-  if (!connections.length) return [];
+  if (!connections.length || connections.length > MOST_ROUTED) return connections.map(direct);
   const grid = new Grid(connections, obstacles);
   // Of wires that slant the same way, the one that ends first must lie lowest.
   const turn = ({ from, to }: Connection) => (from.pin.x < to.pin.x ? to.pin.x : 1e4 - to.pin.x);
@@ -37,6 +39,11 @@ export function route(connections: Connection[], obstacles: Box[]): Point[][] {
     paths.set(each, grid.lay(each));
   }
   return connections.map((each) => paths.get(each)!);
+}
+
+function direct({ from, to }: Connection): Point[] {
+  const [start, end] = [outside(from), outside(to)];
+  return corners([from.pin, start, { x: start.x, y: end.y }, end, to.pin]);
 }
 
 function outside({ pin, box }: End): Point {
@@ -168,8 +175,9 @@ class Grid {
 
 /** Without the points that lie on a straight run. */
 function corners(points: Point[]): Point[] {
-  return points.filter(({ x, y }, n) => {
-    const [before, after] = [points[n - 1], points[n + 1]];
+  const distinct = points.filter(({ x, y }, n) => x !== points[n - 1]?.x || y !== points[n - 1]?.y);
+  return distinct.filter(({ x, y }, n) => {
+    const [before, after] = [distinct[n - 1], distinct[n + 1]];
     return !((before?.x === x && after?.x === x) || (before?.y === y && after?.y === y));
   });
 }
