@@ -158,3 +158,12 @@ def test_a_stretch_that_does_not_replay_is_never_shown():
     debugger.target._recorder.segments[-1].tape.results[0] = 1
     assert debugger.take(backwards=True).reason == "edge"
     assert not debugger.target.is_in_past
+
+
+def test_the_past_is_repeated_at_the_pace_that_is_asked_for():
+    debugger = debug('"loop" means "tick" % 100 delay .')
+    debugger.run_for(2)
+    debugger.go(True)
+    debugger.run_for(0.45)
+    assert debugger.target.output_count == len("tick\n") * 5
+    assert debugger.target.take_output() == b"tick\n" * 20

@@ -4,7 +4,7 @@ from enum import Enum
 from itertools import islice
 
 from earl.debugger.spots import Spot, Spots, is_own
-from earl.debugger.target import Target, TaskState
+from earl.debugger.target import NOWHERE, Target, TaskState
 from earl.symbols.program_map import ProgramMap
 
 
@@ -96,7 +96,7 @@ class Step(Motion):
 
     def follow(self, target: Target) -> None:
         """While the task is in a verb that is stepped over, or parked, few addresses matter."""
-        if self._origin is None or self._task is None:
+        if self._origin is None or self._task is None or target.address == NOWHERE:
             return
         task = running = target.task()
         if running.number != self._task:

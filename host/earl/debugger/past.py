@@ -75,7 +75,7 @@ class Past:
                 machine = self._go_past(segment)
             else:
                 stride = 1 if may_write else _STRIDE
-                replay.run(min(replay.moves + stride, length - 1), wanted)
+                replay.run(min(replay.moves + stride, length - 1), wanted, until=until)
                 machine = replay.machine
             if before is not None and _differ(before, self._values(machine, watched)):
                 return Halt(Why.CHANGE, writer=writer)
@@ -90,6 +90,8 @@ class Past:
         self, addresses: frozenset[int], watched: Sequence[Span], accepts: Callable[[], bool]
     ) -> Halt | None:
         replay, self._is_at_fault = self.replay, False
+        if not (addresses or watched):
+            return self._to_edge()
         segment, end = (replay.segment, replay.moves) if self.is_in_view else (None, 0)
         if not (segment and end):
             earlier = self._beside(segment, -1)
@@ -103,14 +105,18 @@ class Past:
         elif self._length(segment) is None:
             self.leave()
             return Halt(Why.EDGE)
-        start = max(end - self._window, 0) if addresses or watched else 0
+        start = max(end - self._window, 0)
         self._show(segment, start)
-        found = (
-            self._last_before(end, addresses, watched, accepts) if addresses or watched else None
-        )
+        found = self._last_before(end, addresses, watched, accepts)
         self._window = _FIRST_WINDOW if found else min(self._window * _WIDENING, NEVER)
         self._show(segment, found[0] if found else start)
         return found[1] if found else None
+
+    def _to_edge(self) -> Halt:
+        segments = self._recorder.segments
+        if segments and not segments[0].is_empty:
+            self._show(segments[0], 0)
+        return Halt(Why.EDGE)
 
     def _last_before(
         self,
@@ -154,7 +160,7 @@ class Past:
     def _beside(self, segment: Segment | None, way: int) -> Segment | None:
         """None stands for the present, too."""
         segments = self._recorder.segments
-        place = (segments.index(segment) if segment else len(segments)) + way
+        place = (segment.number - segments[0].number if segment else len(segments)) + way
         if way < 0 <= place and segments[place].is_empty:
             place -= 1
         return segments[place] if 0 <= place < len(segments) else None

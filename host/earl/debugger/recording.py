@@ -76,6 +76,8 @@ class Ending(NamedTuple):
 
 @dataclass(eq=False)
 class Segment:
+    # One more than that of the segment before.
+    number: int
     start: Checkpoint
     tape: Tape
     # As it starts: the bytes printed so far, and what `millis` and `micros` give.
@@ -189,15 +191,19 @@ class Recorder:
     def forget(self, last: Segment) -> None:
         """It, and all before it."""
         self.close()
-        while last in self.segments:
+        while self.segments and self.segments[0].number <= last.number:
             self.size -= self.segments.popleft().size
 
     def _begin(self) -> Segment:
-        machine, before = self._machine, self.segments[-1].start if self.segments else None
+        machine, last = self._machine, self.segments[-1] if self.segments else None
         self._tape.cut()
         self._first_step, self._handler_steps = machine.steps_run, 0
         times = machine.hardware.millis(), machine.hardware.micros()
-        self._open = Segment(Checkpoint(machine, before), self._tape, self.printed, *times)
+        number, start = (
+            last.number + 1 if last else 0,
+            Checkpoint(machine, last.start if last else None),
+        )
+        self._open = Segment(number, start, self._tape, self.printed, *times)
         self.segments.append(self._open)
         return self._open
 

@@ -68,7 +68,8 @@ class Replay:
         self._interrupted: _Interrupted | None = None
         # The place on the tape of the next call within which a handler came.
         self._next_call = -1
-        # Not empty once that call is made. The loop of steps tests a list fastest.
+        self._until = NEVER
+        # Not empty once that call is made, or that cycle passed. A list is quickest to test.
         self._due: list[None] = []
 
     @property
@@ -127,8 +128,14 @@ class Replay:
             segment.length = self.moves + self.is_upset
         return segment.length
 
-    def run(self, last: int, addresses: Container[int] = (), steps: int = NEVER) -> None:
-        """To the move `last`, the step `steps`, or the next instruction in `addresses`."""
+    def run(
+        self, last: int, addresses: Container[int] = (), steps: int = NEVER, until: int = NEVER
+    ) -> None:
+        """To the move `last`, the step `steps`, or the next instruction in `addresses`.
+
+        A wait or a call of the hardware that passes the cycle `until` ends it too.
+        """
+        self._until = until
         segment = self.segment
         assert segment
         while self.moves < last and not self.is_at_end:
@@ -143,7 +150,7 @@ class Replay:
             if self.is_upset:
                 return
             self._arrive()
-            if self.machine.address in addresses:
+            if self.machine.address in addresses or self._clock.cycles >= until:
                 return
 
     def _next_event(self, segment: Segment) -> int:
@@ -186,12 +193,12 @@ class Replay:
         """After a move: end a handler that has returned, and begin one that is due."""
         segment = self.segment
         assert segment
+        self._due.clear()
         if self._interrupted:
             if self.machine.address != _BACK_TO_THE_PROGRAM:
                 return
             self._leave_handler(segment, self._interrupted)
         self._next_call = -1
-        self._due.clear()
         if self.handlers < len(segment.handlers):
             run = segment.handlers[self.handlers]
             if run.steps is not None:
@@ -227,9 +234,9 @@ class Replay:
 
     def _take(self, *inputs: object) -> Any:
         place = self._taped
-        self._clock.cycles = self._tape.times[place]
+        self._clock.cycles = cycles = self._tape.times[place]
         self._taped = place + 1
-        if place == self._next_call:
+        if place == self._next_call or cycles >= self._until:
             self._due.append(None)
         return self._tape.results[place]
 

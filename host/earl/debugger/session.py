@@ -154,8 +154,7 @@ class Debugger(Inspector):
                 return stop
             if target.cycles >= until and not target.outcome:
                 return None
-            if target.tasks():
-                motion.follow(target)
+            motion.follow(target)
             halt = target.run(self._addresses(motion), self._watches.spans, until)
             self._spot, self._is_untested = None, True
             if halt is None:
@@ -166,7 +165,8 @@ class Debugger(Inspector):
 
     def _test_onwards(self, motion: Motion) -> Stop | None:
         is_due, self._is_untested = self._is_untested, False
-        if not is_due or self.target.address not in self._addresses(motion):
+        addresses = self._addresses(motion)
+        if not (is_due and addresses and self.target.address in addresses):
             return None
         task = self.target.task()
         spots = self._spots.at(task)
@@ -253,7 +253,9 @@ class Debugger(Inspector):
             bool(halt.after),
         )
         entry = self.built.map.entry_at(writer) if writer is not None else None
-        is_first_value = entry is not None and entry.trail[0].position is START
+        is_first_value = (
+            entry is not None and entry.trail[0].position.source.name == START.source.name
+        )
         if not changes or is_first_value:
             return None
         own = [frame.position for frame in entry.trail if is_own(frame)] if entry else []

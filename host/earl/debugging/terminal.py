@@ -131,10 +131,14 @@ class Terminal:
             self._screen.write(b"\n" * self._screen.mid_line + f"{text}\n".encode(errors="replace"))
 
     def _start(self) -> None:
-        session = launched(self._launch, self._screen.write, self._screen.notify)
         if self._launch.port:
             self._open.close()
-        self._debugger = self._open.enter_context(session)
+        with ExitStack() as opening:
+            session = launched(self._launch, self._screen.write, self._screen.notify)
+            # If the build fails, the old program is still there.
+            self._debugger = opening.enter_context(session)
+            self._open.close()
+            self._open.push(opening.pop_all())
         for problem in self._marks.apply(self._debugger):
             self._screen.notify(problem)
         self._debugger.step_to_any_word()
