@@ -15,6 +15,8 @@ from earl_sim.analysis.facts import FLAG, NOTHING, Fact
 from earl_sim.analysis.graph import ASSUMPTIONS, Block, Edge, Function, Node
 from earl_sim.analysis.shapes import Version
 from earl_sim.spec.faults import FaultCode
+from earl_sim.spec.image import CELL_BYTES
+from earl_sim.spec.natives import COMPUTING
 from earl_sim.spec.values import Tag
 
 _WRITERS = {**catching.WRITERS, **computing.WRITERS, **memory.WRITERS, **system.WRITERS}
@@ -127,6 +129,8 @@ class FunctionWriter:
             lines.append(f"EARL_CHECK_STACK({self._out.site('earl_check_stack', (address,))});")
         if any(node.op == "digits" for node in function.live_nodes):
             lines += ["i32 digits;", "i8 power;"]
+        if inputs := [len(node.inputs) for node in function.live_nodes if node.op in COMPUTING]:
+            lines.append(f"u8 cells[{CELL_BYTES * max(inputs)}];")
         return lines + (self._poll(function.blocks[0]) if function in self._polls.entries else [])
 
     def _poll(self, block: Block) -> list[str]:
@@ -145,6 +149,9 @@ class FunctionWriter:
     def _node(self, node: Node) -> list[str]:
         if node.op == "constant" or node.op in ASSUMPTIONS:
             return []
+        if node.op == "result" and node.inputs[0].op in COMPUTING:
+            cell = system.computed_cell(node.number)
+            return self._operands.assign(node, cell) if self._out.is_read(node) else []
         if node.op == "result":
             is_digits = node.inputs[0].op == "digits"
             part = integer("power" if node.number else "digits")

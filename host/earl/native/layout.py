@@ -9,12 +9,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from earl.native.assembly import Assembly, StackNeed
+from earl.native.system import native_function
 from earl.native.translating import Translation
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.spawning import most_spawns, run_by_tasks
 from earl_sim.spec.image import CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.interrupts import HANDLER_STACK_BYTES
 from earl_sim.spec.machine_code import SWITCH_BYTES
+from earl_sim.spec.natives import COMPUTING
 
 # Bytes of C stack. tests/native/test_stack_room.py holds the firmware to these.
 INTERRUPT_BYTES = 44
@@ -22,6 +24,7 @@ INTERRUPT_BYTES = 44
 _RECORDING_BYTES = 28
 HELPER_BYTES = 52
 _DEEP_HELPERS = {"earl_print": 112, "earl_digits": 104, "earl_print_integer": 56}
+_DEEP_HELPERS |= {native_function(op)[0]: 88 for op in COMPUTING.values()}
 # With no interpreter, a fault is printed from where it happens.
 _REPORT_BYTES = 104
 _WAITING_FRAMES = 28

@@ -5,6 +5,7 @@ from math import inf
 from earl.native.chip_registers import REGISTER_OPS
 from earl.native.system import HARDWARE
 from earl_sim.analysis.graph import ASSUMPTIONS, Block, Function, Node
+from earl_sim.spec.natives import COMPUTING
 
 # In nodes, of some ten cycles each: about 10 ms may pass between two polls.
 _MOST_WORK = 16_000
@@ -52,6 +53,8 @@ class Polls:
         if node.op in ("print", "emit", "execute", "delay", "key", "yield_turn") or (
             node.op in HARDWARE and node.op not in _QUICK_HARDWARE
         ):
+            return _MOST_WORK
+        if node.op in COMPUTING:
             return _MOST_WORK
         if node.op == "constant" or node.op in ASSUMPTIONS:
             return 0

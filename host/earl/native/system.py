@@ -7,11 +7,13 @@ from earl.native.computing import integer, pair
 from earl.native.emitter import Emitter
 from earl.native.forms import I32, U8
 from earl.native.memory import fixed_text
+from earl.native.operands import Held, stored, tagged
 from earl_sim.analysis.graph import Node
 from earl_sim.spec.boards import FIRST_FREE_PIN
+from earl_sim.spec.image import CELL_BYTES
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.interrupts import ATTACHES
-from earl_sim.spec.natives import ABOUT_FAULTS, NATIVES
+from earl_sim.spec.natives import ABOUT_FAULTS, COMPUTING, NATIVES
 
 HARDWARE = {op.name: op for op in (*OPS.values(), *NATIVES) if op.hardware and not op.parts}
 # These need no place in the table of sites.
@@ -95,6 +97,28 @@ def _digits(out: Emitter, node: Node) -> list[str]:
     return [f"digits = {out.call(node, 'earl_digits', *arguments)};", "power = EARL_RETURNED_TAG;"]
 
 
+def native_function(op: Op) -> tuple[str, str]:
+    """As `port_function`, for a computing native."""
+    symbol = f"_ZN4earl6native{len(op.name)}{op.name}EPNS_4CellE"
+    return symbol, f"void {symbol}(u8*);"
+
+
+def _computing(out: Emitter, node: Node) -> list[str]:
+    """Its inputs are laid out in the function's `cells`, where it leaves its results too."""
+    op, lines = COMPUTING[node.op], []
+    for place, each in enumerate(node.inputs):
+        cell = computed_cell(place)
+        lines += stored(cell, tagged(*out.operands.cell(each)))
+    lines.append(f"{out.call(node, native_function(op)[0], 'cells')};")
+    is_given = op.gives == 1 and out.is_read(node)
+    return lines + (out.operands.assign(node, computed_cell(0)) if is_given else [])
+
+
+def computed_cell(place: int) -> Held:
+    at = CELL_BYTES * place
+    return tagged(f"EARL_AT(u32, cells + {at})", f"cells[{at + CELL_BYTES - 1}]")
+
+
 def _with_cells(out: Emitter, node: Node) -> list[str]:
     return [f"{out.call(node, f'earl_{node.op}', *pair(out.operands, node))};"]
 
@@ -122,4 +146,5 @@ WRITERS: dict[str, Callable[[Emitter, Node], list[str]]] = {
     **dict.fromkeys(("fail", "spawn", "on_fault", "stop_task", "task_room"), _with_cells),
     **dict.fromkeys(ATTACHES, _attach),
     **dict.fromkeys(HARDWARE, _hardware),
+    **dict.fromkeys(COMPUTING, _computing),
 }

@@ -15,13 +15,14 @@ from earl.native.functions import (
 )
 from earl.native.operands import as_bits, as_tag, converted, tagged
 from earl.native.polling import Polls
-from earl.native.system import HARDWARE, port_function
+from earl.native.system import HARDWARE, native_function, port_function
 from earl_sim.analysis.graph import STARTS_A_TASK, Function, Node
 from earl_sim.analysis.handlers import handlers_of, run_by, variables_of
 from earl_sim.analysis.ordering import call_groups
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.shapes import Version
 from earl_sim.analysis.storage import Segment
+from earl_sim.spec.natives import COMPUTING
 from earl_sim.spec.values import Tag
 
 
@@ -132,6 +133,7 @@ class _Translator:
         lines = [
             '#include "runtime/compiled.h"',
             *(port_function(op)[1] for op in HARDWARE.values()),
+            *(native_function(op)[1] for op in COMPUTING.values()),
             # gcc may inline what only its entry calls, but must keep what a site calls.
             *(f"{'EARL_KEPT' if name in called else 'static'} {head};" for name, head in heads),
             *(f"EARL_SITE({name}, {site.callee});" for name, site in self._sites.items()),

@@ -15,7 +15,7 @@ from earl_sim.analysis.needs import needs_of_image
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import Image
 from earl_sim.spec.machine_code import CLOSED, Outside
-from earl_sim.spec.modules import QUICK, RESTS_ON, USUAL
+from earl_sim.spec.modules import MODULES, QUICK, RESTS_ON, USUAL
 
 if TYPE_CHECKING:
     from earl.toolchain.machine_code import Compiled, MachineCode
@@ -26,6 +26,7 @@ _TABLES_END, _CODE_END = 0x1_0000, 0x2_0000
 # Guesses at what a module adds to the firmware.
 _MODULE_BYTES, _MOST_GUESSED = 768, 7168
 _LARGE_MODULES = {"recovery": 2048, "handlers": 1536, "edge_log": 1280, "glue": 4096}
+_LARGE_MODULES |= {name: each.flash_bytes for name, each in MODULES.items() if each.flash_bytes}
 
 _firmware = cache(build_firmware)
 

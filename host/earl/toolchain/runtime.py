@@ -10,6 +10,7 @@ from earl.toolchain.cache import read_files, write_files
 from earl.toolchain.firmware import build_project, project_folder, with_settings
 from earl.toolchain.system import INSTALL_ROSETTA, INSTALL_TOOLCHAIN, lacks_rosetta
 from earl_sim.spec.boards import Board, board_of_family
+from earl_sim.spec.modules import MODULES, to_bits
 
 _FOLDERS = ("core", "generated", "protocol", "ports/avr", "modules", "runtime")
 _SETTINGS = {
@@ -20,7 +21,10 @@ _SETTINGS = {
         "-<ports/avr/main.cpp> -<ports/avr/machine_code.cpp> -<ports/avr/assembly/fast_path.S>"
     ),
     # No link-time optimisation, which would take seconds for each program.
-    "build_flags": "-Ifirmware -std=gnu++14 -Os -mrelax -mstrict-X -fno-strict-aliasing",
+    "build_flags": (
+        "-Ifirmware -std=gnu++14 -Os -mrelax -mstrict-X -fno-strict-aliasing "
+        f"-DEARL_MODULES={to_bits(MODULES.keys() - {'glue'}):#x}"
+    ),
     "build_unflags": "-std=gnu++11 -flto",
     "extra_scripts": "post:firmware/platform/runtime.py",
 }
