@@ -12,7 +12,7 @@ from support.commands import earl
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ENDINGS = {"earl": ".earl"} | {name: endings[0] for name, endings in GUESTS.items()}
-WITHOUT_A_BOARD = ("run", "build", "check", "dis", "test", "repl")
+WITHOUT_A_BOARD = ("run", "build", "check", "dis", "test", "repl", "debug")
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 # A program that other blocks mention starts with its file's name, as a comment.
 FILE_NAME = re.compile(r"[(#] (\w+\.\w+)\b")
@@ -55,9 +55,9 @@ def test_transcript(earlier, kind, text, output, tmp_path):
     save_named_files(earlier, tmp_path)
     for command, shown in re.findall(r"^\$ earl (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
         assert command.split()[0] in WITHOUT_A_BOARD and "--port" not in command
-        typed = re.findall(r"^(?:earl|\.{4})> (.*\n)", shown, re.MULTILINE)
+        typed = re.findall(r"^(?:earl|debug|\.{4})> (.*\n)", shown, re.MULTILINE)
         done = earl(*command.split(), input="".join(typed).encode(), cwd=tmp_path)
-        expected = re.sub(r"^(?:earl|\.{4})> .*\n", "", shown, flags=re.MULTILINE)
+        expected = re.sub(r"^(?:earl|debug|\.{4})> .*\n", "", shown, flags=re.MULTILINE)
         assert (done.stderr + done.stdout).decode() == expected
         assert done.returncode == bool(FAILURE.search(expected))
 

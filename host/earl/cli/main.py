@@ -14,7 +14,7 @@ from earl.source.messages import EarlError, Halted
 # Each is the attribute `command` of the module of that name in this package.
 COMMANDS = (
     "run", "build", "flash", "repl", "monitor", "emulate", "test", "check", "dis", "boards",
-    "new", "add", "fetch", "lab", "lsp",
+    "new", "add", "fetch", "lab", "debug", "lsp",
 )  # fmt: skip
 _INTERRUPTED = 130
 
