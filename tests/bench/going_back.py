@@ -33,6 +33,11 @@ PROGRAMS = {
         "main.earl",
         "uno",
     ),
+    "is a guest with megabytes of memory": (
+        ": SUM 0 100 0 DO I DUP ! I @ + >R R> LOOP ;\n2e9 0 DO SUM\nDROP LOOP",
+        "main.peli",
+        "pc",
+    ),
 }
 
 

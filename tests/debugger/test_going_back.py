@@ -167,3 +167,15 @@ def test_the_past_is_repeated_at_the_pace_that_is_asked_for():
     debugger.run_for(0.45)
     assert debugger.target.output_count == len("tick\n") * 5
     assert debugger.target.take_output() == b"tick\n" * 20
+
+
+@pytest.mark.parametrize("name", ["tasks", "handlers", "upsets"])
+def test_translated_code_leaves_a_record_that_replays(name):
+    text, script = PROGRAMS[name]
+    busy = text.replace('"loop" means', '"loop" means 0 400 times i xor next drop')
+    debugger = debug(busy, script, optimise=True)
+    debugger.target._live._warm_at = 0
+    debugger.run_for(0.25)
+    assert debugger.target._live.accelerator
+    debugger.break_at((2, "0"))
+    assert debugger.go(True).text == "this is the program's start"

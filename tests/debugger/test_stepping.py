@@ -237,3 +237,23 @@ def test_native_verbs_are_stepped_as_their_byte_code(options):
     assert debugger.values == "2"
     debugger.take(backwards=True)
     assert debugger.values == ""
+
+
+def test_a_large_array_is_watched():
+    debugger = debug(
+        '"big" 200000 1 bytes. "n" varies. "setup" means 99 times i n ! next\n7 1234 big ! 0 % .',
+        board="pc",
+    )
+    debugger.set_watches(["big"])
+    assert debugger.go().text == "1234 big went from 0 to 7 on line 2"
+    assert debugger.go(True).text == "1234 big is about to go from 0 to 7"
+
+
+def test_a_handler_that_changes_a_watched_variable_is_shown():
+    debugger = debug(
+        '"n" varies. "tick" means\n1 n +! . "setup" means \' tick 900 attachTimer 9 delay .'
+    )
+    debugger.set_watches(["n"])
+    for count in range(3):
+        assert debugger.go().text == f"n went from {count} to {count + 1} on line 2"
+        assert debugger.frames()[0].name == "tick"

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
-from itertools import compress, count
-from operator import is_not
 from typing import NamedTuple
 
 from earl.building.builds import Build
@@ -12,7 +10,7 @@ from earl.compiler.placement import Placement
 from earl.compiler.residents import Residents
 from earl.debugger.listing import Instruction
 from earl.debugger.sandbox import NeedsHardware, Ram, Sandbox
-from earl.debugger.target import InThePast, Lending, Reversible, Target, is_same
+from earl.debugger.target import InThePast, Lending, Reversible, Target, differences
 from earl.ir.code import Directive, Literal, SourceInstr, Text, Use, Variable, Verb
 from earl.ir.startup import HERE
 from earl.outer.body import Body
@@ -188,10 +186,8 @@ class Evaluator:
 
     def _write_back(self, before: Ram, after: Ram, result: Result) -> None:
         image, target = self._built.image, self._target
-        moved = compress(count(), map(is_not, before.cells[: image.cells], after.cells))
-        cells = {
-            at: after.cells[at] for at in moved if not is_same(before.cells[at], after.cells[at])
-        }
+        changed = differences(before.cells[: image.cells], after.cells)
+        cells = {number: after.cells[number] for number in changed}
         data = bytes(after.bytes[: image.byte_count])
         has_new_bytes = data != before.bytes[: image.byte_count]
         if cells or has_new_bytes:

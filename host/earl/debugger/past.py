@@ -6,7 +6,7 @@ from functools import cached_property
 from earl.debugger.listing import Instruction
 from earl.debugger.recording import Recorder, Segment
 from earl.debugger.replaying import Replay
-from earl.debugger.target import Halt, Span, Why, is_same
+from earl.debugger.target import Halt, Span, Why, differences
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.values import Tag, Value
 from earl_sim.vm.machine import Machine
@@ -45,11 +45,10 @@ class Past:
         """Put in view the moment of the last segment at which it had run so much."""
         replay, segment = self.replay, self._recorder.segments[-1]
         replay.start(segment)
-        while replay.steps < steps or replay.handlers < handlers:
-            replay.run(replay.moves + 1 if replay.steps >= steps else NEVER, steps=steps)
-            if replay.is_at_end:
-                return
-        self.is_in_view = True
+        replay.run(NEVER, steps=steps)
+        while replay.handlers - replay.is_in_handler < handlers and not replay.is_at_end:
+            replay.run(replay.moves + 1)
+        self.is_in_view = not replay.is_at_end
 
     def forwards(
         self, addresses: frozenset[int], watched: Sequence[Span], until: int
@@ -181,7 +180,4 @@ class Past:
 
 
 def _differ(old: list[Sequence[Value]], new: list[Sequence[Value]]) -> bool:
-    return any(
-        first != second if isinstance(first, bytearray) else not all(map(is_same, first, second))
-        for first, second in zip(old, new, strict=True)
-    )
+    return any(any(True for _ in differences(*pair)) for pair in zip(old, new, strict=True))

@@ -25,6 +25,10 @@ MOST_BYTES = 64 << 20
 _FEWEST_STEPS, _MOST_STEPS = 20_000, 80_000
 # A handler's instructions are not counted, and take at least about this long.
 _CYCLES_PER_STEP = 10
+# In a replay, a call of the hardware or a change of task takes about so many instructions' time.
+_STEPS_PER_CALL = 5
+# Too few to tell how much work the next will be.
+_FEW_STEPS = 100
 _HANDLER_BYTES = 400
 
 
@@ -125,7 +129,8 @@ class Recorder:
         self.size = 0
         self._machine, self._album, self._tape = machine, album, Tape()
         self._open: Segment | None = None
-        self._first_step = self._handler_steps = 0
+        self._first_step = self._first_switch = self._handler_steps = 0
+        self._work_per_step = 1
         self._is_in_call = False
         cells = len(machine.memory.cells) + len(machine.memory.bytes) // 32
         self._segment_steps = min(max(cells // 2, _FEWEST_STEPS), _MOST_STEPS)
@@ -151,15 +156,16 @@ class Recorder:
         if segment:
             hardware = machine.hardware
             is_long = hardware.clock.cycles - segment.start.cycles > hardware.board.clock_hz
-            if is_long or segment.steps + self._handler_steps >= self._segment_steps:
+            if is_long or self._work(segment) >= self._segment_steps:
                 self.close()
         segment = self._open or self._begin()
-        return self._segment_steps - segment.steps - self._handler_steps
+        return (self._segment_steps - self._work(segment)) // self._work_per_step + 1
 
     def end_slice(self, is_broken_off: bool, fault: Faulted | None) -> None:
         segment = self._open
         assert segment
         segment.steps, segment.length = self._machine.steps_run - self._first_step, None
+        self._work_per_step = max(self._work(segment) // max(segment.steps, _FEW_STEPS), 1)
         if is_broken_off:
             segment.ending, self._is_in_call = None, False
             self.close()
@@ -194,10 +200,16 @@ class Recorder:
         while self.segments and self.segments[0].number <= last.number:
             self.size -= self.segments.popleft().size
 
+    def _work(self, segment: Segment) -> int:
+        """Of replaying the open segment, in instructions."""
+        calls = len(self._tape.times) + self._machine.tasks.switches - self._first_switch
+        return segment.steps + self._handler_steps + _STEPS_PER_CALL * calls
+
     def _begin(self) -> Segment:
         machine, last = self._machine, self.segments[-1] if self.segments else None
         self._tape.cut()
         self._first_step, self._handler_steps = machine.steps_run, 0
+        self._first_switch = machine.tasks.switches
         times = machine.hardware.millis(), machine.hardware.micros()
         number, start = (
             last.number + 1 if last else 0,

@@ -138,11 +138,9 @@ class Replay:
         self._until = until
         segment = self.segment
         assert segment
-        while self.moves < last and not self.is_at_end:
+        while self.moves < last and self.steps < steps and not self.is_at_end:
             most = last - self.moves
             if self._interrupted is None:
-                if self.steps >= steps:
-                    return
                 most = min(most, min(steps, self._next_event(segment)) - self.steps)
             count = self._run_steps(most, addresses)
             self.moves += count

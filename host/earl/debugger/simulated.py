@@ -26,6 +26,8 @@ from earl_sim.vm.stops import StopReason, Stops
 
 # A slice is no longer in the board's time, which bounds what it can print and move.
 _SLICES_A_SECOND = 4
+# The machine may compare each of these at every step. With more, it halts after every write.
+_MOST_WATCHED_BY_MACHINE = 32
 
 
 class SimulatedTarget:
@@ -49,6 +51,7 @@ class SimulatedTarget:
         self._engine.on_fault = self._faults.append
         self._output = bytearray()
         self._wanted: tuple[frozenset[int], Sequence[Span]] = frozenset(), ()
+        self._after_writes: frozenset[int] = frozenset()
         # The handlers that have run, and all the code that those can reach.
         self._handlers: set[int] = set()
         self._handler_code: set[int] = set()
@@ -235,19 +238,23 @@ class SimulatedTarget:
         return self._live
 
     def _want(self, addresses: frozenset[int], watched: Sequence[Span]) -> None:
-        if (addresses, watched) != self._wanted:
-            self._wanted = addresses, watched
-            cells, data = (
-                frozenset(
-                    number
-                    for each in watched
-                    if each.tag is tag
-                    for number in range(each.first, each.first + each.length)
-                )
-                for tag in (Tag.CELL, Tag.BYTE)
+        if (addresses, watched) == self._wanted:
+            return
+        self._wanted, self._after_writes = (addresses, watched), frozenset()
+        if sum(each.length for each in watched) > _MOST_WATCHED_BY_MACHINE:
+            self._after_writes = frozenset(it.following for it in self._listing if it.may_write)
+            watched = ()
+        cells, data = (
+            frozenset(
+                number
+                for each in watched
+                if each.tag is tag
+                for number in range(each.first, each.first + each.length)
             )
-            self._live.stops = Stops(addresses, cells, data)
-            self._may_stop_in_handler = not addresses.isdisjoint(self._handler_code)
+            for tag in (Tag.CELL, Tag.BYTE)
+        )
+        self._live.stops = Stops(addresses | self._after_writes, cells, data)
+        self._may_stop_in_handler = not self._live.stops.addresses.isdisjoint(self._handler_code)
 
     def _run_live(self, until: int) -> Halt | None:
         engine, live, recorder = self._engine, self._live, self._recorder
@@ -268,7 +275,7 @@ class SimulatedTarget:
         self.linger(0)
         if runs := segment.handlers[before[1] :]:
             self._note_handlers({each.address for each in runs})
-        is_change = live.stopped_by is StopReason.WATCH
+        is_change = live.stopped_by is StopReason.WATCH or live.address in self._after_writes
         if runs and (self._may_stop_in_handler or is_change) and segment in recorder.segments:
             self._past.show_slice(*before)
             if self.is_in_past:
@@ -298,4 +305,4 @@ class SimulatedTarget:
                 pending.append(each.operands[-1])
             if not each.op.ends_flow:
                 pending.append(each.following)
-        self._may_stop_in_handler = not self._wanted[0].isdisjoint(self._handler_code)
+        self._may_stop_in_handler = not self._live.stops.addresses.isdisjoint(self._handler_code)

@@ -1,8 +1,10 @@
 """What the debugger needs of whatever runs the program. It deals in addresses, and has no names."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from enum import Enum, auto
+from itertools import compress, count
+from operator import is_not
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from earl.source.messages import EarlError
@@ -147,3 +149,10 @@ def read_span(target: Target, span: Span) -> Sequence[Value]:
 def is_same(first: object, second: object) -> bool:
     """Here 1 is not 1.0, and NaN is itself."""
     return first is second or repr(first) == repr(second)
+
+
+def differences(old: Sequence[Value], new: Sequence[Value]) -> Iterator[int]:
+    """The places that hold another value. It is quick where there are few."""
+    if not (isinstance(old, bytes | bytearray) and old == new):
+        moved = compress(count(), map(is_not, old, new))
+        yield from (place for place in moved if not is_same(old[place], new[place]))

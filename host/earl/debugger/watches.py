@@ -1,10 +1,10 @@
 """Watched variables, and what to say when one has changed."""
 
 from collections.abc import Iterable, Sequence
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
-from earl.debugger.target import Span, is_same
+from earl.debugger.target import Span, differences
 from earl.debugger.variables import Part, Variables
 from earl.source.messages import EarlError
 from earl_sim.spec.values import Value
@@ -60,8 +60,7 @@ class Watches:
             old, new = new, {part: part.elements_in(held) for part, held in spans}
         found = []
         for part, number in self._parts.items():
-            for offset, pair in enumerate(zip(old[part], new[part], strict=True)):
-                if not is_same(*pair):
-                    found.append(Change(number, part.element(offset).name, *map(describe, pair)))
-                    break
+            for offset in islice(differences(old[part], new[part]), 1):
+                texts = describe(old[part][offset]), describe(new[part][offset])
+                found.append(Change(number, part.element(offset).name, *texts))
         return found
