@@ -257,3 +257,14 @@ def test_a_handler_that_changes_a_watched_variable_is_shown():
     for count in range(3):
         assert debugger.go().text == f"n went from {count} to {count + 1} on line 2"
         assert debugger.frames()[0].name == "tick"
+
+
+@BOTH_WAYS
+def test_steps_back_keep_to_their_task_until_it_has_not_begun(optimise):
+    debugger = debug(
+        '"slow" means 1 %\n20 delay\n2 % .\n"setup" means\n\' slow spawn .\n"loop" means 1 drop .',
+        optimise=optimise,
+    )
+    debugger.break_at(3)
+    debugger.go()
+    assert trace(debugger, lambda each: each.line, "line", "over", True)[:3] == [2, 1, 5]

@@ -8,6 +8,9 @@ from earl.debugger.target import NOWHERE, Target, TaskState
 from earl.symbols.program_map import ProgramMap
 
 
+_MAIN_VERBS = {"setup", "loop"}
+
+
 class Stride(Enum):
     WORD = "word"
     LINE = "line"
@@ -33,7 +36,7 @@ class Motion:
     def ends_at(self, task: TaskState, spot: Spot) -> bool:
         return False
 
-    def follow(self, target: Target) -> None:
+    def follow(self) -> None:
         """Called at each halt on the way forwards, to choose the `addresses` from there on."""
 
 
@@ -55,6 +58,7 @@ class Step(Motion):
         self,
         spots: Spots,
         program_map: ProgramMap,
+        target: Target,
         task: TaskState | None,
         spot: Spot | None,
         stride: Stride,
@@ -70,14 +74,23 @@ class Step(Motion):
         self._origin = levels.pop() if levels else None
         self._callers = [level.frame for level in levels]
         self._has_own_caller = any(map(is_own, self._callers))
-        self._task = task.number if task else None
+        self._target, self._task = target, task.number if task else None
+        if backwards and self._origin and depth is not Depth.INTO:
+            # The way back leads through the open verbs alone, and from `loop` to `setup`.
+            names = {frame.verb.lower() for frame in (*self._callers, self._origin.frame)}
+            self.addresses = spots.of_verbs(
+                names | _MAIN_VERBS if task and task.number <= 0 else names
+            )
 
     def ends_at(self, task: TaskState, spot: Spot) -> bool:
         origin = self._origin
         if self._task is None or origin is None:
             return self._is_stride(spot)
         if task.number != self._task:
-            return False
+            # Going back, it may be that the task has yet to begin.
+            return self.backwards and all(
+                each.number != self._task for each in self._target.tasks()
+            )
         count = len(self._callers)
         frames = [level.frame for level in islice(self._spots.levels(task, spot), count + 2)]
         if frames[:count] != self._callers or len(frames) <= count:
@@ -94,8 +107,9 @@ class Step(Motion):
             return self._is_stride(spot)
         return spot.starts_line or spot.position[:2] != origin.frame.position[:2]
 
-    def follow(self, target: Target) -> None:
+    def follow(self) -> None:
         """While the task is in a verb that is stepped over, or parked, few addresses matter."""
+        target = self._target
         if self._origin is None or self._task is None or target.address == NOWHERE:
             return
         task = running = target.task()

@@ -95,7 +95,8 @@ class Debugger(Inspector):
     ) -> None:
         state = self._task(task) if self.target.tasks() else None
         spot = self._spot if state and state.number == self.target.task().number else None
-        self._begin(Step(self._spots, self.built.map, state, spot, stride, depth, backwards))
+        spots, program_map = self._spots, self.built.map
+        self._begin(Step(spots, program_map, self.target, state, spot, stride, depth, backwards))
 
     def step_to_any_word(self, backwards: bool = False) -> None:
         """Whichever task runs it."""
@@ -154,7 +155,7 @@ class Debugger(Inspector):
                 return stop
             if target.cycles >= until and not target.outcome:
                 return None
-            motion.follow(target)
+            motion.follow()
             halt = target.run(self._addresses(motion), self._watches.spans, until)
             self._spot, self._is_untested = None, True
             if halt is None:
@@ -247,16 +248,10 @@ class Debugger(Inspector):
         return Stop("fault", str(ProgramFault(halt.fault, self.built.map)))
 
     def _watch_stop(self, halt: Halt) -> Stop | None:
-        changes, writer, backwards = (
-            self._watches.changes(halt.after),
-            halt.writer,
-            bool(halt.after),
-        )
-        entry = self.built.map.entry_at(writer) if writer is not None else None
-        is_first_value = (
-            entry is not None and entry.trail[0].position.source.name == START.source.name
-        )
-        if not changes or is_first_value:
+        changes, backwards = self._watches.changes(halt.after), bool(halt.after)
+        entry = None if halt.writer is None else self.built.map.entry_at(halt.writer)
+        # Storing the variables' first values is no change.
+        if not changes or (entry and entry.trail[0].position.source.name == START.source.name):
             return None
         own = [frame.position for frame in entry.trail if is_own(frame)] if entry else []
         by = f" on line {own[0].line}" if own else ""
@@ -278,8 +273,7 @@ class Debugger(Inspector):
     def _ending(self) -> str:
         outcome = self.target.outcome
         if isinstance(outcome, Faulted):
-            return (
-                f"the program was ended by its fault: {ProgramFault(outcome, self.built.map).cause}"
-            )
+            cause = ProgramFault(outcome, self.built.map).cause
+            return f"the program was ended by its fault: {cause}"
         status = outcome.status if isinstance(outcome, Ended) else 0
         return "the program has ended" + f", with the status {status}" * bool(status)

@@ -5,7 +5,7 @@ call, and then the first word of the verb that it calls.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
 
 from earl.building.builds import Build
@@ -94,6 +94,16 @@ class Spots:
             offsets = range(len(source.text.encode()) if guest.source is source else 0)
             places = filter(None, (_spot_at(guest.cursor, offset, inner) for offset in offsets))
             yield from ((address, spot) for spot in places)
+
+    def of_verbs(self, names: Container[str]) -> frozenset[int]:
+        """Their addresses, by names in lower case; with those at which a task is started."""
+        fixed = (
+            address
+            for address, spots in self._fixed.items()
+            if any(spot.frame.verb.lower() in names for spot in spots)
+        )
+        spawning = (each.address for each in self._listing if each.op.name == "spawn")
+        return frozenset([*fixed, *self._moving, *spawning])
 
     def levels(self, task: TaskState, spot: Spot | None = None) -> Iterator[Level]:
         """The backtrace, outermost first. With a spot, it ends at that word."""
