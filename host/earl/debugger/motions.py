@@ -7,7 +7,6 @@ from earl.debugger.spots import Spot, Spots, is_own
 from earl.debugger.target import NOWHERE, Target, TaskState
 from earl.symbols.program_map import ProgramMap
 
-
 _MAIN_VERBS = {"setup", "loop"}
 
 

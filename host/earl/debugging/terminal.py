@@ -161,6 +161,8 @@ class Terminal:
                 if interrupts.pressed or debugger.target.cycles >= until:
                     debugger.pause()
         assert stop
+        # The terminal has shown the key.
+        self._screen.mid_line |= interrupts.pressed and self._reader.interactive
         self._task, self._frame = None, 0
         self._show(stop)
 
