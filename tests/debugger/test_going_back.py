@@ -9,6 +9,7 @@ from earl.debugger import album, recording
 from earl.debugger.target import InThePast
 from earl.rig.rig import Rig
 from earl.source.position import Source
+from optimiser.random_programs import random_program
 from support.debugging import debug, shared_build
 
 WALKS = int(os.environ.get("EARL_DEBUGGER_WALKS", "1"))
@@ -179,3 +180,17 @@ def test_translated_code_leaves_a_record_that_replays(name):
     assert debugger.target._live.accelerator
     debugger.break_at((2, "0"))
     assert debugger.go(True).text == "this is the program's start"
+
+
+@pytest.mark.parametrize("seed", range(4 * WALKS))
+def test_random_programs_are_seen_backwards_as_they_were_forwards(seed):
+    debugger = debug(random_program(seed), optimise=bool(seed % 2))
+    seen = []
+    while len(seen) < 60 and debugger.take_any().reason == "step":
+        seen.append(moment(debugger))
+    if debugger.stop.reason != "end":
+        # The last one is still in view, also at a fault.
+        seen.pop()
+    for expected in reversed(seen):
+        assert debugger.take_any(backwards=True).reason == "step"
+        assert moment(debugger) == expected
