@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from earl_sim.spec.arithmetic import float_quotient, float_remainder, quotient
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.native_settings import MOST_FLOAT64_DIGITS, Math
-from earl_sim.spec.values import bits_float, float_bits, round_to_digits, single
+from earl_sim.spec.values import INT_MAX, INT_MIN, bits_float, float_bits, round_to_digits, single
 
 Halves = tuple[int, int]
 _T = TypeVar("_T")
@@ -38,6 +38,17 @@ def double_of(low: int, high: int) -> float:
 
 def double_halves(number: float) -> Halves:
     return _HALVES.unpack(_DOUBLE.pack(number)) if number == number else _NAN
+
+
+def whole(number: float) -> int | float:
+    """An integer of 32 bits, if that loses nothing."""
+    fits = number.is_integer() and INT_MIN <= number <= INT_MAX
+    return int(number) if fits and (number or math.copysign(1, number) > 0) else number
+
+
+def needs_64_bits(number: float) -> bool:
+    """Whether it is neither an integer nor a float of 32 bits."""
+    return isinstance(number, float) and single(number) != number and not math.isnan(number)
 
 
 def operation_in(known: dict[int, _T], operation: int) -> _T:

@@ -15,9 +15,10 @@ from earl_sim.spec.long_numbers import (
     double_halves,
     double_of,
     operation_in,
+    whole,
 )
 from earl_sim.spec.native_settings import BOX_BYTES, MOST_BOXES, SPARE_BOXES, SPARE_BOXES_AT, Math
-from earl_sim.spec.values import INT_MAX, INT_MIN, Pointer, Tag, Value, as_int, single
+from earl_sim.spec.values import Pointer, Tag, Value, as_int, single
 from earl_sim.vm.memory import Memory
 from earl_sim.vm.site import Site
 
@@ -56,12 +57,6 @@ _INSTRUCTIONS: dict[int, str] = {
 _NARROW, _JOIN, _LESS = int(Math.NARROW), int(Math.JOIN), int(Math.LESS)
 
 
-def _whole(number: float) -> int | float:
-    """An integer, if that loses nothing."""
-    fits = number.is_integer() and INT_MIN <= number <= INT_MAX
-    return int(number) if fits and (number or math.copysign(1, number) > 0) else number
-
-
 def _computed(memory: Memory, a: Value, b: Value, operation: int) -> Value:
     """A float that this gives has 64 bits."""
     compute = _OPERATIONS.get(operation) or operation_in(_OPERATIONS, operation)
@@ -72,11 +67,11 @@ def _computed(memory: Memory, a: Value, b: Value, operation: int) -> Value:
             raise Fault(FaultCode.WRONG_TYPE)
         return memory.binary(_INSTRUCTIONS[operation])(a, b)
     result = compute(float(a), float(b))
-    return int(result) if operation >= _LESS else _whole(result)
+    return int(result) if operation >= _LESS else whole(result)
 
 
 def _narrowed(value: Value) -> Value:
-    return _whole(single(value)) if isinstance(value, float) and single(value) != value else value
+    return whole(single(value)) if isinstance(value, float) and single(value) != value else value
 
 
 def cell_math(site: Site, a: Value, b: Value, operation: int) -> Value:
