@@ -19,6 +19,8 @@ from earl.ir.code import (
     push,
 )
 from earl.source.position import Position, Source
+from earl_sim.spec.long_numbers import double_halves, needs_64_bits
+from earl_sim.spec.native_settings import Math
 from earl_sim.spec.tables import LONGEST_CONSTANT
 
 START = Position(Source("start-up code", "", standard=True), 1, 1)
@@ -74,6 +76,11 @@ def first_values(
             HERE.becomes("next", target=body),
             HERE.becomes("label", target=done),
         ]
+    # On `pc` a float may have 64 bits, which no literal holds.
+    for offset, value in contents.items():
+        if isinstance(value, float) and needs_64_bits(value):
+            code += [push(each, _TRAIL) for each in (*double_halves(value), int(Math.JOIN))]
+            code += [HERE.becomes("cell_math"), *_store(Address(variable, offset))]
     return code
 
 
