@@ -103,6 +103,13 @@ def test_a_part_of_a_program_has_the_programs_names(tmp_path, part, main, found)
     assert quick(tmp_path, {"part.earl": part, "main.earl": main}) == found
 
 
+def test_the_board_is_that_of_the_programs_circuit(tmp_path):
+    text = '"setup" means A15 % .'
+    assert quick(tmp_path, text) == [(1, "A15", "e")]
+    (tmp_path / "circuit.txt").write_text("board mega")
+    assert quick(tmp_path, text) == []
+
+
 def test_the_manifest_is_followed_unsaved_too(tmp_path):
     files = {
         "app/src/main.earl": '"arm" library "setup" means wave .',

@@ -1,5 +1,6 @@
 """Hover, completion, tokens and the stack at each line's end."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,7 @@ from earl.source.reading import STANDARD_FOLDER
 from support.editing import opened
 
 ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs/editors.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -158,6 +160,7 @@ def test_the_locals_are_those_that_the_compiler_finds(folder):
             "no" fail .""",
         """"f" means 1 2 3 4 5 6 7 8 9      ( … 2 3 4 5 6 7 8 9 )
             1000000 times i next            ( … x x x x x x x x )""",
+        '"total" varies.\n' + re.findall("```text\n(.*?)\n```", PAGE, re.DOTALL)[0],
         """"typing" means ( n -- )          ( n )
             dup if 1                        ( n 1 )""",
     ],

@@ -171,7 +171,7 @@ async def test_the_board_is_a_setting(server, uri):
     server.configure(board="mega")
     assert await server.findings(uri) == []
     server.configure(board="due")
-    server.configure(board="uno")
+    server.configure(board="")
     while not await server.findings(uri):
         pass
     assert server.messages[-1].startswith("EARL has no board `due`")

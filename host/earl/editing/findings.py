@@ -32,7 +32,7 @@ def thorough_findings(project: Project, document: Document) -> list[Finding] | N
         return None
     with as_in_editor(project.buffers):
         try:
-            built = build(survey.path, project.board, survey.language)
+            built = build(survey.path, survey.board, survey.language)
             assert built.interpreter
             found = [*built.warnings, *Check(built.interpreter).findings()]
         except EarlError as error:

@@ -15,6 +15,7 @@ from earl.editing.survey import Survey
 from earl.editing.syntax import syntax_of
 from earl.editing.tokens import Point, Syntax, end_of, start_of
 from earl.outer.lexer import name_key
+from earl.rig.script_files import board_in, script_for
 from earl.source.languages import is_source_name, language_of
 from earl.source.manifest import find_manifest
 from earl.source.messages import EarlError, Message
@@ -62,7 +63,8 @@ class Project:
     # By real path: the texts that are open, and the language of any whose name does not tell it.
     buffers: Mapping[str, str] = field(default_factory=dict)
     languages: Mapping[str, str] = field(default_factory=dict)
-    board: Board = UNO
+    # None leaves it to each program's circuit.
+    board: Board | None = None
     # Those that the editor has open.
     folders: tuple[Path, ...] = ()
     _surveys: dict[str, Survey] = field(default_factory=dict, init=False)
@@ -85,7 +87,9 @@ class Project:
 
     def survey(self, path: Path) -> Survey:
         if (key := real_path(path)) not in self._surveys:
-            self._surveys[key] = Survey(path, self.language_of(path), self.board, self.buffers)
+            self._surveys[key] = Survey(
+                path, self.language_of(path), self._board_for(path), self.buffers
+            )
         return self._surveys[key]
 
     def document(self, path: Path) -> Document:
@@ -109,6 +113,9 @@ class Project:
             if is_source_name(key) or key in self.languages:
                 paths.setdefault(key, Path(key))
         return [self.source(each) for each in paths.values()], len(files) <= most
+
+    def _board_for(self, path: Path) -> Board:
+        return self.board or board_in(self.source(script_for(path)).text) or UNO
 
     def _in_its_program(self, path: str, alone: Survey) -> Document:
         """A file that is sound by itself stands alone. Otherwise it may be a part of another."""

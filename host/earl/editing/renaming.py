@@ -140,6 +140,6 @@ def _mistakes(survey: Survey) -> int:
 def _image(project: Project, survey: Survey) -> bytes | None:
     if not survey.errors:
         with as_in_editor(project.buffers), suppress(EarlError):
-            path, language = survey.path, survey.language
-            return build(path, project.board, language, driver=ShortDriver()).image.data
+            built = build(survey.path, survey.board, survey.language, driver=ShortDriver())
+            return built.image.data
     return None

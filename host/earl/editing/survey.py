@@ -26,8 +26,8 @@ class Survey:
     """It follows no values and links nothing, and it gives up slow code outside definitions."""
 
     def __init__(self, path: Path, language: str, board: Board, buffers: Mapping[str, str]) -> None:
-        self.path, self.language = path, language
-        self._board, self._buffers = board, buffers
+        self.path, self.language, self.board = path, language, board
+        self._buffers = buffers
         self.errors: list[Message] = []
         self.warnings: list[Message] = []
         with as_in_editor(buffers):
@@ -61,7 +61,7 @@ class Survey:
             return self.names.occurrences(self.sources[path])
 
     def _new_interpreter(self) -> Interpreter:
-        return Interpreter(self._board, ShortDriver(), front_end_for)
+        return Interpreter(self.board, ShortDriver(), front_end_for)
 
     def _read_standard_library(self) -> Interpreter:
         """It is opened to be looked at, and some of them make sense only together."""
@@ -71,7 +71,7 @@ class Survey:
         return interpreter
 
     def _read_earl(self) -> Interpreter:
-        reading = TolerantReading(self.source, self._board, (), MOST_ERRORS)
+        reading = TolerantReading(self.source, self.board, (), MOST_ERRORS)
         errors = reading.errors()
         interpreter = reading.interpreter
         for scope in interpreter.dictionary.scopes:

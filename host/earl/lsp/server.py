@@ -53,12 +53,13 @@ class _OpenFile:
 
 
 class Server:
-    def __init__(self, worker: Worker, board: Board) -> None:
+    def __init__(self, worker: Worker, board: Board | None) -> None:
         # pygls would apply partial changes with Python's idea of a line, which ends at a form feed.
         whole = types.TextDocumentSyncKind.Full
         self.lsp = LanguageServer("earl", version("earl-arduino"), text_document_sync_kind=whole)
         self.was_shut_down = False
-        self._worker, self._board = worker, board
+        self._worker = worker
+        self._board = self._usual_board = board
         self._open: dict[str, _OpenFile] = {}
         self._project = Project(board=board)
         handlers: dict[str, Callable[[Any], None]] = {
@@ -143,7 +144,8 @@ class Server:
         if name and str(name).lower() not in BOARDS:
             text = f"EARL has no board `{name}`; the boards are {', '.join(BOARDS)}"
             self.lsp.window_show_message(types.ShowMessageParams(types.MessageType.Error, text))
-        self._board = BOARDS.get(str(name).lower(), self._board)
+        if name is not None:
+            self._board = BOARDS.get(str(name).lower(), self._usual_board)
         self._refresh()
 
     def _refresh(self, changed: str | None = None, everything: bool = True) -> None:

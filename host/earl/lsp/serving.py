@@ -19,7 +19,7 @@ from earl_sim.spec.boards import Board
 _SWITCH_SECONDS = 0.001
 
 
-def serve(board: Board) -> int:
+def serve(board: Board | None) -> int:
     """On standard input and output, until the editor ends it. Gives the exit status."""
     incoming, outgoing = _take_streams()
     # Python would wait for the thread that reads the input.
