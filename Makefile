@@ -3,7 +3,7 @@
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test lint bench generated setup
+.PHONY: demo test lint bench generated extension setup
 
 demo: setup
 	@PATH="$(CURDIR)/$(BIN):$$PATH" bash examples/demo.sh
@@ -28,6 +28,9 @@ bench: setup
 generated: setup
 	$(BIN)/python -m earl.devtools.header
 	$(BIN)/python -m earl.devtools.reference > docs/verbs.md
+
+extension: setup
+	$(BIN)/python -m earl.devtools.extension dist/earl.vsix
 
 setup: $(INSTALLED)
 	@bash .ci/install-packages

@@ -2,15 +2,9 @@
 const fs = require("node:fs");
 const path = require("node:path");
 const esbuild = require("esbuild");
+const { licencesOf } = require("./licences.cjs");
 
 const target = process.argv[2];
-
-function notice(folder) {
-  const { name, version, license } = JSON.parse(fs.readFileSync(path.join(folder, "package.json")));
-  const file = fs.readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-  if (!file) throw new Error(`${name} has no licence file`);
-  return `${name} ${version} (${license})\n\n${fs.readFileSync(path.join(folder, file), "utf8")}`;
-}
 
 const { metafile } = esbuild.buildSync({
   entryPoints: { lab: path.join(__dirname, "src", "main.ts") },
@@ -23,11 +17,7 @@ const { metafile } = esbuild.buildSync({
   metafile: true,
   banner: { js: "/* The licences of the libraries in this file are in licences.txt. */" },
 });
-const packages = Object.keys(metafile.inputs).flatMap(
-  (input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? [],
-);
-const notices = [...new Set(packages)].sort().map(notice);
-fs.writeFileSync(path.join(target, "licences.txt"), notices.join(`\n${"-".repeat(80)}\n\n`));
+fs.writeFileSync(path.join(target, "licences.txt"), licencesOf(metafile));
 for (const name of ["index.html", "icon.svg"]) {
   fs.copyFileSync(path.join(__dirname, name), path.join(target, name));
 }
