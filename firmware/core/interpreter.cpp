@@ -113,7 +113,12 @@ EARL_OUTLINE Status run() {
   machine.fault = Fault();
   // A native verb that was set aside raises the watchdog's fault itself, and so knows where.
   if (!port::resume_watchdog() || machine.ip == EARL_IN_NATIVE) earl_interpret();
-  while (machine.status == Status::RUNNING && recover()) earl_interpret();
+  while (machine.status == Status::RUNNING && recover()) {
+#if defined(EARL_DEBUGGING) && defined(EARL_RECOVERY)
+    if (stops_for_fault_verb()) break;
+#endif
+    earl_interpret();
+  }
   port::pause_watchdog();
   return machine.status;
 }

@@ -33,4 +33,7 @@ void run_native(uint8_t number);
 // In modules/debugging.cpp. Whether a host wants the program to stop before `machine.ip`.
 bool is_at_stop();
 
+// True, with the status set, if a debugger is to see the fault verb before it runs.
+bool stops_for_fault_verb();
+
 }  // namespace earl

@@ -24,7 +24,7 @@ constexpr uint8_t COMMAND_AT = 1;
 constexpr uint8_t ARGUMENT_AT = 2;
 constexpr uint8_t DATA_SIZE_AT = 4;
 enum Command : uint8_t { HELLO = 0, READ = 1, READ_IMAGE = 2, WRITE = 3, RUN = 4 };
-enum RunFlag : uint8_t { INPUT_ENDS = 1, ASK_AGAIN = 2, RELEASE = 4, STOPS = 8, STAY_PAUSED = 16 };
+enum RunFlag : uint8_t { INPUT_ENDS = 1, ASK_AGAIN = 2, RELEASE = 4, STOPS = 8, STAY_PAUSED = 16, DEBUGGED = 32 };
 
 struct State {
   uint8_t sequence;

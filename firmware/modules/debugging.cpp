@@ -1,6 +1,7 @@
 // A debugger's stops. They stay in the request that brought them, and so take no RAM.
 // earl_sim/spec/stops.py has their format.
 #include "core/interpreter.h"
+#include "core/tasks.h"
 #include "protocol/protocol.h"
 
 namespace earl {
@@ -42,6 +43,13 @@ bool is_at_stop() {
     if (has_changed(watch)) return true;
   }
   return false;
+}
+
+bool stops_for_fault_verb() {
+  const bool is_next = main_task()->fault_verb == FaultVerb::BEGUN && machine.ip == main_task()->verb;
+  if (!is_next || !(line_state()->request[protocol::ARGUMENT_AT] & protocol::DEBUGGED)) return false;
+  machine.status = Status::AT_STOP;
+  return true;
 }
 
 }  // namespace earl

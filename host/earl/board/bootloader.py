@@ -4,11 +4,14 @@ from abc import ABC, abstractmethod
 
 from earl.board.watching import WatchingWire, summons_at
 from earl.board.wire import Wire
+from earl_sim.spec import frames
 from earl_sim.spec.boards import BAUD
 from earl_sim.spec.chips import Dialect
 
 # The longest answer takes 25 ms. The rest is for slow adapters and busy PCs.
 REPLY_TIMEOUT = 1.0
+# For the firmware to turn its receiver on.
+_SPARE_SECONDS = 0.05
 
 
 class LineFault(Exception):
@@ -46,20 +49,28 @@ class Bootloader(ABC):
     def check_can_write(self, page: bytes) -> None:  # noqa: B027
         """Before anything is written. Raises a BoardError if it could not take these bytes."""
 
-    def leave(self, gives_notices: bool = False) -> bytes:
-        """Start the firmware, and return what has been read of its output already."""
-        wire = self.wire
+    def leave(self, gives_notices: bool = False, paused: bool = False) -> bytes:
+        """Start the firmware, and return what has been read of its output already.
+
+        For `paused`, a request is arriving as it starts, and so keeps the program from beginning.
+        """
+        wire, dialect = self.wire, self.dialect
         watcher = wire if gives_notices and isinstance(wire, WatchingWire) else None
+        greeting = _early_greeting(_SPARE_SECONDS + dialect.leaves_within * (not watcher))
+        first_words = greeting * paused
+        at_once = first_words * (dialect.baud == BAUD)
         try:
-            self._say_goodbye(summons_at(self.dialect.baud) if watcher else b"")
+            self._say_goodbye(summons_at(dialect.baud) if watcher else at_once)
         except LineFault:
             # It leaves by itself after a second of silence.
             self._inbox.clear()
         if watcher:
-            watcher.meet_at_start()
+            watcher.meet_at_start(first_words)
         else:
             wire.set_baud(BAUD)
-            wire.sleep(self.dialect.leaves_within)
+            if first_words and not at_once:
+                wire.write(first_words)
+            wire.sleep(dialect.leaves_within + _SPARE_SECONDS * paused)
         return bytes(self._inbox)
 
     def _take(self, count: int, deadline: float) -> bytes:
@@ -81,3 +92,8 @@ class Bootloader(ABC):
             raise LineFault("the bootloader did not answer in time")
         self._inbox += data
         self.last_heard = self.wire.now()
+
+
+def _early_greeting(seconds: float) -> bytes:
+    starts = frames.START * round(seconds * BAUD / 10)
+    return starts + frames.KNOCK + frames.request(0, frames.Command.HELLO)

@@ -61,6 +61,8 @@ class Connection:
         self.called = False
         self.reply = Reply(0, Status.RUNNING, Greeted.NOT_SINCE_RESET, False, 0, 0, 0, 0, b"")
         self.answered_at = wire.now()
+        # With a debugger: where the program is to stop, as `earl_sim.spec.stops` packs it.
+        self.stops: bytes | None = None
         self._inbox = b""
         self._sequence = 0
         self._paused = self._hard_of_hearing = False
@@ -100,6 +102,12 @@ class Connection:
 
     def run(self, flags: int = 0, input: bytes = b"") -> None:
         """Let the program go on if it can. The input must fit its buffer."""
+        if self.stops is not None:
+            flags |= RunFlag.DEBUGGED
+        if self.stops and input:
+            self._ask(Command.RUN, flags | RunFlag.STAY_PAUSED, input)
+        if self.stops:
+            flags, input = flags | RunFlag.STOPS, self.stops
         self._ask(Command.RUN, flags, input)
 
     def release(self) -> None:

@@ -95,6 +95,7 @@ class Programmer:
         program: Flash | Image,
         progress: Progress = lambda label, done, total: None,
         force: bool = False,
+        paused: bool = False,
     ) -> Flashed:
         """Store whatever is missing or differs; then start it. An image gets `flash_for`."""
         flash = program if isinstance(program, Flash) else self.flash_for(program)
@@ -116,7 +117,7 @@ class Programmer:
         kind = Kind.FIRMWARE if flash.firmware else Kind.STANDALONE
         modules = flash.firmware.modules if flash.firmware else frozenset()
         self._note(Holding(kind, board.family, modules=modules))
-        return Flashed(board, firmware_written, pages, retries, self.leave())
+        return Flashed(board, firmware_written, pages, retries, self.leave(paused))
 
     def holding(self) -> Holding | None:
         """What flash holds, or None with no trace of EARL. Follow with `leave`."""
@@ -138,10 +139,10 @@ class Programmer:
         holding = self.holding()
         return holding is not None and holding.kind is Kind.FIRMWARE
 
-    def leave(self) -> bytes:
+    def leave(self, paused: bool = False) -> bytes:
         """Start the firmware, and return what has been read of its output already."""
         loader, self._loader = self._loader, None
-        return loader.leave(self._gives_notices) if loader else b""
+        return loader.leave(self._gives_notices, paused) if loader else b""
 
     def _note(self, holding: Holding | None) -> None:
         self._gives_notices = gives_notices(holding)

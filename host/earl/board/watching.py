@@ -67,6 +67,8 @@ class WatchingWire:
         self._wire, self._expects_notices = wire, False
         self._unread = self._unfinished = b""
         self._heard_at = 0.0
+        # They follow the word that lets the firmware begin, with no pause.
+        self._first_words = b""
         # Both count input as the board does, once it has asked for some.
         self._sent = 0
         self._taken: int | None = None
@@ -125,8 +127,9 @@ class WatchingWire:
                 self._summon(notices.LEAVE)
         self._wire.close()
 
-    def meet_at_start(self) -> None:
+    def meet_at_start(self, first_words: bytes = b"") -> None:
         """After a summons that was on the line as the bootloader left."""
+        self._first_words = first_words
         self.sleep(_SUMMONS_SECONDS + _LATENCY)
         self.set_baud(BAUD)
         self._say(notices.WATCH)
@@ -180,7 +183,8 @@ class WatchingWire:
         elif LOWEST_BAUD <= notice.value <= HIGHEST_BAUD:
             self.is_watching, self.is_standalone = True, notice.kind is NoticeKind.STANDALONE_RATE
             self._change_baud(notice.value)
-            self._say(notices.WATCH)
+            self._say(notices.WATCH + self._first_words)
+            self._first_words = b""
 
     def _change_baud(self, baud: int) -> None:
         self._wire.set_baud(baud)

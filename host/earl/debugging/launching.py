@@ -60,7 +60,7 @@ def launched(launch: Launch, write: Write, notify: Notify) -> Iterator[Debugger]
         if launch.inputs or launch.board is PC:
             raise EarlError("an input script and the board `pc` are for the simulator, not a port")
         # Only a board needs pyserial and the toolchain.
-        from earl.debugging.board import board_at, open_board  # type: ignore
+        from earl.debugging.board import board_at, open_board
 
         built = _built(launch, launch.board or board_at(launch.port), given, write, notify)
         with open_board(built, launch.port) as board:

@@ -76,9 +76,11 @@ class RunFlag(IntFlag):
     INPUT_ENDS = 1
     ASK_AGAIN = 2
     RELEASE = 4
-    # These two need the module `debugging`. With the first, the data is a list of stops.
+    # The rest need the module `debugging`. With this one, the data is a list of stops.
     STOPS = 8
     STAY_PAUSED = 16
+    # Stop before the fault verb.
+    DEBUGGED = 32
 
 
 class Greeted(IntEnum):

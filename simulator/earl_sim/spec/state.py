@@ -1,6 +1,6 @@
 """The firmware's `Machine` and its tasks' records. Their C++ declarations are generated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields
 from enum import IntEnum
 from typing import Any
@@ -177,20 +177,27 @@ def open_calls(
     frames: bytes, ip: int, is_native: bool, slots_at: Callable[[int], int]
 ) -> tuple[int, ...]:
     """From the newest bytes of a return stack, which a native verb's record may begin."""
-    found, at = list[int](), 0 if is_native else CELL_BYTES * slots_at(ip)
+    return tuple(address for address, _ in walk_calls(frames, ip, is_native, slots_at))
+
+
+def walk_calls(
+    frames: bytes, ip: int, is_native: bool, slots_at: Callable[[int], int]
+) -> Iterator[tuple[int, int | None]]:
+    """Each return address, and where its verb's slots begin; machine code has its own."""
+    at = 0 if is_native else CELL_BYTES * slots_at(ip)
     while at + (RECORD.size if is_native else CALL_BYTES) <= len(frames):
         if is_native:
             size, count = RECORD.packing.unpack_from(frames, at)
-            found += _words(frames[at + RECORD.size :][: CALL_BYTES * count])
+            for address in _words(frames[at + RECORD.size :][: CALL_BYTES * count]):
+                yield address, None
             at, is_native = at + max(size, RECORD.size), False
             continue
         (address,) = _words(frames[at : at + CALL_BYTES])
         at, is_native = at + CALL_BYTES, address == IN_NATIVE
         if not is_native:
-            found.append(address)
+            yield address, at
             # The call's own address, since nothing need follow a call that never returns.
             at += CELL_BYTES * slots_at(address - 1)
-    return tuple(found)
 
 
 def _words(data: bytes) -> list[int]:

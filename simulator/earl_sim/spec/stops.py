@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from earl_sim.spec.frames import MOST_DATA
 from earl_sim.spec.image import CELL_BYTES
+from earl_sim.spec.state import END_OF_TASK
 
 _COUNTS, _RANGE, _WATCH = map(struct.Struct, ("BB", "<HH", f"<HH{CELL_BYTES}s"))
 # That leaves room for two ranges.
@@ -26,15 +27,23 @@ class Watched(NamedTuple):
     contents: bytes
 
 
-def pack_stops(addresses: Collection[int], watches: Sequence[Watched], spared: int = -1) -> bytes:
+def stops_at(addresses: Collection[int], watches: Sequence[Watched], spared: int = -1) -> bytes:
     """The firmware may stop between the addresses too, if they are many, but never at `spared`."""
     room = (MOST_DATA - _COUNTS.size - len(watches) * _WATCH.size) // _RANGE.size
-    ranges = _covering(sorted(set(addresses) - {spared}), room, spared)
+    return _packed(_covering(sorted(set(addresses) - {spared}), room, spared), watches)
+
+
+def stops_off(address: int) -> bytes:
+    """At whichever other instruction comes next."""
+    return _packed([(0, address - 1), (min(address + 1, END_OF_TASK), END_OF_TASK)], [])
+
+
+def _packed(ranges: Sequence[tuple[int, int]], watches: Sequence[Watched]) -> bytes:
     packed = [_COUNTS.pack(len(ranges), len(watches)), *(_RANGE.pack(*each) for each in ranges)]
     for offset, contents in watches:
         folded = bytes(reduce(xor, contents[lane::CELL_BYTES], 0) for lane in range(CELL_BYTES))
         packed.append(_WATCH.pack(offset, offset + len(contents), folded))
-    return b"".join(packed)
+    return b"".join(packed) if ranges or watches else b""
 
 
 def _covering(addresses: list[int], most: int, spared: int) -> list[tuple[int, int]]:
