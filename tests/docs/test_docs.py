@@ -56,9 +56,9 @@ def test_transcript(earlier, kind, text, output, tmp_path):
     for command, shown in re.findall(r"^\$ earl (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
         assert command.split()[0] in WITHOUT_A_BOARD and "--port" not in command
         typed = re.findall(r"^(?:earl|debug|\.{4})> (.*\n)", shown, re.MULTILINE)
-        done = earl(*command.split(), input="".join(typed).encode(), cwd=tmp_path)
+        done = earl(*command.split(), input="".join(typed).encode(), cwd=tmp_path, merged=True)
         expected = re.sub(r"^(?:earl|debug|\.{4})> .*\n", "", shown, flags=re.MULTILINE)
-        assert (done.stderr + done.stdout).decode() == expected
+        assert done.stdout.decode() == expected
         assert done.returncode == bool(FAILURE.search(expected))
 
 
