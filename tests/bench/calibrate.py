@@ -4,71 +4,90 @@ The probes in calibration/ are made for this alone. The programs that clock_erro
 never run here, so they test the result fairly.
 """
 
+import argparse
 import json
-import sys
 from collections import defaultdict
+from statistics import median_low
 
-from bench.calibration import instructions, interrupts, natives
+from bench.calibration import instructions, interrupts, long_numbers, natives, sizes, waiting
 from bench.calibration.fitting import fit, worst_fits
 from bench.calibration.lockstep import NO_COST_OF_THEIR_OWN, is_held_up, rows_of
 from earl.toolchain.firmware import build_firmware
 from earl.toolchain.flash import flash_for
 from earl_sim.spec.boards import MEGA, UNO
 from earl_sim.spec.modules import MODULES, QUICK, USUAL
+from earl_sim.spec.natives import NATIVES
 from earl_sim.vm import costs
 from support.engines import link_text
 
 # What the probes of instructions need.
 ESSENTIAL = {"floats", "roots", "tasks", "bounded_pointers", "pwm"}
-# A Uno has no room for all the other modules at once. Each group has at most one of SLOWING.
+# A Uno has no room for all the other modules at once. Any that is not named goes in a last group.
+GROUPS = [
+    {"tone", "timed_tones", "servo", "servo_ranges", "analog_input", "analog_reference"},
+    {"float64", "boxes", "blocks"},
+    {"int64", "bigints"},
+    {"edge_log"},
+]
 BESIDE_ELEMENTS = {"elements", "recovery", "restart", "watchdog", "registers", "time_slots"}
-BESIDE_HANDLERS = {"handlers", "edge_log"}
-BESIDE_TIMERS = {"tone", "timed_tones", "servo", "servo_ranges", "analog_input", "analog_reference"}
-OTHERS = (
-    set(MODULES) - USUAL - BESIDE_ELEMENTS - BESIDE_HANDLERS - BESIDE_TIMERS - {"glue", "uarts"}
-)
+NOT_ON_A_UNO = {"glue", "uarts"}
+# A Mega has room for all but these.
+APART_ON_A_MEGA = {"edge_log", "servo_ranges"}
 WITH_NO_FAST_PATH = (USUAL | BESIDE_ELEMENTS) - {*QUICK, "debugging"}
+NATIVE = "native u8"
 # Fits that are further off than this are listed.
 NOTABLE = 0.05
 
 
 def with_modules(board, modules):
     """As a program that needs them would get it, so that the cache is likely to have it."""
-    return flash_for(
-        link_text('"setup" means .', board).image, board, wanted=ESSENTIAL | modules
-    ).firmware
+    image = link_text('"setup" means .', board).image
+    return flash_for(image, board, wanted=ESSENTIAL | modules).firmware
 
 
 def firmwares():
     """Each with the layer that takes what it changes. What it shows first goes to `uno`."""
+    named = USUAL.union(*GROUPS, BESIDE_ELEMENTS, costs.SLOWING, NOT_ON_A_UNO)
     yield "uno", with_modules(UNO, USUAL)
-    yield None, with_modules(UNO, BESIDE_TIMERS)
-    yield None, with_modules(UNO, OTHERS)
+    for group in (*GROUPS, MODULES.keys() - named):
+        yield "uno", with_modules(UNO, group)
     yield "elements", with_modules(UNO, BESIDE_ELEMENTS)
-    yield "handlers", with_modules(UNO, BESIDE_HANDLERS)
-    yield "mega", with_modules(MEGA, set(MODULES) - {"glue", *costs.SLOWING})
+    yield "handlers", with_modules(UNO, {"handlers"})
+    others = MODULES.keys() - {"glue", *costs.SLOWING} - APART_ON_A_MEGA
+    for group in (USUAL, APART_ON_A_MEGA, others):
+        yield "mega", with_modules(MEGA, group)
     yield "least fast path", build_firmware(UNO, WITH_NO_FAST_PATH | {QUICK[0]})
     yield "no fast path", build_firmware(UNO, WITH_NO_FAST_PATH)
 
 
-def measure(firmware, layer, known):
-    """The rows, and what must be added to the known cycles to fit them."""
+def measure(firmware, known, settled):
+    """The rows, and what must be added to the known cycles to fit them.
+
+    The `settled` cases stay as they are, and if there are any, only other modules are probed.
+    """
     board, modules = firmware.board, firmware.modules
-    is_free = (lambda case: True) if layer else (lambda case: case not in known)
-    probes = natives.probes(board, modules) + list(
-        instructions.probes(board, modules) if layer else ()
-    )
-    rows, waiting = list(interrupts.rows(firmware)), []
+
+    def is_wanted(probe):
+        return probe.needs <= modules and not (settled and probe.needs <= USUAL)
+
+    probes = [*filter(is_wanted, natives.probes(board)), *long_numbers.probes(board, modules)]
+    probes += instructions.probes(board, "elements" in modules) if not settled else ()
+    exact = fit(waiting.rows(firmware), known) if not settled else {}
+    given = _sum(known, exact)
+
+    def is_free(case):
+        return case not in exact and case not in settled
+
+    rows, held = list(interrupts.rows(firmware, is_wanted)), []
     for probe in probes:
         found = list(rows_of(firmware, probe, {}))
         rows += (row for row in found if not _is_held_up(row))
-        waiting += [probe] * any(map(_is_held_up, found))
+        held += [probe] * any(map(_is_held_up, found))
     # Whether and how long one is held up shows only once the others take their time.
-    rough = _sum(known, fit(rows, known, is_free))
-    rows += (
-        row for probe in waiting for row in rows_of(firmware, probe, rough) if _is_held_up(row)
-    )
-    return rows, fit(rows, known, is_free)
+    rough = _sum(given, fit(rows, given, is_free))
+    for probe in held:
+        rows += filter(_is_held_up, rows_of(firmware, probe, rough))
+    return rows, fit(rows, given, is_free) | exact
 
 
 def _is_held_up(row):
@@ -79,10 +98,20 @@ def _sum(first, second):
     return {case: first.get(case, 0) + second.get(case, 0) for case in first | second}
 
 
+def with_all_natives(layer):
+    """One that this firmware had no room for loses as much as those that are called like it."""
+    alike = defaultdict(list)
+    for op in NATIVES:
+        if (NATIVE, op.name) in layer:
+            alike[op.takes, op.hardware].append(layer[NATIVE, op.name])
+    guesses = {(NATIVE, op.name): median_low(alike[op.takes, op.hardware] or [0]) for op in NATIVES}
+    return guesses | layer
+
+
 def as_tables(cycles, is_whole):
     tables = defaultdict(dict)
     for (table, case), each in cycles.items():
-        if each or (is_whole and (not case or table == "native u8")):
+        if each or (is_whole and (not case or table == NATIVE)):
             tables[table][case] = each
         if is_whole and table.split()[0] in NO_COST_OF_THEIR_OWN:
             tables[table][""] = 0
@@ -90,21 +119,22 @@ def as_tables(cycles, is_whole):
     return tables
 
 
-def main():
+def calibrate(lists_misfits):
     layers = defaultdict(dict)
     base = layers["uno"]
     for layer, firmware in firmwares():
-        rows, added = measure(firmware, layer, base)
-        fitted = _sum(base, added)
+        known = dict(base) if layer == "uno" else _sum(base, layers[layer])
+        rows, added = measure(firmware, known, layers[layer].keys())
+        fitted = _sum(known, added)
         for case, cycles in added.items():
             layers[layer if case in base else "uno"][case] = cycles
-        print(f"{layer or 'other modules'}: {len(rows):,} instructions and interrupts")
-        for name, (error, cycles, cases) in worst_fits(rows, fitted) if "-v" in sys.argv else ():
+        print(f"{layer}: {len(rows):,} instructions and interrupts", flush=True)
+        for name, (error, cycles, cases) in worst_fits(rows, fitted) if lists_misfits else ():
             if abs(error) > NOTABLE:
                 print(f"  {name}: {error:+.0%} of {cycles} in {cases}")
-    tables = {name: as_tables(cycles, name == "uno") for name, cycles in layers.items()}
-    tables["flash"] = {}
-    write(tables)
+    for name in ("least fast path", "no fast path"):
+        layers[name] = with_all_natives(layers[name])
+    return {name: as_tables(cycles, name == "uno") for name, cycles in layers.items()}
 
 
 def write(layers):
@@ -114,6 +144,15 @@ def write(layers):
         lines = (f'  "{key}": {json.dumps(layer[key], sort_keys=True)}' for key in sorted(layer))
         texts.append(f' "{name}": {{\n' + ",\n".join(lines) + "\n }")
     costs.PATH.write_text("{\n" + ",\n".join(texts) + "\n}\n")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--misfits", action="store_true", help="list the cases that fit badly")
+    parser.add_argument("--keep-sizes", action="store_true", help="spare a build for each module")
+    options = parser.parse_args()
+    flash = json.loads(costs.PATH.read_bytes())["flash"] if options.keep_sizes else sizes.measure()
+    write(calibrate(options.misfits) | {"flash": flash})
 
 
 if __name__ == "__main__":

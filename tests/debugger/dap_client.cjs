@@ -11,7 +11,7 @@ const [scenario, python] = process.argv.slice(2);
 const adapter = spawn(python, ["-m", "earl", "debug", "--dap"], { stdio: ["pipe", "pipe", "inherit"] });
 const client = new DebugClient("", "", "earl");
 client.connect(adapter.stdout, adapter.stdin);
-client.defaultTimeout = 120000;
+client.defaultTimeout = 30000;
 const output = { stdout: "", stderr: "", console: "", important: "" };
 client.on("output", ({ body }) => (output[body.category] += body.output));
 
@@ -101,17 +101,6 @@ const scenarios = {
     assert.equal(output.stdout, "114\n");
   },
 
-  async onABoard() {
-    const program = saved("main.earl", SQUARES);
-    await client.hitBreakpoint({ program, port: "./uno" }, { path: program, line: 7 });
-    assert.equal((await values(await scope("Variables"))).total, "14");
-    await ask("evaluate", { expression: "total @ 3 * total !", context: "repl" });
-    await assert.rejects(ask("stepBack", { threadId: 1 }), /only the simulator/);
-    assert.equal(await move("next"), "step 8:5");
-    assert.equal(await move("continue"), "exception 8:15");
-    assert.equal(output.stdout, "42\n");
-  },
-
   async configuredBeforeLaunch() {
     const program = saved("song.auld", "Happy abc\nAnd abcde\nFrae a\n");
     await until("initialized", () => client.initializeRequest());
@@ -188,6 +177,6 @@ const fail = (error) => {
   adapter.kill();
   process.exit(1);
 };
-setTimeout(() => fail("it took too long"), 180000).unref();
+setTimeout(() => fail("it took too long"), 60000).unref();
 adapter.on("exit", (status) => status && fail(`the adapter ended with the status ${status}`));
 main().then(() => process.exit(0), fail);

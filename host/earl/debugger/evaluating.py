@@ -188,15 +188,14 @@ class Evaluator:
         image, target = self._built.image, self._target
         changed = differences(before.cells[: image.cells], after.cells)
         cells = {number: after.cells[number] for number in changed}
-        places = list(
-            differences(before.bytes[: image.byte_count], after.bytes[: image.byte_count])
-        )
-        if cells or places:
+        data = bytes(after.bytes[: image.byte_count])
+        has_new_bytes = data != before.bytes[: image.byte_count]
+        if cells or has_new_bytes:
             self.admit(list(cells.values()), result)
         for number, value in cells.items():
             target.write_cell(number, value)
-        if places:
-            target.write_bytes(places[0], bytes(after.bytes[places[0] : places[-1] + 1]))
+        if has_new_bytes:
+            target.write_bytes(0, data)
         self._added = Ram(after.cells[image.cells :], bytes(after.bytes[image.byte_count :]))
         self._keep_code(self._added.cells, result)
 

@@ -108,7 +108,7 @@ def shared_routines() -> Mapping[str, int]:
     return {
         case: cycles
         for case, cycles in routines
-        if case.partition(":")[0] in ("rounding", *NATIVE_NUMBERS)
+        if case.partition(":")[0] in ("rounding", "long", *NATIVE_NUMBERS)
     }
 
 

@@ -22,7 +22,7 @@ _SURE_TO_FIT = 4096
 
 
 def modules_for(image: Image, sizes: Mapping[str, int]) -> frozenset[str]:
-    """It may name more of the usual ones. `sizes` has the flash of each, and under "" the rest."""
+    """It may name more of the usual ones. `sizes` is as tests/bench/calibration/sizes.py gives."""
     board = image.board
     if board.wide or image.is_native:
         return USUAL
@@ -37,9 +37,13 @@ def modules_for(image: Image, sizes: Mapping[str, int]) -> frozenset[str]:
     needed = needed.union(*(RESTS_ON.get(name, ()) for name in needed))
     for kept in range(len(QUICK), 0, -1):
         modules = needed.union(QUICK[:kept])
-        if sum(sizes.get(name, 0) for name in ("", *modules)) <= room:
+        if flash_bytes(modules, sizes) <= room:
             return modules
     return needed
+
+
+def flash_bytes(modules: frozenset[str], sizes: Mapping[str, int]) -> int:
+    return sum(size for names, size in sizes.items() if not names or modules & {*names.split()})
 
 
 def _may_have_elements(image: Image) -> bool:

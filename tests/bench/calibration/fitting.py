@@ -7,6 +7,7 @@ from statistics import fmean
 HOLD_OWN, HOLD_NEW, HOLD_KNOWN = 1e-11, 1e-10, 1e-8
 # More rows of one kind than this give it no more say.
 MOST_SAY = 8
+OF_OPERATIONS = ("long: float64 ", "long: int64 ", "long: cell ", "long: big ")
 
 
 def grouped(rows):
@@ -69,7 +70,8 @@ def worst_fits(rows, cycles):
     for amounts, measured in grouped(rows).items():
         error = (predicted(amounts, cycles) - fmean(measured)) / max(fmean(measured), 20)
         table, case = min((case for case, _ in amounts), key=lambda case: (":" in case[1], case))
-        name = case if table == "native u8" else table
+        kinds = (name for (_, name), _ in amounts if name.startswith(OF_OPERATIONS))
+        name = next(kinds, case) if table == "native u8" else table
         if abs(error) > abs(worst.get(name, (0,))[0]):
             worst[name] = error, round(fmean(measured)), sorted(case for (_, case), _ in amounts)
     return sorted(worst.items(), key=lambda item: -abs(item[1][0]))

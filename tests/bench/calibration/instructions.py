@@ -1,5 +1,6 @@
 """Probes that take every form of every instruction through each of its cases."""
 
+from functools import cache
 from itertools import product
 from random import Random
 
@@ -43,9 +44,14 @@ def image_of(board, snippets):
         cells=16,
         byte_count=200,
         calls=["nothing"],
-        arrays=[(Tag.CELL, 0, 8), (Tag.BYTE, 0, 48), (Tag.BYTE, 48 | shorts, 8), (Tag.CELL, 8, 8)],
+        arrays=[(Tag.CELL, 0, 8), (Tag.BYTE, 0, 99), (Tag.BYTE, 99 | shorts, 8), (Tag.CELL, 8, 8)],
         board=board,
     )  # fmt: skip
+
+
+def in_probes(board, snippets, each):
+    starts = range(0, len(snippets), each)
+    return [Probe(image_of(board, snippets[at : at + each]), is_mute=True) for at in starts]
 
 
 def _own(item, number):
@@ -245,9 +251,9 @@ def printing(random, has_elements):
     yield ["cell_lit 1, print, 65, emit, newline, 7, print_line, string_lit short, print_line"]
 
 
-def probes(board, modules):
-    random, has_elements = Random(1), "elements" in modules
+@cache
+def probes(board, has_elements):
+    random = Random(1)
     snippets = [*computing(), *on_numbers(random), *moving(), *pointing(has_elements), *control()]
     snippets += printing(random, has_elements)
-    for first in range(0, len(snippets), SNIPPETS_EACH):
-        yield Probe(image_of(board, snippets[first : first + SNIPPETS_EACH]), is_mute=True)
+    return in_probes(board, snippets, SNIPPETS_EACH)

@@ -1,18 +1,17 @@
 """How long each kind of interrupt takes, from programs that start it and then only count."""
 
-from collections import Counter
+from functools import cache
 from statistics import fmean
 
 from bench.calibration.lockstep import Row
 from bench.calibration.timing import Probe, time_on_chip
-from earl_sim.analysis.needs import needs_of_image
 from earl_sim.vm.costs import INTERRUPTS
 from support.engines import link_text
 
 # The part of each run that is measured, in cycles after its first instruction: two servo frames.
 FROM, TO = 240_000, 880_000
 COUNTING = "60000 delayMicroseconds 0 halt"
-TYPED = f'20ms serial "{"x" * 100}"'
+TYPED = f'40ms serial "{"x" * 100}"'
 VERBS = '"empty" means . "reading" means 7 digitalRead drop .'
 
 
@@ -52,7 +51,7 @@ KINDS = [
         )
         for pins in ((10,), (10, 11, 12))
         # The log is soon full, since no verb takes the edges up.
-        for start, end, share in (("20ms", "21.9ms", 1), ("0s", "1s", 0))
+        for start, end, share in (("40ms", "41.9ms", 1), ("0s", "1s", 0))
     ),
     *(
         (
@@ -71,19 +70,20 @@ KINDS = [
     ("' empty 700 attachTimer", "", {"timer handler": 1}),
 ]
 ON_A_MEGA = [
-    ("1 115200 uartBegin", f'attach uart 1\n20ms uart "{"x" * 50}"', {"port in": 1}),
+    ("1 115200 uartBegin", f'attach uart 1\n40ms uart "{"x" * 50}"', {"port in": 1}),
     ("1 9600 uartBegin 50 times 1 65 uartWrite next", "", {"port out": 1}),
 ]
 
 
-def _interrupts(firmware, start, script):
+@cache
+def _probe(board, start, script):
     libraries = '"servo" library "events" library' + ' "uart" library' * ("uart" in start)
-    image = link_text(
-        f'{libraries} {VERBS} "setup" means {start} {COUNTING} .', firmware.board
-    ).image
-    if not needs_of_image(image).keys() <= firmware.modules:
-        return []
-    timing = time_on_chip(firmware, Probe(image, script))
+    text = f'{libraries} {VERBS} "setup" means {start} {COUNTING} .'
+    return Probe(link_text(text, board).image, script)
+
+
+def _interrupts(firmware, probe):
+    timing = time_on_chip(firmware, probe)
     began = timing.instructions[0][0]
     return [each for each in timing.interrupts if FROM <= each.start - began < TO]
 
@@ -92,13 +92,14 @@ def _row(amounts, cycles):
     return Row(frozenset(((INTERRUPTS, case), n) for case, n in amounts.items()), fmean(cycles))
 
 
-def rows(firmware):
-    ticks = _interrupts(firmware, "", "")
-    (clock_vector,) = Counter(each.vector for each in ticks)
+def rows(firmware, is_wanted):
+    board = firmware.board
+    ticks = _interrupts(firmware, _probe(board, "", ""))
+    (clock_vector,) = {each.vector for each in ticks}
     yield _row({"clock": 1}, (each.cycles for each in ticks))
-    for start, script, amounts in KINDS + ON_A_MEGA * bool(firmware.board.uarts):
-        found = [e for e in _interrupts(firmware, start, script) if e.vector != clock_vector]
-        if found:
+    for start, script, amounts in KINDS + ON_A_MEGA * bool(board.uarts):
+        if is_wanted(probe := _probe(board, start, script)):
+            found = [each for each in _interrupts(firmware, probe) if each.vector != clock_vector]
             yield _row(amounts, (each.cycles for each in found))
-        for case in amounts.keys() & {"pin handler", "timer handler"} if found else ():
-            yield _row({f"to {case}": 1}, (each.to_handler for each in found if each.to_handler))
+            for case in amounts.keys() & {"pin handler", "timer handler"}:
+                yield _row({f"to {case}": 1}, filter(None, (each.to_handler for each in found)))

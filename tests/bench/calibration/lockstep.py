@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import pairwise
 from typing import NamedTuple
+from unittest import mock
 
 from bench.calibration.timing import time_on_chip, within
 from earl_sim.hardware import Hardware
@@ -63,7 +64,7 @@ class Recorder:
 
     def __init__(self, known):
         self.known, self.met = known, []
-        self.events = Terms(self, EVENTS)
+        self.events, self.interrupts = Terms(self, EVENTS), defaultdict(int)
 
     def meet(self, case, amount):
         self.met.append((case, amount))
@@ -82,9 +83,8 @@ def rows_of(firmware, probe, known):
     """`known` has the cycles that the simulator charges meanwhile. Its waits are left out."""
     timing, recorder = time_on_chip(firmware, probe), Recorder(known)
     hardware = Hardware(firmware.board, probe.circuit(firmware.board))
-    machine, clock = Machine(probe.image, hardware, translates=False), hardware.clock
-    machine.costs = recorder
-    hardware.charge_interrupts(defaultdict(int))
+    with mock.patch("earl_sim.vm.machine.costs_for", return_value=recorder):
+        machine, clock = Machine(probe.image, hardware, translates=False), hardware.clock
     was_held = {}
     if probe.is_mute:
         hardware.serial.byte_cycles = 0
@@ -94,6 +94,7 @@ def rows_of(firmware, probe, known):
         met.clear()
         outcome = machine.run(steps=1)
         assert not isinstance(outcome, Faulted), outcome
+        assert met, f"nothing was charged at {address}"
         yield from _parts(timing, met, start, end)
         del met[: max((n for n, (case, _) in enumerate(met) if is_held_up(case)), default=0)]
         amounts = Counter()

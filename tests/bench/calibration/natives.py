@@ -1,8 +1,9 @@
 """Probes for the natives, the pins, tasks and faults. Each runs on every firmware that it can."""
 
+from functools import cache
+
 from bench.calibration.instructions import BYTES, image_of
 from bench.calibration.timing import Probe
-from earl_sim.analysis.needs import needs_of_image
 from support.engines import link_text
 
 PAUSE = "1500, delay_micros"
@@ -118,20 +119,21 @@ LINKED = [
     """"events" library "never" means . "setup" means 3 times
         2 ' never RISING attachHandler 2 detachHandler
         ' never 900000 attachTimer detachTimer next 0 halt .""",
-    *(f'"setup" means "{"x" * size}" length drop restart .' for size in (1, 600)),
 ]
+ENDLESS = [f'"setup" means "{"x" * size}" length drop restart .' for size in (1, 600)]
 
 
 def _with_script(entry):
     return (entry, "") if isinstance(entry, str) else entry
 
 
-def probes(board, modules):
+@cache
+def probes(board):
     found = [
         Probe(image_of(board, [[code]]), script)
         for code, script in map(_with_script, ASSEMBLED + ON_A_MEGA * bool(board.uarts))
     ]
-    for text, script in map(_with_script, LINKED):
-        cycles = 400_000 if "restart" in text else Probe._field_defaults["cycles"]
-        found.append(Probe(link_text(text, board).image, script, cycles=cycles))
-    return [probe for probe in found if needs_of_image(probe.image).keys() <= modules]
+    found += (
+        Probe(link_text(text, board).image, script) for text, script in map(_with_script, LINKED)
+    )
+    return found + [Probe(link_text(text, board).image, cycles=400_000) for text in ENDLESS]

@@ -9,6 +9,7 @@ from earl.emulator.wired import WiredChip
 from earl.rig.script import Player
 from earl.source.position import Source
 from earl.toolchain.flash import flash_for
+from earl_sim.analysis.needs import needs_of_image
 from earl_sim.circuit import Circuit
 from earl_sim.spec.encoding import BY_OPCODE
 from earl_sim.spec.image import Image
@@ -21,6 +22,8 @@ RETI, ICALL = b"\x18\x95", b"\x09\x95"
 SLICE = 20_000
 LONGEST_PROBE = 100_000_000
 
+_needs = cache(needs_of_image)
+
 
 class Probe(NamedTuple):
     image: Image
@@ -29,6 +32,10 @@ class Probe(NamedTuple):
     is_mute: bool = False
     # For one that never ends.
     cycles: int = LONGEST_PROBE
+
+    @property
+    def needs(self):
+        return _needs(self.image).keys()
 
     def circuit(self, board):
         circuit = Circuit(board)
