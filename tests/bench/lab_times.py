@@ -9,7 +9,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from playwright.sync_api import expect
 
-from support.labs import Lab, chromium
+from support.labs import Lab, button, chromium
 
 TRIES = 9
 # Long enough for all that the last try set off to have ended.
@@ -57,7 +57,7 @@ def edit_times(lab):
 
 def press_times(lab):
     page = open_at_end(lab, {"a.earl": FOLLOWING, "a.txt": "attach button 2\nattach led 9\n"})
-    page.locator("wokwi-pushbutton").first.hover()
+    button(page, "Press button").hover()
     for _ in range(TRIES):
         lit = "document.querySelector('wokwi-led').value"
         yield milliseconds(page, "pointerdown", page.mouse.down, lit)

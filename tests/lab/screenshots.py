@@ -21,6 +21,7 @@ RUNNING_MS, SETTLING_MS = 1500, 200
 def take(page, name, folder):
     page.locator(f'.examples [value="{name}"]').dispatch_event("click")
     expect(page.locator("#toolbar .program")).to_have_text(Path(name).name)
+    expect(page.locator(".cm-content [class*=code-]").first).to_be_attached()
     page.wait_for_timeout(RUNNING_MS)
     expect(page.locator("#doing")).not_to_have_text("Building…")
     print(f"{name}: {page.locator('#doing').text_content()}")

@@ -56,11 +56,12 @@ def test_examples_of_each_language_are_one_click_away(lab):
         "fibonacci.purl": "13",
     }
     for name, output in printed.items():
-        button(page, name).first.click()
+        button(page.locator(".examples"), name).click()
         expect(page.locator("#serial")).to_contain_text(output)
         expect(page.locator(".cm-content [class*=code-]").first).to_be_visible()
     button(page, "servo knob").click()
     expect(page.locator("wokwi-servo")).to_be_visible()
+    expect(page.locator("#editor").get_by_role("tab")).to_have_text(["servo_knob.earl"])
     assert (lab.folder / "examples" / "servo_knob.txt").is_file()
 
 

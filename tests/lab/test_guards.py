@@ -140,8 +140,8 @@ def test_programs_and_scripts_cannot_mention_files_outside(served):
     }
     served.write({**programs, "device.txt": "attach ../device.py"})
     (served.folder / "circuit.txt").symlink_to(served.folder.parent / "secret.earl")
-    usual = {"id": 1, "do": "start", "script": None, "board": None, "engine": "sim"}
-    usual |= {"breakpoints": {}, "watches": [], "only_if_rewired": False}
+    usual = {"id": 1, "do": "start", "script": None, "board": None, "engine": "sim", "port": ""}
+    usual |= {"breakpoints": {}, "watches": [], "only_if_rewired": False, "optimise": True}
     starts = [usual | {"program": name} for name in [*programs, "../secret.earl"]]
     for start in starts[:3]:
         start["script"] = "none.txt"

@@ -52,7 +52,8 @@ def test_the_console_and_both_engines(lab):
     page.get_by_label("Speed").select_option("100")
     expect(page.get_by_role("timer")).to_have_text(re.compile("^0[2-9]:"))
     page.get_by_label("Speed").select_option("1")
-    button(page, "Restart").click()
+    page.get_by_label("Engine").select_option("avr")
+    expect(button(page, "Back")).to_be_disabled()
     expect(serial).to_have_text(re.compile(r"^count: 1\ncount: 2\n"))
     button(page, "Pause").click()
     expect(doing).to_have_text("Paused")
@@ -68,7 +69,7 @@ def test_debugging_forwards_and_backwards(lab):
     gutter(page, 3).click(button="right")
     page.get_by_role("textbox", name="Stop at line 3 if").fill("count @ 4 =")
     page.keyboard.press("Enter")
-    button(page, "Restart").click()
+    page.get_by_label("Optimised").uncheck()
     expect(doing).to_have_text("Paused at a breakpoint")
     expect(count).to_have_text("4")
     expect(value(page, "Locals", "by")).to_have_text("1")
@@ -77,8 +78,8 @@ def test_debugging_forwards_and_backwards(lab):
 
     gutter(page, 3).click()
     page.get_by_label("Word").check()
-    expect(word).to_have_text("@")
-    for next_word in ("by", "+"):
+    expect(word).to_have_text("count")
+    for next_word in ("@", "by", "+"):
         page.keyboard.press("F10")
         expect(word).to_have_text(next_word)
     expect(page.get_by_role("region", name="Stack").locator(".value")).to_have_text(["1", "4"])
@@ -128,6 +129,16 @@ def test_a_recording_replays_and_the_program_is_flashed(lab):
             assert bytes(chip.flash[UNO.image_base :]).startswith(
                 build(lab.folder / "main.earl", UNO).image.data
             )
+        button(dialog, "Monitor and debug it").click()
+        expect(page.locator("#doing")).to_have_text("Running on board")
+        page.get_by_role("tab", name="main.earl").click()
+        page.get_by_label("Send to the board").fill("live")
+        page.keyboard.press("Enter")
+        expect(page.locator("#serial")).to_have_text(re.compile(r"^live\n\d+\n"))
+        gutter(page, 1).click()
+        page.get_by_label("Send to the board").press("Enter")
+        expect(page.locator("#doing")).to_have_text("Paused at a breakpoint")
+        lab.close()
 
 
 def test_no_program_takes_the_page_over(lab):

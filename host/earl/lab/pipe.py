@@ -4,10 +4,13 @@ import json
 import os
 import re
 import threading
+import time
 from queue import Empty, SimpleQueue
 from typing import Any
 
 Json = dict[str, Any]
+# Once its input has ended, a process has this long to let go of a board.
+GRACE_SECONDS = 0.5
 
 
 def framed(body: bytes) -> bytes:
@@ -23,25 +26,29 @@ class Pipe:
     """Takes over standard input and output. The process ends when the server does."""
 
     def __init__(self) -> None:
-        self._input, self._output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        self._input, self._output = os.fdopen(os.dup(0), "rb"), os.dup(1)
         # A user's device may print, and a compiler may read.
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
-        self._received: SimpleQueue[Json] = SimpleQueue()
+        self._received: SimpleQueue[Json | None] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def send(self, **message: object) -> None:
         try:
-            self._output.write(framed(json.dumps(message).encode()))
-            self._output.flush()
+            with open(self._output, "wb", closefd=False) as output:
+                output.write(framed(json.dumps(message).encode()))
         except BrokenPipeError:
-            os._exit(0)
+            raise SystemExit from None
 
     def receive(self, timeout: float | None = None) -> Json | None:
+        """None if nothing came in time. SystemExit once the page has gone."""
         try:
-            return self._received.get(timeout=timeout)
+            message = self._received.get(timeout=timeout)
         except Empty:
             return None
+        if message is None:
+            raise SystemExit
+        return message
 
     def _listen(self) -> None:
         while header := self._input.readline():
@@ -52,4 +59,6 @@ class Pipe:
                 continue
             if isinstance(message, dict):
                 self._received.put(message)
+        self._received.put(None)
+        time.sleep(GRACE_SECONDS)
         os._exit(0)

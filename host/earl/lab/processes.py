@@ -9,7 +9,7 @@ from pathlib import Path
 
 from aiohttp import WSMsgType, web
 
-from earl.lab.pipe import framed, length_in
+from earl.lab.pipe import GRACE_SECONDS, framed, length_in
 from earl.source.limits import MOST_SOURCE_BYTES
 from earl.source.reading import CONFINE_VARIABLE
 
@@ -37,7 +37,12 @@ async def relay(socket: web.WebSocketResponse, folder: Path, *module: str) -> No
                 process.stdin.write(framed(message.data.encode()))
     finally:
         passing.cancel()
-        _kill(process)
+        process.stdin.close()
+        try:
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(process.wait(), GRACE_SECONDS)
+        finally:
+            _kill(process)
         await process.communicate()
 
 

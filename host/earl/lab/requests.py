@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from earl.building.builds import build
@@ -12,6 +13,7 @@ from earl.engine.simulated import BuildTimeDriver
 from earl.lab.pipe import Json
 from earl.lab.project import Project
 from earl.lab.run import Run
+from earl.lab.targets import open_target
 from earl.lab.views import finding_of, findings_of, inspection
 from earl.outer.files import Files
 from earl.rig.drawing import drawing_of
@@ -20,7 +22,7 @@ from earl.rig.script_files import board_in, script_for
 from earl.source.messages import EarlError
 from earl.source.position import Source
 from earl.source.reading import read_source
-from earl_sim.spec.boards import BOARDS, PC, UNO
+from earl_sim.spec.boards import BOARDS, UNO
 
 _STEPS = {
     "word": (Stride.WORD, Depth.INTO),
@@ -39,6 +41,8 @@ class Requests:
         self._board, self._script = UNO, Source("script", "")
         # The circuit that the running program has, unless a start has failed since.
         self._running_script: str | None = None
+        self._running_as: object = None
+        self._open_target = ExitStack()
 
     def start(
         self,
@@ -46,11 +50,16 @@ class Requests:
         script: str | None,
         board: str | None,
         engine: str,
+        port: str,
+        optimise: bool,
         breakpoints: dict[str, list[Json]],
         watches: list[str],
         only_if_rewired: bool,
     ) -> Json | None:
-        """If it fails, the program that was running goes on. None if there was nothing to do."""
+        """If an edit does not build, the last that did goes on. None if there was nothing to do."""
+        if (program, script, board, engine, port) != self._running_as:
+            self.end()
+        self._running_as = program, script, board, engine, port
         files, printed = Files(), bytearray()
         before, self._running_script = self._running_script, None
         try:
@@ -58,27 +67,36 @@ class Requests:
             if only_if_rewired and before is not None and same_circuit(before, self._script.text):
                 self._running_script = before
                 return None
-            if engine == "avr" and self._board is PC:
-                raise EarlError("the board `pc` exists only in the simulator")
             driver = BuildTimeDriver(write=printed.extend)
-            built = build(self._relative(program), self._board, driver=driver, files=files)
-            findings = [finding_of(each, self._project) for each in findings_for_run(built)]
-            self.run = Run(built, self._script, engine, bytes(printed))
+            path = self._relative(program)
+            built = build(path, self._board, optimise=optimise, driver=driver, files=files)
+            if engine == "board":
+                # Its port can be open only once.
+                self.end()
+            target = self._open_target.enter_context(open_target(built, self._script, engine, port))
+            self.run = run = Run(built, target, bytes(printed))
         except EarlError as error:
             return {"findings": findings_of(error, self._project), "files": self._names(files)}
         self._running_script = self._script.text
-        doubts = self.run.history.warnings if self.run.history else []
-        findings += [finding_of(each, self._project) for each in doubts]
+        doubts = [*findings_for_run(built), *(run.wired.warnings if run.wired else ())]
+        self.resume(backwards=False)
         started = {
+            "frame": run.state(),
             "bytes": len(built.image.data),
-            "canGoBack": self.run.history is not None,
-            "breakpoints": {
-                name: self.breakpoints(name, breakpoints[name]) for name in breakpoints
-            },
+            "canGoBack": run.debugger.can_go_back,
+            "breakpoints": {each: self.breakpoints(each, at) for each, at in breakpoints.items()},
             "watches": self.watches(watches),
         }
-        self.resume(backwards=False)
+        findings = [finding_of(each, self._project) for each in doubts]
         return {"findings": findings, "files": self._names(files), "started": started}
+
+    def end(self, error: EarlError | None = None) -> None:
+        """Drop the program. A live board goes on alone."""
+        with suppress(EarlError):
+            self._open_target.close()
+        if self.run:
+            self._tell(kind="lost", findings=findings_of(error, self._project) if error else [])
+        self.run = self._running_script = None
 
     def rewrite(self, text: str, change: Json) -> str:
         return rewritten(Source(self._script.name, text, self._script.path), self._board, change)
@@ -90,16 +108,12 @@ class Requests:
         self._run.play(line)
 
     def send(self, text: str) -> None:
-        """As a line of a script, so that a recording has it too."""
-        escapes = {"\n": "\\n", "\r": "\\r", '"': '\\"', "\\": "\\\\"}
-        letters = (
-            escapes.get(chr(byte)) or (chr(byte) if 32 <= byte < 127 else f"\\x{byte:02x}")
-            for byte in text.encode(errors="replace")
-        )
-        self.play(f'serial "{"".join(letters)}"')
+        self._run.send(text.encode(errors="replace"))
 
     def pace(self, speed: float | None) -> None:
         self.speed = speed and float(speed)
+        if self.run:
+            self.run.keep_pace_afresh()
 
     def resume(self, backwards: bool) -> None:
         self._run.debugger.resume(backwards)
@@ -131,8 +145,9 @@ class Requests:
         """What is wrong with each, if anything."""
         return [each.problem for each in self._run.debugger.set_watches(names)]
 
-    def inspect(self, task: int | None, frame: int, unfolded: list[object]) -> Json:
-        return inspection(self._run.debugger, self._project, task, frame, unfolded)
+    def inspect(self, task: int | None, frame: int, unfolded: list[object]) -> Json | None:
+        run = self.run
+        return inspection(run.debugger, self._project, task, frame, unfolded) if run else None
 
     def assign(self, path: list[str | int], text: str) -> None:
         self._run.debugger.set_value(tuple(path), text)
@@ -144,9 +159,10 @@ class Requests:
         output = answer.output[-_LONGEST_ANSWER:].decode(errors="replace")
         return {"values": answer.values, "output": output}
 
-    def waves(self, seconds: float, ago: float, columns: int) -> Json:
+    def waves(self, seconds: float, ago: float, columns: int) -> Json | None:
         """So many seconds, which end so long before the moment in view."""
-        run = self._run
+        if not ((run := self.run) and run.waves):
+            return None
         span = max(1, round(seconds * run.hertz))
         end = max(0, run.now - round(ago * run.hertz))
         start = max(0, end - span)

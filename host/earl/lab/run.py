@@ -1,126 +1,111 @@
 """One run of a program under the debugger, kept to the pace of the wall clock."""
 
 import time
-from typing import Protocol
 
 from earl.building.builds import Build
 from earl.debugger.session import Debugger
 from earl.debugger.simulated import SimulatedTarget
 from earl.debugger.target import Target
 from earl.lab.pipe import Json
+from earl.lab.targets import Wired
 from earl.lab.transcript import Transcript
 from earl.lab.waves import Waves
 from earl.source.messages import EarlError
-from earl.source.position import Source
-from earl_sim.circuit import Circuit
 from earl_sim.spec.clock import NEVER
+from earl_sim.spec.outcome import Ended
 
 # A program that falls further behind than this does not hurry to make up for it.
 _LONGEST_CATCH_UP_SECONDS = 0.05
 _MOST_INPUTS = 100_000
-
-
-class WiredTarget(Target, Protocol):
-    """A target in a circuit."""
-
-    @property
-    def circuit(self) -> Circuit: ...
-
-    def picture(self) -> Json: ...
-
-    def play(self, line: str) -> None: ...
-
-    def linger(self, cycle: int) -> None: ...
+_ESCAPES = {"\n": "\\n", "\r": "\\r", '"': '\\"', "\\": "\\\\"}
 
 
 class Run:
-    def __init__(self, built: Build, script: Source, engine: str, printed: bytes) -> None:
+    def __init__(self, built: Build, target: Target, printed: bytes) -> None:
         """`printed` is what the build printed, which comes before the program's own output."""
-        self.target = _target(built, script, engine)
-        self.debugger = Debugger(built, self.target)
-        self.waves = Waves(self.target.circuit)
+        self.target, self.debugger = target, Debugger(built, target)
+        # These two are None on a live board.
+        self.wired = target if isinstance(target, Wired) else None
+        self.waves = Waves(self.wired.circuit) if self.wired else None
         self.hertz = built.image.board.clock_hz
         # The script's lines that were played, with their times in seconds.
         self.inputs: list[tuple[float, str]] = []
-        # How often it has stopped, and how often the user has changed something in it.
-        self.stops = self.changes = 0
+        # How often the user has changed something in the program, and how often it has stopped.
+        self.changes = self._stops = 0
+        self._history = target if isinstance(target, SimulatedTarget) else None
         self._transcript, self._printed_early = Transcript(), len(printed)
         self._transcript.add(printed)
         self._picture: Json | None = None
-        self._looked_at = time.monotonic()
-        self._allowed = 0.0
-        self._is_backwards = False
-
-    @property
-    def history(self) -> SimulatedTarget | None:
-        return self.target if isinstance(self.target, SimulatedTarget) else None
-
-    @property
-    def is_in_past(self) -> bool:
-        return bool(self.history and self.history.is_in_past)
+        self.set_off()
 
     @property
     def now(self) -> int:
         """The cycle in view. A circuit goes on after its program has ended."""
-        return max(self.target.cycles, self.target.circuit.now * self._lingers)
+        return self.wired.circuit.now if self.wired and self._lingers else self.target.cycles
 
     @property
     def is_moving(self) -> bool:
         return self.debugger.is_moving or self._lingers
 
-    @property
-    def _lingers(self) -> bool:
-        stop = self.debugger.stop
-        return bool(stop and stop.reason == "end" and not self.is_in_past)
-
     def set_off(self, backwards: bool = False) -> None:
         """Call it once the debugger has been told how to move."""
         self._is_backwards = backwards
-        self._looked_at, self._allowed = time.monotonic(), self.now
+        self._looked_at, self._allowed = time.monotonic(), float(self.now)
+
+    def keep_pace_afresh(self) -> None:
+        """Call it when the speed changes."""
+        self.set_off(self._is_backwards)
 
     def advance(self, speed: float | None) -> bool:
         """Do a slice of the motion, and say whether more is due at once. None is flat out."""
-        if self._is_backwards and self.debugger.is_moving:
-            speed = None
-        elif self._lingers:
-            speed = speed or 1
-        until = NEVER if speed is None else self._due(speed)
-        if self._lingers:
-            self.target.linger(until)
-        elif self.debugger.advance(until):
-            self.stops += 1
+        if self.wired and self._lingers:
+            self.wired.linger(self._due(min(speed or 1, 1)))
+            return False
+        until = self._due(speed) if speed and self.wired and not self._is_backwards else NEVER
+        if self.debugger.advance(until):
+            self._stops += 1
             self.set_off()
         self._transcript.add(self.target.take_output())
         return self.debugger.is_moving and self.now < until
 
     def to_present(self) -> None:
         self.debugger.to_present()
-        self.stops += 1
+        self._stops += 1
         self.set_off()
 
     def play(self, line: str) -> None:
         """The past cannot be changed, so this leaves it."""
-        if self.is_in_past:
+        if not self.wired:
+            raise EarlError("the program runs on a live board, so work the parts that are on that")
+        if self._is_in_past:
             self.to_present()
-        self.target.play(line)
+        self.wired.play(line)
         self.changes += 1
         if len(self.inputs) < _MOST_INPUTS:
-            self.inputs.append((self.target.circuit.now / self.hertz, line))
+            self.inputs.append((self.wired.circuit.now / self.hertz, line))
+
+    def send(self, data: bytes) -> None:
+        """Where it can, as a line of a script, so that a recording has it too."""
+        if not self.wired:
+            self.target.send(data)
+        elif data:
+            self.play(f'serial "{"".join(map(_spelt, data))}"')
 
     def state(self) -> Json:
         stop = self.debugger.stop
+        is_plain_end = stop and stop.reason == "end" and self.target.outcome == Ended()
         return {
-            "stop": stop and {"reason": stop.reason, "text": stop.text},
+            "stop": stop and {"reason": stop.reason, "text": "" if is_plain_end else stop.text},
             "isBackwards": self._is_backwards,
-            "isInPast": self.is_in_past,
+            "isInPast": self._is_in_past,
             "seconds": self.now / self.hertz,
-            "stops": self.stops,
+            "stops": self._stops,
             "changes": self.changes,
         }
 
     def news(self) -> Json:
         """The output and the circuit's picture, if they have changed since the last call."""
-        history, picture = self.history, self.target.picture()
+        history, picture = self._history, self.wired.picture() if self.wired else None
         self._transcript.add(self.target.take_output())
         length = self._printed_early + history.output_count if history else len(self._transcript)
         found = {
@@ -130,17 +115,23 @@ class Run:
         self._picture = picture
         return {name: value for name, value in found.items() if value}
 
+    @property
+    def _is_in_past(self) -> bool:
+        return bool(self._history and self._history.is_in_past)
+
+    @property
+    def _lingers(self) -> bool:
+        stop = self.debugger.stop
+        return bool(self.wired and stop and stop.reason == "end" and not self._is_in_past)
+
     def _due(self, speed: float) -> int:
         wall, rate = time.monotonic(), speed * self.hertz
         most = self.now + _LONGEST_CATCH_UP_SECONDS * rate
-        # A run flat out has left the allowance far behind.
-        first = self._allowed if self._allowed > self.now - self.hertz else self.now
-        self._allowed = min(most, first + (wall - self._looked_at) * rate)
+        self._allowed = min(most, self._allowed + (wall - self._looked_at) * rate)
         self._looked_at = wall
         return int(self._allowed)
 
 
-def _target(built: Build, script: Source, engine: str) -> WiredTarget:
-    if engine == "sim":
-        return SimulatedTarget(built, script)
-    raise EarlError("the debugger cannot run the emulated chip")
+def _spelt(byte: int) -> str:
+    """As a script writes it between quotes."""
+    return _ESCAPES.get(chr(byte)) or (chr(byte) if 32 <= byte < 127 else f"\\x{byte:02x}")

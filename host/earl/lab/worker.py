@@ -7,7 +7,7 @@ from pathlib import Path
 from earl.lab.pipe import Json, Pipe
 from earl.lab.project import Project
 from earl.lab.requests import Requests
-from earl.lab.views import findings_of
+from earl.lab.views import finding_of
 from earl.source.messages import EarlError
 
 _FRAME_SECONDS = 1 / 60
@@ -29,15 +29,17 @@ class Worker:
     def work(self) -> None:
         self._pipe.send(kind="ready")
         wait: float | None = None
-        while True:
-            if message := self._pipe.receive(wait):
-                self._obey(message)
-            try:
-                wait = self._go_on()
-            except EarlError as error:
-                # A device of the user's, or the emulator, has failed.
-                self._requests.run = None
-                self._pipe.send(kind="broken", findings=findings_of(error, self._project))
+        try:
+            while True:
+                if message := self._pipe.receive(wait):
+                    self._obey(message)
+                try:
+                    wait = self._go_on()
+                except EarlError as error:
+                    # A device of the user's has failed, or a board has been unplugged.
+                    self._requests.end(error)
+        finally:
+            self._requests.end()
 
     def _obey(self, message: Json) -> None:
         number, name = message.pop("id", None), str(message.pop("do", "")).lstrip("_")
@@ -50,17 +52,12 @@ class Worker:
         if name == "play":
             self._alert_until = time.monotonic() + _ALERT_SECONDS
         try:
-            result = getattr(self._requests, name)(**message)
+            answer = {"result": getattr(self._requests, name)(**message)}
         except EarlError as error:
-            self._pipe.send(
-                kind="answer", id=number, error=findings_of(error, self._project)[0]["text"]
-            )
+            answer = {"error": finding_of(error.message, self._project)["text"]}
         except (AttributeError, LookupError, TypeError, ValueError) as error:
-            self._pipe.send(
-                kind="answer", id=number, error=f"the lab cannot do `{name}`: {error!r}"
-            )
-        else:
-            self._pipe.send(kind="answer", id=number, result=result)
+            answer = {"error": f"the lab cannot do `{name}`: {error!r}"}
+        self._pipe.send(kind="answer", id=number, **answer)
 
     def _go_on(self) -> float | None:
         """Gives how long to wait for a request before going on again."""

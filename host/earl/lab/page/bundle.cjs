@@ -9,7 +9,6 @@ const target = process.argv[2];
 const { metafile } = esbuild.buildSync({
   entryPoints: { lab: path.join(__dirname, "src", "main.ts") },
   outdir: target,
-  nodePaths: [process.env.NODE_PATH],
   bundle: true,
   minify: true,
   format: "esm",

@@ -154,9 +154,9 @@ export class Documents {
     return (doc.turn = doc.turn.then(work).catch(report));
   }
 
-  private keepDraft(doc: Doc): void {
+  private keepDraft(doc: Doc): boolean {
     const draft: Draft = { text: doc.text, version: doc.stored.version };
-    keep(this.draftPrefix + doc.name, doc.isDirty ? draft : null);
+    return keep(this.draftPrefix + doc.name, doc.isDirty ? draft : null);
   }
 
   private noteStored(doc: Doc, text: string, stored: Stored): void {
@@ -179,8 +179,10 @@ export class Documents {
       });
     } else if (error instanceof Unreachable) {
       doc.trouble = "unreachable";
-      const text = `${doc.name} is not saved. This browser keeps it until you start the lab again.`;
-      notify(key, "warning", text, download);
+      const keeps = this.keepDraft(doc)
+        ? "keeps it until you start the lab again"
+        : "cannot keep it";
+      notify(key, "warning", `${doc.name} is not saved. This browser ${keeps}.`, download);
     } else {
       doc.trouble = "refused";
       notify(key, "error", `${doc.name} is not saved: ${messageOf(error)}`, download);

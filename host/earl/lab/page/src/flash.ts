@@ -5,6 +5,7 @@ import { el, fill } from "./dom";
 import { icon } from "./icons";
 import { attempt } from "./notices";
 import { boardChoices } from "./boards";
+import type { Program } from "./program";
 import { type About, call, Process } from "./server";
 import { keep, recall } from "./storage";
 import { chooser, hint, openDialog } from "./widgets";
@@ -15,11 +16,12 @@ interface Message {
   part?: number;
 }
 
-export function openFlashDialog(program: string, about: About, documents: Documents): void {
+export function openFlashDialog(program: Program, about: About, documents: Documents): void {
+  const { name } = program;
   const port = el("input", { ariaLabel: "Port", required: true, spellcheck: false });
   port.placeholder = "/dev/ttyACM0, COM3, or the link of earl emulate";
   port.value = recall<string>("port") ?? "";
-  const real = boardChoices(about).filter(([name]) => name !== "pc");
+  const real = boardChoices(about).filter(([each]) => each !== "pc");
   const board = chooser("Board to flash", [["", "Ask the bootloader"], ...real], () => {});
   const found = el("div", { className: "ports" });
   const bar = el("progress", { max: 1, hidden: true, ariaLabel: "Flashing" });
@@ -27,6 +29,11 @@ export function openFlashDialog(program: string, about: About, documents: Docume
   const go = el("button", { className: "primary", autofocus: true }, icon("flash"), "Flash");
   const stage = el("span", { className: "spacer" });
   const look = el("button", { type: "button", onclick: attempt(listPorts) }, "Look again");
+  const debug = el("button", { type: "button", hidden: true }, "Monitor and debug it");
+  debug.onclick = () => {
+    dialog.close();
+    program.chooseEngine("board", port.value.trim());
+  };
   const form = el(
     "form",
     {},
@@ -35,9 +42,9 @@ export function openFlashDialog(program: string, about: About, documents: Docume
     el("label", {}, "Board", board),
     bar,
     log,
-    el("footer", {}, stage, look, go),
+    el("footer", {}, stage, look, debug, go),
   );
-  const dialog = openDialog(`Flash ${program}`, form);
+  const dialog = openDialog(`Flash ${name}`, form);
   let process: Process<Message> | null = null;
 
   async function listPorts(): Promise<void> {
@@ -64,7 +71,7 @@ export function openFlashDialog(program: string, about: About, documents: Docume
     process?.close();
     process = null;
     go.disabled = false;
-    bar.hidden = !hasWorked;
+    bar.hidden = debug.hidden = !hasWorked;
     bar.value = 1;
     stage.textContent = hasWorked ? "Done" : "Not flashed";
     log.classList.toggle("refusal", !hasWorked);
@@ -82,18 +89,19 @@ export function openFlashDialog(program: string, about: About, documents: Docume
 
   async function flash(): Promise<void> {
     fill(log);
-    log.hidden = go.disabled = true;
+    log.hidden = debug.hidden = go.disabled = true;
     log.classList.remove("refusal");
     if (!(await documents.saveAll())) {
       return hear({ kind: "failed", text: "A file is not saved. See to that first." });
     }
+    await program.leaveBoard();
     bar.hidden = false;
     bar.removeAttribute("value");
     stage.textContent = "Connecting and building…";
     keep("port", port.value);
     const lost = () => hear({ kind: "failed", text: "Flashing was cut off. Flash again." });
     process = new Process("flash", hear, lost);
-    process.send({ program, port: port.value.trim(), board: board.value });
+    process.send({ program: name, port: port.value.trim(), board: board.value });
   }
 
   form.onsubmit = (event) => {

@@ -14,6 +14,7 @@ import { prompt } from "./console/prompt";
 import { serialMonitor } from "./console/serial";
 import { waveforms } from "./console/waveforms";
 import { Inspector } from "./debugger/inspector";
+import { StandingMark } from "./debugger/standing";
 import { Stepping } from "./debugger/stepping";
 import { Stops } from "./debugger/stops";
 import { Documents } from "./documents";
@@ -55,6 +56,8 @@ function addLanguageServer(
     assistance(server, doc),
     navigation.extension(doc),
   ]);
+  editor.tabOpened.on((doc) => server.open(doc));
+  editor.tabClosed.on((doc) => server.close(doc));
   server.told.on((doc) => void showColours(editor, server, doc));
   server.checked.on((doc) => {
     showFindings(editor, doc, findings.from(doc.name));
@@ -107,16 +110,18 @@ async function main(): Promise<void> {
   const welcome = el("div", { className: "welcome" });
   const editor = new Editor(region("editor"), documents, welcome);
   const open = async (name: string) => program.offer(await editor.open(name));
-  const sidebar = new Sidebar(region("sidebar"), about, documents, open);
+  const browse = async (name: string) => program.offer(await editor.browse(name));
+  const sidebar = new Sidebar(region("sidebar"), about, documents, open, browse);
   editor.picked.on((doc) => program.offer(doc));
-  editor.moved.on(() => sidebar.mark(editor.active?.name ?? null));
+  editor.moved.on(() => sidebar.setActive(editor.active?.name ?? null));
   fillWelcome(welcome, sidebar);
   addLanguageServer(about, documents, editor, program, findings);
   addRunThis(editor, program);
   wireCircuit(region("circuit"), program, documents, editor);
 
   const stepping = new Stepping(program);
-  const inspector = new Inspector(program, editor, new Stops(program, documents, editor));
+  const stops = new Stops(program, documents, editor);
+  const inspector = new Inspector(program, new StandingMark(editor, documents), stops);
   fill(region("debugger"), stepping.element, inspector.element);
   const output = new Output(worker);
   fillConsole(region("console"), [
@@ -126,7 +131,7 @@ async function main(): Promise<void> {
     prompt(program, inspector.focus),
     problems(findings, editor),
   ]);
-  const flash = () => program.name && openFlashDialog(program.name, about, documents);
+  const flash = () => openFlashDialog(program, about, documents);
   fillToolbar(region("toolbar"), about, program, recordButton(program, editor), flash);
   fillStatus(region("status"), program, findings, documents, editor);
   bindKeys({

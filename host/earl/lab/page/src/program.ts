@@ -19,6 +19,11 @@ export class Program {
   script: string | null = null;
   board = "uno";
   engine = "sim";
+  /** Of the engine "board". */
+  port = "";
+  /** On a live board an edit waits for a restart, since each one writes to flash. */
+  isOutdated = false;
+  optimise = true;
   speed: number | null = 1;
   /** All that the last build read. */
   files: string[] = [];
@@ -26,7 +31,7 @@ export class Program {
   /** The last start failed, so what runs, if anything, is older than the text. */
   hasFailed = false;
   /** These two are null while nothing runs. */
-  run: (Started & { name: string }) | null = null;
+  run: Started | null = null;
   frame: Frame | null = null;
   private chosenScript: string | null = null;
   private chosenBoard: string | null = null;
@@ -52,6 +57,11 @@ export class Program {
     return !!this.frame && !this.frame.stop;
   }
 
+  /** Whether the lines of what runs are those of the text. */
+  get matchesText(): boolean {
+    return !!this.run && !this.hasFailed && !this.isOutdated;
+  }
+
   get hasEnded(): boolean {
     return this.frame?.stop?.reason === "end";
   }
@@ -64,7 +74,9 @@ export class Program {
 
   choose(name: string): void {
     this.chosenScript = this.chosenBoard = null;
-    this.update({ name, files: [] });
+    // A live board is flashed only when the user asks for that.
+    const engine = this.engine === "board" ? "sim" : this.engine;
+    this.update({ name, files: [], engine, port: "" });
     this.restart();
   }
 
@@ -78,9 +90,22 @@ export class Program {
     this.restart();
   }
 
-  chooseEngine(engine: string): void {
-    this.update({ engine });
+  chooseEngine(engine: string, port = ""): void {
+    this.update({ engine, port });
     this.restart();
+  }
+
+  /** Go back to the simulator, and let go of the port. */
+  async leaveBoard(): Promise<void> {
+    if (this.engine !== "board") return;
+    await this.worker.ask("end", {});
+    this.chooseEngine("sim");
+  }
+
+  /** One of its files has changed. */
+  followEdit(): void {
+    if (this.engine === "board") this.update({ isOutdated: true });
+    else this.restart();
   }
 
   chooseSpeed(speed: number | null): void {
@@ -91,7 +116,8 @@ export class Program {
   /** With "rewire", only if the circuit has changed in more than its looks. */
   restart(why: "start" | "rewire" = "start"): void {
     this.next = this.next === "start" ? "start" : why;
-    this.worker.expectLife();
+    // Flashing is slow, and has time-outs of its own.
+    if (this.engine !== "board") this.worker.expectLife();
     if (!this.isBuilding) attempt(() => this.startWhileWanted())();
   }
 
@@ -130,10 +156,10 @@ export class Program {
   }
 
   private noteWritten({ name }: Doc): void {
-    if (name === this.script) this.restart("rewire");
-    else if (name === this.name || this.files.includes(name) || this.hasFailed) this.restart();
     // A script may name a device's Python, and a manifest the libraries.
-    else if (/\.(py|toml)$/.test(name)) this.restart();
+    const isPart = name === this.name || this.files.includes(name) || /\.(py|toml)$/.test(name);
+    if (name === this.script && this.engine !== "board") this.restart("rewire");
+    else if (isPart || this.hasFailed) this.followEdit();
   }
 
   private async startWhileWanted(): Promise<void> {
@@ -143,7 +169,7 @@ export class Program {
         const isRewiring = this.next === "rewire" && !!this.run;
         this.next = null;
         const isYetToBeWritten = this.documents.find(this.name)?.stored.version === null;
-        if (!isYetToBeWritten) await this.start(this.name, isRewiring);
+        await (isYetToBeWritten ? this.worker.ask("end", {}) : this.start(this.name, isRewiring));
       }
     } finally {
       this.update({ isBuilding: false });
@@ -156,10 +182,13 @@ export class Program {
       script: this.chosenScript,
       board: this.chosenBoard,
       engine: this.engine,
+      port: this.port,
+      optimise: this.optimise,
       breakpoints: {},
       watches: [],
       only_if_rewired: isRewiring,
     };
+    this.isOutdated = false;
     this.starting.emit(start);
     // The process may be a new one.
     this.chooseSpeed(this.speed);
@@ -168,7 +197,7 @@ export class Program {
     const { findings, files, started } = result;
     this.findings.set(BUILD, findings);
     if (started) {
-      this.update({ files, hasFailed: false, run: { ...started, name } });
+      this.update({ files, hasFailed: false, run: started, frame: started.frame });
       this.started.emit(started);
     } else {
       this.update({ files: [...new Set([...this.files, ...files])], hasFailed: true });

@@ -14,4 +14,3 @@ export function prose(markdown: string): HTMLElement {
   );
   return el("div", { className: "prose" }, ...parts);
 }
-

@@ -40,7 +40,9 @@ export function recordButton(program: Program, editor: Editor): HTMLElement {
     if (isRecording) program.restart();
     else await saveRecording(program, editor);
   });
-  program.changed.on(() => (button.disabled = !program.run));
+  program.changed.on(
+    () => (button.disabled = !isRecording && (!program.run || program.engine === "board")),
+  );
   button.disabled = true;
   draw();
   return button;

@@ -21,6 +21,10 @@ function grouped<T>(items: T[], keyOf: (item: T) => string): [string, T[]][] {
   return [...groups];
 }
 
+function folderOf(name: string): string {
+  return name.replace(/\/?[^/]*$/, "");
+}
+
 export class Sidebar {
   private readonly list = el("div", { className: "scrolling files" });
   private names: string[] | null = null;
@@ -31,6 +35,7 @@ export class Sidebar {
     about: About,
     private readonly documents: Documents,
     private readonly open: (name: string) => Promise<void>,
+    private readonly browse: (name: string) => Promise<void>,
   ) {
     const add = iconButton("add", "New file", () => this.askForFile());
     const groups = grouped(about.examples, (each) => each.group).map(([group, examples], n) => {
@@ -57,28 +62,27 @@ export class Sidebar {
 
   async refresh(): Promise<void> {
     const names = await call("list", {});
-    names.sort((a, b) => Number(a.includes("/")) - Number(b.includes("/")) || a.localeCompare(b));
+    names.sort((a, b) => folderOf(a).localeCompare(folderOf(b)) || a.localeCompare(b));
     if (names.join("\n") === this.names?.join("\n")) return;
     this.names = names;
-    const folders = grouped(names, (name) => name.replace(/\/?[^/]*$/, ""));
+    const folders = grouped(names, folderOf);
     const rows = folders.flatMap(([folder, inside]): HTMLElement[] => {
       const files = inside.map((name) => this.fileRow(name));
       const summary = el("summary", { title: folder }, folder);
       return folder ? [el("details", { open: true }, summary, ...files)] : files;
     });
     fill(this.list, ...rows, !rows.length && hint("No files yet."));
-    this.mark(this.active);
+    this.markActive();
   }
 
-  mark(name: string | null): void {
+  setActive(name: string | null): void {
+    if (name === this.active) return;
     this.active = name;
-    for (const row of this.list.querySelectorAll<HTMLElement>(".row")) {
-      row.ariaCurrent = String(row.title === name);
-    }
+    this.markActive();
   }
 
   async openExample(name: string): Promise<void> {
-    await this.open(await call("example", { name }));
+    await this.browse(await call("example", { name }));
     await this.refresh();
   }
 
@@ -94,14 +98,31 @@ export class Sidebar {
     });
   }
 
+  private markActive(): void {
+    for (const row of this.list.querySelectorAll<HTMLElement>(".row")) {
+      row.ariaCurrent = String(row.title === this.active);
+      if (row.title === this.active) row.scrollIntoView({ block: "nearest" });
+    }
+  }
+
   private fileRow(name: string): HTMLElement {
     const picture = this.documents.languageOf(name)
       ? "code"
       : name.endsWith(".txt")
         ? "chip"
         : "file";
-    const row = { className: "row", title: name, onclick: attempt(() => this.open(name)) };
-    return el("button", row, icon(picture), el("span", {}, baseName(name)));
+    // A long name is cut before its suffix.
+    const parts = baseName(name)
+      .split(/(?=\.[^.]*$)/)
+      .map((part) => el("span", {}, part));
+    const label = el("span", { className: "file-name" }, ...parts);
+    const row = {
+      className: "row",
+      ariaLabel: baseName(name),
+      title: name,
+      onclick: attempt(() => this.open(name)),
+    };
+    return el("button", row, icon(picture), label);
   }
 
   private exampleRow({ name, summary }: Example): HTMLElement {

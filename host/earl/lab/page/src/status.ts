@@ -26,14 +26,16 @@ function doing(program: Program, findings: Findings, rate: number | null): [stri
   if (program.hasFailed) {
     const error = findings.from(BUILD).find((each) => each.severity === "error");
     const place = error?.place ? `${error.place.name}:${error.place.line}: ` : "";
-    const older = run ? ` (${run.name} stays as it last built)` : "";
+    const older = run ? " (the last version that built stays)" : "";
     return ["failed", `Cannot run: ${place}${headline(error?.text ?? "")}${older}`];
   }
   if (!frame || !run) return ["idle", "Nothing is running"];
+  if (program.isOutdated)
+    return ["paused", "The board has an older version. Restart flashes this one."];
   if (frame.stop) {
     const { reason, text } = frame.stop;
     if (reason === "edge") return ["paused", `Paused: ${text}`];
-    const more = reason === "watch" ? `: ${headline(text)}` : "";
+    const more = reason === "watch" || (reason === "end" && text) ? `: ${headline(text)}` : "";
     const look = reason === "fault" ? "failed" : reason === "end" ? "idle" : "paused";
     return [
       look,
@@ -41,6 +43,7 @@ function doing(program: Program, findings: Findings, rate: number | null): [stri
     ];
   }
   if (frame.isBackwards) return ["running", "Running backwards"];
+  if (program.engine === "board") return ["running", `Running on ${program.port}`];
   const differs = rate !== null && (!speed || rate < 0.8 * speed);
   return ["running", differs ? `Running at ${Number(rate.toPrecision(2))}×` : "Running"];
 }

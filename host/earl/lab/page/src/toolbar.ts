@@ -39,6 +39,7 @@ export function fillToolbar(
   const clock = el("span", { className: "clock", title: "The board's time", role: "timer" });
   const board = chooser("Board", boardChoices(about), (value) => program.chooseBoard(value));
   const engine = chooser("Engine", ENGINES, (value) => program.chooseEngine(value));
+  const live = el("option", { value: "board" });
   const flash = el("button", { onclick: onFlash }, icon("flash"), "Flash");
   fill(
     slot,
@@ -56,14 +57,20 @@ export function fillToolbar(
   function draw(): void {
     clock.textContent = clockText(program.frame?.seconds ?? 0);
     clock.classList.toggle("past", !!program.frame?.isInPast);
+    clock.classList.toggle("where", program.hasEnded);
     const label = program.isMoving ? "Pause" : "Run";
-    const now = [label, program.name, program.board].join();
+    const now = [label, program.name, program.board, program.engine, program.port].join();
     if (now === shown) return;
     shown = now;
     fill(run, icon(program.isMoving ? "pause" : "run"), label);
     run.title = `${label} (F8)`;
     name.textContent = baseName(program.name ?? "");
     board.value = program.board;
+    live.textContent = `On ${program.port}`;
+    if (program.port) engine.append(live);
+    else live.remove();
+    engine.value = program.engine;
+    speed.disabled = program.engine === "board";
     run.disabled = restart.disabled = flash.disabled = !program.name;
     document.title = [name.textContent, "EARL lab"].filter(Boolean).join(" · ");
   }

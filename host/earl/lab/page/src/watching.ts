@@ -19,7 +19,8 @@ export async function watchDisk(documents: Documents, program: Program, sidebar:
     const names = [...others, ...documents.all.map((doc) => doc.name)];
     const versions = await call("versions", { names });
     dismiss("server");
-    if (others.some((name) => name in known && known[name] !== versions[name])) program.restart();
+    if (others.some((name) => name in known && known[name] !== versions[name]))
+      program.followEdit();
     known = versions;
     await documents.compare(versions);
     await sidebar.refresh();

@@ -36,6 +36,8 @@ export interface Start {
   script: string | null;
   board: string | null;
   engine: string;
+  port: string;
+  optimise: boolean;
   breakpoints: Record<string, Breakpoint[]>;
   watches: string[];
   only_if_rewired: boolean;
@@ -44,6 +46,7 @@ export interface Start {
 export interface Started {
   bytes: number;
   canGoBack: boolean;
+  frame: Frame;
   breakpoints: Record<string, Breakpoint[]>;
   watches: string[];
 }
@@ -82,6 +85,7 @@ export interface Lane {
 /** What each of requests.py's takes, and what it gives. */
 interface Requests {
   start: [Start, { findings: Finding[]; files: string[]; started?: Started }];
+  end: [object, null];
   rewrite: [{ text: string; change: object }, string];
   recording: [object, string];
   play: [{ line: string }, null];
@@ -105,7 +109,7 @@ interface Requests {
 type Message =
   | { kind: "ready" }
   | { kind: "answer"; id: number; result?: unknown; error?: string }
-  | { kind: "broken"; findings: Finding[] }
+  | { kind: "lost"; findings: Finding[] }
   | ({ kind: "circuit" } & Circuit)
   | ({ kind: "frame" } & Frame);
 
@@ -164,7 +168,7 @@ export class Worker {
     if (message.kind === "ready") this.noteLife(true);
     else if (message.kind === "answer")
       this.pending.answer(message.id, message.result, message.error);
-    else if (message.kind === "broken") this.lost.emit(message.findings);
+    else if (message.kind === "lost") this.lost.emit(message.findings);
     else if (message.kind === "circuit") this.drawn.emit(message);
     else {
       this.process?.send({ do: "seen" });

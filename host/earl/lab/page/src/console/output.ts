@@ -13,6 +13,7 @@ export class Output {
   droppedLines = 0;
 
   constructor(worker: Worker) {
+    worker.lost.on((why) => why.length || this.clear());
     worker.framed.on(({ output }) => {
       if (output?.afresh) this.clear();
       if (output) this.add(output.text);

@@ -34,19 +34,26 @@ function trace({ top, changes }: Lane, middle: number, known: number, columns: n
 }
 
 export function waveforms(program: Program): Pane {
-  const area = el("div", { className: "chart", role: "img" });
+  const area = el("div", {
+    className: "chart",
+    role: "img",
+    title: "Click to pause, and to look closer",
+  });
   const help = hint("Pins appear here once the program drives them, or they change.");
   const element = el("div", { id: "waveforms" }, help, area);
-  let [seconds, ago] = [2, 0];
+  // The stretch that is wanted, and how long ago the right edge of the one that is drawn lies.
+  let [seconds, ago, ends] = [2, 0, 0];
 
   const draw = oneAtATime(GAP_MS, async () => {
-    if (element.hidden || !program.run) return;
+    if (element.hidden) return;
     if (program.isMoving) ago = 0;
     later.disabled = ago === 0;
     earlier.disabled = program.isMoving || ago + seconds >= (program.frame?.seconds ?? 0);
     const [span, columns] = [seconds, Math.max(100, area.clientWidth)];
-    const found = await program.worker.ask("waves", { seconds: span, ago, columns });
+    const found =
+      program.run && (await program.worker.ask("waves", { seconds: span, ago, columns }));
     const { start = 0, end = 0, lanes = [] } = found ?? {};
+    ends = (program.frame?.seconds ?? 0) - start - span;
     const names = lanes.map((lane) => lane.name);
     area.ariaLabel = `Waveforms of ${names.join(", ")}`;
     help.hidden = lanes.length > 0;
@@ -62,6 +69,9 @@ export function waveforms(program: Program): Pane {
 
   const options = (names: string[]): Partial<UPlot.Options> => ({
     padding: [4, 28, 0, 0],
+    hooks: {
+      ready: [({ over }) => (over.onclick = (at) => zoomIn(at.offsetX / over.clientWidth))],
+    },
     scales: { x: { time: false }, y: { range: [Math.min(-2.5, 0.5 - names.length), 0.5] } },
     axes: [
       axis({
@@ -82,6 +92,18 @@ export function waveforms(program: Program): Pane {
     ],
   });
 
+  /** Around the moment that lies this far across the chart. */
+  function zoomIn(share: number): void {
+    if (program.isMoving) program.runOrPause();
+    else {
+      const clicked = ends + (1 - share) * seconds;
+      seconds = SPANS.findLast((each) => each < seconds) ?? seconds;
+      ago = Math.max(0, clicked - seconds / 2);
+      spanChooser.value = String(seconds);
+      draw();
+    }
+  }
+
   const shift = (spans: number) => () => {
     ago = Math.max(0, ago + spans * seconds);
     draw();
@@ -96,6 +118,8 @@ export function waveforms(program: Program): Pane {
   };
   const chart = new Chart(area, draw);
   program.worker.framed.on(draw);
-  const tools = [origin, earlier, later, chooser("Time shown", spans, choose, String(seconds))];
+  program.worker.lost.on(draw);
+  const spanChooser = chooser("Time shown", spans, choose, String(seconds));
+  const tools = [origin, earlier, later, spanChooser];
   return { title: "Pins", element, tools, shown: draw };
 }

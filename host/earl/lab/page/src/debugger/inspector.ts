@@ -1,18 +1,14 @@
-// The stack, locals, variables, calls and tasks of the moment in view, and its place in the text.
+// The stack, locals, variables, calls and tasks of the moment in view.
 
-import { EditorView } from "@codemirror/view";
-
-import { baseName, type Doc } from "../documents";
+import { baseName } from "../documents";
 import { el } from "../dom";
-import type { Editor } from "../editor/editor";
-import { setStanding, spanOf } from "../editor/marks";
-import type { Place } from "../findings";
 import { icon, iconButton } from "../icons";
 import { attempt } from "../notices";
 import type { Program } from "../program";
 import { askFor, hint, oneAtATime } from "../widgets";
 import type { Focus, Inspection, Item, ItemPath } from "../worker";
 import { type Row, Rows } from "./rows";
+import type { StandingMark } from "./standing";
 import type { Stops } from "./stops";
 
 const LIVE_MS = 250;
@@ -36,7 +32,6 @@ export class Inspector {
   private readonly tasks = new Rows("Tasks");
   private readonly unfolded = new Map<string, ItemPath>();
   private readonly refresh = oneAtATime(0, () => this.inspect());
-  private marked: Doc | null = null;
   /** The program has stopped, or the user has picked a call, and the editor should go there. */
   private wantsPlace = false;
   /** The call to look at is yet to be chosen: the innermost that is the user's own. */
@@ -44,7 +39,7 @@ export class Inspector {
 
   constructor(
     private readonly program: Program,
-    private readonly editor: Editor,
+    private readonly mark: StandingMark,
     private readonly stops: Stops,
   ) {
     const column = (...lists: Rows[]) =>
@@ -58,14 +53,15 @@ export class Inspector {
     );
     let [seen, stopSeen, lookedAt] = ["", "", 0];
     program.changed.on(() => {
-      const { frame, run, hasFailed, isMoving } = program;
-      const stop = JSON.stringify([!!run, frame?.stop, frame?.stop && frame.stops]);
+      const { frame, matchesText, isMoving } = program;
+      const stop = JSON.stringify([matchesText, frame?.stop, frame?.stop && frame.stops]);
       if (stop !== stopSeen) {
         Object.assign(this.focus, { task: null, frame: 0 });
         this.isNewStop = this.wantsPlace = !isMoving;
       }
-      const now = [stop, frame?.changes, hasFailed].join();
-      const isDue = isMoving && performance.now() > lookedAt + LIVE_MS && !document.hidden;
+      const now = [stop, frame?.changes].join();
+      const isLive = isMoving && program.engine !== "board";
+      const isDue = isLive && performance.now() > lookedAt + LIVE_MS && !document.hidden;
       if (now === seen && !isDue) return;
       [seen, stopSeen, lookedAt] = [now, stop, performance.now()];
       this.refresh();
@@ -80,7 +76,9 @@ export class Inspector {
     const { isNewStop, wantsPlace } = this;
     this.isNewStop = this.wantsPlace = false;
     const unfolded = [...this.unfolded.values()];
-    const ask = () => program.run && program.worker.ask("inspect", { ...focus, unfolded });
+    // Looking into a live board would hold its program up.
+    const mayLook = program.run && !(program.isMoving && program.engine === "board");
+    const ask = () => (mayLook ? program.worker.ask("inspect", { ...focus, unfolded }) : null);
     let found = (await ask()) ?? NOTHING;
     const own = found.frames.findIndex((each) => each.isOwn);
     if (isNewStop && own > 0) {
@@ -88,35 +86,27 @@ export class Inspector {
       found = (await ask()) ?? NOTHING;
     }
     this.draw(found);
-    const isShown = !program.isMoving && !program.hasFailed && !program.hasEnded;
-    await this.mark((isShown && found.frames[focus.frame]?.place) || null, wantsPlace);
-  }
-
-  private async mark(place: Place | null, goesThere: boolean): Promise<void> {
-    if (place && !goesThere) return;
-    const doc = place && (await this.editor.open(place.name));
-    if (this.marked) this.editor.dispatch(this.marked, { effects: setStanding.of(null) });
-    this.marked = doc;
-    if (!doc || !place) return;
-    const stop = this.program.frame?.stop;
-    const fault = stop?.reason === "fault" ? faultText(stop.text) : undefined;
-    const { from } = spanOf(this.editor.stateOf(doc).doc, place);
-    const scroll = EditorView.scrollIntoView(from, { yMargin: 80 });
-    this.editor.dispatch(doc, { effects: [setStanding.of({ place, fault }), scroll] });
+    const isShown = !program.isMoving && program.matchesText && !program.hasEnded;
+    const place = isShown && found.frames[focus.frame]?.place;
+    if (!place) this.mark.clear();
+    else if (wantsPlace) await this.mark.show(place, program.frame?.stop ?? null);
   }
 
   private draw(found: Inspection): void {
     const { program, focus } = this;
-    const guest = found.guest === null ? [] : [found.guest];
+    const unseen = found === NOTHING && program.isMoving ? "Pause to see" : null;
+    const guest = found.guest?.trim() ? [found.guest] : [];
     const asGuest = guest.map((value) => ({
       key: "guest",
       make: () => el("pre", { className: "value guest" }),
       value,
     }));
-    const stack = found.stack.map((item, n) => (n ? item : { ...item, name: "top" }));
-    this.stack.show(guest.length ? asGuest : this.itemRows(stack), "Empty");
+    const stack = (found.guest === null ? found.stack : []).map((item, n) =>
+      n ? item : { ...item, name: "top" },
+    );
+    this.stack.show(guest.length ? asGuest : this.itemRows(stack), unseen ?? "Empty");
     this.locals.show(this.itemRows(found.locals), null);
-    this.variables.show(this.itemRows(found.variables), "None");
+    this.variables.show(this.itemRows(found.variables), unseen ?? "None");
     this.watches.show(
       [...this.stops.watches].map((watch) => ({ key: watch, make: () => this.watchRow(...watch) })),
       null,
@@ -126,7 +116,7 @@ export class Inspector {
       make: () => this.choice(name || "(start)", frame === focus.frame, { frame }, isOwn),
       value: place ? `${baseName(place.name)}:${place.line}` : "",
     }));
-    this.calls.show(calls, program.isMoving ? "Pause to see them" : "None");
+    this.calls.show(calls, program.isMoving ? "Pause to see" : "None");
     const tasks = found.tasks.map(({ number: task, name, status, is_current }) => {
       const isChosen = focus.task === null ? is_current && !program.isMoving : focus.task === task;
       return {
@@ -217,13 +207,4 @@ export class Inspector {
       (text) => this.program.worker.ask("assign", { path, text }),
     );
   }
-}
-
-/** A fault's report without its place and its quoted line, since it is shown there. */
-function faultText(report: string): string {
-  const lines = report.split("\n").filter((line) => !line.startsWith("    "));
-  return lines
-    .map((line) => line.trim())
-    .join("\n")
-    .replace(/^.*?: error: /, "");
 }

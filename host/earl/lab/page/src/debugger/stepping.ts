@@ -13,6 +13,9 @@ const STRIDES: [Stride, string, string][] = [
   ["line", "Line", "One line at a time"],
 ];
 
+const OPTIMISED =
+  "As on the board, some words then go in one step. Turn it off to restart with a step for each.";
+
 export class Stepping {
   private stride: Stride = "line";
   readonly rewind = iconButton(
@@ -45,10 +48,16 @@ export class Stepping {
       choice.onchange = () => (this.stride = stride);
       return el("label", { title }, choice, label);
     });
+    const optimised = el("input", { type: "checkbox", checked: program.optimise });
+    optimised.onchange = () => {
+      program.optimise = optimised.checked;
+      program.restart();
+    };
     this.element = el(
       "div",
       { className: "bar" },
       el("h2", {}, "Debugger"),
+      el("label", { className: "option", title: OPTIMISED }, optimised, "Optimised"),
       spacer(),
       el("div", { className: "segments", role: "radiogroup", ariaLabel: "Step by" }, ...strides),
       this.rewind,

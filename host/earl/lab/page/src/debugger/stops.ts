@@ -57,7 +57,7 @@ export class Stops {
 
   private async tell(doc: Doc): Promise<void> {
     // The lines of what runs are not those of the text, and the next start brings them along.
-    if (!this.program.run || this.program.hasFailed || doc.isDirty) return;
+    if (!this.program.matchesText || doc.isDirty) return;
     const wanted = this.wanted(doc);
     const found = await this.program.worker.ask("breakpoints", { name: doc.name, wanted });
     if (!found || !this.take(doc, wanted, found)) return;

@@ -6,6 +6,7 @@ import {
   historyKeymap,
   indentWithTab,
   isolateHistory,
+  undoDepth,
 } from "@codemirror/commands";
 import { bracketMatching, indentUnit } from "@codemirror/language";
 import { highlightSelectionMatches, search, searchKeymap } from "@codemirror/search";
@@ -47,6 +48,7 @@ const BASICS: Extension = [
   tooltips({ parent: document.body }),
   indentUnit.of("    "),
   EditorState.allowMultipleSelections.of(true),
+  EditorView.lineWrapping,
   keymap.of([...defaultKeymap, ...searchKeymap, ...historyKeymap, indentWithTab]),
 ];
 
@@ -58,9 +60,12 @@ export class Editor {
   /** Another document is in view, or the cursor has moved. */
   readonly moved = new Signal();
   readonly breakpointsChanged = new Signal<Doc>();
+  readonly tabOpened = new Signal<Doc>();
+  readonly tabClosed = new Signal<Doc>();
   /** Room beside the tabs. */
   readonly tools = el("div", { className: "tools" });
   active: Doc | null = null;
+  private browsed: Doc | null = null;
   private readonly states = new Map<Doc, EditorState>();
   private readonly scrolls = new Map<Doc, ReturnType<EditorView["scrollSnapshot"]>>();
   private readonly tabs: Doc[] = [];
@@ -81,6 +86,8 @@ export class Editor {
       welcome,
     );
     arrowBetweenTabs(this.tabList);
+    new ResizeObserver(() => this.revealTab()).observe(this.tabList);
+    this.tabList.onwheel = (event) => this.tabList.scrollBy(event.deltaY, 0);
     documents.loaded.on((doc) => this.states.set(doc, this.newState(doc)));
     documents.edited.on((doc) => this.follow(doc));
     documents.settled.on(() => this.drawTabs());
@@ -116,6 +123,15 @@ export class Editor {
     this.focus();
   }
 
+  /** Looking through the examples leaves no tabs behind, but those of the ones that were edited. */
+  async browse(name: string): Promise<Doc> {
+    const doc = await this.open(name);
+    const last = this.browsed;
+    this.browsed = doc;
+    if (last && last !== doc && !undoDepth(this.stateOf(last))) this.close(last);
+    return doc;
+  }
+
   focus(): void {
     this.view.focus();
   }
@@ -123,7 +139,10 @@ export class Editor {
   private show(doc: Doc | null): void {
     if (doc === this.active) return;
     if (this.active) this.scrolls.set(this.active, this.view.scrollSnapshot());
-    if (doc && !this.tabs.includes(doc)) this.tabs.push(doc);
+    if (doc && !this.tabs.includes(doc)) {
+      this.tabs.push(doc);
+      this.tabOpened.emit(doc);
+    }
     this.active = doc;
     this.drawTabs();
     if (doc) {
@@ -140,7 +159,9 @@ export class Editor {
 
   private close(doc: Doc): void {
     const place = this.tabs.indexOf(doc);
+    if (place < 0) return;
     this.tabs.splice(place, 1);
+    this.tabClosed.emit(doc);
     if (doc === this.active) this.pick(this.tabs[place] ?? this.tabs.at(-1) ?? null);
     this.drawTabs();
   }
@@ -186,6 +207,11 @@ export class Editor {
     });
   }
 
+  private revealTab(): void {
+    const tab = this.tabList.querySelector("[aria-selected=true]")?.parentElement;
+    tab?.scrollIntoView({ block: "nearest" });
+  }
+
   private drawTabs(): void {
     const tabs = this.tabs.map((doc) => {
       const isActive = doc === this.active;
@@ -197,7 +223,7 @@ export class Editor {
       return el("div", { className: doc.trouble ? "tab unsaved" : "tab" }, tab, close);
     });
     fill(this.tabList, ...tabs);
-    tabs[this.tabs.findIndex((doc) => doc === this.active)]?.scrollIntoView({ block: "nearest" });
+    this.revealTab();
     this.page.hidden = !this.active;
     this.welcome.hidden = !!this.active;
   }

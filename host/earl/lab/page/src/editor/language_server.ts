@@ -1,4 +1,4 @@
-// The client of `earl lsp`: it keeps the server's copy of each program up to date.
+// The client of `earl lsp`: it keeps the server's copy of each open program up to date.
 
 import type { ChangeSpec, Text } from "@codemirror/state";
 
@@ -40,6 +40,7 @@ interface Message {
   error?: { message: string };
 }
 
+const FILE_CHANGED = 2;
 const RESTART_MS = 3000;
 const CAPABILITIES = {
   general: { positionEncodings: ["utf-16"] },
@@ -84,6 +85,7 @@ export class LanguageServer {
   private isReady = false;
   private board: string | null = null;
   private readonly pending = new Pending();
+  private readonly shown = new Set<Doc>();
   /** Of the documents that the server has. */
   private readonly versions = new Map<Doc, number>();
 
@@ -92,8 +94,25 @@ export class LanguageServer {
     private readonly documents: Documents,
     private readonly findings: Findings,
   ) {
-    documents.loaded.on((doc) => this.update(doc));
     documents.edited.on((doc) => this.update(doc));
+    documents.written.on((doc) => {
+      const changes = [{ uri: this.uriOf(doc), type: FILE_CHANGED }];
+      if (this.isReady && !this.shown.has(doc)) {
+        this.tell("workspace/didChangeWatchedFiles", { changes });
+      }
+    });
+  }
+
+  open(doc: Doc): void {
+    if (doc.language) this.shown.add(doc);
+    this.update(doc);
+  }
+
+  /** The server goes by the disk again, and no longer checks it. */
+  close(doc: Doc): void {
+    this.shown.delete(doc);
+    if (!this.versions.delete(doc)) return;
+    this.tell("textDocument/didClose", { textDocument: { uri: this.uriOf(doc) } });
   }
 
   /** It gives null where there is no answer. */
@@ -139,7 +158,7 @@ export class LanguageServer {
     this.isReady = true;
     this.tell("initialized", {});
     if (this.board) this.tellBoard();
-    for (const doc of this.documents.all) this.update(doc);
+    for (const doc of this.shown) this.update(doc);
   }
 
   /** The next edit starts another, but not at once, lest a server that cannot start be hurried. */
@@ -151,7 +170,7 @@ export class LanguageServer {
   }
 
   private update(doc: Doc): void {
-    if (!doc.language) return;
+    if (!this.shown.has(doc)) return;
     if (!this.process) void this.start();
     if (!this.isReady) return;
     const { text, language } = doc;
