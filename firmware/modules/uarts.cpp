@@ -35,8 +35,16 @@ struct Registers {
   volatile uint8_t data;
 };
 
-Buffers* buffers[PORTS];
+// Among the program's bytes, which the prompt can move.
+uint16_t buffers_at[PORTS];
 bool has_sent[PORTS];
+
+// Not while the prompt moves them, nor while a program runs whose bytes they are not among.
+EARL_ALWAYS_INLINE bool is_in_reach(uint8_t port) { return buffers_at[port - 1] < machine.byte_count; }
+
+EARL_ALWAYS_INLINE Buffers& buffers_of(uint8_t port) {
+  return *reinterpret_cast<Buffers*>(&machine.ram[machine.bytes_at + buffers_at[port - 1]]);
+}
 
 EARL_ALWAYS_INLINE Registers& registers_of(uint8_t port) {
   const volatile uint8_t* const first = port == 1 ? &UCSR1A : port == 2 ? &UCSR2A : &UCSR3A;
@@ -45,25 +53,29 @@ EARL_ALWAYS_INLINE Registers& registers_of(uint8_t port) {
 
 uint8_t begun(int32_t port) {
   if (uart_state(port) != 1) fault(Fault::OUT_OF_RANGE, port);
+  // Sending has stopped if the buffers were out of reach.
+  if (buffers_of(port).output.count()) registers_of(port).control |= _BV(UDRIE0);
   return port;
 }
 
 EARL_ALWAYS_INLINE void receive(uint8_t port) {
   const uint8_t byte = registers_of(port).data;
-  Ring& input = buffers[port - 1]->input;
-  if (input.count() < RING_SIZE) input.add(byte);
+  Ring& input = buffers_of(port).input;
+  if (is_in_reach(port) && input.count() < RING_SIZE) input.add(byte);
 }
 
 EARL_ALWAYS_INLINE void send_next(uint8_t port) {
   Registers& uart = registers_of(port);
-  Ring& output = buffers[port - 1]->output;
-  if (output.count()) {
+  Ring& output = buffers_of(port).output;
+  uint8_t left = is_in_reach(port) ? output.count() : 0;
+  if (left) {
     uart.data = output.first();
     output.taken++;
+    left--;
     // Writing TXC back clears it.
     uart.status = uart.status;
   }
-  if (!output.count()) uart.control &= ~_BV(UDRIE0);
+  if (!left) uart.control &= ~_BV(UDRIE0);
 }
 
 // Within a critical section no interrupt makes room.
@@ -72,24 +84,25 @@ void keep_sending(uint8_t port) {
 }
 
 void drain(uint8_t port) {
-  while (buffers[port - 1]->output.count()) keep_sending(port);
+  while (buffers_of(port).output.count()) keep_sending(port);
   while (has_sent[port - 1] && !(registers_of(port).status & _BV(TXC0))) continue;
 }
 
 }  // namespace
 
 int32_t uart_state(int32_t port) {
-  return port < 1 || port > PORTS ? -1 : (registers_of(port).control & _BV(TXEN0)) != 0;
+  if (port < 1 || port > PORTS) return -1;
+  return registers_of(port).control & _BV(TXEN0) && is_in_reach(port);
 }
 
 int32_t uart_begin(Span room, int32_t port, int32_t baud) {
   if (uart_state(port) < 0) fault(Fault::OUT_OF_RANGE, port);
   if (!uart::can_make(baud)) return false;
-  if (uart_state(port)) drain(port);
+  if (uart_state(port)) drain(begun(port));
   Registers& uart = registers_of(port);
   uart.control = 0;
   for (uint8_t left = sizeof(Buffers); left;) room.store(--left, 0);
-  buffers[port - 1] = reinterpret_cast<Buffers*>(&machine.ram[room.address - EARL_RAM_CODE]);
+  buffers_at[port - 1] = room.address - EARL_RAM_CODE - machine.bytes_at;
   has_sent[port - 1] = false;
   uart::set_ticks(uart.status, uart.divisor, uart::ticks_for(baud));
   uart.format = _BV(UCSZ01) | _BV(UCSZ00);
@@ -99,7 +112,7 @@ int32_t uart_begin(Span room, int32_t port, int32_t baud) {
 
 void uart_send(int32_t number, int32_t byte) {
   const uint8_t port = begun(number);
-  Ring& output = buffers[port - 1]->output;
+  Ring& output = buffers_of(port).output;
   while (output.count() >= RING_SIZE) keep_sending(port);
   output.add(byte);
   has_sent[port - 1] = true;
@@ -108,7 +121,7 @@ void uart_send(int32_t number, int32_t byte) {
 
 int32_t uart_step(int32_t number, int32_t step) {
   const uint8_t port = begun(number);
-  Ring& input = buffers[port - 1]->input;
+  Ring& input = buffers_of(port).input;
   if (step == FLUSH) drain(port);
   if (step != READ && step != PEEK) return input.count();
   if (!input.count()) return -1;

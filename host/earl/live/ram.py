@@ -18,6 +18,7 @@ from earl.live.regions import (
     parked_regions,
     record_of,
 )
+from earl.live.uarts import has_uarts, uarts_held
 from earl_sim.spec.frames import MOST_DATA
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, Image
 from earl_sim.spec.state import (
@@ -105,20 +106,23 @@ class BoardRam:
         old = self.layout
         tasks = self._live_tasks() if new.regions != old.regions else None
         if new.cells != old.cells:
-            kept = self.read(old.bytes_at, min(old.byte_count, new.byte_count))
-            start = min(old.bytes_at, new.bytes_at)
-            front = bytes(new.bytes_at - start) + kept
-        else:
-            start, front = min(old.main_at, new.main_at), b""
-        if (new.cells, new.byte_count) != (old.cells, old.byte_count):
-            stack = self.read(self._stack_at, self.depth)
-            self.write(start, front.ljust(new.main_at - start, b"\0") + _REGION_START + stack)
+            with uarts_held(self._connection, new.bytes_at, new.byte_count):
+                kept = self.read(old.bytes_at, min(old.byte_count, new.byte_count))
+                start = min(old.bytes_at, new.bytes_at)
+                self._write_up_to_stack(start, bytes(new.bytes_at - start) + kept, new)
+        elif new.byte_count != old.byte_count:
+            self._write_up_to_stack(min(old.main_at, new.main_at), b"", new)
         self.layout = new
         if tasks is not None:
             for number, region in enumerate(new.regions):
                 task = tasks.get(number)
                 task = task and moved(task, old.regions[number], region, new.task_size)
                 self.write(region, task or _END_MARK)
+
+    def _write_up_to_stack(self, start: int, variables: bytes, new: Layout) -> None:
+        """Then zeros to the end of the variables, and the prompt's stack in its new place."""
+        stack = self.read(self._stack_at, self.depth)
+        self.write(start, variables.ljust(new.main_at - start, b"\0") + _REGION_START + stack)
 
     def task_verbs(self) -> dict[int, int]:
         """The address that each live task was spawned with, by the task's number."""
@@ -283,7 +287,8 @@ class BoardRam:
     def start_program(self, image: Image, image_length: int) -> None:
         """As a reset does, but for the hardware."""
         layout = Layout(image.cells, image.byte_count, self.size)
-        self.write(0, bytes(layout.main_at) + _record())
+        with uarts_held(self._connection, layout.bytes_at, layout.byte_count):
+            self.write(0, bytes(layout.main_at) + _record())
         self._prepare(layout, 0, image.entry, image_length)
 
     def set_image_length_of_program(self, image_length: int) -> None:
@@ -358,9 +363,17 @@ class BoardRam:
 
     def _write_changes(self, now: bytes, wanted: bytes | bytearray) -> None:
         """Each request is a round trip, and most of the RAM is the same."""
-        for at in range(0, len(now), MOST_DATA):
-            if (piece := bytes(wanted[at : at + MOST_DATA])) != now[at : at + MOST_DATA]:
-                self._connection.write(at, piece)
+        old, new = MachineState.unpack(now), MachineState.unpack(bytes(wanted))
+        # Input may have changed the bytes since they were read, where other things are to lie.
+        is_moved = (old.bytes_at, old.byte_count) != (new.bytes_at, new.byte_count)
+        is_unsure = is_moved and has_uarts(self._connection)
+        with uarts_held(self._connection, new.bytes_at, new.byte_count):
+            for at in range(0, len(old.ram), MOST_DATA):
+                piece = new.ram[at : at + MOST_DATA]
+                has_bytes = old.bytes_at - MOST_DATA < at < old.bytes_at + old.byte_count
+                if piece != old.ram[at : at + MOST_DATA] or (is_unsure and has_bytes):
+                    self.write(at, piece)
+        self._connection.write(0, _members(new))
 
     def _live_tasks(self) -> dict[int, bytes]:
         return {
