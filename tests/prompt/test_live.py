@@ -10,6 +10,7 @@ from earl.cli.main import main
 from earl.emulator.chip import Chip
 from earl.source.messages import BoardError, Halted
 from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO
+from earl_sim.spec.frames import Command, request
 from support.bootloading import probe, read_until
 from support.chip_wire import ChipWire
 from support.live import CtrlC, Talk, flashed, own_pc, running, stamped, talk  # noqa: F401
@@ -289,6 +290,25 @@ def test_a_reset_in_mid_session_is_told_and_keeps_the_definitions():
     result = talk(chip, *lines)
     assert result.output == "8\n10\n8\n", "the restarted program printed the 10"
     assert "the board was reset" in result.errors
+    assert "Earlier sessions" not in result.errors
+
+
+def test_definitions_outlast_a_board_that_is_lost_after_its_reset():
+    class Lost(ChipWire):
+        """As when a sagging supply resets the chip, and then drops the USB adapter."""
+
+        is_failing = False
+
+        def write(self, data):
+            if self.is_failing and request(1, Command.HELLO) in data:
+                raise BoardError("unplugged")
+            super().write(data)
+
+    wire = Lost(chip := running(COUNTER))
+    reset = [chip.start, lambda: chip.run(100_000), lambda: setattr(wire, "is_failing", True)]
+    with pytest.raises(BoardError, match="unplugged"):
+        talk(wire, '"f" means 4 twice .', *reset, "1 %")
+    assert talk(chip, "\\restore", "f %").output == "8\n"
 
 
 def test_a_library_is_added_at_the_prompt_with_its_first_values():

@@ -4,6 +4,7 @@ import contextlib
 from copy import deepcopy
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from earl.board.connecting import connect
 from earl.board.connection import Connection, Restarted
@@ -48,6 +49,13 @@ class _Flashed(Exception):
     """The board has just started a new program."""
 
 
+class _Carried(NamedTuple):
+    """The definitions from before a reset. They stay kept until the board has them again."""
+
+    source: str
+    kept: KeptSessions
+
+
 class LivePrompt:
     def __init__(
         self,
@@ -65,16 +73,15 @@ class LivePrompt:
     def run(self) -> int:
         """Gives the exit status."""
         connection = connect(self._wire, self._early.extend, self._wanted, self._likely, notify)
-        carried = ""
+        carried = None
         while True:
             self._join(connection)
             try:
                 return self._converse(carried)
             except _Flashed:
-                carried = ""
+                carried = None
             except Restarted:
-                carried = self._definitions.source()
-                self._kept.keep("")
+                carried = _Carried(self._definitions.source(), self._kept)
                 self._conversation.report(
                     EarlError(
                         "the board was reset, so that line did not finish",
@@ -142,14 +149,14 @@ class LivePrompt:
         if fault:
             notify(f"The program on the board had faulted:\n{ProgramFault(fault, program.map)}")
 
-    def _converse(self, carried: str) -> int:
+    def _converse(self, carried: _Carried | None) -> int:
         interpreter = self._program.interpreter
         scope = interpreter.dictionary.program
         session = Session(self._interpret, partial(is_open_earl, scope))
         try:
             self._take_up_file()
             if carried:
-                self._conversation.attempt(partial(self._interpret, Source("<prompt>", carried)))
+                self._conversation.attempt(partial(self._take_up_again, carried))
             if earlier := self._kept.earlier():
                 notify(
                     "Earlier sessions left unsaved definitions in:\n"
@@ -193,6 +200,10 @@ class LivePrompt:
                 self._interpret(files.source(path))
         self._saved = self._definitions.source()
         self._keep()
+
+    def _take_up_again(self, carried: _Carried) -> None:
+        self._interpret(Source("<prompt>", carried.source))
+        carried.kept.keep("")
 
     def _commands(self) -> Commands:
         commands = Commands(self._program.interpreter.dictionary.program)
