@@ -8,6 +8,7 @@ from earl.building.builds import build, image_files, write_whole
 from earl.rig.rig import Rig
 from earl.source.messages import EarlError
 from earl.toolchain.flash import flash_for
+from earl.toolchain.glue import build_glue
 from earl_sim.spec.boards import UNO
 from earl_sim.spec.faults import FaultCode
 from support.engines import ENGINES
@@ -119,6 +120,22 @@ def test_a_variable_where_the_native_stack_grows_is_refused():
     Path("main.earl").write_text('"kept.cpp" library "setup" means counted % .')
     with pytest.raises(EarlError, match="noinit"):
         flash_for(build(Path("main.earl"), UNO).as_native().image, UNO)
+
+
+def test_a_change_to_a_header_in_another_folder_is_built():
+    Path("parts").mkdir()
+    Path("parts/all.h").write_text(
+        '#pragma once\n#include "answer.inc"\n#include "../parts/all.h"\n'
+    )
+    Path("glue.cpp").write_text(
+        '#include <earl.h>\n#include "parts/all.h"\nEARL_VERB int answer() { return ANSWER; }\n'
+    )
+    Path("main.earl").write_text('"glue.cpp" library "setup" means answer % .')
+    image, objects = build(Path("main.earl"), UNO).image, set()
+    for answer in (7, 42):
+        Path("parts/answer.inc").write_text(f"#define ANSWER {answer}\n")
+        objects.add(build_glue(image, UNO).data)
+    assert len(objects) == 2
 
 
 def test_at_the_live_prompt(project):

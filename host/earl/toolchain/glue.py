@@ -1,5 +1,6 @@
 """The user's C++ and its Arduino libraries, built by PlatformIO into one object."""
 
+import contextlib
 import io
 import os
 import re
@@ -25,6 +26,7 @@ _OWN_FILES = ("glue/**/*", "core/*.h", "generated/*")
 # As in the Arduino IDE, libraries are forgiven much, and in silence.
 _FLAGS = "-w -std=gnu++14 -fpermissive -fno-strict-aliasing -mrelax"
 _SKETCHBOOKS = ("Arduino", "Documents/Arduino", "sketchbook")
+_INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+)"', re.MULTILINE)
 _ERROR = re.compile(r"^(.+?):(\d+):(\d+): (?:fatal )?error: (.*)", re.MULTILINE)
 
 
@@ -52,7 +54,8 @@ def build_glue(image: Image, board: Board) -> GlueObject | None:
     table = _table(count, digest_of(image.glue), marks.ram // _HEAP_SHARE)
     project["firmware/glue/table.cpp"] = table.encode()
     # What is built where it lies counts as changed when its size or its time has.
-    project["elsewhere.txt"] = "\n".join(_identities(folders, libraries)).encode()
+    elsewhere = {*_within_reach(folders, libraries), *_included(sources, folders)}
+    project["elsewhere.txt"] = os.fsencode("\n".join(map(tool_identity, sorted(elsewhere))))
     includes = " ".join(f'-iquote "{folder.as_posix()}"' for folder in folders)
     settings = {
         "build_src_filter": "-<*> +<glue/*.cpp>",
@@ -97,11 +100,27 @@ def _sketchbooks() -> list[Path]:
     return [root / "libraries" for root in roots]
 
 
-def _identities(folders: list[Path], libraries: list[Path]) -> Iterator[str]:
+def _within_reach(folders: list[Path], libraries: list[Path]) -> Iterator[Path]:
+    """The headers beside the glue, and the sources of all libraries."""
     beside = [path for folder in folders for path in folder.glob("*.h*")]
-    for path in sorted([*beside, *(path for each in libraries for path in each.glob("*/**/*"))]):
+    for path in [*beside, *(path for each in libraries for path in each.glob("*/**/*"))]:
         if path.suffix in _SOURCE_SUFFIXES and path.is_file():
-            yield tool_identity(path)
+            yield path
+
+
+def _included(sources: list[Source], folders: list[Path]) -> set[Path]:
+    """The files that the glue includes in quotes, however deep, and wherever they lie."""
+    found: set[Path] = set()
+    pending = [(source.text, folders) for source in sources]
+    while pending:
+        text, places = pending.pop()
+        for path in (place / name for name in _INCLUDE.findall(text) for place in places):
+            # The compiler tells of one that cannot be read.
+            with contextlib.suppress(OSError, ValueError):
+                if path.is_file() and (real := path.resolve()) not in found:
+                    pending.append((path.read_text("latin-1"), [path.parent, *folders]))
+                    found.add(real)
+    return found
 
 
 def _call(verb: CppVerb, number: int) -> str:
