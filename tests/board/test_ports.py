@@ -1,6 +1,7 @@
 """Finding the port, and telling its troubles apart."""
 
 import errno
+import fcntl
 import grp
 import os
 from types import SimpleNamespace
@@ -103,6 +104,23 @@ def test_a_busy_port():
     busy = pytest.raises(BoardError, match=r"(?s)is busy.*close the program")
     with EmulatedBoard(UNO) as board, SerialWire(board.port), busy:
         SerialWire(board.port)
+
+
+def test_a_rate_that_the_adapter_cannot_make(monkeypatch):
+    """A pseudo-terminal takes any rate, so the driver's refusal is made up."""
+    real_ioctl = fcntl.ioctl
+
+    def ioctl(descriptor, request, *rest):
+        if request == serial.serialposix.TCSETS2:
+            raise OSError(errno.EINVAL, "Invalid argument")
+        return real_ioctl(descriptor, request, *rest)
+
+    monkeypatch.setattr(fcntl, "ioctl", ioctl)
+    with EmulatedBoard(UNO) as board:
+        with pytest.raises(BoardError, match="cannot run at 250000 baud"):
+            SerialWire(board.port, 250_000)
+        with SerialWire(board.port) as wire, pytest.raises(BoardError, match="at 153600 baud"):
+            wire.set_baud(153_600)
 
 
 def test_an_unplugged_port():

@@ -16,6 +16,8 @@ else:
     import termios
 
     PORT_ERRORS = (OSError, termios.error)
+# From pyserial, for a rate that the driver or the operating system lacks.
+RATE_ERRORS = (ValueError, NotImplementedError)
 
 # pyserial leaves only the text of Windows' error, whose last number is Windows' own.
 _WINDOWS_ERROR = re.compile(r"Error\(\d+, .*, (\d+)\)", re.DOTALL)
@@ -45,6 +47,12 @@ def cannot_open(port: str, error: Exception) -> BoardError:
     if code in (errno.ENOTTY, errno.EISDIR):
         return BoardError(f"{port} is not a serial port", "`earl boards` lists what is attached")
     return BoardError(f"cannot open {port}: {error}", "unplug the board and plug it in again")
+
+
+def refuses_rate(port: str, baud: int) -> BoardError:
+    return BoardError(
+        f"{port} cannot run at {baud} baud", "its USB adapter or its driver lacks that rate"
+    )
 
 
 def unplugged(port: str, error: Exception) -> BoardError:

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import serial
 
-from earl.board.port_errors import PORT_ERRORS, cannot_open, unplugged
+from earl.board.port_errors import PORT_ERRORS, RATE_ERRORS, cannot_open, refuses_rate, unplugged
 from earl_sim.spec.boards import BAUD
 
 _RESET_PULSE = 0.05
@@ -76,8 +76,11 @@ class SerialWire:
 
     def set_baud(self, baud: int) -> None:
         if baud != self._serial.baudrate:
-            with self._plugged_in():
-                self._serial.baudrate = baud
+            try:
+                with self._plugged_in():
+                    self._serial.baudrate = baud
+            except RATE_ERRORS as error:
+                raise refuses_rate(self.name, baud) from error
 
     def reset(self) -> None:
         try:
@@ -100,6 +103,8 @@ class SerialWire:
             self._serial.open()
         except PORT_ERRORS as error:
             raise cannot_open(self.name, error) from error
+        except RATE_ERRORS as error:
+            raise refuses_rate(self.name, self._serial.baudrate) from error
 
     @contextlib.contextmanager
     def _plugged_in(self) -> Iterator[None]:
