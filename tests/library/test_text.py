@@ -121,6 +121,8 @@ FAULTS = {
     "b 5 1 remove": "no index 5",
     "b 0 -1 remove": "cannot remove -1",
     "b \"a,b\" ',' 2 split": "no part 2",
+    "b 1 1234 insert": "1 to 255, not 1234",
+    "b 'e' 0 replace": "1 to 255, not 0",
     "b 0 appendChar": "1 to 255, not 0",
     '"abc" "d" append': "a buffer must be",
     '1.5 "%d" printf': "needs an integer",
