@@ -36,6 +36,17 @@ def recall_map(image: Image) -> ProgramMap | None:
     return ProgramMap.from_json(str(_entry(image).get("map")), image.crc)
 
 
+def recall_map_by_crc(crc: int) -> ProgramMap | None:
+    """Of the latest image with this CRC that this PC has flashed."""
+    with contextlib.suppress(OSError):
+        entries = _folder().glob("*.json")
+        for path in sorted(entries, key=lambda each: -each.stat().st_mtime):
+            with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+                if found := ProgramMap.from_json(json.loads(path.read_bytes())["map"], crc):
+                    return found
+    return None
+
+
 def recall_recipe(image: Image) -> Recipe | None:
     try:
         return Recipe(**_entry(image)["recipe"])
@@ -69,15 +80,8 @@ def _entry(image: Image) -> dict[str, Any]:
 
 
 def _entry_path(image: Image) -> Path:
-    return cache_folder() / "flashed" / f"{hashlib.sha256(image.data).hexdigest()[:32]}.json"
+    return _folder() / f"{hashlib.sha256(image.data).hexdigest()[:32]}.json"
 
 
-def recall_map_by_crc(crc: int) -> ProgramMap | None:
-    """Of the latest image with this CRC that this PC has flashed."""
-    with contextlib.suppress(OSError):
-        entries = (cache_folder() / "flashed").glob("*.json")
-        for path in sorted(entries, key=lambda each: -each.stat().st_mtime):
-            with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-                if found := ProgramMap.from_json(json.loads(path.read_bytes())["map"], crc):
-                    return found
-    return None
+def _folder() -> Path:
+    return cache_folder() / "flashed"

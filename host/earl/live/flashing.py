@@ -83,7 +83,7 @@ class BoardFlash:
         if not (image and image.has_native_verbs):
             return {}
         data = self.written.own_code if self.written else self._header_at_first
-        header = dict(zip(HEADER.offsets, HEADER.packing.unpack_from(data), strict=True))
+        header = _header_of(data)
         is_its_own = (header["image_crc"], header["image_length"]) == (image.crc, len(image.data))
         return header if is_its_own else {}
 
@@ -214,8 +214,7 @@ class BoardFlash:
                 f"the board's RAM is full: the machine code's stack needs {error.over} bytes more",
                 hint="declare your last array again with fewer elements",
             ) from None
-        header = dict(zip(HEADER.offsets, HEADER.packing.unpack_from(code.flash), strict=True))
-        header["image_length"] = annex.end
+        header = _header_of(code.flash) | {"image_length": annex.end}
         machine_code = HEADER.packing.pack(*header.values()) + code.flash[HEADER.size :]
         return Update(replace(own, contents=below + machine_code), annex, compiled, code)
 
@@ -245,6 +244,10 @@ def before_writing(at: Position | None = None) -> Iterator[None]:
         message = error.message
         notes = (*message.notes, "the board is as it was")
         raise EarlError(message.text, at or message.position, message.hint, notes) from None
+
+
+def _header_of(machine_code: bytes) -> dict[str, int]:
+    return dict(zip(HEADER.offsets, HEADER.packing.unpack_from(machine_code), strict=True))
 
 
 def _even(address: int) -> int:

@@ -8,13 +8,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from earl.live.layout import Layout
-from earl.live.regions import free_bytes, fresh_region, moved, parked_regions, record_of
-from earl_sim.spec.image import CALL_BYTES
-from earl_sim.spec.state import END_OF_TASK, MachineState
+from earl.live.regions import END_MARK, free_bytes, fresh_region, moved, parked_regions, record_of
+from earl_sim.spec.state import MachineState
 
 # By where each lay.
 Regions = dict[int, bytes]
-_FREE_REGION = END_OF_TASK.to_bytes(CALL_BYTES, "little")
 
 
 def joint_layout(program: MachineState, prompt: Layout, own: int, peak: int) -> Layout | None:
@@ -61,7 +59,7 @@ def with_tasks(
     """One that has outgrown its region starts again."""
     result, waiting = bytearray(ram), list(tasks)
     for at in places:
-        region = _FREE_REGION
+        region = END_MARK
         if waiting:
             old_at, task = waiting.pop(0)
             fits = len(task) - free_bytes(task) <= size

@@ -14,6 +14,7 @@ from earl.engine.simulated import BuildTimeDriver
 from earl.guests import front_end_for
 from earl.ir.code import Definition, Variable, Verb, VerbPointer
 from earl.ir.routine import Growth, Storage
+from earl.live.regions import record_of
 from earl.outer.interpreter import Interpreter
 from earl.outer.scope import Scope
 from earl.source.position import Position, Source
@@ -99,9 +100,8 @@ def _running_verbs(connection: Connection, program_map: ProgramMap) -> set[str]:
         return set()
     state = read_state(connection)
     if state.region != state.main_at:
-        record = state.ram[state.main_at :]
-        ip, _, rp = (int.from_bytes(record[at : at + 2], "little") for at in (0, 2, 4))
-        state = replace(state, ip=ip, rp=rp, region=state.main_at)
+        record = record_of(state.ram[state.main_at :])
+        state = replace(state, ip=record["ip"], rp=record["rp"], region=state.main_at)
     frames = program_map.backtrace(state.ip, state.returns(program_map.slots_at))
     return {frame.verb.lower() for frame in frames}
 

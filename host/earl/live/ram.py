@@ -11,10 +11,12 @@ from earl.ir.routine import Storage
 from earl.live import joining
 from earl.live.layout import Layout
 from earl.live.regions import (
+    END_MARK,
     NativeFrames,
     fresh_region,
     moved,
     native_frames,
+    packed_record,
     parked_regions,
     record_of,
 )
@@ -23,7 +25,6 @@ from earl_sim.spec.frames import MOST_DATA
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, Image
 from earl_sim.spec.state import (
     END_OF_TASK,
-    FLOOR_TAG,
     MACHINE,
     RAM_CODE,
     STACK_START,
@@ -44,15 +45,7 @@ from earl_sim.spec.values import (
     to_cell,
 )
 
-_END_MARK = END_OF_TASK.to_bytes(CALL_BYTES, "little")
-
-
-def _record(**members: int) -> bytes:
-    members["floor_tag"] = FLOOR_TAG
-    return TASK_RECORD.packing.pack(*(members.get(name, 0) for name in TASK_RECORD.offsets))
-
-
-_REGION_START = _record(is_line=True)
+_REGION_START = packed_record(is_line=True)
 
 
 class BoardRam:
@@ -117,7 +110,7 @@ class BoardRam:
             for number, region in enumerate(new.regions):
                 task = tasks.get(number)
                 task = task and moved(task, old.regions[number], region, new.task_size)
-                self.write(region, task or _END_MARK)
+                self.write(region, task or END_MARK)
 
     def _write_up_to_stack(self, start: int, variables: bytes, new: Layout) -> None:
         """Then zeros to the end of the variables, and the prompt's stack in its new place."""
@@ -141,7 +134,7 @@ class BoardRam:
 
     def stop_tasks(self, regions: list[int]) -> None:
         for region in regions:
-            self.write(region, _END_MARK)
+            self.write(region, END_MARK)
 
     def addresses_in_use(self) -> set[int]:
         """What values point at. Any two bytes of a live task may be an address."""
@@ -164,7 +157,7 @@ class BoardRam:
         self._prepare(self.layout, self.depth, entry, image_length)
 
     def _prepare(self, layout: Layout, depth: int, entry: int, image_length: int) -> None:
-        self.write(layout.tasks_at - CALL_BYTES, _END_MARK)
+        self.write(layout.tasks_at - CALL_BYTES, END_MARK)
         state = replace(
             layout.applied_to(self.program),
             status=Status.PAUSED,
@@ -246,7 +239,7 @@ class BoardRam:
         else:
             entry = record_of(state.ram[region:])["verb"]
         size = state.tasks_at - region if region == state.main_at else state.task_size
-        task = _END_MARK if entry >= self._image_end else fresh_region(entry, region, size)
+        task = END_MARK if entry >= self._image_end else fresh_region(entry, region, size)
         state = replace(state, ram=state.ram[:region] + task + state.ram[region + len(task) :])
         if region == state.main_at:
             record = record_of(task)
@@ -288,7 +281,7 @@ class BoardRam:
         """As a reset does, but for the hardware."""
         layout = Layout(image.cells, image.byte_count, self.size)
         with uarts_held(self._connection, layout.bytes_at, layout.byte_count):
-            self.write(0, bytes(layout.main_at) + _record())
+            self.write(0, bytes(layout.main_at) + packed_record())
         self._prepare(layout, 0, image.entry, image_length)
 
     def set_image_length_of_program(self, image_length: int) -> None:
@@ -379,7 +372,7 @@ class BoardRam:
         return {
             number: self.read(region, self.layout.task_size)
             for number, region in enumerate(self.layout.regions)
-            if self.read(region, CALL_BYTES) != _END_MARK
+            if self.read(region, CALL_BYTES) != END_MARK
         }
 
 

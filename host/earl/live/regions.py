@@ -13,6 +13,8 @@ from earl_sim.spec.state import (
     MachineState,
 )
 
+# What a return stack ends with, and a free region begins with.
+END_MARK = END_OF_TASK.to_bytes(CALL_BYTES, "little")
 _CALLED_BY_NATIVE = IN_NATIVE.to_bytes(CALL_BYTES, "little")
 
 
@@ -29,13 +31,16 @@ def record_of(region: bytes) -> dict[str, int]:
     return dict(zip(TASK_RECORD.offsets, TASK_RECORD.packing.unpack_from(region), strict=True))
 
 
+def packed_record(**members: int) -> bytes:
+    """Those that are not given are 0, but for the floor's tag."""
+    members = {"floor_tag": FLOOR_TAG} | members
+    return TASK_RECORD.packing.pack(*(members.get(name, 0) for name in TASK_RECORD.offsets))
+
+
 def fresh_region(verb: int, at: int, size: int) -> bytes:
     """As `spawn` leaves it."""
-    record = dict.fromkeys(TASK_RECORD.offsets, 0)
-    record |= {"ip": verb, "verb": verb, "floor_tag": FLOOR_TAG}
-    record |= {"sp": at + STACK_START, "rp": at + size - CALL_BYTES}
-    start = TASK_RECORD.packing.pack(*record.values())
-    return start.ljust(size - CALL_BYTES, b"\0") + END_OF_TASK.to_bytes(CALL_BYTES, "little")
+    start = packed_record(ip=verb, verb=verb, sp=at + STACK_START, rp=at + size - CALL_BYTES)
+    return start.ljust(size - CALL_BYTES, b"\0") + END_MARK
 
 
 def moved(region: bytes, old_at: int, new_at: int, size: int) -> bytes:
@@ -45,7 +50,7 @@ def moved(region: bytes, old_at: int, new_at: int, size: int) -> bytes:
     values = region[TASK_RECORD.size : record["sp"] - old_at]
     record["sp"] += new_at - old_at
     record["rp"] = new_at + size - len(returns)
-    start = TASK_RECORD.packing.pack(*record.values()) + values
+    start = packed_record(**record) + values
     return start.ljust(size - len(returns), b"\0") + returns
 
 
@@ -55,7 +60,7 @@ def parked_regions(state: MachineState) -> dict[int, bytes]:
     ends = [*starts[1:], state.tasks_end]
     regions = {at: state.ram[at:end] for at, end in zip(starts, ends, strict=True)}
     record = record_of(regions[state.region]) | {"ip": state.ip, "sp": state.sp, "rp": state.rp}
-    start = TASK_RECORD.packing.pack(*record.values())
+    start = packed_record(**record)
     regions[state.region] = start + regions[state.region][len(start) :]
     return {
         at: region

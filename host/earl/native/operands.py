@@ -19,6 +19,7 @@ from earl.native.forms import (
 )
 from earl_sim.analysis.facts import ALL, Fact, Range
 from earl_sim.analysis.graph import Node
+from earl_sim.spec.image import CELL_BYTES
 from earl_sim.spec.values import Tag, float_bits
 
 
@@ -32,6 +33,12 @@ class Held(NamedTuple):
 
 def tagged(bits: str, tag: str) -> Held:
     return Held(Form(Kind.TAGGED), bits, tag)
+
+
+def cell_in(array: str, place: int) -> Held:
+    """In a C array of bytes that holds whole cells."""
+    at = CELL_BYTES * place
+    return tagged(f"EARL_AT(u32, {array} + {at})", f"{array}[{at + CELL_BYTES - 1}]")
 
 
 def tag_literal(tag: Tag) -> str:

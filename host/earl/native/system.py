@@ -7,10 +7,9 @@ from earl.native.computing import integer, pair
 from earl.native.emitter import Emitter
 from earl.native.forms import I32, U8
 from earl.native.memory import fixed_text
-from earl.native.operands import Held, stored, tagged
+from earl.native.operands import Held, cell_in, stored, tagged
 from earl_sim.analysis.graph import Node
 from earl_sim.spec.boards import FIRST_FREE_PIN
-from earl_sim.spec.image import CELL_BYTES
 from earl_sim.spec.instructions import OPS, Op
 from earl_sim.spec.interrupts import ATTACHES
 from earl_sim.spec.natives import ABOUT_FAULTS, COMPUTING, NATIVES
@@ -115,8 +114,7 @@ def _computing(out: Emitter, node: Node) -> list[str]:
 
 
 def computed_cell(place: int) -> Held:
-    at = CELL_BYTES * place
-    return tagged(f"EARL_AT(u32, cells + {at})", f"cells[{at + CELL_BYTES - 1}]")
+    return cell_in("cells", place)
 
 
 def _with_cells(out: Emitter, node: Node) -> list[str]:

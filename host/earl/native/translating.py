@@ -13,7 +13,7 @@ from earl.native.functions import (
     name_of,
     signature_of,
 )
-from earl.native.operands import as_bits, as_tag, converted, tagged
+from earl.native.operands import as_bits, as_tag, cell_in, converted
 from earl.native.polling import Polls
 from earl.native.system import HARDWARE, native_function, port_function
 from earl_sim.analysis.graph import STARTS_A_TASK, Function, Node
@@ -22,6 +22,7 @@ from earl_sim.analysis.ordering import call_groups
 from earl_sim.analysis.program import Analysis
 from earl_sim.analysis.shapes import Version
 from earl_sim.analysis.storage import Segment
+from earl_sim.spec.image import CELL_BYTES
 from earl_sim.spec.natives import COMPUTING
 from earl_sim.spec.values import Tag
 
@@ -183,14 +184,12 @@ class _Translator:
         if count:
             yield f"const u8* inputs = earl_top_cells({count});"
             yield "if (!inputs) return 0;"
-        cells = [
-            tagged(f"EARL_AT(u32, inputs + {5 * n})", f"inputs[{5 * n + 4}]") for n in range(count)
-        ]
+        cells = [cell_in("inputs", place) for place in range(count)]
         for cell, parameter in zip(cells, function.parameters, strict=True):
             if self._analysis.outside.is_open and parameter.fact.is_int:
                 yield f"if ({cell.tag}) return 0;"
         if count:
-            yield f"EARL_MEMBER(SP) -= {5 * count};"
+            yield f"EARL_MEMBER(SP) -= {CELL_BYTES * count};"
         arguments = [converted(cells[place], form) for place, form in signature.inputs.items()]
         lines, results = calling(name_of(function), signature, arguments)
         yield from lines
