@@ -144,15 +144,15 @@ _TABLE = (
     _optional("time_slots", "1-Wire's time slots", "time_slot"),
     _usual("debugging", "the debugger", ""),
     _computing("int64", "64-bit integers", 1536, "int64_math"),
-    _computing("float64", "64-bit floats", 4864, "float64_math float64_digits"),
-    _computing("boxes", "64-bit floats in one cell", 2048, "cell_math boxed_math cell_bits"),
+    _computing("float64", "64-bit floats", 4608, "float64_math float64_digits"),
+    _computing("boxes", "64-bit floats in one cell", 1792, "cell_math boxed_math cell_bits"),
     _computing(
         "blocks",
         "blocks of bytes",
-        1024,
+        1536,
         "block_copy block_fill block_reverse block_print block_compare block_find block_characters",
     ),
-    _computing("bigints", "integers of any size", 3584, "big_math big_to_text big_from_text"),
+    _computing("bigints", "integers of any size", 4096, "big_math big_to_text big_from_text"),
     # New modules go above this line.
 )
 assert len(_TABLE) <= 8 * BITS_BYTES

@@ -10,18 +10,21 @@ from typing import Any
 from earl_sim.spec.instructions import Op
 from earl_sim.spec.values import as_int
 from earl_sim.vm.computing import bigints, blocks, cells, long_numbers
+from earl_sim.vm.computing.timing import timed
 from earl_sim.vm.site import Site, Step
 
 _HOMES = (long_numbers, cells, blocks, bigints)
 
 
-def function_of(name: str) -> Callable[..., Any]:
+def function_of(name: str, is_wide: bool) -> Callable[..., Any]:
+    """`is_wide` is for an image of the board `pc`."""
     function: Callable[..., Any] = next(getattr(m, name) for m in _HOMES if name in m.__all__)
-    return function
+    return timed(name, function, is_wide)
 
 
 def computing_step(op: Op, site: Site) -> Step:
-    stack, function, following = site.stack, function_of(op.name), site.following
+    stack, following = site.stack, site.following
+    function = function_of(op.name, site.memory.image.board.wide)
     takes, gives = op.takes, op.gives
     integers = [place for place, name in enumerate(op.effect.split()[:takes]) if name[0] == "n"]
 

@@ -64,7 +64,8 @@ def block_reverse(site: Site, pointer: Value, count: int) -> None:
 
 
 def block_print(site: Site, pointer: Value, count: int) -> None:
-    site.hardware.serial.send(bytes(read(site.memory, pointer, count)))
+    data = bytes(read(site.memory, pointer, count))
+    site.hardware.serial.send(data, site.cases["block_print: byte sent"] * max(count - 1, 0))
 
 
 def block_compare(site: Site, first: Value, second: Value, count: int) -> int:
