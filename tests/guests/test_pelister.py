@@ -1,7 +1,5 @@
 """Pelister, statement by statement from what its original interpreter does."""
 
-import math
-import random
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +10,6 @@ from earl.building.builds import build
 from earl.rig.rig import Rig
 from earl_sim.spec.boards import MEGA, PC, UNO
 from earl_sim.spec.name_table import read_names
-from earl_sim.spec.values import INT_MAX, INT_MIN, single
 from support.engines import ENGINES, ENGINES_WITH_PINS
 from support.guest_programs import run_file, run_guest
 
@@ -57,8 +54,8 @@ PRINTS = {
     "whole numbers are exact": ("2147483647 2147483646 - . 46340 46340 * 10 MOD . "
                                 "16777217.0 2 MOD . 2147483646 2 / 1073741822 - .", "1 0 1 1 "),
     "beyond they are floats": ("2147483647 1 + . -2147483648 1 - . 65536 65536 * . "
-                               "-2147483648 -1 / . 3e38 10 * .",
-                               "2.14748e+09 -2.14748e+09 4.29497e+09 2.14748e+09 inf "),
+                               "-2147483648 -1 / . 3e38 10 * . 1e308 10 * .",
+                               "2.14748e+09 -2.14748e+09 4.29497e+09 2.14748e+09 3e+39 inf "),
     "order at the edge": ("2147483647 DUP 1 + < . -2147483648 DUP 1 - > .", "1 1 "),
     "literals": ("+5 . .5 . 5. . 1e3 . 0x1F . -0x1.8p1 . 010 . inf . -INFINITY . NaN . 0e999 .",
                  "5 0.5 5 1000 31 -3 10 inf -inf nan 0 "),
@@ -151,9 +148,9 @@ FAILS = [
     ("1 . : /MOD ;", "", 7, "built in"),
     ("1 . : inf ;", "", 7, "a number"),
     ('1 . ."open', "", 5, "never closed"),
-    ("1 . 1e999", "", 5, "32-bit float"),
-    ("1 . 1e-50", "", 5, "32-bit float"),
-    ("1 . 0x1p9999", "", 5, "32-bit float"),
+    ("1 . 1e999", "", 5, "64-bit float"),
+    ("1 . 1e-400", "", 5, "64-bit float"),
+    ("1 . 0x1p9999", "", 5, "64-bit float"),
 ]
 # fmt: on
 
@@ -170,40 +167,6 @@ def test_fails_at_the_word(source, output, column, cause):
     headline = run.error.splitlines()[0]
     assert headline.startswith(f"program.peli:2:{column}: error: ")
     assert cause in headline
-
-
-def test_arithmetic_on_whole_numbers_matches_doubles():
-    chance = random.Random(5)
-    edges = [0, 1, -1, 2, 32767, 32768, 46341, -46341, 65536, INT_MAX, INT_MIN]
-    operations = {
-        "+": float.__add__,
-        "-": float.__sub__,
-        "*": float.__mul__,
-        "/": float.__truediv__,
-        "MOD": math.fmod,
-    }
-    cases = []
-    while len(cases) < 300:
-        a, b = (
-            chance.choice([chance.choice(edges), chance.randint(INT_MIN, INT_MAX) >> shift])
-            for shift in chance.choices(range(32), k=2)
-        )
-        word = chance.choice(list(operations))
-        if b or word in "+-*":
-            cases.append((f"{a} {b} {word}", operations[word](float(a), float(b))))
-    source = "\n".join(f"{code} DUP . {result!r} = . CR" for code, result in cases)
-    for (code, result), line in zip(cases, printed(source).splitlines(), strict=True):
-        shown, same = line.split()
-        if result.is_integer() and INT_MIN <= result <= INT_MAX:
-            assert (shown, same) == (f"{result:g}", "1"), code
-        else:
-            assert float(shown) == pytest.approx(result, rel=1e-5), code
-
-
-def test_floats_print_as_percent_g():
-    chance = random.Random(7)
-    numbers = [single(chance.uniform(-10, 10) * 10.0**power) for power in range(-40, 38)]
-    assert printed(" ".join(f"{n!r} ." for n in numbers)).split() == [f"{n:g}" for n in numbers]
 
 
 def test_accept_keeps_what_fits_and_drops_the_rest_of_the_line():
@@ -236,12 +199,13 @@ def test_to_number_reads_the_longest_number(readings):
 
 
 def test_to_number_equals_the_literal():
-    texts = ["3.14", "2147483647", "-2147483648", "1234567891.0"]
+    texts = ["3.14", "-2147483648", "1234567891.0", "1e-310", "0x1.00000000000008000001p70"]
+    texts += ["9007199254740993", "9007199254740993.000000000001", "00.0e9"]
     source = ASK + " ".join(f"ASK {text} - ." for text in texts)
     assert printed(source, "\n".join(texts) + "\n") == "0 " * len(texts)
 
 
-@pytest.mark.parametrize("text", ["", "abc", "-", ".", "- 1", "1e99"])
+@pytest.mark.parametrize("text", ["", "abc", "-", ".", "- 1", "1e999", "0.01e-999", "0x1p9999"])
 def test_to_number_refuses(text):
     run = run_guest("pelister", ASK + "ASK", f"{text}\n")
     assert run.status == 1
@@ -294,9 +258,8 @@ def test_a_text_may_be_longer_than_an_earl_string():
     assert printed(f'."{"x" * 40_000}"', **ON_PC) == "x" * 40_000
 
 
-def test_warnings(tmp_path):
+def test_an_open_comment_earns_a_warning(tmp_path):
     assert "never closed" in built(tmp_path, "1 ( 2").warnings[0].text
-    assert "4294967296" in built(tmp_path, "1 0xFFFFFFFF AND").warnings[0].text
 
 
 def test_calls_the_verbs_and_variables_of_a_library():

@@ -9,7 +9,7 @@ from earl.outer.lexer import comment_end
 from earl.source.messages import EarlError, Message, warning
 from earl.source.position import Position, Source
 from earl.source.typography import BLANKS, INVISIBLE, LOOKALIKES, doubt, plain
-from earl_sim.spec.values import INT_MAX, INT_MIN, single
+from earl_sim.spec.long_numbers import whole
 
 Number = int | float
 
@@ -66,8 +66,7 @@ def tokens_of(source: Source, warn: Callable[[Message], None]) -> Iterator[Token
                 yield Token(at, _number(at))
 
 
-def written_value(number: str) -> float:
-    """A literal as the original reads it, before it is rounded to 32 bits."""
+def _written_value(number: str) -> float:
     number = number.partition("(")[0]
     try:
         return float.fromhex(number) if "x" in number.lower() else float(number)
@@ -79,16 +78,9 @@ def _number(at: Position) -> Number | None:
     match = NUMBER.fullmatch(at.word)
     if match is None:
         return None
-    value, digits = written_value(at.word), match["decimal"] or match["hex"]
-    if not digits:
-        return value
-    if not digits.strip("0."):
-        return value if at.word.startswith("-") else 0
-    rounded = single(value)
-    if math.isinf(rounded) or not rounded:
+    value, digits = _written_value(at.word), match["decimal"] or match["hex"]
+    if digits and digits.strip("0.") and (math.isinf(value) or not value):
         raise EarlError(
-            f"{at.word} does not fit a 32-bit float", at, "sizes run from 1e-45 to 3.4e38"
+            f"{at.word} does not fit a 64-bit float", at, "sizes run from 5e-324 to 1.8e308"
         )
-    if value.is_integer() and INT_MIN <= value <= INT_MAX:
-        return int(value)
-    return int(rounded) if rounded.is_integer() and abs(rounded) <= INT_MAX else rounded
+    return whole(value)

@@ -29,8 +29,12 @@ class Prompt:
         # EARL empties the stack after a fault, and Pelister does not.
         self._stack_at_fault: list[Value] = []
         saving = and_return(Directive(self._save_stack, _TRAIL))
-        run_time = host.add_library("guests/pelister", GLUE, self._unit.scope)
+        run_time = self._translator.run_time
         run_time.define(Verb("beforeFault", GLUE, lambda: saving))
+        # Unless a library has put numbers into boxes already, the workbench needs none.
+        if "pool" not in run_time.words:
+            self._translator.floats_are_wide = True
+            self._translator.change_run_time('"floatsAreWide" means true .')
 
     def interpret(self, source: Source) -> None:
         start = Position(source, 1, 1)

@@ -4,23 +4,36 @@ A word that sees its caller's loops takes their indexes as hidden arguments, the
 A name that is bound late has a variable, which points at the definition that was passed last.
 """
 
+from enum import Enum, auto
+
 from earl.guests.pelister.binding import Bindings, Target, Unsettled
 from earl.guests.pelister.foreign import GLUE, ForeignWords
-from earl.guests.pelister.lexer import Number, Token, written_value
+from earl.guests.pelister.lexer import Number, Token
 from earl.guests.pelister.parser import Block, Step
-from earl.guests.pelister.words import AS_EARL, COMPARISONS, INDEXES, OPENER_OF
+from earl.guests.pelister.words import AS_EARL, COMPARISONS, INDEXES, ON_INTEGERS, OPENER_OF
 from earl.ir.code import Label, Mention, Text, Variable, Verb, VerbPointer
 from earl.outer.front_end import Unit, Writer
-from earl.source.messages import warning
-from earl.source.position import Position
+from earl.source.position import Position, Source
+from earl_sim.spec.long_numbers import double_halves, needs_64_bits
+from earl_sim.spec.native_settings import BOX_BYTES
 from earl_sim.spec.tables import LONGEST_CONSTANT
 from earl_sim.spec.values import INT_MAX
 
-# Stands for the index of a loop that is not open; a real one is an integer.
+# Stands for the index of a loop that is not open, since a real 0 is an integer.
 _NO_LOOP = 0.0
 # Every whole number up to here is a float too.
 _EXACT_AS_FLOAT = 1 << 24
 _ROOMY_RETURN_STACK = 250_000
+# Each takes two of EARL's levels of structures.
+_MOST_BASED_LOOPS = 8
+
+
+class _Loop(Enum):
+    PLAIN = auto()
+    # Its limit is beyond the integers.
+    ENDLESS = auto()
+    # It counts from 0, and a local holds its start, which may be beyond the integers.
+    BASED = auto()
 
 
 class Translator:
@@ -35,10 +48,26 @@ class Translator:
         self.cells: dict[Number, Variable] = {}
         self._meanings: dict[str, Variable] = {}
         self._late_calls: dict[str, Verb] = {}
-        unit.earl('"guests/pelister" library  "guests/pelister/output" library')
+        self._constants: dict[float, Variable] = {}
+        self.run_time = unit.host.add_library("guests/pelister", GLUE, unit.scope)
+        unit.earl('"guests/pelister/output" library')
+        # As the run-time's verb of that name says.
+        self.floats_are_wide = unit.board.wide and not unit.as_first_release
+        # Whether every value is sure to be an integer.
+        self.has_only_integers = False
+        # Whether other tasks may run Pelister too.
+        self.shares_boxes = False
 
-    def add_memory(self) -> None:
-        self.unit.earl('"guests/pelister/memory" library  "guests/pelister/parsing" library')
+    def add_memory(self, reads_numbers: bool = True) -> None:
+        self.unit.earl('"guests/pelister/memory" library')
+        if reads_numbers:
+            self.unit.earl('"guests/pelister/parsing" library')
+
+    def add_boxes(self, count: int) -> None:
+        self.change_run_time(f'"pool" {count * BOX_BYTES} 1 bytes.  "boxes" means 0 pool .')
+
+    def change_run_time(self, text: str) -> None:
+        self.unit.host.interpret(Source(GLUE.source.name, text, standard=True), self.run_time)
 
     def add_return_stack(self, bytes_per_value: int) -> None:
         """It holds one value for each so many bytes of a board's RAM."""
@@ -52,8 +81,20 @@ class Translator:
         writers = {block: self.unit.verb(block.name, block.at) for block in blocks[1:]}
         self.verbs |= {block: writer.verb for block, writer in writers.items()}
         self.foreign.defined |= {block.name for block in writers}
+        if self.floats_are_wide:
+            self._make_constants(blocks, top_level)
         for block, writer in (*writers.items(), (blocks[0], top_level)):
             _BlockWriter(self, block, writer).write()
+
+    def push(self, writer: Writer, number: Number, at: Position) -> None:
+        if not needs_64_bits(number):
+            writer.push(number, at)
+        elif number in self._constants:
+            writer.use(self._constants[number], at)
+            writer.earl("@", at)
+        else:
+            low, high = double_halves(number)
+            writer.earl(f"{low} {high} joined", at)
 
     def meaning(self, name: str) -> Variable:
         if name not in self._meanings:
@@ -78,9 +119,22 @@ class Translator:
 
     def call_foreign(self, writer: Writer, name: str, at: Position) -> None:
         if arduino := self.foreign.arduino(name):
-            writer.earl(arduino.with_inputs_cut(), at)
+            writer.earl(arduino.name if self.has_only_integers else arduino.with_inputs_cut(), at)
         else:
             writer.use(Mention(name, at, self.foreign), at)
+
+    def _make_constants(self, blocks: list[Block], top_level: Writer) -> None:
+        """Reading a variable is far quicker than joining two halves each time."""
+        for block in blocks:
+            for step in block.steps:
+                at, number = step.token
+                if not (isinstance(number, float) and (block.name or step.loops)):
+                    continue
+                if needs_64_bits(number) and number not in self._constants:
+                    self.push(top_level, number, at)
+                    self._constants[number] = self.unit.variable(f"number {number!r}", at)
+                    top_level.use(self._constants[number], at)
+                    top_level.earl("!", at)
 
     def _late_call(self, name: str) -> Verb:
         if name not in self._late_calls:
@@ -99,8 +153,7 @@ class _BlockWriter:
         self._block, self._writer = block, writer
         # Numbers just read and not yet pushed: knowing them can spare the next word its checks.
         self._held: list[tuple[Number, Position]] = []
-        # For each open loop, whether its limit is beyond the integers.
-        self._endless: list[bool] = []
+        self._loops: list[_Loop] = []
         self._branch_ends: list[Label] = []
 
     def write(self) -> None:
@@ -121,7 +174,7 @@ class _BlockWriter:
 
     def _push_held(self) -> None:
         for number, at in self._held:
-            self._writer.push(number, at)
+            self._translator.push(self._writer, number, at)
         self._held.clear()
 
     def _holds_integers(self, count: int) -> bool:
@@ -130,9 +183,8 @@ class _BlockWriter:
 
     def _with_known_operands(self, token: Token) -> bool:
         """Write the word in a shorter form, if the numbers before it allow one."""
-        word, at, cells = token.word, token.at, self._translator.cells
-        if word in ("AND", "OR"):
-            self._warn_of_rounded_masks()
+        translator = self._translator
+        word, at, cells = token.word, token.at, translator.cells
         if not self._holds_integers(1):
             return False
         top = self._held[-1][0]
@@ -141,26 +193,34 @@ class _BlockWriter:
             self._push_held()
             self._writer.use(cells[top], at)
             code = word
-        elif word in COMPARISONS and abs(top) <= _EXACT_AS_FLOAT:
-            code = word
+        elif word in COMPARISONS:
+            has_boxes = not (translator.floats_are_wide or translator.unit.as_first_release)
+            if has_boxes and not translator.has_only_integers:
+                code = COMPARISONS[word]
+            else:
+                code = word if abs(top) <= _EXACT_AS_FLOAT else self._as_earl(word)
         elif word == "EMIT":
             code = "emit"
         elif word == "DO" and len(self._held) > 1 and self._held[-2][0] >= 0:
             limit, limit_at = self._held.pop(-2)
             self._held.append((int(min(limit, INT_MAX)), limit_at))
-            self._endless.append(limit > INT_MAX)
+            self._loops.append(_Loop.ENDLESS if limit > INT_MAX else _Loop.PLAIN)
             code = "for"
+        elif word == "DO":
+            self._loops.append(_Loop.PLAIN)
+            code = self._as_earl(word)
         else:
             return False
         self._push_held()
         self._writer.earl(code, at)
         return True
 
-    def _warn_of_rounded_masks(self) -> None:
-        for number, at in self._held[-2:]:
-            if abs(number) > INT_MAX and number != written_value(at.word):
-                text = f"{at.word} is beyond the 32-bit integers, and is rounded to {number:.0f}"
-                self._translator.unit.host.warn(warning(text, at, "-1 has every bit set"))
+    def _as_earl(self, word: str) -> str:
+        if self._translator.has_only_integers and word in ON_INTEGERS:
+            return ON_INTEGERS[word]
+        if self._translator.unit.as_first_release and word in COMPARISONS:
+            return f"comparable {word}"
+        return AS_EARL[word]
 
     def _built_in(self, step: Step) -> None:
         writer, (at, text), word = self._writer, step.token, step.token.word
@@ -177,16 +237,29 @@ class _BlockWriter:
             if INDEXES[word] >= step.loops:
                 writer.earl("outerIndex", at)
         elif word == "DO":
-            self._endless.append(False)
-            writer.earl("bounds for", at)
+            self._open_loop(at)
         elif word == "LOOP":
-            writer.earl("next", at)
-            if self._endless.pop():
-                writer.earl('"the loop index does not fit a 32-bit integer" refuse', at)
+            self._close_loop(at)
         elif word in AS_EARL:
-            writer.earl(AS_EARL[word], at)
+            writer.earl(self._as_earl(word), at)
         else:
             self._branch(word, at)
+
+    def _open_loop(self, at: Position) -> None:
+        level = len(self._loops)
+        if self._translator.floats_are_wide and level < _MOST_BASED_LOOPS:
+            self._loops.append(_Loop.BASED)
+            # The `if` is there for the local to end with.
+            self._writer.earl(f"true if boundsAndBase {{ base{level} }} for", at)
+        else:
+            self._loops.append(_Loop.PLAIN)
+            self._writer.earl(self._as_earl("DO"), at)
+
+    def _close_loop(self, at: Position) -> None:
+        loop = self._loops.pop()
+        self._writer.earl("next then" if loop is _Loop.BASED else "next", at)
+        if loop is _Loop.ENDLESS:
+            self._writer.earl('"the loop index does not fit a 32-bit integer" refuse', at)
 
     def _branch(self, word: str, at: Position) -> None:
         """With plain jumps: chains of ELSE … IF go deeper than EARL's own `if` may."""
@@ -210,6 +283,8 @@ class _BlockWriter:
         at = step.token.at
         if level < step.loops:
             self._writer.loop_index(level, at)
+            if self._loops[-1 - level] is _Loop.BASED:
+                self._writer.earl(f"base{step.loops - 1 - level} fromBase", at)
         elif self._block.name:
             self._writer.earl(f"outer{level - step.loops}", at)
         else:
@@ -230,7 +305,7 @@ class _BlockWriter:
         arduino = self._translator.foreign.arduino(name)
         if arduino and arduino.constant is not None:
             self._held.append((arduino.constant, at))
-        elif arduino and self._holds_integers(arduino.inputs):
+        elif arduino and self._holds_integers(arduino.inputs) and not self._translator.shares_boxes:
             self._push_held()
             self._writer.earl(arduino.name, at)
         else:
