@@ -258,7 +258,7 @@ def test_libraries_can_be_named_beside_the_flashed_file(known):
     Path("words.peli").write_text(": SQ DUP * ;")
     named = Recipe("program.earl", None, ["maths", "lib", "words.peli"])
     line = "count @ half SQ %  7 0 5 constrain %"
-    assert talk(running(COUNTER, known=known), line, named=named) == Talk("25\n5\n")
+    assert talk(running(COUNTER, known=known), line, named=named).output == "25\n5\n"
 
 
 def test_save_writes_source_that_stands_alone():
