@@ -124,6 +124,8 @@ def test_boxes_are_used_again_and_only_those_beyond_the_pool_are_rounded(tmp_pat
         ("100 0 DO I 3 / I ! LOOP", True),
         (": F 0 DO I 3 / LOOP ; 9 F", True),
         ("200 0 DO I 3 / LOOP", True),
+        (": GCD DUP IF SWAP OVER MOD GCD ELSE DROP THEN ; 1e15 35 GCD", False),
+        (": F DUP IF DUP 1 - F * THEN ; 9 F", True),
     ],
 )
 def test_the_build_says_so_if_the_boxes_may_not_do(tmp_path, source, is_doubted):

@@ -77,11 +77,11 @@ class Op:
         object.__setattr__(self, "picture", self.picture or re.sub(r":\w", "", self.effect))
         object.__setattr__(self, "effect", _in_letters(self.effect))
 
-    @property
+    @cached_property
     def takes(self) -> int:
         return len(self.effect.partition("--")[0].split())
 
-    @property
+    @cached_property
     def gives(self) -> int:
         return len(self.effect.partition("--")[2].split())
 

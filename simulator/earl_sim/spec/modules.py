@@ -164,7 +164,7 @@ QUICK = tuple(module.name for module in _QUICK)
 RESTS_ON = {
     "edge_log": ("pin_events",),
     "handlers": ("pin_events", "machine_code"),
-    "boxes": ("float64",),
+    "boxes": ("float64", "floats"),
 }
 # What a board of machine level 1 holds, which cannot say so.
 FIRST_MODULES = frozenset(module.name for module in _FIRST_RELEASE)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from math import inf
+from math import inf, isfinite
 from typing import NamedTuple
 
 from earl.guests.pelister.lexer import Number
@@ -16,6 +16,8 @@ from earl_sim.spec.long_numbers import needs_64_bits
 
 # A call, and the indexes that it may be handed.
 _FRAME_BYTES = CALL_BYTES + len(INDEXES) * CELL_BYTES
+# Recursion whose demand has not settled by then is taken as open.
+_ROUNDS = 5
 _GIVE_INTEGERS = {*COMPARISONS, *INDEXES, "NOT", "ACCEPT"}
 
 
@@ -55,9 +57,10 @@ class FileDemand:
         # The addresses at which a number that needs a box may be stored.
         self._addresses: set[_Value] = set()
         for group in call_groups(blocks, self._callees):
-            self.of |= dict.fromkeys(group, OPEN)
-            demands = {block: self._follow(block) for block in group}
-            self.of |= demands
+            if len(group) > 1 or group[0] in self._callees(group[0]):
+                self._settle(group)
+            else:
+                self.of[group[0]] = self._follow(group[0])
 
     @property
     def cells(self) -> float:
@@ -67,6 +70,16 @@ class FileDemand:
     def _callees(self, block: Block) -> list[Block]:
         names = {step.token.word for step in block.steps if step.calls}
         return [each for name in sorted(names) for each in self._definitions.get(name, ())]
+
+    def _settle(self, group: list[Block]) -> None:
+        """Recursion that stands for a loop leaves no values waiting, though its calls pile up."""
+        self.of |= dict.fromkeys(group, Demand(0, -inf, inf))
+        for _ in range(_ROUNDS):
+            demands = {block: self._follow(block) for block in group}
+            if demands.items() <= self.of.items():
+                return
+            self.of |= demands
+        self.of |= dict.fromkeys(group, OPEN)
 
     def _follow(self, block: Block) -> Demand:
         walk = _Walk()
@@ -121,7 +134,7 @@ class _Walk:
         return ([_Unknown.NUMBER] * count + self.known)[-count:]
 
     def move(self, net: float) -> None:
-        self.depth += net
+        self.depth = _sum(self.depth, net)
         self.peak = max(self.peak, self.depth)
 
     def change(self, takes: int, results: list[_Value]) -> None:
@@ -130,7 +143,7 @@ class _Walk:
 
     def call(self, meanings: list[Demand], loops: int) -> None:
         peak, net, frames = most_of(meanings)
-        self.peak, self.known = max(self.peak, self.depth + peak), []
+        self.peak, self.known = max(self.peak, _sum(self.depth, peak)), []
         self.move(net)
         self.frames = max(self.frames, _bytes_of(loops) + _FRAME_BYTES + frames)
 
@@ -152,13 +165,18 @@ class _Walk:
         self.known = []
 
     def _end_loop(self, depth: float, peak: float, passes: int | None) -> None:
-        growth = 0 if depth == inf else self.depth - depth
+        growth = self.depth - depth if isfinite(depth) and self.depth != -inf else 0
         if growth > 0:
             more = inf if passes is None or growth == inf else growth * max(passes - 1, 0)
             self.depth, self.peak = self.depth + more, self.peak + more
         else:
             self.depth = depth + growth * (passes or 0)
         self.peak = max(self.peak, peak)
+
+
+def _sum(depth: float, more: float) -> float:
+    """A depth of `-inf` is that of code which is not reached."""
+    return -inf if -inf in (depth, more) else depth + more
 
 
 def _bytes_of(loops: int) -> int:
