@@ -15,6 +15,7 @@ from earl_sim.spec.instructions import OPS
 from earl_sim.spec.values import Pointer, Tag
 from earl_sim.vm.decoding import Steps
 from earl_sim.vm.readings import CHANGES, Bound, Origin, Reading, same_side
+from earl_sim.vm.tasks import Task
 from earl_sim.vm.translator.program import Instruction, Program
 from earl_sim.vm.translator.running import Progress
 
@@ -225,8 +226,11 @@ class _Watch:
             return None
         return before, now
 
+    def _delayed(self) -> list[Task]:
+        return [task for task in self._tasks.regions if task and task.deadline is not None]
+
     def _millis_left(self) -> list[int]:
-        return [task.millis_left for task in self._tasks.regions if task]
+        return [task.millis_left for task in self._delayed()]
 
     def _skip(self, before: _Mark, now: _Mark, step: Callable[[], None]) -> None:
         """A task in `delay` spends cycles on each millisecond, and makes up for the skipped ones.
@@ -237,7 +241,7 @@ class _Watch:
         cycles, steps = now.cycle - before.cycle, now.steps - before.steps
         end = self._first_change(before, now)
         work = min(self._stop, self._clock.stop_for(end)) - now.cycle
-        counting = [t.counting_cycles for t in self._tasks.regions if t and t.deadline is not None]
+        counting = [task.turn_cycles.millisecond for task in self._delayed()]
         millisecond = self._hardware.board.cycles_per_millisecond
         if 2 * (cycles + sum(counting)) * len(counting) > millisecond:
             return
@@ -262,12 +266,11 @@ class _Watch:
     def _first_change(self, before: _Mark, now: _Mark) -> int:
         """No input is different before this cycle."""
         early = _MILLIS_BEFORE_DEADLINE * self._hardware.board.cycles_per_millisecond
-        deadlines = (task.deadline for task in self._tasks.regions if task)
         end = min(
             now.cycle + _LONGEST_SKIP,
             before.next_event if self._met & _ON_PINS else NEVER,
             before.next_input if self._met & _ON_INPUT else NEVER,
-            *(each - early for each in deadlines if each is not None),
+            *((task.deadline or 0) - early for task in self._delayed()),
         )
         bounds, cycles = self._bounds[before.bounds :], range(now.cycle, end)
         return now.cycle + bisect_left(

@@ -10,6 +10,7 @@ from earl_sim.spec.clock import NEVER
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES, REGION_OVERHEAD
 from earl_sim.spec.outcome import Ended, Stop
+from earl_sim.vm.resting import TurnCycles, end_of_rest
 
 # With no more milliseconds than this to go, a `delay` keeps the chip from sleeping.
 _SHORT_DELAY = 2
@@ -54,9 +55,7 @@ class Task:
     # Those of the `delay` that it has not yet counted off.
     millis_left: int = 0
     wants_key: bool = False
-    # How long its turn takes while it waits, and counting off a millisecond.
-    poll_cycles: int = 0
-    counting_cycles: int = 0
+    turn_cycles: TurnCycles = field(default_factory=TurnCycles)
     # While it is in a native verb: how many calls were open as that began.
     native_from: int | None = None
     # It runs code from outside a definition, whose fault leaves the pins alone.
@@ -279,30 +278,17 @@ class Scheduler:
         clock, regions = self._hardware.clock, self._regions
         tasks = [task for task in regions[self._turn :] + regions[: self._turn] if task]
         now, times = clock.settle(), [self._wakes_at(task) for task in tasks]
-        first = min(times)
+        first, millisecond = min(times), self._hardware.board.cycles_per_millisecond
         if not self._is_resting or first != self._rest[0]:
-            self._rest = first, self._end_of_rest(tasks, times) if first > now else now
+            self._rest = (
+                first,
+                end_of_rest(clock, millisecond, tasks, times) if first > now else now,
+            )
         clock.idle_until(min(self.horizon, self._rest[1]))
         self._is_resting = clock.cycles < self._rest[1]
         if first > now:
-            millisecond = self._hardware.board.cycles_per_millisecond
             for task in tasks:
                 task.count_off(min(clock.cycles, first - 1), millisecond)
-
-    def _end_of_rest(self, tasks: list[Task], times: list[int]) -> int:
-        """On the chip the turn goes round and round, so a task finds out late that it can go on."""
-        clock, first = self._hardware.clock, min(times)
-        polls, place = [task.poll_cycles for task in tasks], times.index(first)
-        whole_round, before = sum(polls), sum(polls[:place])
-        if first == NEVER or not whole_round:
-            return first
-        if not tasks[place].is_in_short_delay:
-            # The chip sleeps meanwhile, so it is chance where the turn will be.
-            return first + whole_round // 2 - before
-        millisecond = self._hardware.board.cycles_per_millisecond
-        counting = (t.millis_ended(first - 1, millisecond) * t.counting_cycles for t in tasks)
-        start = clock.cycles + clock.foresee(first) + sum(counting)
-        return start + max(-((start + before - first) // whole_round), 0) * whole_round
 
     def _wakes_at(self, task: Task) -> int:
         return self._hardware.serial.next_arrival() if task.wants_key else task.deadline or 0

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from earl_sim.spec.faults import Fault, FaultCode
@@ -25,6 +25,7 @@ from earl_sim.spec.values import (
 )
 from earl_sim.vm.costs import CasesOf
 from earl_sim.vm.extras import CASE_OF_TAG, formatting_extra, rounding_extra
+from earl_sim.vm.resting import TurnCycles
 from earl_sim.vm.site import Makers, Site, Step
 from earl_sim.vm.steps.control import verb_address
 from earl_sim.vm.steps.data import pop_depth
@@ -74,28 +75,41 @@ def _emit(site: Site) -> Step:
     return site.plain(emit)
 
 
-def _wait_in_turn(site: Site) -> int:
-    """Pass the turn, to run this instruction again."""
-    tasks, cases, distance = site.tasks, site.cases, site.tasks.distance_to_next()
-    site.charge("region", distance)
-    if not tasks.has_short_delay:
-        # The chip looks whether it can sleep.
-        site.charge("long")
-        site.charge("long, region", distance)
-    tasks.current.poll_cycles = int(cases["poll"]) + int(cases["region"]) * distance
-    tasks.current.counting_cycles = int(cases["millisecond"])
-    return tasks.switch(site.address)
+def _waiting_in_turn(site: Site) -> Step:
+    """It passes the turn, to run this instruction again."""
+    tasks, cases = site.tasks, site.cases
+
+    @cache
+    def turn_cycles(distance: int) -> TurnCycles:
+        return TurnCycles(
+            int(cases["poll"]) + int(cases["region"]) * distance,
+            int(cases["millisecond"]),
+            int(cases["tick"]),
+            int(cases["long"]) + int(cases["long, region"]) * distance,
+        )
+
+    def wait() -> int:
+        distance = tasks.distance_to_next()
+        site.charge("region", distance)
+        if not tasks.has_short_delay:
+            # The chip looks whether it can sleep.
+            site.charge("long")
+            site.charge("long, region", distance)
+        tasks.current.turn_cycles = turn_cycles(distance)
+        return tasks.switch(site.address)
+
+    return wait
 
 
 @MAKERS.add
 def _key(site: Site) -> Step:
-    tasks, serial = site.tasks, site.hardware.serial
+    tasks, serial, wait = site.tasks, site.hardware.serial, _waiting_in_turn(site)
 
     def step() -> int:
         tasks.current.wants_key = not serial.ready()
         if tasks.current.wants_key:
             site.charge("poll")
-            return _wait_in_turn(site)
+            return wait()
         site.stack.append(serial.receive())
         site.charge("over")
         return site.following
@@ -106,7 +120,7 @@ def _key(site: Site) -> Step:
 @MAKERS.add
 def _delay(site: Site) -> Step:
     tasks, clock, cases = site.tasks, site.hardware.clock, site.cases
-    millisecond = site.hardware.board.cycles_per_millisecond
+    millisecond, wait = site.hardware.board.cycles_per_millisecond, _waiting_in_turn(site)
     # The chip reads its clock a little later in the first turn than in the others.
     lead = int(cases["first look"]) - int(cases["look"])
 
@@ -124,7 +138,7 @@ def _delay(site: Site) -> Step:
         else:
             site.charge("poll")
             site.charge("millisecond", task.count_off(now, millisecond))
-        return _wait_in_turn(site)
+        return wait()
 
     return step
 
