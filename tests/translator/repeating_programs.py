@@ -17,13 +17,20 @@ from earl_sim.spec.tables import Tables
 from native.random_inputs import PRELUDE, UnknownWriter
 from optimiser.random_programs import DECLARATIONS, INTS
 
-PASSES = 4
+PASSES = 3
 _SOURCES = 3
 _LOGS = 4
 
 
 def source_text(seed):
-    return _RepeatingWriter(random.Random(seed), everyday=False).program()
+    """Most are short, since the time goes by the length."""
+    rng = random.Random(seed)
+    most_words = rng.choice([25, 30, 40, 50, 50, 60] * 3 + [200])
+    while True:
+        writer = _RepeatingWriter(rng, everyday=False)
+        code = writer.definitions()
+        if most_words // 2 <= len(code.split()) <= most_words:
+            return writer.program_of(code)
 
 
 class _RepeatingWriter(UnknownWriter):
@@ -36,20 +43,19 @@ class _RepeatingWriter(UnknownWriter):
         super().__init__(rng, everyday)
         self.mistakes = rng.choice([0, 0, 0.01, 0.04])
 
-    def program(self):
+    def definitions(self):
         rng = self.rng
         verbs = [self.verb(f"v{number}") for number in range(rng.choice([0, 0, 1, 1, 2]))]
         self.locals = []
         body = " ".join(self.statement(2) for _ in range(rng.choice([1, 2])))
-        if self.verbs:
-            body += f" {self.call(0)} %"
-        turn = rng.choice(["work", "try work catch pass @ faults ! then"])
-        code = re.sub(r"\bkey\b|\bword\b|(?<= )(?:%|print)(?= )", self._without_line, " ".join(
-            [*verbs, f'"work" means {body} .']
-        ))  # fmt: skip
+        call = f"{self.call(0)} %" if self.verbs else ""
+        return "\n".join([*verbs, f'"work" means {body} {call} .'])
+
+    def program_of(self, definitions):
+        code = re.sub(r"\bkey\b|\bword\b|(?<= )(?:%|print)(?= )", self._without_line, definitions)
+        turn = self.rng.choice(["work", "work", "try work catch pass @ faults ! then"])
         setup = f'"setup" means {PASSES} times i pass ! {turn} next .'
-        parts = [PRELUDE, DECLARATIONS, *self._arrays(code), code, setup]
-        return "\n".join(parts)
+        return "\n".join([PRELUDE, DECLARATIONS, *self._arrays(code), code, setup])
 
     def value(self, depth):
         return super().value(min(depth, self.rng.choice([1, 1, 2])))
@@ -104,7 +110,7 @@ def variants(linked, rng):
         address
         for address in sorted({address for each in traced.values() for address in each})
         if decode(image.data, address).form.opcode in _ALIKE
-        and not linked.map.entry_at(address).trail[-1].position.source.standard
+        and not linked.map.entry_at(address).trail[0].position.source.standard
     ]
     while places:
         code = bytearray(image.data)

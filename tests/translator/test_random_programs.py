@@ -26,7 +26,7 @@ PROGRAMS = int(os.environ.get("EARL_TRANSLATED_PROGRAMS", "300"))
 FIRST_SEED = int(os.environ.get("EARL_TRANSLATED_SEED", "0"))
 BATCH = min(PROGRAMS, 500)
 FROM_ONE_SOURCE = 10 if PROGRAMS > 1000 else 3
-MOST_CYCLES = 400_000
+MOST_CYCLES = 200_000
 shared_chip = cache(Chip)
 
 
@@ -35,6 +35,17 @@ def firmware():
     """One that can run them all."""
     needs_all = '"s" shorts. "setup" means try 1 s ! s size % catch drop then .'
     return flash_for(link_text(needs_all).image, UNO).firmware
+
+
+@cache
+def symbols():
+    return firmware().symbols()
+
+
+class SharedFlash(Flash):
+    """Reading the symbols takes longer than running a program."""
+
+    symbols = property(lambda self: symbols())
 
 
 def simulated(image, rng):
@@ -56,7 +67,7 @@ def compare(linked, rng):
     both, image = simulated(linked.image, rng), linked.image
     if both.outcome is None:
         return None
-    chip = ChipEngine(image, linked.map, shared_chip(UNO), flash=Flash.of(firmware(), image))
+    chip = ChipEngine(image, linked.map, shared_chip(UNO), flash=SharedFlash.of(firmware(), image))
     assert run_to_end(chip) == (both.output, both.outcome)
     memory = both.plain.memory
     cells = [chip.ram.read_cell(number) for number in range(image.cells)]

@@ -1,5 +1,6 @@
 """Translated code leaves the machine as the stepper does, in all that random programs lack."""
 
+import math
 import random
 import sys
 from pathlib import Path
@@ -12,7 +13,9 @@ from earl_sim.spec.boards import PC, UNO
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import Image, header_size
+from earl_sim.spec.native_settings import Math
 from earl_sim.spec.outcome import Ended
+from earl_sim.spec.values import Pointer, Tag
 from earl_sim.vm.machine import Machine
 from earl_sim.vm.stops import StopReason, Stops
 from support.assembly import assemble
@@ -131,6 +134,51 @@ def test_loops_that_overlap_or_are_entered_from_the_side():
     both = Lockstep(assemble(code, cells=2))
     assert both.run_with_pauses(1 << 30, random.Random(1), 5000) == Ended()
     assert both.translated_share > 0.3
+
+
+@pytest.mark.parametrize("operation", [*list(Math)[:5], Math.LESS, Math.EQUAL, Math.GREATER])
+def test_cell_math_on_every_pair(operation):
+    values = [
+        3,
+        7,
+        -7,
+        2,
+        -1,
+        0,
+        -0.0,
+        0.1,
+        -2.5,
+        4.0,
+        1e300,
+        1 << 16,
+        1 << 30,
+        2**31 - 1,
+        -(2**31),
+    ]
+    values += [math.inf, math.nan, Pointer(Tag.CELL, 1)]
+    code = f"again:, get 0, get 1, {int(operation)}, cell_math, set 2, jump again"
+    image = assemble(code, cells=3, board=PC)
+    for a in values:
+        both = Lockstep(image, patience=1)
+        # A fault or a division by zero ends the quick way, so those come last.
+        for pair in [(6, 2)] * 20 + [(a, b) for b in sorted(values, key=_ends_the_quick_way)]:
+            for machine in both:
+                machine.memory.cells[:2], machine.skips_waits = pair, False
+            if both.run_to(last_step=both.plain.steps_run + 30):
+                break
+        assert both.translated_share > 0.1
+
+
+def _ends_the_quick_way(value):
+    return isinstance(value, Pointer), value == 0
+
+
+def test_natives_that_compute():
+    text = """ "float64" library "int64" library "blocks" library "text" 9 1 bytes.
+    "loop" means
+        millis intToI64 7 intToI64 i64* i64ToF64 3 numberToF64 f64/ f64Int
+        dup 0 text 8 rot fillBytes  0 text 1 printBytes  100000 * drop . """
+    assert paused_often(text, 100).translated_share > 0.5
 
 
 def test_values_may_be_changed_between_runs():

@@ -171,9 +171,10 @@ class Tracer:
             op, operands = NATIVES[operands[0]], ()
         elif op.name == "call_listed":
             op, operands = OPS["call"], (self._tables.listed_call(operands[0]),)
-        return tuple(
-            Primitive(*each, address, address + form.size) for each in _parts(op, operands)
-        )
+        following = address + form.size
+        if not op.parts:
+            return (Primitive(op, operands, address, following),)
+        return tuple(Primitive(*each, address, following) for each in _parts(op, operands))
 
     def _follow(self, literal: Value) -> None:
         values = [literal]

@@ -13,7 +13,7 @@ from earl_sim.vm.translator.scope import Scope
 from earl_sim.vm.translator.state import State, free_names
 
 # Python compares integers within this range much faster than others.
-_SMALL = (1 << 30) - 1
+SMALL = (1 << 30) - 1
 _LONGEST_TEXT = 100
 
 
@@ -96,7 +96,7 @@ class Emitter:
             return Operand(f"({text})", names, Tag.INT, Range(low, high))
         result = self.assign(text, Tag.INT)
         span = Range(low if low < ALL.low else 0, high if high > ALL.high else 0)
-        is_large, name = outside_of(result._replace(range=span), -_SMALL, _SMALL), result.text
+        is_large, name = outside_of(result._replace(range=span), -SMALL, SMALL), result.text
         self.write(f"if {is_large}: {name} = ({name} + 2147483648 & 4294967295) - 2147483648")
         return result
 

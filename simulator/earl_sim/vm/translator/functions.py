@@ -12,6 +12,7 @@ from earl_sim.analysis.tracing import TRY, Primitive
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES
+from earl_sim.spec.natives import STORES_BYTES
 from earl_sim.spec.values import INT_MAX, INT_MIN, Pointer, Tag
 from earl_sim.vm.translator import arithmetic, outside, stacks, storage
 from earl_sim.vm.translator.emitter import Emitter, exit_at
@@ -204,7 +205,9 @@ class _FunctionWriter:
     def _is_steppers(self, copy: _Copy, instruction: Instruction, is_stepped: bool) -> bool:
         scope, op = self._scope, instruction.parts[-1].op
         stops, is_interrupted = scope.mode.stops, scope.mode.is_interrupted
-        may_write = (op.hardware or is_stepped) and (is_interrupted or "p" in op.effect)
+        may_write = op.name in STORES_BYTES or (
+            is_interrupted and (op.hardware or op.computes or is_stepped)
+        )
         return (
             op.name in _STEPPERS_OWN
             or (op.yields and scope.program.has_tasks)
@@ -262,8 +265,8 @@ class _FunctionWriter:
             for part in instruction.parts:
                 if writer := _WRITERS.get(part.op.name):
                     writer(out, part)
-                elif part.op.hardware:
-                    outside.call_hardware(out, part)
+                elif part.op.hardware or part.op.computes:
+                    outside.call_native(out, part)
                 else:
                     self._transfer(out, copy, instruction)
                     return

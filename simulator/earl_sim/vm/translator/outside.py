@@ -1,10 +1,16 @@
 """Source for what reads the clock or reaches the hardware: a call of its step, or of its native."""
 
+from collections.abc import Callable
+from functools import partial
 from math import floor
 
+from earl_sim.analysis.shapes import needs_whole_stack
 from earl_sim.analysis.tracing import Primitive
+from earl_sim.spec.instructions import Op
 from earl_sim.spec.values import Tag
+from earl_sim.vm.computing import function_of
 from earl_sim.vm.steps.system import hardware_call
+from earl_sim.vm.translator import cell_math
 from earl_sim.vm.translator.emitter import Emitter, exit_at
 from earl_sim.vm.translator.exits import Reason
 from earl_sim.vm.translator.operands import variable
@@ -12,21 +18,33 @@ from earl_sim.vm.translator.program import Instruction
 
 
 def is_called_directly(part: Primitive) -> bool:
-    """Whether it is a function of integers, which needs no stack."""
+    """Whether it is a function of its inputs, which needs no stack."""
+    if part.op.computes:
+        return not needs_whole_stack(part)
     return part.op.hardware and "p" not in part.op.effect
 
 
-def call_hardware(out: Emitter, part: Primitive) -> None:
-    steps, (takes, gives) = out.scope.steps, part.effect
-    inputs = [out.whole(out.pop()).text for _ in range(takes)]
-    function = out.scope.name_of(
-        ("hardware", out.address), lambda: hardware_call(steps.site(out.address), part.op.name)
-    )
-    results = [variable(out.fresh_name(), Tag.INT) for _ in range(gives)]
-    targets = f"{', '.join(each.text for each in results)} = " * (gives > 0)
-    _call(out, f"{targets}{function}({', '.join(reversed(inputs))})")
+def call_native(out: Emitter, part: Primitive) -> None:
+    op, (taken, _, given) = part.op, part.op.effect.partition("--")
+    if op.name == "cell_math" and cell_math.write_quickly(out):
+        return
+    # In an effect, `n` is an integer.
+    inputs = [out.whole(out.pop()) if n[0] == "n" else out.pop() for n in reversed(taken.split())]
+    results = [variable(out.fresh_name(), Tag.INT if n[0] == "n" else None) for n in given.split()]
+    function = out.scope.name_of(("native", out.address), partial(_function, out, op))
+    if op.computes:
+        out.charge(out.cases[op.name])
+    targets = f"{', '.join(each.text for each in results)} = " * bool(results)
+    _call(out, f"{targets}{function}({', '.join(each.text for each in reversed(inputs))})")
     out.push(*results)
     _resume(out, part.following)
+
+
+def _function(out: Emitter, op: Op) -> Callable[..., object]:
+    site = out.scope.steps.site(out.address)
+    if op.computes:
+        return partial(function_of(op.name, site.memory.image.board.wide), site)
+    return hardware_call(site, op.name)
 
 
 def call_step(out: Emitter, instruction: Instruction) -> None:
