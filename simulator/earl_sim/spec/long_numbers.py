@@ -8,8 +8,17 @@ from typing import Any, TypeVar
 
 from earl_sim.spec.arithmetic import float_quotient, float_remainder, quotient
 from earl_sim.spec.faults import Fault, FaultCode
-from earl_sim.spec.native_settings import MOST_FLOAT64_DIGITS, Math
-from earl_sim.spec.values import INT_MAX, INT_MIN, bits_float, float_bits, round_to_digits, single
+from earl_sim.spec.native_settings import MOST_FLOAT64_DIGITS, SPARE_BOXES_AT, Math
+from earl_sim.spec.values import (
+    INT_MAX,
+    INT_MIN,
+    Pointer,
+    Tag,
+    bits_float,
+    float_bits,
+    round_to_digits,
+    single,
+)
 
 Halves = tuple[int, int]
 _T = TypeVar("_T")
@@ -49,6 +58,16 @@ def whole(number: float) -> int | float:
 def needs_64_bits(number: float) -> bool:
     """Whether it is neither an integer nor a float of 32 bits."""
     return isinstance(number, float) and single(number) != number and not math.isnan(number)
+
+
+def unboxed(box: bytes | bytearray) -> float:
+    return float(_DOUBLE.unpack(box)[0])
+
+
+def in_spare_box(pointer: Pointer) -> float | None:
+    """On the simulator those are no part of the memory: the pointer carries the number along."""
+    is_spare = pointer.tag is Tag.BYTE and pointer.offset >= SPARE_BOXES_AT and pointer.base
+    return unboxed(_UNSIGNED.pack(pointer.base)) if is_spare else None
 
 
 def operation_in(known: dict[int, _T], operation: int) -> _T:

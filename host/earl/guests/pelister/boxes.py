@@ -34,6 +34,10 @@ def provide_boxes(
     stack_bytes = CELL_BYTES * most.peak + most.frames + _RUN_TIME_BYTES
     stack_bytes += _DEEP_VERB_BYTES * (has_others or ">NUMBER" in used)
     need = most.peak + demand.cells
+    if not unit.is_program:
+        # What EARL hands over may turn into boxes too.
+        nets = (demand.of[block].net for block in roots)
+        need += max((1 - net for net in nets if -inf < net < 1), default=0)
 
     pool = translator.run_time.words.get("pool")
     count = pool.size // BOX_BYTES if isinstance(pool, Variable) else 0

@@ -13,6 +13,7 @@ from earl.guests.pelister.parser import Block, Step
 from earl.guests.pelister.words import AS_EARL, COMPARISONS, INDEXES, ON_INTEGERS, OPENER_OF
 from earl.ir.code import Label, Mention, Text, Variable, Verb, VerbPointer
 from earl.outer.front_end import Unit, Writer
+from earl.source.limits import DEEPEST_STRUCTURES
 from earl.source.position import Position, Source
 from earl_sim.spec.long_numbers import double_halves, needs_64_bits
 from earl_sim.spec.native_settings import BOX_BYTES
@@ -24,8 +25,6 @@ _NO_LOOP = 0.0
 # Every whole number up to here is a float too.
 _EXACT_AS_FLOAT = 1 << 24
 _ROOMY_RETURN_STACK = 250_000
-# Each takes two of EARL's levels of structures.
-_MOST_BASED_LOOPS = 8
 
 
 class _Loop(Enum):
@@ -154,6 +153,8 @@ class _BlockWriter:
         # Numbers just read and not yet pushed: knowing them can spare the next word its checks.
         self._held: list[tuple[Number, Position]] = []
         self._loops: list[_Loop] = []
+        # Whether each loop can take two of EARL's levels of structures.
+        self._is_shallow = all(2 * step.loops <= DEEPEST_STRUCTURES for step in block.steps)
         self._branch_ends: list[Label] = []
 
     def write(self) -> None:
@@ -247,7 +248,7 @@ class _BlockWriter:
 
     def _open_loop(self, at: Position) -> None:
         level = len(self._loops)
-        if self._translator.floats_are_wide and level < _MOST_BASED_LOOPS:
+        if self._translator.floats_are_wide and self._is_shallow:
             self._loops.append(_Loop.BASED)
             # The `if` is there for the local to end with.
             self._writer.earl(f"true if boundsAndBase {{ base{level} }} for", at)

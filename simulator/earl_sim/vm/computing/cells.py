@@ -14,7 +14,9 @@ from earl_sim.spec.long_numbers import (
     Halves,
     double_halves,
     double_of,
+    in_spare_box,
     operation_in,
+    unboxed,
     whole,
 )
 from earl_sim.spec.native_settings import BOX_BYTES, MOST_BOXES, SPARE_BOXES, SPARE_BOXES_AT, Math
@@ -101,11 +103,11 @@ class _Pool:
     def opened(self, value: Value) -> Value:
         if (box := self.box_of(value)) is None:
             return value
+        assert isinstance(value, Pointer)
+        start = self._first + BOX_BYTES * box
         if self._is_spare:
-            # Those are no part of the memory, so here the pointer carries the number along.
-            assert isinstance(value, Pointer)
-            return float(_BOX.unpack(value.base.to_bytes(BOX_BYTES, "little"))[0])
-        return float(_BOX.unpack_from(self._memory.bytes, self._first + BOX_BYTES * box)[0])
+            return in_spare_box(value) or 0.0
+        return unboxed(self._memory.bytes[start : start + BOX_BYTES])
 
     def boxed(self, number: float, roots: list[list[Value]]) -> Value:
         """In the first box that none of the roots points into, or else rounded."""
