@@ -153,3 +153,11 @@ def test_guests_are_debugged_at_their_own_lines(name, optimise):
     assert debugger.line == 4
     debugger.take("line", "into", True)
     assert debugger.line == 3
+
+
+@pytest.mark.parametrize(("board", "count"), [("pc", 1), ("uno", 1), ("uno", 9)])
+def test_pelisters_fractions_are_shown_wherever_they_lie(board, count):
+    debugger = debug(f"{count} 0 DO 1 3 / LOOP\n.\n", name="main.peli", board=board)
+    debugger.break_at(2)
+    debugger.go()
+    assert debugger.stack()[-1].text == "0.3333333333333333"

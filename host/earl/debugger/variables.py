@@ -11,6 +11,8 @@ from earl.outer.lexer import name_key
 from earl.source.messages import EarlError
 from earl.symbols.program_map import VariableEntry
 from earl_sim.spec.faults import Fault
+from earl_sim.spec.long_numbers import in_spare_box, needs_64_bits, unboxed
+from earl_sim.spec.native_settings import BOX_BYTES, SPARE_BOXES_AT
 from earl_sim.spec.tables import Tables
 from earl_sim.spec.values import (
     CONSTANT_TAGS,
@@ -24,6 +26,8 @@ from earl_sim.spec.values import (
     to_shorts,
 )
 
+# Where Pelister keeps its numbers of 64 bits on a board.
+_POOL_OF_BOXES = "pool"
 _MOST_SHOWN = 8
 _LONGEST_TEXT = 80
 _ELEMENTS = {Tag.CELL: "values", Tag.BYTE: "bytes", Tag.SHORTS: "shorts"}
@@ -161,7 +165,9 @@ class Variables:
         """`tables` are for a value that a line has made."""
         tables = tables or self._tables
         if not isinstance(value, Pointer):
-            return format_number(value)
+            return repr(value) if needs_64_bits(value) else format_number(value)
+        if value.tag is Tag.BYTE and value.offset >= SPARE_BOXES_AT:
+            return repr(number) if (number := in_spare_box(value)) else "a number of 64 bits"
         if value.tag is Tag.VERB:
             return f"' {name}" if (name := self._routines.get(value.offset)) else "-> a verb"
         try:
@@ -173,6 +179,9 @@ class Variables:
             part = self.pointed_at(value, tables)
         except Fault:
             part = None
+        if part and part.variable.standard and part.variable.name == _POOL_OF_BOXES:
+            box = read_span(self._target, part.span._replace(length=BOX_BYTES))
+            return repr(unboxed(bytes(each for each in box if isinstance(each, int))))
         return f"-> {part.name}" if part else "-> outside the program's variables"
 
     def pointed_at(self, pointer: Pointer, tables: Tables) -> Part | None:
