@@ -15,7 +15,7 @@ export function activate(context: vscode.ExtensionContext): void {
     vscode.debug.registerDebugAdapterDescriptorFactory("earl", adapters),
     vscode.debug.registerDebugConfigurationProvider("earl", configurations),
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (change.affectsConfiguration("earl.path")) void server?.restart();
+      if (change.affectsConfiguration("earl")) void server?.restart();
     }),
   );
   void server.restart();

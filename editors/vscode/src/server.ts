@@ -5,7 +5,7 @@ import { earlCommand, LANGUAGES, setting } from "./settings";
 // A program may mention a file of any name, but these are the ones that are likely to change.
 const WATCHED = "**/{*.{earl,purl,pattern,peli,auld,premier,prem,cpp,cc,cxx,txt},earl.toml}";
 
-/** `earl lsp`, which can be started again, as when its path has changed. */
+/** `earl lsp`, which can be started again, as when a setting has changed. */
 export class Server {
   private readonly log = vscode.window.createOutputChannel("EARL", { log: true });
   private readonly watcher = vscode.workspace.createFileSystemWatcher(WATCHED);
@@ -37,8 +37,8 @@ export class Server {
         documentSelector: LANGUAGES.flatMap((language) =>
           ["file", "untitled"].map((scheme) => ({ language, scheme })),
         ),
-        initializationOptions: () => ({ board: setting("board") }),
-        synchronize: { configurationSection: "earl", fileEvents: this.watcher },
+        initializationOptions: { board: setting("board") },
+        synchronize: { fileEvents: this.watcher },
         outputChannel: this.log,
       },
     );

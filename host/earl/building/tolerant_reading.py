@@ -18,6 +18,7 @@ from earl.outer.foreign_syntax import earl_spelling
 from earl.outer.interpreter import Interpreter
 from earl.outer.lexer import Unfinished, name_key, spellings_of
 from earl.outer.scope import Scope
+from earl.outer.workbench import Driver
 from earl.source.languages import is_source_name
 from earl.source.limits import PastLimit
 from earl.source.messages import EarlError, Halted, Message
@@ -81,25 +82,29 @@ class TolerantReading:
     """Positions from after a mistake lie in excerpts, which have the source's name and path."""
 
     def __init__(
-        self, source: Source, board: Board, libraries: Iterable[str | Path], most_errors: int
+        self,
+        source: Source,
+        board: Board,
+        libraries: Iterable[str | Path],
+        most_errors: int,
+        driver: Driver | None = None,
     ) -> None:
-        self.driver = ShortDriver()
-        self.interpreter = Interpreter(board, self.driver, front_end_for)
+        self.interpreter = Interpreter(board, driver or ShortDriver(), front_end_for)
         self.interpreter.main = self._source = source
         # What ended the first attempt, and would end a build.
         self.first: Message | None = None
         self._most_errors = most_errors
         self._scope = self.interpreter.dictionary.program
         self._found: list[Message] = []
-        # The words of the broken parts, and whether one of those would have read another file.
+        # The words of the broken parts, and whether a file, or the end of this one, went unread.
         self._excused: set[str] = set()
-        self._lacks_file = False
+        self.lacks_file = False
         self._mentioned: list[str] = ["setup", "loop"]
         for name in libraries:
             try:
                 self.interpreter.add_library(str(name), None, self._scope)
             except (EarlError, Halted):
-                self._lacks_file = True
+                self.lacks_file = True
 
     def errors(self) -> list[Message]:
         """Does the reading. `first` may not be among them, and others may be there twice."""
@@ -110,7 +115,7 @@ class TolerantReading:
             self._follow_names()
         except (Halted, PastLimit) as end:
             self.first = self.first or (end.as_error() if isinstance(end, Halted) else end).message
-            self._lacks_file = True
+            self.lacks_file = True
         return [each for each in self._found if each.position]
 
     def _attempt(self, source: Source) -> EarlError | None:
@@ -141,7 +146,7 @@ class TolerantReading:
             if not self._attempt(attempted):
                 return
             self._drop_done(parts, attempted)
-        self._lacks_file |= bool(parts)
+        self.lacks_file |= bool(parts)
 
     def _drop_done(self, parts: deque[_Part], attempted: Source) -> None:
         verbs = (each for each in reversed(self._scope.defined) if isinstance(each, Verb))
@@ -180,7 +185,7 @@ class TolerantReading:
 
     def _is_excused(self, name: str) -> bool:
         key = name_key(name)
-        return self._lacks_file or not self._excused.isdisjoint((key, key.partition(".")[0]))
+        return self.lacks_file or not self._excused.isdisjoint((key, key.partition(".")[0]))
 
     def _give_up(self, words: list[Position], is_definition: bool) -> None:
         keys = [name_key(word.word) for word in words]
@@ -190,7 +195,7 @@ class TolerantReading:
             self._mentioned += keys
             return
         self._excused.update(quoted, keys, re.findall(r"\w+", " ".join(keys)))
-        self._lacks_file |= any(
+        self.lacks_file |= any(
             key.startswith(("librar", "#include")) or is_source_name(key) for key in keys
         ) and not all(self._is_added(name) for name in quoted or [""])
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from earl.building.builds import build
 from earl.building.tolerant_reading import ShortDriver, is_unknown_name
 from earl.editing.names import Occurrence, Symbol
-from earl.editing.places import file_of
+from earl.editing.places import file_of, place_of
 from earl.editing.project import Document, Project
 from earl.editing.references import MOST_FILES_SEARCHED, references
 from earl.editing.survey import Survey
@@ -51,6 +51,7 @@ def rename(project: Project, document: Document, point: Point, name: str) -> lis
         _check_can_change(each, at.word, folder)
     if symbol.kind in (Kind.VERB, Kind.VARIABLE) and symbol.definition and not symbol.record:
         _check_keeps_role(symbol, name, document.survey)
+    _check_none_is_missed(found.surveys, at.word)
     words = [each.at for each in found.occurrences]
     after = project.with_texts(_rewritten(words, name))
     for survey in found.surveys:
@@ -79,6 +80,23 @@ def _check_can_change(occurrence: Occurrence, old: str, folder: Path) -> None:
     written = at.source.line(at.line)[at.column - 1 :][: len(at.word)]
     if name_key(written) != name_key(old):
         raise EarlError(f"the name `{old}` is worked out as the program is built, at {at}")
+
+
+def _check_none_is_missed(surveys: list[Survey], old: str) -> None:
+    """After an error a name may be unknown only because its library could not be read."""
+    known, doubtful = set(), []
+    for survey in surveys:
+        is_broken = not all(map(is_unknown_name, survey.errors))
+        for path in survey.sources:
+            for at, symbol, _ in survey.occurrences(path):
+                if symbol:
+                    known.add(place_of(at))
+                elif is_broken and name_key(old) in (key := name_key(at.word), *key.split(".")):
+                    doubtful.append(at)
+    for at in doubtful:
+        if place_of(at) not in known:
+            text = f"an error hides what `{at.word}` at {at} means"
+            raise EarlError(text, hint="mend that file's errors first")
 
 
 def _check_keeps_role(symbol: Symbol, name: str, survey: Survey) -> None:

@@ -10,9 +10,9 @@ from earl.building.tolerant_reading import ShortDriver, TolerantReading
 from earl.check.checker import Check
 from earl.editing.names import Names, Occurrence
 from earl.editing.places import real_path
+from earl.engine.simulated import BuildTimeDriver
 from earl.guests import front_end_for
 from earl.outer.interpreter import Interpreter
-from earl.outer.native_marks import check_marks
 from earl.source.limits import PastLimit
 from earl.source.messages import EarlError, Halted, Message, warning
 from earl.source.position import Position, Source
@@ -71,21 +71,15 @@ class Survey:
         return interpreter
 
     def _read_earl(self) -> Interpreter:
-        reading = TolerantReading(self.source, self.board, (), MOST_ERRORS)
-        errors = reading.errors()
+        hurried = ShortDriver()
+        for driver in (hurried, BuildTimeDriver()):
+            reading = TolerantReading(self.source, self.board, (), MOST_ERRORS, driver)
+            errors = reading.errors()
+            # A slow library is worth waiting for, since all its names would be lost.
+            if not (hurried.has_given_up and reading.lacks_file):
+                break
         interpreter = reading.interpreter
-        for scope in interpreter.dictionary.scopes:
-            # Each call takes out the wrong mark that it meets.
-            for _ in list(scope.native_marks)[:MOST_ERRORS]:
-                try:
-                    check_marks(scope, is_complete=True)
-                    break
-                except EarlError as error:
-                    errors += [error.message] * (not reading.excuses(error.message))
-        try:
-            interpreter.program()
-        except EarlError as error:
-            errors.append(error.message)
+        errors += (each for each in _errors_at_the_end(interpreter) if not reading.excuses(each))
         self.errors += one_for_a_foreign_line([*filter(None, [reading.first]), *errors])
         found = Check(interpreter).findings_without_values()
         self.warnings += interpreter.warnings
@@ -102,8 +96,7 @@ class Survey:
                     interpreter.load(self.path, self.language)
             except EarlError as error:
                 at, before = error.message.position, lines[:]
-                if not any(_line_of(each) == _line_of(error.message) for each in self.errors):
-                    self.errors.append(error.message)
+                self.errors.append(error.message)
                 if at and at.source.path == self.path and not isinstance(error, PastLimit):
                     lines[at.line - 1] = _painted_over(lines[at.line - 1], at, self.language)
                 if lines != before and len(self.errors) < MOST_ERRORS:
@@ -115,16 +108,27 @@ class Survey:
 
     def _unknown_in_pelister(self) -> list[Message]:
         """A build lets them pass, since they fault only when they are reached."""
-        text = "unknown word `{}`"
-        hint = "it is a fault if it is reached; letter case counts, and Pelister's own is upper"
-        is_used = self.language == "pelister" or len(self.interpreter.guest_sources) > 0
+        hint = "it is a fault if it is reached; letter case counts, and Pelister's words are in capitals"
+        is_used = self.language == "pelister" or (self.language == "earl" and self.interpreter.guests)
         return [
-            warning(text.format(each.at.word), each.at, hint)
+            warning(f"unknown word `{each.at.word}`", each.at, hint)
             for source in (self.sources.values() if is_used else ())
             if self.names.language_of(source) == "pelister"
             for each in self.names.occurrences(source)
             if each.symbol is None
         ][:MOST_ERRORS]
+
+
+def _errors_at_the_end(interpreter: Interpreter) -> list[Message]:
+    """Wrong `native` marks, each of which is dropped as it is found, and a wrong entry."""
+    errors: list[Message] = []
+    while len(errors) < MOST_ERRORS and not (errors and errors[-1] in errors[:-1]):
+        try:
+            interpreter.program()
+            break
+        except EarlError as error:
+            errors.append(error.message)
+    return errors
 
 
 def _line_of(message: Message) -> int:

@@ -19,9 +19,14 @@ _READERS = {
 
 def syntax_of(source: Source, language: str) -> Syntax:
     """It is shared between callers, so its positions may lie in an equal source."""
-    return _syntax(source.name, source.text, source.path, source.standard, language)
+    latest = _latest(source.path, language)
+    if source.text not in latest:
+        latest.clear()
+        latest[source.text] = _READERS[language](source)
+    return latest[source.text]
 
 
-@lru_cache(maxsize=32)
-def _syntax(name: str, text: str, path: Path | None, standard: bool, language: str) -> Syntax:
-    return _READERS[language](Source(name, text, path, standard))
+@lru_cache(maxsize=128)
+def _latest(path: Path | None, language: str) -> dict[str, Syntax]:
+    """Where a file's last text and its syntax are kept."""
+    return {}
