@@ -108,8 +108,8 @@ class Survey:
 
     def _unknown_in_pelister(self) -> list[Message]:
         """A build lets them pass, since they fault only when they are reached."""
-        hint = "it is a fault if it is reached; letter case counts, and Pelister's words are in capitals"
-        is_used = self.language == "pelister" or (self.language == "earl" and self.interpreter.guests)
+        hint = "it is a fault if it is reached; Pelister's own words are in capitals"
+        is_used = self.language == "pelister" or self.interpreter.guests
         return [
             warning(f"unknown word `{each.at.word}`", each.at, hint)
             for source in (self.sources.values() if is_used else ())

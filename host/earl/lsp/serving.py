@@ -29,7 +29,9 @@ def serve(board: Board | None) -> int:
     worker = Worker()
     server = Server(worker, board)
     worker.submit(standard_verbs, Urgency.IDLE)
+    # The worker collects between its jobs.
     gc.freeze()
+    gc.set_threshold(1_000_000)
 
     def talk() -> None:
         try:

@@ -1,9 +1,11 @@
 """Runs one job at a time on the main thread, where Python can break a job off at any point."""
 
 import _thread
+import gc
 import heapq
 import signal
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
@@ -15,7 +17,8 @@ from typing import Any, NamedTuple, TypeVar
 _T = TypeVar("_T")
 # No signal is sent: Python only calls its handler. Windows has few to choose from.
 _SIGNAL = getattr(signal, "SIGUSR1", signal.SIGINT)
-_RETRY_SECONDS = 0.01
+_PAUSE_SECONDS = 0.005
+_OBJECTS_WORTH_COLLECTING = 30_000
 
 
 class Urgency(IntEnum):
@@ -70,6 +73,15 @@ class Worker:
             if not job.future.cancelled():
                 with suppress(InvalidStateError):
                     self._run(job)
+                self._collect_garbage()
+
+    def _collect_garbage(self) -> None:
+        """A little after each reading, so that no keystroke waits for a lot."""
+        is_asked = any(each.urgency is Urgency.REQUEST for each in self._jobs[:1])
+        if gc.get_count()[0] > _OBJECTS_WORTH_COLLECTING and not is_asked:
+            # The result goes out first, since a collection stops every thread.
+            time.sleep(_PAUSE_SECONDS)
+            gc.collect()
 
     def _run(self, job: _Job) -> None:
         try:
@@ -102,7 +114,7 @@ class Worker:
         if not (is_in_the_way or self._is_stopped or job.future.cancelled()):
             return
         if _is_importing(frame):
-            threading.Timer(_RETRY_SECONDS, self._interrupt).start()
+            threading.Timer(_PAUSE_SECONDS, self._interrupt).start()
             return
         self._current = None
         raise _BrokenOff
