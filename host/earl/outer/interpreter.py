@@ -79,6 +79,8 @@ class Interpreter:
         self.glue = Glue()
         self._glue_verbs = self._glue_ram = 0
         self.guests: dict[Source, Unit] = {}
+        # Each unit adds itself, those of guest libraries too.
+        self.units: list[Unit] = []
         built_in = sorted(STANDARD_FOLDER.glob("built_in/*.earl"))
         for path in (STANDARD_FOLDER / "core.earl", *built_in):
             self._read_library(self.files.source(path), self.dictionary.core, None)
