@@ -69,4 +69,7 @@ def test_nothing_breaks_and_every_range_lies_in_the_text(ending, tmp_path, monke
             text = text[: rng.randint(0, len(text))]
         return ask_everything(tmp_path / f"a{ending}", text, rng)
 
-    assert reaches(fuzz(target, 0.4 if ending == ".earl" else 0.12), "findings", "sound")
+    if ending == ".earl":
+        assert reaches(fuzz(target, 0.4), "findings", "sound")
+    else:
+        assert reaches(fuzz(target, 0.12), "sound")

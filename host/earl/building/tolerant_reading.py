@@ -5,8 +5,8 @@ been meant to define is then not reported as unknown.
 """
 
 import re
-from collections import deque
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -111,7 +111,7 @@ class TolerantReading:
         try:
             if error := self._attempt(self._source):
                 self.first = None if isinstance(error, TooSlow) else error.message
-                self._read_on(deque(_parts(self._source)))
+                self._read_on()
             self._follow_names()
         except (Halted, PastLimit) as end:
             self.first = self.first or (end.as_error() if isinstance(end, Halted) else end).message
@@ -124,7 +124,6 @@ class TolerantReading:
         except PastLimit:
             raise
         except EarlError as error:
-            self.interpreter.files.allowance.refund(source)
             # No part holds a comment that ends the file.
             at = error.message.position
             if isinstance(error, Unfinished) and at and at.source is source and at.word == "(":
@@ -132,27 +131,32 @@ class TolerantReading:
                 hidden = "\n".join(source.lines[at.line - 1 :])
                 self._excused.update(map(name_key, re.findall(r'"([^"\s]+)"', hidden)))
             return error
-        self.interpreter.files.allowance.refund(source)
+        finally:
+            self.interpreter.files.allowance.refund(source)
         return None
 
-    def _read_on(self, parts: deque[_Part]) -> None:
+    def _read_on(self) -> None:
         """Single parts as far as the one that fails, then all the rest at once, and so on."""
-        attempted, attempts = self._source, 0
-        self._drop_done(parts, attempted)
-        while parts and len(self._found) <= self._most_errors:
-            if self._read_part(parts.popleft()) or not parts or attempts == _MOST_ATTEMPTS:
-                continue
-            attempted, attempts = _excerpt(self._source, parts[0].words[0]), attempts + 1
-            if not self._attempt(attempted):
+        parts, attempts, was_sound = self._parts_left(self._source), 0, True
+        while part := next(parts, None):
+            if len(self._found) > self._most_errors:
+                self.lacks_file = True
                 return
-            self._drop_done(parts, attempted)
-        self.lacks_file |= bool(parts)
+            if was_sound or attempts == _MOST_ATTEMPTS:
+                was_sound = self._read_part(part)
+                continue
+            rest = _excerpt(self._source, part.words[0])
+            if not self._attempt(rest):
+                return
+            parts, attempts, was_sound = self._parts_left(rest), attempts + 1, True
 
-    def _drop_done(self, parts: deque[_Part], attempted: Source) -> None:
+    def _parts_left(self, attempted: Source) -> Iterator[_Part]:
+        """Those after the last definition that the attempt made."""
         verbs = (each for each in reversed(self._scope.defined) if isinstance(each, Verb))
         last = next((each.position for each in verbs if each.position.source is attempted), None)
-        while last and parts and parts[0].words[0][1:3] <= last[1:3]:
-            parts.popleft()
+        if last is None:
+            return _parts(attempted)
+        return islice(_parts(_excerpt(self._source, last)), 1, None)
 
     def _read_part(self, part: _Part) -> bool:
         """Gives whether it was sound."""

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from earl.ir.code import Text
@@ -71,6 +72,7 @@ class Item(NamedTuple):
         return name_key(self.position.word)
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """Verb names ignore letter case, and how an accent or a dash was typed."""
     return name.lower() if name.isascii() else unicodedata.normalize("NFC", plain(name).casefold())
