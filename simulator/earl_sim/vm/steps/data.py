@@ -218,7 +218,8 @@ def _array(site: Site, number: int) -> Step:
     stack = site.stack
     tag, first, length = site.memory.array(number)
     if tag is Tag.SHORTS:
-        return _bounded(site, number)
+        point = _bounded(site, number)
+        return site.plain(lambda: (point(), site.charge("of shorts")))
     return site.plain(
         lambda: stack.append(Pointer(tag, first + checked_index(stack.pop(), length)))
     )
@@ -242,7 +243,7 @@ def _array_get(site: Site, number: int) -> Step:
     stack, following = site.stack, site.following
     tag, first, length = site.memory.array(number)
     if tag is Tag.SHORTS:
-        point, fetch = _bounded(site, number), _fetch(site)
+        point, fetch = _array(site, number), _fetch(site)
         return site.plain(lambda: (point(), fetch()))
     elements = site.memory.cells if tag is Tag.CELL else site.memory.bytes
 

@@ -210,6 +210,7 @@ def _array(out: Emitter, part: Primitive) -> None:
     tag, first, length = out.scope.memory.array(part.operands[0])
     if tag is Tag.SHORTS:
         _bounded(out, part)
+        out.charge(out.cases["of shorts"])
     else:
         place = _plus(integer(first), out.within(out.pop(), 0, length - 1))
         if not ALL.holds(place.range):
