@@ -58,8 +58,14 @@ def as_git_url(tree):
     return f"git+{tree.as_uri()}"
 
 
+@pytest.fixture(scope="module")
+def cache(tmp_path_factory):
+    """It starts empty. The second package finds its builds there only if it has the same files."""
+    return tmp_path_factory.mktemp("cache")
+
+
 @pytest.mark.parametrize("package", [as_wheel, as_git_url])
-def test_run_build_flash_and_open_the_lab(package, tmp_path):
+def test_run_build_flash_and_open_the_lab(package, tmp_path, cache):
     tree, target, work = copy_of_the_tree(tmp_path / "tree"), tmp_path / "site", tmp_path / "wörk"
     options = ("--no-deps", "--no-build-isolation", "--no-index", "--target", target)
     run(sys.executable, "-m", "pip", "install", *options, package(tree))
@@ -68,7 +74,7 @@ def test_run_build_flash_and_open_the_lab(package, tmp_path):
     (work / "one.earl").write_text(PROGRAM)
     # The dependencies are borrowed from this environment; -S keeps its editable EARL out.
     search = os.pathsep.join([str(target), sysconfig.get_path("purelib")])
-    environment = {**os.environ, "PYTHONPATH": search, "EARL_CACHE": str(tmp_path / "cache")}
+    environment = {**os.environ, "PYTHONPATH": search, "EARL_CACHE": str(cache)}
     command = (sys.executable, "-S", target / "bin" / "earl")
 
     def earl(*arguments):

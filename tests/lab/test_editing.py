@@ -44,6 +44,15 @@ def test_the_editor_assists_and_an_edit_restarts_the_program(lab):
     pane(page, "Problems").get_by_role("button").filter(has_text="nonsense").first.click()
     assert page.evaluate("getSelection().toString()") == "nonsense"
 
+    pane(page, "Serial")
+    type_over(page, '"maths" library "setup" means 0 cos % .')
+    expect(serial).to_have_text("1.0")
+    for _ in range(len("s % .")):
+        page.keyboard.press("ArrowLeft")
+    page.keyboard.press("F12")
+    expect(page.get_by_role("tab", name="maths.earl")).to_be_visible()
+    expect(page.locator("#saved")).to_have_text("Read-only")
+
 
 def test_examples_of_each_language_are_one_click_away(lab):
     page = lab.open()

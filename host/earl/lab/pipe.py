@@ -33,6 +33,10 @@ class Pipe:
         self._received: SimpleQueue[Json | None] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
+    @property
+    def backlog(self) -> int:
+        return self._received.qsize()
+
     def send(self, **message: object) -> None:
         try:
             with open(self._output, "wb", closefd=False) as output:

@@ -43,6 +43,8 @@ class Requests:
         self._running_script: str | None = None
         self._running_as: object = None
         self._open_target = ExitStack()
+        # Whether the page has asked for waveforms since the last start.
+        self._shows_waves = False
 
     def start(
         self,
@@ -79,6 +81,9 @@ class Requests:
             return {"findings": findings_of(error, self._project), "files": self._names(files)}
         self._running_script = self._script.text
         doubts = [*findings_for_run(built), *(run.wired.warnings if run.wired else ())]
+        if run.waves and self._shows_waves:
+            run.waves.draw_i2c()
+        self._shows_waves = False
         self.resume(backwards=False)
         started = {
             "frame": run.state(),
@@ -163,6 +168,8 @@ class Requests:
         """So many seconds, which end so long before the moment in view."""
         if not ((run := self.run) and run.waves):
             return None
+        self._shows_waves = True
+        run.waves.draw_i2c()
         span = max(1, round(seconds * run.hertz))
         end = max(0, run.now - round(ago * run.hertz))
         start = max(0, end - span)

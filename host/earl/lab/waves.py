@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from earl.lab.pipe import Json
 from earl_sim.circuit import Circuit
-from earl_sim.circuit.events import Edge, Event, Voltage
+from earl_sim.circuit.events import Edge, Event, Transfer, Voltage
 from earl_sim.circuit.wires import FULL_SCALE
 from earl_sim.spec.wiring import pin_name
 
@@ -13,9 +13,9 @@ _KEPT_CHANGES = 50_000
 
 
 class _Signal:
-    def __init__(self) -> None:
+    def __init__(self, cycle: int = 0, value: int = 0) -> None:
         # Each value holds from its cycle on. Nothing is known before the first.
-        self.cycles, self.values = [0], [0]
+        self.cycles, self.values = [cycle], [value]
 
     def note(self, cycle: int, value: int) -> None:
         self.cycles.append(cycle)
@@ -41,6 +41,7 @@ class Waves:
         self._circuit = circuit
         self._pins: defaultdict[int, _Signal] = defaultdict(_Signal)
         self._channels: defaultdict[int, _Signal] = defaultdict(_Signal)
+        self._has_used_i2c = False
         for wire in circuit.wires:
             if wire.level:
                 self._note(Edge(0, wire.pin, wire.level))
@@ -48,6 +49,14 @@ class Waves:
             if reading:
                 self._note(Voltage(0, channel, round(reading)))
         circuit.listeners.append(self._note)
+
+    def draw_i2c(self) -> None:
+        """Moving SDA and SCL is slow, so it waits until they are looked at."""
+        circuit = self._circuit
+        if self._has_used_i2c and not circuit.i2c.drawn:
+            for pin in (circuit.wiring.sda, circuit.wiring.scl):
+                self._pins[pin] = _Signal(circuit.now, circuit.wires[pin].level)
+        circuit.i2c.drawn = True
 
     def lanes(self, start: int, end: int, width: float) -> list[Json]:
         """One for each pin that has moved or is an output. A column is `width` cycles."""
@@ -66,3 +75,5 @@ class Waves:
             self._pins[event.pin].note(event.cycle, event.level)
         elif isinstance(event, Voltage):
             self._channels[event.channel].note(event.cycle, event.reading)
+        elif isinstance(event, Transfer) and event.bus == "i2c":
+            self._has_used_i2c = True

@@ -15,6 +15,8 @@ _FRAME_SECONDS = 1 / 60
 _CLOCK_SECONDS = 0.1
 # After a press, its effect is looked for this often, for so long.
 _ALERT_FRAME_SECONDS, _ALERT_SECONDS = 0.004, 0.1
+# The program runs between a press and its release, but a dragged slider must not outpace it.
+_MOST_BACKLOG = 3
 
 
 class Worker:
@@ -33,6 +35,8 @@ class Worker:
             while True:
                 if message := self._pipe.receive(wait):
                     self._obey(message)
+                if self._pipe.backlog > _MOST_BACKLOG:
+                    continue
                 try:
                     wait = self._go_on()
                 except EarlError as error:

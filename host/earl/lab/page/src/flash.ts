@@ -95,6 +95,7 @@ export function openFlashDialog(program: Program, about: About, documents: Docum
       return hear({ kind: "failed", text: "A file is not saved. See to that first." });
     }
     await program.leaveBoard();
+    if (!dialog.open) return;
     bar.hidden = false;
     bar.removeAttribute("value");
     stage.textContent = "Connecting and building…";

@@ -65,10 +65,12 @@ function addLanguageServer(
   });
   program.worker.drawn.on(({ board }) => server.setBoard(board));
   // The server knows programs only, so a script gets the findings of its run.
-  findings.changed.on(() => {
+  const markScripts = () => {
     const scripts = documents.all.filter((doc) => !doc.language && !doc.isDirty);
     for (const doc of scripts) showFindings(editor, doc, findings.from(BUILD));
-  });
+  };
+  findings.changed.on(markScripts);
+  documents.loaded.on(markScripts);
 }
 
 /** Beside the tabs, the way to run the file in view if it is not what runs. */

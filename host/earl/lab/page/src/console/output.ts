@@ -5,6 +5,8 @@ import type { Worker } from "../worker";
 
 const MOST_LETTERS = 64_000;
 const MOST_LINES = 1000;
+/** Letters that the usual font lacks are slow to lay out, and binary output is full of them. */
+const MOST_RARE_LETTERS = 2000;
 
 export class Output {
   readonly changed = new Signal();
@@ -32,6 +34,8 @@ export class Output {
     );
     const lines = (this.text + visible).split("\n");
     this.text = lines.slice(-MOST_LINES).join("\n").slice(-MOST_LETTERS);
+    const rare = [...this.text.matchAll(/[\u0530-\uffff]/g)];
+    this.text = this.text.slice(rare.at(-MOST_RARE_LETTERS)?.index);
     this.droppedLines += lines.length - this.text.split("\n").length;
     this.changed.emit();
   }

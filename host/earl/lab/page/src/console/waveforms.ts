@@ -11,7 +11,7 @@ import { axis, Chart, colour } from "./chart";
 import type { Pane } from "./console";
 
 const SPANS = [1e-4, 1e-3, 0.005, 0.02, 0.1, 0.5, 2, 5, 20, 60];
-const LANE_PIXELS = 22;
+const LANE_PIXELS = 18;
 const AXIS_PIXELS = 34;
 /** The share of its lane that a signal swings through. */
 const SWING = 0.6;
@@ -39,8 +39,9 @@ export function waveforms(program: Program): Pane {
     role: "img",
     title: "Click to pause, and to look closer",
   });
+  const origin = el("div", { className: "where origin" });
   const help = hint("Pins appear here once the program drives them, or they change.");
-  const element = el("div", { id: "waveforms" }, help, area);
+  const element = el("div", { id: "waveforms" }, help, origin, area);
   // The stretch that is wanted, and how long ago the right edge of the one that is drawn lies.
   let [seconds, ago, ends] = [2, 0, 0];
 
@@ -57,11 +58,12 @@ export function waveforms(program: Program): Pane {
     const names = lanes.map((lane) => lane.name);
     area.ariaLabel = `Waveforms of ${names.join(", ")}`;
     help.hidden = lanes.length > 0;
+    origin.hidden = !lanes.length;
     if (!lanes.length) return chart.clear();
     const known = Math.ceil(((end - start) / span) * columns);
     // Times count from the left edge, since a late one has too many digits to read.
     const times = Array.from({ length: 2 * columns }, (_, n) => (span * n) / (2 * columns));
-    origin.textContent = `from ${start.toFixed(span < 0.1 ? 6 : 3)} s`;
+    origin.textContent = `From ${start.toFixed(span < 0.1 ? 6 : 3)} s`;
     const traces = lanes.map((lane, n) => trace(lane, -n, known, columns));
     const least = lanes.length * LANE_PIXELS + AXIS_PIXELS;
     chart.draw(names, [times, ...traces], () => options(names), least);
@@ -110,7 +112,6 @@ export function waveforms(program: Program): Pane {
   };
   const earlier = iconButton("left", "Earlier, once paused", shift(0.5));
   const later = iconButton("right", "Later", shift(-0.5));
-  const origin = el("span", { className: "where" });
   const spans = SPANS.map((each): [string, string] => [String(each), timeText(each)]);
   const choose = (value: string) => {
     seconds = Number(value);
@@ -120,6 +121,6 @@ export function waveforms(program: Program): Pane {
   program.worker.framed.on(draw);
   program.worker.lost.on(draw);
   const spanChooser = chooser("Time shown", spans, choose, String(seconds));
-  const tools = [origin, earlier, later, spanChooser];
+  const tools = [earlier, later, spanChooser];
   return { title: "Pins", element, tools, shown: draw };
 }

@@ -136,7 +136,7 @@ export class LanguageServer {
       const start = decodeURIComponent(folder).replace(/\/?$/, "/");
       return path.startsWith(start) ? prefix + path.slice(start.length) : null;
     };
-    return under(this.about.standardUri, STANDARD) ?? under(this.about.uri, "");
+    return under(this.about.uri, "") ?? under(this.about.standardUri, STANDARD);
   }
 
   private uriOf(doc: Doc): string {
