@@ -58,6 +58,10 @@ def test_there_are_more_than_a_build_shows(tmp_path):
     assert len(quick(tmp_path, text)) == 60
 
 
+def test_names_inside_an_open_comment_are_not_unknown(tmp_path):
+    assert quick(tmp_path, '"setup" means f .\n( open\n"f" means .') == [(2, "(", "e")]
+
+
 def test_a_definition_in_a_condition_is_no_error_after_one_that_is(tmp_path):
     text = '"a" means then .\n"b" means .\n1 if "c" means . then\n"setup" means c .'
     assert quick(tmp_path, text) == [(1, "then", "e")]

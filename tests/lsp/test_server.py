@@ -137,6 +137,16 @@ async def test_an_unsaved_buffer_counts_where_it_is_mentioned(server, uri, tmp_p
     assert texts(await server.findings(uri)) == ["unknown verb `new`"]
 
 
+async def test_a_library_is_checked_again_when_its_program_supplies_a_name(server, uri, tmp_path):
+    library = (tmp_path / "parts.earl").as_uri()
+    server.open(uri, '"parts" library')
+    assert await server.findings(library, server.open(library, '"f" means LIMIT .'))
+    server.change(uri, '"parts" library "LIMIT" means 3 .')
+    while await server.findings(library):
+        pass
+    server.close(library)
+
+
 async def test_references_and_rename_cover_files_that_are_not_open(server, uri, tmp_path):
     library = tmp_path / "parts.earl"
     library.write_bytes('( é )\r\r\n"blink" means .\r\n'.encode("utf-16"))

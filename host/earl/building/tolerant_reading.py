@@ -35,6 +35,8 @@ _WIDEST = 120
 _STEPS_IN_A_RUN, _STEPS_IN_ALL = 100_000, 400_000
 # Each attempt at the whole rest of the file copies it.
 _MOST_ATTEMPTS = 100
+# What follows a mistake in a part is read again, and a file of C is one part with thousands.
+_MOST_WORDS_READ_AGAIN = 20_000
 
 
 class _Part(NamedTuple):
@@ -93,7 +95,7 @@ class TolerantReading:
         self.interpreter.main = self._source = source
         # What ended the first attempt, and would end a build.
         self.first: Message | None = None
-        self._most_errors = most_errors
+        self._most_errors, self._words_read_again = most_errors, 0
         self._scope = self.interpreter.dictionary.program
         self._found: list[Message] = []
         # The words of the broken parts, and whether a file, or the end of this one, went unread.
@@ -139,7 +141,7 @@ class TolerantReading:
         """Single parts as far as the one that fails, then all the rest at once, and so on."""
         parts, attempts, was_sound = self._parts_left(self._source), 0, True
         while part := next(parts, None):
-            if len(self._found) > self._most_errors:
+            if self._has_enough:
                 self.lacks_file = True
                 return
             if was_sound or attempts == _MOST_ATTEMPTS:
@@ -161,17 +163,24 @@ class TolerantReading:
     def _read_part(self, part: _Part) -> bool:
         """Gives whether it was sound."""
         words, is_sound = part.words, True
-        while words and len(self._found) <= self._most_errors:
+        while words and not self._has_enough:
             error = self._attempt(_excerpt(self._source, words[0], words[-1]))
             if error is None:
-                break
+                return is_sound
             at, is_sound = error.message.position, False
             is_here = at and at.source.name == self._source.name and at[1:3] >= words[0][1:3]
             rest = _after_line(words, at.line) if at and is_here else []
             self._note(error)
             self._give_up(words[: len(words) - len(rest)], part.is_definition)
+            self._words_read_again += len(rest)
             words = rest
-        return is_sound
+        self.lacks_file |= bool(words)
+        return False
+
+    @property
+    def _has_enough(self) -> bool:
+        has_errors = len(self._found) > self._most_errors
+        return has_errors or self._words_read_again > _MOST_WORDS_READ_AGAIN
 
     def _note(self, error: EarlError) -> None:
         message = error.message

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from lsprotocol import types
 
+from earl.building.tolerant_reading import is_unknown_name
 from earl.editing.findings import Finding, carried_over, merged, quick_findings, thorough_findings
 from earl.editing.tokens import start_of
 from earl.lsp.answers import Answers
@@ -24,7 +25,7 @@ class Publisher:
     def __init__(self, worker: Worker) -> None:
         self._worker = worker
         self._task: asyncio.Task[None] | None = None
-        # By real path. None while it is not known.
+        # By real path. None if it may depend on any file.
         self._files_read: set[str] | None = None
         self._slow: tuple[list[Finding], Source] = [], Source("", "")
 
@@ -51,6 +52,8 @@ class Publisher:
 
         job = self._worker.submit(look_quickly, Urgency.FINDINGS)
         quick, source, self._files_read = await asyncio.wrap_future(job)
+        if any(is_unknown_name(each.message) for each in quick):
+            self._files_read = None
         self._slow = carried_over(*self._slow, source), source
         shown = [*map(answers.diagnostic, merged(quick, self._slow[0]))]
         publish(shown)

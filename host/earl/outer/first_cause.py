@@ -23,6 +23,8 @@ _SHAPING_WORDS = [
     name_key(each.name) for each in (*CONTROL_WORDS, *DIRECTIVES) if len(each.name) > 2
 ]
 _WIDEST_LINE = 120
+# A file that lacks its periods is one sentence, which would be read again for each error.
+_MOST_LINES_AFTER = 40
 
 
 def first_cause(error: EarlError, scope: Scope) -> EarlError:
@@ -61,6 +63,8 @@ def _sentences_to(at: Position) -> Iterator[list[Position]]:
     words: list[Position] = []
     found = False
     for word in spellings_of(at.source):
+        if word.line > at.line + _MOST_LINES_AFTER:
+            break
         words.append(word)
         if word.word == ".":
             if not found and word[1:3] >= at[1:3]:

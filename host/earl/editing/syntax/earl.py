@@ -16,6 +16,7 @@ from earl.editing.tokens import (
 from earl.outer.builtins import Builtin, builtins_of
 from earl.outer.lexer import DECLARERS, is_number, name_key, pieces_of
 from earl.outer.new_names import FIRST_NAMES
+from earl.source.limits import MOST_LOCALS
 from earl.source.position import Position, Source
 from earl_sim.spec.boards import MEGA
 
@@ -112,7 +113,7 @@ class _Reader:
     def _word(self, at: Position, key: str) -> Kind:
         if self._brace and key not in (".", "means"):
             return self._in_braces(at, self._brace)
-        for local in reversed(self._locals):
+        for local in reversed(self._locals[-MOST_LOCALS:]):
             if name_key(local.name.word) == key:
                 self.syntax.local_at[start_of(at)] = local
                 return Kind.LOCAL
