@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 from earl.source.languages import GUESTS
-from support.guest_programs import run_file
+from support.engines import ENGINES_WITH_PINS
+from support.guest_programs import INTERPRETERS, ON_PC, run_file
 
 OWN = Path(__file__).parent / "conformance"
 OUTSIDE = Path(__file__).parents[3] / "shared" / "conformance"
@@ -27,9 +28,13 @@ def beside(path, suffix, default):
     return other.read_bytes() if other.exists() else default
 
 
+@pytest.mark.parametrize("board", ["uno", "pc"])
 @pytest.mark.parametrize("path", CASES, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_case_on_both_engines(path):
-    run = run_file(path, beside(path, ".in", b""))
+def test_case(path, board):
+    # A few cases reach most of a run-time, so only those are compiled to machine code as well.
+    is_compiled = path.stem.startswith(("exact_", "spec_"))
+    on_uno = {"engines": ENGINES_WITH_PINS if is_compiled else INTERPRETERS}
+    run = run_file(path, beside(path, ".in", b""), **(ON_PC if board == "pc" else on_uno))
     assert run.status == int(beside(path, ".status", b"0")), run.error
     expected = path.with_suffix(".out").read_bytes()
     if path.stem.startswith("err_"):

@@ -8,16 +8,15 @@ from earl.building.builds import build
 from earl.engine.loop import run_engine
 from earl_sim.spec.boards import MEGA, NANO, PC, UNO
 from support.engines import ENGINES
-from support.guest_programs import run_file, run_guest
+from support.guest_programs import INTERPRETERS, ON_PC, run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ALPHABET = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ01234567"
-ON_PC = {"board": PC, "engines": ["sim"], "seconds": 600}
 LOWEST = "2147483647_1-"
 
 
-def premier(source, input="", **options):
-    return run_guest("premier", source, input, **options)
+def premier(source, input="", engines=INTERPRETERS, **options):
+    return run_guest("premier", source, input, engines=engines, **options)
 
 
 def printed(source, input="", **options):
@@ -34,14 +33,14 @@ def check_programs(cases, **options):
     """Each source must print its text. They share one image, since building takes the time."""
     files = {f"{number}.prem": source for number, source in enumerate(cases)}
     host = '"setup" means ' + "".join(f"{name} 30 emit " for name in files) + "."
-    run = run_guest("earl", host, files=files, **options)
+    run = run_guest("earl", host, files=files, **({"engines": INTERPRETERS} | options))
     assert (run.status, run.error) == (0, "")
     assert dict(zip(cases, run.output.decode().split("\x1e"), strict=False)) == cases
 
 
-def check_values(cases):
+def check_values(cases, **options):
     """Each piece of code, run on an empty stack, must leave a value that prints as given."""
-    check_programs({f" {code}": str(value) for code, value in cases.items()})
+    check_programs({f" {code}": str(value) for code, value in cases.items()}, **options)
 
 
 def test_loading():
@@ -190,7 +189,7 @@ def test_strings():
             "[ab]0*l": 0,
             "[]2000000000*l": 0,
             "[abc]:_+": "abccba",
-            "[é]l": 2,
+            "[é]l": 1,
             "[hello]2f": "he",
             "[hello]0f": "hello",
             "[hello]9f": "hello",
@@ -219,7 +218,7 @@ def test_successors():
     steps = "a b, z aa, Az Ba, a9 b0, 99 100, Zz AAa, 1.9 2.0, 9.9 10.0, - ., a-9 a-10, <z> <aa>"
     cases = {f"[{a}]s": b for a, b in (step.split() for step in steps.split(", "))}
     check_values(
-        cases | {"[]sl": 0, "1_s": 0, "'a:s+": "ab", "255cs:lnon1": "211", "[a.z]s": "b.a"}
+        cases | {"[]sl": 0, "1_s": 0, "'a:s+": "ab", "255cs:lnon1": "12561", "[a.z]s": "b.a"}
     )
 
 
@@ -255,6 +254,120 @@ def test_formats():
     failures = [("%s%s", "1"), ("%d", "[1x]"), ("%d", "[]"), ("%d", ""), ("%c", "1_"), ("%y", "1")]
     cases |= dict.fromkeys([*failures, ("50%", "1")], 0)
     check_values({f'"{form}"{argument}%': text for (form, argument), text in cases.items()})
+
+
+def test_more_formats():
+    """Ruby 3.1 gave these."""
+    cases = {
+        ("<%.0d>", "0"): "<>",
+        ("%#x", "255"): "0xff",
+        ("%#010x", "255_"): "0x..ffff01",
+        ("%#o", "8"): "010",
+        ("%#B", "5"): "0B101",
+        ("%1$s=%1$#x", "26"): "26=0x1a",
+        ("%x", f"{2**70}_"): "..fc" + "0" * 17,
+        ("%+025d", f"{2**70}"): f"+00{2**70}",
+        ("%x", f"[{2**70}]"): f"{2**70:x}",
+        ("%.1f", f"{10**25}"): f"{10**25}.0",
+        ("%e", "12345"): "1.234500e+04",
+        ("%010.2E", "999999_"): "-01.00E+06",
+        ("%g", "1234567"): "1.23457e+06",
+        ("%g", "[0.00012]"): "0.00012",
+        ("%#g", "1"): "1.00000",
+        ("%.2f", "[3.14159]"): "3.14",
+        ("%.0f", "[2.5]"): "2",
+        ("%.20f", "[.1]"): "0.10000000000000000555",
+        ("%f", "[-1e999]"): "-Inf",
+        ("%p", "[é\\]N+"): r'"é\\\n"',
+        ("%p", ""): "nil",
+        ("%4.2s|", "[é€😀]"): "  é€|",
+        ("%c", "233"): "é",
+    }
+    failures = [("%1$s%s", "1"), ("%2$s", "1"), ("%*d", "1"), ("%f", "[5.]"), ("%f", "")]
+    cases |= dict.fromkeys(failures, 0)
+    check_values({f'"{form}"{argument}%': text for (form, argument), text in cases.items()})
+
+
+def test_strings_are_characters():
+    check_values(
+        {
+            "[añ€😀]l": 4,
+            "[añ€😀]_": "😀€ña",
+            "[añ€😀]3f": "añ€",
+            "[añ€😀]1_f": "añ€",
+            "[añ€😀]2L": "€😀",
+            "[añ€😀]1_L": "😀",
+            "[añ€😀]5L=": 1,
+            "[€x]o": 8364,
+            "`😀": 128512,
+            "176c[°]=": 1,
+            "[café]s": "cafê",
+            "[Öz]s": "Øa",
+            "[Az€]s": "Ba€",
+            "[€]s": "₭",
+            '3|"éé"|': "3333éé",
+        }
+    )
+    check_programs(
+        {
+            "in\né€😀": "0é1€2😀",
+            "n>\né1€2😀": "é€😀",
+            "n<<<[n0e]#\né€😀": "é€",
+            "n>>[n<<[n0e]#]#\né1€2😀": "é2€",
+            'n"€😀x"$\néa': "é😀x",
+            '"é"i0=*A\nab': "abé",
+        }
+    )
+    assert printed("g:lO_O", "añb\n") == "3\nbña\n"
+    assert premier("S\n.", b"\xff\xb0a") == (b".\xff\xb0a", 0, "")
+    assert "`o` met input that is not UTF-8" in premier("go", b"\xe9\n").error
+
+
+def test_integers_have_any_length():
+    numbers = [2**31 - 1, -(2**31), 2**31, -1, 3**45, -(2**64)]
+    cases = {}
+    for a, b in zip(
+        numbers * 2, numbers[1:] + numbers[:1] + numbers[3:] + numbers[:3], strict=True
+    ):
+        results = {"+": a + b, "-": a - b, "*": a * b, "/": a // b, "%": a % b}
+        code = literal(a) + literal(b) + "".join(f"2d{sign}O" for sign in results) + ":sO_"
+        cases[code] = "".join(f"{each}\n" for each in (*results.values(), b + 1)) + str(-b)
+    long = literal(10**20)
+    cases |= {
+        f"{long}{long}=": 1,
+        f"{long}:s~": 1,
+        f"{long}:-0=": 1,
+        f"{long}0/": 0,
+        f"{long}c": 10**20,
+        f"{long}|_s|": f"{-(10**20)}{10**20 + 1}",
+        f"[abc]{long}f": "abc",
+        f"[abc]{long}_*": 0,
+        f"1 2 3 3 {long}bnn": "132",
+    }
+    check_values(cases)
+    check_values(cases, **ON_PC)
+
+
+def test_long_integers_survive_collection():
+    assert printed(" 1 " + "3*Q_@" * 60 + "n0e\n" + ALPHABET) == str(3**60)
+
+
+def test_pc_repeats_joins_and_prints_long_strings():
+    assert printed("'é300000*:+'a+:lO599990L", **ON_PC) == "600001\n" + "é" * 10 + "a"
+    assert printed("'x300000*", **ON_PC) == "x" * 300000
+
+
+def test_only_the_instructions_that_can_run_are_linked(tmp_path):
+    def size(source):
+        (tmp_path / "p.prem").write_text(source)
+        return len(build(tmp_path / "p.prem", UNO).image.data)
+
+    assert size('"a+s%#"O') == size('"hhhhh"O')
+    assert size(" 7 2%O") < size('"%d"2%O') - 2000
+    # None of these spells out the `*` or the format that it comes to use.
+    for source, input in [("[@6 7]42c+#\n..", ""), ("[@6 7]g+#\n..", "*"), ("[@6 7]')s+#\n..", "")]:
+        assert printed(source, input) == "42"
+    assert printed(" 37c'x+255%") == "ff"
 
 
 def test_stack_instructions():
@@ -315,13 +428,11 @@ def test_exit(source, status):
         ("1 2d", "`d` asks for more values than the stack holds"),
         ("1_ 1b", "`b` cannot turn a negative number of values"),
         ("G", "`G` needs a line, but the input has ended"),
-        ("[%e]1%", "`%` has no format with `e`"),
-        ("2147483647 1+", "overflow at `+`: integers have 32 bits"),
-        ("2147483647s", "overflow at `s`"),
-        (LOWEST + "1-", "overflow at `-`"),
-        (LOWEST + "_", "overflow at `_`"),
-        (LOWEST + "1_/", "overflow at `/`"),
-        ("65536 32768*", "overflow at `*`"),
+        ("[%a]1%", "`%` has no format with `a`"),
+        ("WWWW***p", "`p` cannot print so long a number"),
+        ("WWWW***l", "`l` needs a string, not a number"),
+        ("[ab]WWWW****", "out of memory: the string heap is full, at `*`"),
+        ("'a1000*W:*:*:*:*:*:*", "integer overflow: the limit is what a heap of"),
         ("[ab]2000000000*", "out of memory: the string heap is full, at `*`"),
         ("'a700*:+", "out of memory: the string heap is full, at `+`"),
         ("[%2000d]1%", "out of memory: the string heap is full, at `%`"),
@@ -339,7 +450,6 @@ def test_a_fault_names_its_instruction_and_keeps_the_output(code, message):
     [
         ("3 [é]\n\n  [é] 5A\n1", "3:8: error: `A`"),
         ("1\n 1|sA|", "2:5: error: `A`"),
-        ("1\n 2147483648", "2:2: error: overflow at `2`"),
         ("1I@\n 5#\nab", "2:3: error: `#` needs a string"),
         ("2I@[  ]T'Ba\n'ai9*\n d\nab", "3:2: error: `d`"),
         ("1\n[5A]#\nab", "2:3: error: `A`"),

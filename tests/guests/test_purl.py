@@ -7,12 +7,14 @@ from pathlib import Path
 import pytest
 
 from earl.building.builds import build
-from earl_sim.spec.boards import PC, UNO
-from earl_sim.spec.values import INT_MAX, INT_MIN, bits_float, float_bits
-from support.guest_programs import run_file, run_guest
+from earl_sim.spec.boards import UNO
+from earl_sim.spec.values import bits_float, float_bits
+from support.guest_programs import INTERPRETERS, ON_PC, run_file, run_guest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-LIMITS = "integer overflow: the limits are -2147483648 and 2147483647"
+LIMITS = "integer overflow: the limit is 64 bits"
+EDGES = [sign * 2**bits + n for bits in (30, 31, 32) for sign in (1, -1) for n in (-1, 0)]
+EDGES += [2**63 - 1, -(2**63)]
 
 
 def purl(source, input="", **options):
@@ -31,7 +33,8 @@ def countdown(indent, between="\n", after="\nSL"):
 PRINTS = {
     # Source text
     "either case": ("k2 p1 Eor sL", "6\n"),
-    "other words and punctuation": ("Row 1: K2, (then) P1; eor... and SL!", "6\n"),
+    "other words and punctuation": ("Row 1: (first) K2  P1; eor... and SL!", "6\n"),
+    "only spaces join stitches": ("K1, K2 EOR SL K1 and K3 EOR SL K1\tK1 EOR SL", "3\n7\n1\n"),
     "whole words only": ("K1 EOR sleepy K2tog cot café 2SL ßl\nSL", "1\n"),
     "CONT is not CO": ("K1 EOR K2 EOR CONT SL", "1\n"),
     "first stitch is the top bit": ("K1 P2 K1 P3 EOR SL", "72\n"),
@@ -41,7 +44,10 @@ PRINTS = {
     "long counts": (f"P{'9' * 5000} K{'0' * 5000}12 EOR SL", "4095\n"),
     "a zero count adds no bits": ("K1 P0 K0 K1 EOR SL", "3\n"),
     "stitches need no space": ("K1P1k1 EOR SL", "5\n"),
-    "the largest literal": ("K31 EOR SL", "2147483647\n"),
+    "long literals": (
+        "K31 EOR SL K1 P31 EOR SL K63 EOR SL",
+        f"{2**31 - 1}\n{2**31}\n{2**63 - 1}\n",
+    ),
     "no rows": ("", ""),
     **{
         f"indent {indent!r}": (countdown(indent), "3\n2\n1\n0\n")
@@ -63,11 +69,11 @@ PRINTS = {
     "a row outlives other work": ("K2 EOR EOR\nINC SL TYW CONT EOR SL", "3\n3\n"),
     "YO is real division": ("K1 P1 EOR\nK3 YO EOR SL\nK1 P3 YO EOR SL", "3.5\n4.0\n"),
     "a float stays one": ("K1 EOR\nK2 YO EOR\nK1 INC EOR SL\nK1 JOIN EOR SL", "4.0\n3.0\n"),
-    "a third": ("K2 EOR\nK1 YO EOR SL", "0.33333334\n"),
+    "a third": ("K2 EOR\nK1 YO EOR SL", "0.3333333333333333\n"),
     "minus zero": ("K1 EOR\nDEC EOR\nYO EOR\nINC EOR SL SL", "0.0\n-0.0\n"),
     "floats pass 32 bits": (f"{knit(10**8)} EOR\nINC YO JOIN JOIN EOR SL", "1e+16\n"),
     "floats end at inf": (
-        "K31 EOR\nINC YO JOIN JOIN JOIN JOIN JOIN EOR\nINC DEC EOR SL SL",
+        "K63 EOR\nINC YO" + " JOIN" * 17 + " EOR\nINC DEC EOR SL SL",
         "nan\ninf\n",
     ),
     "TYW": ("K1 EOR K2 EOR K3 EOR K4 EOR TYW SL SL SL SL", "1\n3\n7\n15\n"),
@@ -95,7 +101,8 @@ PRINTS = {
 
 @pytest.mark.parametrize(("source", "output"), PRINTS.values(), ids=PRINTS)
 def test_prints(source, output):
-    assert purl(source) == (output.encode(), 0, "")
+    assert purl(source, engines=INTERPRETERS) == (output.encode(), 0, "")
+    assert purl(source, **ON_PC) == (output.encode(), 0, "")
 
 
 def test_drop_sends_utf8():
@@ -104,9 +111,11 @@ def test_drop_sends_utf8():
 
 
 def test_co_reads_one_number_a_line():
-    lines = ["7", "-12", "+3", " \t 42  ", "007\r", "-0", str(INT_MAX), str(INT_MIN)]
+    lines = ["7", "-12", "+3", " \t 42  ", "007\r", "-0", *map(str, EDGES)]
     expected = "".join(f"{int(line)}\n" for line in lines)
-    assert purl("CO EOR SL\n" * len(lines), "\n".join(lines)) == (expected.encode(), 0, "")
+    for where in ({}, ON_PC):
+        run = purl("CO EOR SL\n" * len(lines), "\n".join(lines), **where)
+        assert run == (expected.encode(), 0, "")
 
 
 def test_mb_keeps_the_first_character_of_a_line():
@@ -125,18 +134,20 @@ FAULTS = [
     ("EOR K1 YO", "", "2:8: error: division by zero, at `YO`"),
     ("K1 EOR\nYO EOR\nYO", "", "4:1: error: division by zero, at `YO`"),
     ("K0 P0", "", "2:1: error: a number needs at least one stitch, at `K0 P0`"),
-    ("K1 P31", "", f"2:1: error: {LIMITS}, at `K1 P31`"),
+    ("K1 P63", "", f"2:1: error: {LIMITS}, at `K1 P63`"),
     ("K999999999999", "", f"2:1: error: {LIMITS}, at `K999999999999`"),
     ("K1 EOR K1 P5 K1 YO EOR DROP", "", "2:24: error: a float is not a character, at `DROP`"),
     *(
         ("CO EOR DROP", f"{code}\n", f"2:8: error: no character has the code {code}, at `DROP`")
         for code in (-1, 0xD800, 0xDFFF, 0x110000)
     ),
+    ("K40 EOR DROP", "", "2:9: error: no character has so large a code, at `DROP`"),
+    ("K40 INC", "", "2:5: error: stack underflow, at `INC`"),
     *(
         ("CO", f"{line}\n", "2:1: error: the line of input is not a whole number, at `CO`")
         for line in ("1.5", "", "-", "- 1", "1 2", "x", "1x")
     ),
-    *(("CO", f"{n}\n", f"2:1: error: {LIMITS}, at `CO`") for n in (2**31, -(2**31) - 1, 10**20)),
+    *(("CO", f"{n}\n", f"2:1: error: {LIMITS}, at `CO`") for n in (2**63, -(2**63) - 1)),
     *((word, "", f"2:1: error: the input has ended, at `{word}`") for word in ("CO", "MB")),
     *(("MB", end, "2:1: error: the line of input is empty, at `MB`") for end in ("\n", "\r\n")),
     *(
@@ -148,7 +159,7 @@ FAULTS = [
 
 @pytest.mark.parametrize(("rows", "input", "error"), FAULTS)
 def test_a_fault_names_its_place_and_keeps_the_output(rows, input, error):
-    run = purl(f"K1 EOR SL\n{rows}", input)
+    run = purl(f"K1 EOR SL\n{rows}", input, engines=INTERPRETERS)
     assert (run.output, run.status) == (b"1\n", 1)
     assert run.error.splitlines()[0] == f"program.purl:{error}"
 
@@ -156,26 +167,16 @@ def test_a_fault_names_its_place_and_keeps_the_output(rows, input, error):
 @pytest.mark.parametrize(
     ("row", "word", "top", "result"),
     [
-        (INT_MAX - 1, "INC", 1, INT_MAX),
-        (INT_MAX, "INC", 1, None),
-        (INT_MIN, "INC", -1, None),
-        (INT_MIN, "INC", INT_MAX, -1),
-        (-1, "DEC", INT_MAX, INT_MIN),
-        (-1, "DEC", INT_MIN, INT_MAX),
-        (0, "DEC", INT_MIN, None),
-        (-65536, "JOIN", 32768, INT_MIN),
-        (65536, "JOIN", 32768, None),
-        (65536, "JOIN", 65536, None),
-        (INT_MIN, "JOIN", -1, None),
-        (INT_MAX, "JOIN", INT_MAX, None),
+        (2**63 - 1, "INC", 1, 2**63),
+        (0, "DEC", -(2**63), 2**63),
+        (2**32, "JOIN", -(2**32), -(2**64)),
     ],
 )
-def test_an_integer_fits_or_faults(row, word, top, result):
-    run = purl(f"CO EOR CO {word} EOR SL", f"{top}\n{row}\n")
-    if result is None:
-        assert (run.status, run.output) == (1, b"") and f"{LIMITS}, at `{word}`" in run.error
-    else:
-        assert run == (b"%d\n" % result, 0, "")
+def test_an_integer_beyond_64_bits_faults_on_a_board_alone(row, word, top, result):
+    source, input = f"CO EOR CO {word} EOR SL", f"{top}\n{row}\n"
+    run = purl(source, input, engines=INTERPRETERS)
+    assert (run.status, run.output) == (1, b"") and f"{LIMITS}, at `{word}`" in run.error
+    assert purl(source, input, **ON_PC) == (b"%d\n" % result, 0, "")
 
 
 @pytest.mark.parametrize(
@@ -217,7 +218,7 @@ def test_a_stack_that_grows_for_ever_faults_at_its_loop():
 
 def test_the_final_stack_is_shown_after_bo():
     assert purl("K1 EOR K2 EOR BO\nK3 EOR", show_stack=True).output == b"<2> 1 3\n"
-    assert purl("K2 EOR K1 YO EOR", show_stack=True).output == b"<2> 3 0.33333334\n"
+    assert purl("K2 EOR K1 YO EOR", show_stack=True).output == b"<2> 3 0.3333333333333333\n"
 
 
 def python_form(bits):
@@ -245,8 +246,8 @@ def test_floats_print_in_their_shortest_form():
     assert run_guest("earl", source).output.decode().split() == list(map(python_form, patterns))
 
 
-def inside_earl(setup, pattern):
-    return run_guest("earl", f'"setup" means {setup} .', files={"a.purl": pattern})
+def inside_earl(setup, pattern, **options):
+    return run_guest("earl", f'"setup" means {setup} .', files={"a.purl": pattern}, **options)
 
 
 def test_a_pattern_inside_earl_runs_twice_on_a_stack_of_its_own():
@@ -257,13 +258,13 @@ def test_a_pattern_inside_earl_runs_twice_on_a_stack_of_its_own():
 
 @pytest.mark.parametrize("word", [*PEEKERS, "REP\n  BO"])
 def test_a_pattern_cannot_reach_its_callers_values(word):
-    error = inside_earl("65 a.purl", f"K1 EOR CONT\n{word}").error.splitlines()
+    error = inside_earl("65 a.purl", f"K1 EOR CONT\n{word}", engines=["sim"]).error.splitlines()
     assert error[0] == f"a.purl:2:1: error: stack underflow, at `{word.split()[0]}`"
     assert error[-1] == "  called from setup at program.earl:1:18"
 
 
 def test_a_long_pattern_runs_on_pc():
-    run = purl((countdown("  ") + "\n") * 400, board=PC, engines=["sim"])
+    run = purl((countdown("  ") + "\n") * 400, **ON_PC)
     assert run == (b"3\n2\n1\n0\n" * 400, 0, "")
 
 

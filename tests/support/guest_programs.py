@@ -9,12 +9,15 @@ from earl.building.builds import build
 from earl.source.languages import GUESTS
 from earl.source.messages import EarlError
 from earl.symbols.fault_report import ProgramFault
-from earl_sim.spec.boards import UNO
+from earl_sim.spec.boards import PC, UNO
 from earl_sim.spec.outcome import Faulted
 from support.engines import ENGINES, ENGINES_WITH_PINS, at_same_depth, run_on
 
 # The engines' clocks differ a little, so one cuts an endless program short before another.
 _LEAST_SHARE_OF_OUTPUT = 0.8
+# For tests with many cases: compiling each to machine code would take most of their time.
+INTERPRETERS = [name for name in ENGINES_WITH_PINS if not ENGINES[name].is_native]
+ON_PC = {"board": PC, "engines": ["sim"], "seconds": 6000}
 
 
 class GuestRun(NamedTuple):

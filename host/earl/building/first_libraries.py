@@ -3,16 +3,22 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from math import inf
 
 from earl.compiler.linker import Linked, link
+from earl.compiler.task_room import USUAL_TASKS
 from earl.ir.code import Program
 from earl.outer.interpreter import Interpreter
 from earl.source.messages import EarlError, Message, warning
 from earl_sim.spec.boards import Board
-from earl_sim.spec.image import FIRST_LEVEL
+from earl_sim.spec.image import FIRST_LEVEL, Image
+from earl_sim.spec.modules import FIRST_MODULES, MODULES, RESTS_ON
 
 Reading = tuple[Interpreter, Program]
 _TOO_LARGE = "the program is too large"
+# The smallest firmware is at least so many bytes shorter than that release's, before the modules
+# for numbers go in: with all that release's hardware, and with none.
+_SAVED_WITH_HARDWARE, _SAVED_WITHOUT = 1024, 4096
 
 
 def link_to_fit(
@@ -27,7 +33,7 @@ def link_to_fit(
         if is_too_large and (older := _as_first(first, board, optimise, refusal.message)):
             return older
         raise
-    if board.is_real and (lack := _unseen_lack(reading, linked, board)):
+    if lack := _unseen_lack(reading, linked, first):
         return _as_first(first, board, optimise, lack) or (interpreter, linked)
     return interpreter, linked
 
@@ -43,9 +49,7 @@ def _as_first(
         return None
     if linked.image.level != FIRST_LEVEL:
         return None
-    limits = dict.fromkeys(
-        filter(None, (unit.first_limits for unit in interpreter.guests.values()))
-    )
+    limits = dict.fromkeys(filter(None, (unit.first_limits for unit in interpreter.units)))
     loss = "the program has the smaller libraries of release 1.0.0, which check less"
     if limits:
         loss = f"{' and '.join(limits)}: the program has the narrower libraries of release 1.0.0"
@@ -54,17 +58,59 @@ def _as_first(
     return interpreter, replace(linked, warnings=(doubt,))
 
 
-def _unseen_lack(reading: Reading, linked: Linked, board: Board) -> Message | None:
-    """What a guest's wider numbers may run short of, though the program links."""
-    interpreter, program = reading
-    room = linked.image.stack_room - linked.task_bytes
-    if linked.task_room and program.task_room:
-        room = min(room, linked.task_room.stack_bytes)
-    for unit in interpreter.guests.values():
-        if unit.stack_bytes > room:
-            text = f"its stack may otherwise outgrow the {board.name}'s RAM"
-            return Message(text, unit.main.verb.position, "use a board with more RAM")
-    return None
+def _unseen_lack(reading: Reading, linked: Linked, first: Callable[[], Reading]) -> Message | None:
+    """What the wider numbers of a program's guests may run short of, though it links."""
+    (interpreter, program), image = reading, linked.image
+    units = [unit for unit in interpreter.units if unit.first_limits]
+    if not units or not image.board.is_real:
+        return None
+    neediest = max(units, key=lambda unit: unit.stack_bytes)
+    if neediest.stack_bytes > _unchecked_room(program, linked):
+        text, memory = "its stack could otherwise overflow", "RAM"
+    elif _loses_tasks(linked, first):
+        text, memory = "it would otherwise have room for fewer tasks", "RAM"
+    elif _crowds_out_firmware(image):
+        text, memory = "it would otherwise leave too little flash for its firmware", "flash"
+    else:
+        return None
+    return Message(text, neediest.main.verb.position, f"use a board with more {memory}")
+
+
+def _unchecked_room(program: Program, linked: Linked) -> float:
+    """The least stack that a guest may find where the linker neither measured nor chose it."""
+    spare = max(0, linked.image.stack_room - linked.task_bytes - linked.unchecked_peak)
+    in_main = spare if linked.stack_bytes is None else inf
+    in_task = linked.task_room.stack_bytes if linked.task_room and program.task_room else inf
+    return min(in_main, in_task)
+
+
+def _loses_tasks(linked: Linked, first: Callable[[], Reading]) -> bool:
+    if not linked.task_room or linked.task_room.tasks >= USUAL_TASKS:
+        return False
+    # The analysis is slow to import, and most programs do without it.
+    from earl_sim.analysis.program import Analysis
+    from earl_sim.analysis.spawning import most_spawns
+
+    try:
+        before = link(first()[1], linked.image.board, bounded=False).task_room
+    except EarlError:
+        return False
+    tasks = linked.task_room.tasks
+    return bool(before and before.tasks > tasks and most_spawns(Analysis(linked.image)) > tasks)
+
+
+def _crowds_out_firmware(image: Image) -> bool:
+    """Only building the firmware would tell for sure, and every engine must get the same image."""
+    spare = image.board.end - image.board.first_image_base - len(image.data)
+    if spare + _SAVED_WITH_HARDWARE >= sum(module.flash_bytes for module in MODULES.values()):
+        return False
+    from earl_sim.analysis.needs import needs_of_image
+
+    needs = needs_of_image(image)
+    has_hardware = bool(needs.keys() & FIRST_MODULES - {"floats"})
+    modules = {*needs, *(base for name in needs for base in RESTS_ON.get(name, ()))}
+    spare += _SAVED_WITH_HARDWARE if has_hardware else _SAVED_WITHOUT
+    return spare < sum(MODULES[name].flash_bytes for name in modules)
 
 
 def _with_grown_tasks(program: Program, first: Callable[[], Reading], board: Board) -> Program:

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Protocol
 
-from earl.ir.code import Label, Literal, Reference, Variable, Verb
+from earl.ir.code import Cursor, Label, Literal, Reference, Variable, Verb
 from earl.outer.body import Body
 from earl.outer.lexer import Item, items_of
 from earl.outer.scope import Dictionary, Scope
@@ -26,6 +26,7 @@ class Host(DirectiveContext, Protocol):
     workbench: SimulatorWorkbench
     main: Source
     as_first_release: bool
+    units: list["Unit"]
 
     def interpret(self, source: Source, scope: Scope | None = None) -> None: ...
 
@@ -35,6 +36,7 @@ class Unit:
 
     def __init__(self, host: Host, source: Source, exports: Scope | None = None) -> None:
         host.files.allowance.admit_guest(source)
+        host.units.append(self)
         self.source = source
         self.board = host.board
         self.host = host
@@ -47,6 +49,8 @@ class Unit:
         self.main = self.verb("", self.position(1, 1))
         # Prints the final stack for `--stack`, if EARL's own `showStack` will not do.
         self.show_stack: Verb | None = None
+        # For the debugger, if the file's text is interpreted at run time.
+        self.cursor: Cursor | None = None
         # Whether to write what release 1.0.0 wrote, for a program that fits its board only so.
         self.as_first_release = host.as_first_release
         # What this file then loses, as a clause for the warning.

@@ -1,17 +1,21 @@
 """Premier. Its programs rewrite themselves, so the image holds their text and an interpreter."""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
-from earl.ir.code import Text, Verb, VerbPointer
+from earl.guests.premier.instructions import Reach, reach_of, table_for
+from earl.ir.code import Cursor, Text, Variable, Verb, VerbPointer
 from earl.outer.front_end import FrontEnd, Unit
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
 from earl_sim.spec.tables import LONGEST_CONSTANT
 
 _LIBRARIES = ("premier", "premier/storage", "premier/heap", "premier/faults", "premier/console")
-# Half of the heap that the run-time has on `pc`.
+# A quarter of the heap that the run-time has on `pc`.
 _LONGEST_ON_PC = 1 << 20
+# What the interpreter can take of EARL's stack, in bytes.
+_DEEPEST_STACK = 240
 # A place that a fault can name costs two bytes of flash, so longer code gets one for each line.
 _MOST_PLACES = 1000
 _BLANKS = " \t\n\v\f\r\0"
@@ -34,7 +38,10 @@ def _translate(unit: Unit) -> None:
     code = "".join(piece.text for piece in pieces).encode()
     text = code + data.encode()
     _check_size(unit, len(text))
-    _add_run_time(unit)
+    reach = reach_of(code.decode(), data)
+    _add_run_time(unit, reach)
+    if not reach.moves_code:
+        unit.cursor = _cursor(unit, pieces)
 
     main = unit.main
     main.earl("emptyHeap", _UNSEEN)
@@ -50,12 +57,17 @@ def _translate(unit: Unit) -> None:
     unit.show_stack = show_stack.verb
 
 
-def _add_run_time(unit: Unit) -> None:
+def _add_run_time(unit: Unit, reach: Reach) -> None:
+    unit.first_limits = "Premier's integers have only 32 bits, and its strings are bytes"
     if unit.is_program:
         share = unit.host.add_library("guests/premier/share", _UNSEEN, unit.scope)
         whole = Source("Premier", '"HEAP_SHARE" means WHOLE_BOARD .', standard=True)
         unit.host.interpret(whole, share)
+    else:
+        unit.stack_bytes = _DEEPEST_STACK
     unit.earl(" ".join(f'"guests/{name}" library' for name in _LIBRARIES))
+    if not unit.as_first_release:
+        unit.earl(table_for(reach))
 
 
 def sections(text: str) -> tuple[list[_Piece], str]:
@@ -94,6 +106,21 @@ def _check_size(unit: Unit, size: int) -> None:
             unit.position(1, 1),
             "read long data from the input, a line at a time, with `g`",
         )
+
+
+def _cursor(unit: Unit, pieces: list[_Piece]) -> Cursor:
+    @cache
+    def places() -> list[Position]:
+        return [
+            unit.position(line, column + index, character)
+            for line, column, text in pieces
+            for index, character in enumerate(text)
+            for _ in character.encode()
+        ]
+
+    verb, variable = unit.scope.find("_perform"), unit.scope.find("tokenAt")
+    assert isinstance(verb, Verb) and isinstance(variable, Variable)
+    return Cursor(verb, variable, lambda at: places()[at] if at < len(places()) else None)
 
 
 def _blamer(unit: Unit, pieces: list[_Piece]) -> Verb:
