@@ -2,7 +2,6 @@
 
 import _thread
 import gc
-import heapq
 import signal
 import threading
 import time
@@ -41,6 +40,7 @@ class _BrokenOff(BaseException):
 
 class Worker:
     def __init__(self) -> None:
+        # The most urgent first.
         self._jobs: list[_Job] = []
         self._numbers = count()
         self._changed = threading.Condition()
@@ -69,7 +69,7 @@ class Worker:
                 self._changed.wait_for(lambda: self._jobs or self._is_stopped)
                 if self._is_stopped:
                     return
-                job = heapq.heappop(self._jobs)
+                job = self._jobs.pop(0)
             if not job.future.cancelled():
                 with suppress(InvalidStateError):
                     self._run(job)
@@ -100,7 +100,8 @@ class Worker:
 
     def _queue(self, job: _Job) -> None:
         with self._changed:
-            heapq.heappush(self._jobs, job)
+            # While one types, idle jobs never come up, and each holds a whole reading.
+            self._jobs = sorted(each for each in (*self._jobs, job) if not each.future.cancelled())
             self._changed.notify()
 
     def _interrupt(self) -> None:
