@@ -223,3 +223,19 @@ def test_a_word_and_a_verb_may_call_each_other():
     files = {"lib.peli": ": DOWN DUP 1 > IF 3 / onward THEN ;"}
     source = '"lib.peli" library "onward" means down . "setup" means 10 down % .'
     assert printed(source, language="earl", files=files, **SIMULATED) == "0.3703704\n"
+
+
+@pytest.mark.parametrize("options", [{}, ON_PC], ids=["uno", "pc"])
+def test_earls_pointers_are_no_boxes(options):
+    files = {"lib.earl": '"row" 4 1 bytes.  "name" means "ab" .'}
+    source = "1 3 / 7 0 row 2 + ! 2 row @ . 3 row 1 row - . 0 row 1 row < . name 1 + . . 0 row 2 *"
+    run = run_guest("pelister", source, files=files, libraries=["lib.earl"], **options)
+    assert run.output == b"7 2 1 b 0.333333 "
+    assert "wrong type" in run.error
+
+
+def test_a_program_that_filled_the_flash_gets_32_bits_and_is_told(tmp_path):
+    lines = (f"{n}.1 3 / {n + 300} * DUP 5 > IF . ELSE DROP THEN" for n in range(850))
+    program = built(tmp_path, "\n".join(lines))
+    assert len(program.image.data) <= 15_872
+    assert "Pelister's numbers have 32 bits" in program.warnings[-1].text
