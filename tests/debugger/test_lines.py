@@ -134,6 +134,7 @@ def test_an_image_is_debugged_by_its_map(tmp_path, is_old):
 
 
 GUESTS = {
+    "main.premier": ("3 1 \n2 3+\n4\n*\na", "5"),
     "main.purl": ("K2 EOR\nK3 EOR\nINC EOR\nSL\n", "3 7"),
     "main.auld": ("Happy abc\nAnd abcde\nFrae a\nAnd ab\n", "5"),
     "main.peli": ("1 2\n+\n4\n* .\n", "3"),

@@ -88,9 +88,11 @@ class Breakpoints:
         return matches[0] if matches else None
 
     def _on_line(self, wish: Wish, places: _Places) -> tuple[Breakpoint, _Places]:
+        if not places:
+            return self._chosen(wish, [], "this program rewrites its code, which so has no lines")
         later = [each for each in places if _end_of(each[1].position) > (wish.line, wish.column)]
         first = min((spot.position for _, spot in later), key=lambda at: at[1:3], default=None)
-        is_sliding = places and (first is None or first.line != wish.line)
+        is_sliding = first is None or first.line != wish.line
         if is_sliding and (verb := self._unused_verb(places[0][1].position.source, wish.line)):
             return self._chosen(wish, [], f"the program never uses `{verb}`")
         if first is None or wish.line < 1:

@@ -178,7 +178,7 @@ def _is_housekeeping(instruction: Instruction, trail: Trail) -> bool:
 def _followed_guests(built: Build) -> Iterator[_Followed]:
     if built.interpreter and built.linked:
         for source, unit in built.interpreter.guests.items():
-            cursor = getattr(unit, "cursor", None)
+            cursor = unit.cursor
             if cursor and (storage := built.linked.storage.get(cursor.variable)):
                 yield _Followed(cursor, source, storage.first)
 
