@@ -7,16 +7,22 @@ from statistics import geometric_mean
 from bench import (
     budgets,
     build_time,
+    clock_error,
     display_frame,
     firmware_room,
+    going_back,
     hardware_verbs,
     i2c_rate,
     interrupt_times,
     kernel_speed,
+    keystroke,
+    lab_times,
+    long_numbers,
     native_clock,
     native_speed,
     prompt_time,
     shifting,
+    simulator_speed,
     sleeping,
     stepper_speed,
     update_time,
@@ -29,13 +35,10 @@ BLINK = kernel_speed.HERE.parents[1] / "examples" / "blink.earl"
 
 
 def show_kernels(results):
-    print("| Kernel | C cycles | EARL cycles | Against C | Bytes | Simulator's clock | Its speed |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("| Kernel | C cycles | EARL cycles | Against C | Bytes |")
+    print("|---|--:|--:|--:|--:|")
     for name, each in results.items():
-        print(
-            f"| {name} | {each.c_cycles:,} | {each.cycles:,} | {each.ratio:.2f} | {each.size} "
-            f"| {each.clock_error:+.1%} | {each.simulator_speed:.1f} |"
-        )
+        print(f"| {name} | {each.c_cycles:,} | {each.cycles:,} | {each.ratio:.2f} | {each.size} |")
 
 
 def targets(results):
@@ -59,15 +62,9 @@ def targets(results):
     yield "pin against C", results["pin"].ratio, "at most", 1.3
     yield "Bytes for the four kernels", sum(each.size for each in four), "at most", 180
     yield "Bytes for blink, with its header", len(build(BLINK, UNO).image.data), "at most", 40
-    slowest = min(each.simulator_speed for each in four)
-    yield "Simulator against a Uno, slowest of the four", slowest, "at least", 1
-    worst = max(abs(each.clock_error) for each in results.values())
-    yield "Simulator's clock, worst error in %", 100 * worst, "at most", 10
     short, long = build_time.measure(1000), build_time.measure(10_000)
     yield "Seconds to build 1,000 lines", short, "at most", 1
     yield "10,000 lines against 1,000", long / short, "at most", 12
-    answer = build_time.command_seconds("run", str(BLINK), "--for", "1s")
-    yield "Seconds for `earl run` of blink", answer, "at most", 0.3
     yield "Seconds to update 1 KB on a Uno", update_time.measure(), "at most", 1.5
     yield "Milliseconds for a line at the live prompt", 1000 * prompt_time.measure(), "at most", 50
     used = budgets.measure()
@@ -104,6 +101,12 @@ def main():
         stepper_speed.rows(),
         display_frame.rows(),
         shifting.rows(),
+        long_numbers.rows(),
+        simulator_speed.rows(),
+        clock_error.rows(),
+        keystroke.rows(),
+        going_back.rows(),
+        lab_times.rows(),
     )
     print("\n| | Measured | Target | |\n|---|--:|---|---|")
     missed = False
