@@ -368,6 +368,9 @@ def test_only_the_instructions_that_can_run_are_linked(tmp_path):
     for source, input in [("[@6 7]42c+#\n..", ""), ("[@6 7]g+#\n..", "*"), ("[@6 7]')s+#\n..", "")]:
         assert printed(source, input) == "42"
     assert printed(" 37c'x+255%") == "ff"
+    assert printed("[%d]s1%") == "1.000000e+00"
+    assert printed("'%[%x]14%+1%") == "1.000000e+00"
+    assert printed(" 1s'y|s|") == "z"
 
 
 def test_stack_instructions():

@@ -1,7 +1,7 @@
 """Which of Premier's instructions a program can come to run. Only those are linked."""
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 # Each library under `guests/`, with the verb for each of its instructions.
 _LIBRARIES = {
@@ -12,9 +12,8 @@ _LIBRARIES = {
     },
     "premier/operators": {
         **{"+": "plus", "-": "minus", "*": "star", "/": "slash", "%": "percent"},
-        **{"=": "equals", "~": "differs", "_": "opposite", "b": "rotateBlock"},
+        **{"=": "equals", "~": "differs", "_": "opposite", "s": "successor", "b": "rotateBlock"},
     },
-    "premier/successor": {"s": "successor"},
     "premier/strings": {"L": "dropFirst", "f": "keepFirst", "l": "measure", "o": "firstCode"},
     "premier/stack": {
         **{"@": "dropTop", ":": "copyTop", "\\": "swapTop", "C": "clearStack"},
@@ -41,16 +40,28 @@ _INSTRUCTIONS = {
 _TOKEN = re.compile(r"['`]?.", re.DOTALL)
 _CLOSERS = {'"': '"', "[": "]", "|": "|"}
 _EDIT_THE_CODE = set("aT#v")
-# These can put any character into a string, and so can a format.
-_MAKE_CHARACTERS = set("cs^vgGS")
-# What bars make of numbers.
-_IN_NUMBERS = set("-0123456789")
+# These can put any character into a string, and so can `s` on a string.
+_MAKE_CHARACTERS = set("c^vgGS")
+# After one of these, the top value is no string.
+_GIVE_NO_STRING = set("0123456789UVWXYZ`ilo=~-/")
+# What bars and the plainer formats make of a number.
+_IN_NUMBERS = set("0123456789+-. ")
+# These formats can put further letters into a string; the rarer ones have a library of their own.
+_RARER_FORMATS = set("feEgGp")
+_FORMATS_WITH_LETTERS = _RARER_FORMATS | set("cxXbB")
 
 
-class Reach(NamedTuple):
+@dataclass
+class Reach:
     # The characters that can be run, and those that can be in a string.
-    runs: set[str]
-    in_strings: set[str]
+    runs: set[str] = field(default_factory=set)
+    in_strings: set[str] = field(default_factory=set)
+    # Whether `s` can meet a string.
+    steps_text: bool = False
+
+    @property
+    def formats(self) -> bool:
+        return "%" in self.runs & self.in_strings
 
     @property
     def moves_code(self) -> bool:
@@ -60,10 +71,13 @@ class Reach(NamedTuple):
 
 def table_for(reach: Reach) -> str:
     """The EARL that enters them in the interpreter's table."""
-    runs, in_strings = reach
-    entries = {sign: entry for sign, entry in _INSTRUCTIONS.items() if sign in runs}
+    entries = {sign: entry for sign, entry in _INSTRUCTIONS.items() if sign in reach.runs}
     libraries = [library for library, _ in entries.values()]
-    libraries += ["premier/format"] * ("%" in runs & in_strings)
+    if reach.steps_text:
+        libraries.append("premier/successor")
+    if reach.formats:
+        is_rarer = reach.in_strings & _RARER_FORMATS
+        libraries.append("premier/rarer_formats" if is_rarer else "premier/format")
     return " ".join(
         [f'"guests/{library}" library' for library in dict.fromkeys(libraries)]
         + [f"{ord(sign)} ' {verb} _does" for sign, (_, verb) in entries.items()]
@@ -71,33 +85,38 @@ def table_for(reach: Reach) -> str:
 
 
 def reach_of(code: str, data: str) -> Reach:
-    runs, in_strings = _as_written(code)
-    in_strings |= set(data) | _IN_NUMBERS
-    edits = bool(runs & _EDIT_THE_CODE)
+    reach = _as_written(code)
+    reach.in_strings |= set(data) | _IN_NUMBERS
+    edits = bool(reach.runs & _EDIT_THE_CODE)
+    if edits or "P" in reach.runs:
+        reach.in_strings |= set(code)
     if edits:
         # An edit can also change where the code's own strings begin and end.
-        runs = in_strings = in_strings | set(code)
-    elif "P" in runs:
-        in_strings |= set(code)
-    if runs & _MAKE_CHARACTERS or "%" in runs & in_strings:
-        in_strings = set(_INSTRUCTIONS)
-    return Reach(in_strings if edits else runs, in_strings)
+        reach.runs, reach.steps_text = reach.in_strings, "s" in reach.in_strings
+    makes_letters = reach.formats and reach.in_strings & _FORMATS_WITH_LETTERS
+    if reach.runs & _MAKE_CHARACTERS or reach.steps_text or makes_letters:
+        anything = set(map(chr, range(128)))
+        return Reach(anything if edits else reach.runs, anything, edits or reach.steps_text)
+    return reach
 
 
-def _as_written(code: str) -> tuple[set[str], set[str]]:
-    runs: set[str] = set()
-    in_strings: set[str] = set()
-    opener, depth = "", 0
+def _as_written(code: str) -> Reach:
+    reach, opener, depth, may_be_text = Reach(), "", 0, True
     for token in _TOKEN.findall(code):
         if not depth:
-            runs.add(token[0])
-            in_strings.update(token[1:])
+            reach.runs.add(token[0])
+            reach.in_strings.update(token[1:])
+            reach.steps_text |= token == "s" and may_be_text
+            if token not in ("s", " ", ":"):
+                may_be_text = token[0] not in _GIVE_NO_STRING
             opener, depth = token, token in _CLOSERS
         elif token == _CLOSERS[opener] and depth == 1:
             depth = 0
         else:
             depth += (token == opener) - (token == _CLOSERS[opener])
-            in_strings.update(token)
-            # Between bars each character is run.
-            runs.update(token * (opener == "|"))
-    return runs, in_strings
+            reach.in_strings.update(token)
+            if opener == "|":
+                # Between bars each character is run.
+                reach.runs.update(token)
+                reach.steps_text |= "s" in token
+    return reach
