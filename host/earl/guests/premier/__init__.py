@@ -40,8 +40,8 @@ def _translate(unit: Unit) -> None:
     _check_size(unit, len(text))
     reach = reach_of(code.decode(), data)
     _add_run_time(unit, reach)
-    if not reach.moves_code:
-        unit.cursor = _cursor(unit, pieces)
+    # Once the code has moved, an offset says nothing of the file.
+    unit.cursor = _cursor(unit, [] if reach.moves_code else pieces)
 
     main = unit.main
     main.earl("emptyHeap", _UNSEEN)
