@@ -363,7 +363,7 @@ def test_only_the_instructions_that_can_run_are_linked(tmp_path):
         return len(build(tmp_path / "p.prem", UNO).image.data)
 
     assert size('"a+s%#"O') == size('"hhhhh"O')
-    assert size(" 7 2%O") < size('"%d"2%O') - 2000
+    assert size(" 7s2%O") + 1000 < size('"%d"2%O') < size('"%e"2%O') - 1000
     # None of these spells out the `*` or the format that it comes to use.
     for source, input in [("[@6 7]42c+#\n..", ""), ("[@6 7]g+#\n..", "*"), ("[@6 7]')s+#\n..", "")]:
         assert printed(source, input) == "42"
