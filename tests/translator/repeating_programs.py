@@ -22,10 +22,10 @@ _SOURCES = 3
 _LOGS = 4
 
 
-def source_text(seed):
+def source_text(seed, most_words=None):
     """Most are short, since the time goes by the length."""
     rng = random.Random(seed)
-    most_words = rng.choice([25, 30, 40, 50, 50, 60] * 3 + [200])
+    most_words = most_words or rng.choice([25, 30, 40, 50, 50, 60] * 3 + [200])
     while True:
         writer = _RepeatingWriter(rng, everyday=False)
         code = writer.definitions()

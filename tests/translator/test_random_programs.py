@@ -15,7 +15,7 @@ import pytest
 from earl.emulator.chip import Chip
 from earl.emulator.engine import ChipEngine
 from earl.toolchain.flash import Flash, flash_for
-from earl_sim.spec.boards import UNO
+from earl_sim.spec.boards import PC, UNO
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.values import to_cell
 from support.engines import link_text, run_to_end
@@ -24,6 +24,7 @@ from translator.repeating_programs import source_text, variants
 
 PROGRAMS = int(os.environ.get("EARL_TRANSLATED_PROGRAMS", "300"))
 FIRST_SEED = int(os.environ.get("EARL_TRANSLATED_SEED", "0"))
+LONG_PROGRAMS = max(PROGRAMS // 200, 10)
 BATCH = min(PROGRAMS, 500)
 FROM_ONE_SOURCE = 10 if PROGRAMS > 1000 else 3
 MOST_CYCLES = 200_000
@@ -74,6 +75,20 @@ def compare(linked, rng):
     assert [*map(to_cell, cells)] == [*map(to_cell, memory.cells)]
     assert chip.ram.bytes == memory.bytes
     return getattr(both.outcome, "code", "ended")
+
+
+def test_long_programs_agree_on_the_board_pc():
+    """It has no firmware, and its pointers reach further."""
+    translated = 0
+    for seed in range(FIRST_SEED, FIRST_SEED + LONG_PROGRAMS):
+        text = source_text(seed, most_words=300)
+        try:
+            both = simulated(link_text(text, PC).image, random.Random(seed))
+        except Exception as error:
+            error.add_note(f"seed {seed}:\n{text}")
+            raise
+        translated += both.translated_share > 0.2
+    assert translated > LONG_PROGRAMS // 3
 
 
 @pytest.mark.parametrize("first_seed", range(FIRST_SEED, FIRST_SEED + PROGRAMS, BATCH))

@@ -69,6 +69,14 @@ CASES = {
         '"hang" means begin 1 mix 0 until . "loop" means try 16 watchdog hang catch % then .',
         "",
     ),
+    "pointers of every kind at one place": (
+        '"t" [ 1 2.5 3 ] table. "u" [ 4 0 5 ] table. '
+        '"use" means dup @ drop dup 1 + swap - drop . '
+        '"text" means dup use length total +! . "put" means 2dup ! 2dup +! nip use . '
+        '"loop" means 0 t use  0 u text  "ab" text  "cde" 2 + text  1 b text  '
+        "1.5 2 a put  7 3 b put  -9 4 s put  2 total put  1 mix .",
+        "",
+    ),
     "restarts": ('"loop" means 9 mix total @ 500 > if restart then .', ""),
     "native verbs": ('"mix" native "loop" means 30 times total @ 9 mod drop next 3 mix .', ""),
     "faults in deep calls, caught outside": (

@@ -29,14 +29,16 @@ SLICE_STEPS = 20_000
 # Loading the translator and tracing the image take as long as this many steps, for each unit of
 # patience, with one more for each two bytes. So a program that ends sooner goes without them.
 _STEPS_TO_WARM_UP = 400
-_HARDWARE_PACKAGES = ("earl_sim.hardware", "earl_sim.circuit", "earl_sim.devices")
+_NEVER_THE_PROGRAMS = tuple(
+    f"earl_sim.{name}" for name in ("hardware", "circuit", "devices", "vm.translator.translation")
+)
 
 
-def _came_through_hardware(error: Exception) -> bool:
-    """Then it is a bug in Python code, since hardware reports a program's mistakes as faults."""
+def _is_pythons_bug(error: Exception) -> bool:
+    """Hardware reports a program's mistakes as faults, and translating runs none of it."""
     trace = error.__traceback__
     while trace:
-        if trace.tb_frame.f_globals.get("__name__", "").startswith(_HARDWARE_PACKAGES):
+        if trace.tb_frame.f_globals.get("__name__", "").startswith(_NEVER_THE_PROGRAMS):
             return True
         trace = trace.tb_next
     return False
@@ -78,9 +80,10 @@ class Machine:
         # The count of steps and the address at the last breakpoint.
         self._reported = (-1, -1)
         self._patience = patience
-        self._warm_at = (
-            patience * (_STEPS_TO_WARM_UP + len(image.data) // 2) if translates else NEVER
-        )
+        self._warm_at = patience * (_STEPS_TO_WARM_UP + len(image.data) // 2)
+        if not (translates and image.entry):
+            # With no entry, its code comes line by line, and calls Python for each name.
+            self._warm_at = NEVER
         self.accelerator: Accelerator | None = None
 
     def run(self, until: int = NEVER, steps: int | None = None) -> Outcome | None:
@@ -121,7 +124,7 @@ class Machine:
             self.tasks.stacks.load(Stacks(calls=list(reversed(raised.returns))))
             return self._faulted(raised.fault)
         except (IndexError, TypeError, AttributeError, ValueError, struct.error) as error:
-            if _came_through_hardware(error):
+            if _is_pythons_bug(error):
                 raise
             # Steps leave it to Python to notice an empty stack, and that damaged code has used a
             # loop's slot as a value, or a value as a loop.

@@ -21,6 +21,8 @@ from earl_sim.spec.values import (
 )
 
 _BY_PLACE = ("subtract", "less", "greater", "at_most", "at_least")
+# Looking a member up in its enum takes longer than the rest of a fetch.
+_BYTE, _CELL = Tag.BYTE, Tag.CELL
 
 
 class Memory(Tables):
@@ -68,9 +70,9 @@ class Memory(Tables):
         tag, offset, _ = pointer
         if tag in BOUNDED_TAGS:
             tag, offset = BOUNDED_TAGS[tag], self._number(pointer)
-        if tag is Tag.CELL and 0 <= offset < len(self.cells):
+        if tag is _CELL and 0 <= offset < len(self.cells):
             return self.cells[offset]
-        if tag is Tag.BYTE and 0 <= offset < len(self.bytes):
+        if tag is _BYTE and 0 <= offset < len(self.bytes):
             return self.bytes[offset]
         if tag in CONSTANT_TAGS:
             start, count = self.constant(pointer)
@@ -95,9 +97,9 @@ class Memory(Tables):
             raise Fault(FaultCode.READ_ONLY)
         if tag in BOUNDED_TAGS:
             tag, offset = BOUNDED_TAGS[tag], self._number(pointer)
-        if tag is Tag.CELL and 0 <= offset < len(self.cells):
+        if tag is _CELL and 0 <= offset < len(self.cells):
             self.cells[offset] = value
-        elif tag is Tag.BYTE and 0 <= offset < len(self.bytes):
+        elif tag is _BYTE and 0 <= offset < len(self.bytes):
             self.bytes[offset] = as_int(value) & 0xFF
         elif tag is Tag.SHORTS:
             place = self._short(pointer)
@@ -136,10 +138,10 @@ class Memory(Tables):
         return bytes(self.bytes[start : zero if zero >= 0 else end])
 
     def byte_range(self, pointer: Pointer) -> tuple[int, int]:
-        self.fetch(pointer)
-        if pointer.tag is Tag.BYTE:
-            return pointer.offset, len(self.bytes)
-        first, length = self.extent(pointer)
+        """From a pointer to bytes in RAM, to the end of what it points into."""
+        first, length = (0, len(self.bytes)) if pointer.tag is _BYTE else self.extent(pointer)
+        if not (0 <= pointer.offset < length and first + pointer.offset < len(self.bytes)):
+            raise Fault(FaultCode.BAD_POINTER)
         return first + pointer.offset, first + length
 
     def _number(self, bounded: Pointer) -> int:

@@ -19,7 +19,7 @@ from earl_sim.vm.tasks import Task
 from earl_sim.vm.translator.program import Instruction, Program
 from earl_sim.vm.translator.running import Progress
 
-_MOST_STEPS = 600
+_MOST_STEPS, _MOST_MARKS = 600, 24
 # In cycles: from one look to the next, which grows while they find nothing; and the longest skip.
 _SHORTEST_GAP, _LONGEST_GAP, _LONGEST_SKIP = 40_000, 1 << 27, 1 << 40
 # A step under watch takes as long as this many translated ones.
@@ -30,6 +30,7 @@ _MOST_COMPARED = 10_000
 _MILLIS_BEFORE_DEADLINE = 4
 # Enough for the tasks in `delay` to count off what was skipped, and what that counting took.
 _TURNS_TO_CATCH_UP = 12
+_SHORT_DIVIDEND = 0xFFFF
 
 _ON_PINS = {"pin_read", "pin_write"}
 _ON_INPUT = {"key", "key_ready", "peek_input", "input_waiting"}
@@ -62,19 +63,18 @@ class Skipper:
         self._gap = _SHORTEST_GAP
         # The cycle at which to look next.
         self.due = 0
-        self.skipped = 0
 
-    def look(self, progress: Progress, step: Callable[[], None], stop: int, last: int) -> None:
-        """Run as the stepper would for some way, up to the cycle `stop` and the step `last`."""
+    def look(self, progress: Progress, step: Callable[[], None], stop: int, last: int) -> int:
+        """Run some way towards the cycle `stop` and the step `last`. Gives the steps skipped."""
         watch, before = _Watch(self._steps, progress, stop, last), progress.steps_run
         try:
             watch.run(self._program, step)
         finally:
             watched = progress.steps_run - before - watch.skipped
-            self.skipped += watch.skipped
             has_paid = watch.skipped > _COST_OF_WATCHING * watched
             self._gap = _SHORTEST_GAP if has_paid else min(3 * self._gap, _LONGEST_GAP)
             self.due = self._steps.hardware.clock.cycles + self._gap
+        return watch.skipped
 
 
 class _Watch:
@@ -104,6 +104,8 @@ class _Watch:
                 is_disturbed = hardware.handlers.are_attached and hardware.circuit.next_due != due
                 if self._gives_up or is_disturbed or clock.idle != idle:
                     return
+                if len(self._marks) > _MOST_MARKS:
+                    return
                 op = instruction.parts[-1].op
                 goes_back = (op.jumps or op.closes_loop) and progress.address <= instruction.address
                 if goes_back and (before := self._mark_turn()):
@@ -120,7 +122,9 @@ class _Watch:
         names = {part.op.name for part in instruction.parts}
         self._met |= names
         takes_a_key = "key" in names and self._hardware.serial.ready()
-        return names <= _ALLOWED and not takes_a_key and (self._is_small or not names & _STORES)
+        starts_a_delay = "delay" in names and self._tasks.current.deadline is None
+        is_unseen = bool(names & _STORES) and not self._is_small
+        return names <= _ALLOWED and not (takes_a_key or starts_a_delay or is_unseen)
 
     def _follow(self, instruction: Instruction, step: Callable[[], None]) -> None:
         """Run it, and note what it makes of any reading."""
@@ -162,9 +166,10 @@ class _Watch:
     def _combine(self, name: str, reading: Reading, other: int) -> Reading | None:
         value = int(reading)
         if name in ("divide", "modulo") and value >= 0 and other > 0:
-            # The time of either depends on the quotient.
+            # The time of either depends on the quotient, and in machine code on the width.
             whole = value - value % other
             self._bounds.append(Bound(reading, whole, whole + other - 1))
+            self._bounds.append(same_side(reading, _SHORT_DIVIDEND))
             if name == "divide":
                 return None
             name, other = "subtract", whole

@@ -248,16 +248,20 @@ class Scheduler:
         if not any(self._regions):
             raise Stop(Ended(1, halted=True) if self.is_recovering else Ended())
         self.passed = self.distance_to_next()
-        self._turn = (self._turn + self.passed) % len(self._regions)
-        following = self._regions[self._turn]
+        turn, self._turn = self._turn, (self._turn + self.passed) % len(self._regions)
+        last, following = self.current, self._regions[self._turn]
         assert following
-        if following is not self.current:
-            self.current.parked.load(self.stacks)
+        if following is not last:
+            last.parked.load(self.stacks)
             self.stacks.load(following.parked)
             self.current = following
         self._is_resting = False
         if following.deadline is not None or following.wants_key:
-            self._wait()
+            is_one_busy = (
+                last is self._regions[turn] and last.deadline is None and not last.wants_key
+            )
+            if not is_one_busy:
+                self._wait()
         return following.address
 
     def distance_to_next(self) -> int:

@@ -10,7 +10,8 @@ an *exit*, which puts its variables back on the machine's stacks, for the steppe
     flow, state   where paths meet, in the source and in the variables
     emitter       writes one instruction, by way of arithmetic, stacks, storage and outside
     exits         the way back
-    running       when to translate, and how to enter
+    translation   when to translate
+    running       the way in
 
 The variables of translated code:
 

@@ -32,11 +32,12 @@ MISSES = (Leave, Fault, LookupError, TypeError, ValueError, ArithmeticError, str
 
 class Reason(Enum):
     # The stepper runs the instruction: it had never run, it has met other values than it was
-    # written for, it is the stepper's own job, or the time is up.
+    # written for, it is the stepper's own job, the time is up, or Python's frames have run out.
     COLD = auto()
     SURPRISE = auto()
     PLAN = auto()
     TIME = auto()
+    DEPTH = auto()
     # The function is waiting for one that it called.
     CALL = auto()
     # For these two the clock itself is right: a step or a native has raised, or has finished.

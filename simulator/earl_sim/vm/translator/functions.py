@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import floor
 from typing import NamedTuple
 
@@ -99,7 +99,8 @@ class _FunctionWriter:
         if not self._is_guessed_right:
             return None
         if self._makes_calls:
-            top.items.insert(0, ("if not d: raise Leave", at_once))
+            too_deep = replace(at_once, reason=Reason.DEPTH)
+            top.items.insert(0, ("if not d: raise Leave", too_deep))
         cycles, steps = str(self._cycle_margin), repr(self._step_margin * STEP)
         lines = [
             (text.replace("CYCLE_MARGIN", cycles).replace("STEP_MARGIN", steps), exit)

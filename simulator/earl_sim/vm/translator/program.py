@@ -19,7 +19,7 @@ _ONLY_FOR_INTEGERS = {"bit_and", "bit_or", "bit_xor", "shift_left", "shift_right
 _VARYING = {
     **dict.fromkeys({*BINARY, "add_to"} - _ONLY_FOR_INTEGERS, 2),
     **dict.fromkeys(UNARY.keys() - _ONLY_FOR_INTEGERS, 1),
-    **dict.fromkeys(("fetch", "store", "execute", "element", "unless"), 1),
+    **dict.fromkeys(("fetch", "store", "execute", "element", "length", "unless"), 1),
 }
 
 
@@ -59,9 +59,11 @@ class Verb:
             for target in each.successors
             if target <= address
         }
+        later: list[int] = []
         for head in sorted(ends, reverse=True):
-            for inner in sorted(each for each in ends if each > head):
-                ends[head] = max(ends[head], ends[inner]) if inner <= ends[head] else ends[head]
+            while later and later[-1] <= ends[head]:
+                ends[head] = max(ends[head], ends[later.pop()])
+            later.append(head)
         return ends
 
     def between(self, first: int, last: int) -> list[int]:

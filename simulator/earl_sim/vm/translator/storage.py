@@ -4,6 +4,7 @@ from functools import partial
 
 from earl_sim.analysis.facts import ALL, Range
 from earl_sim.analysis.tracing import Primitive
+from earl_sim.spec.tables import LONGEST_CONSTANT
 from earl_sim.spec.values import CONSTANT_TAGS, INT_MAX, SHORT_BYTES, Pointer, Tag
 from earl_sim.vm.extras import CASE_OF_TAG, Cases
 from earl_sim.vm.memory import Memory
@@ -135,7 +136,7 @@ def _fetch(out: Emitter, part: Primitive) -> None:
         out.push(_read_constant(out, source))
     else:
         out.push(_read(out, source.tag, _place_in_ram(out, source)))
-    out.charge(out.cases[CASE_OF_TAG[source.tag]])
+    out.charge(_by_tag(out, source))
 
 
 def _place_in_ram(out: Emitter, target: Operand) -> Operand:
@@ -144,8 +145,10 @@ def _place_in_ram(out: Emitter, target: Operand) -> Operand:
     return _place(out, target)
 
 
-def _by_tag(out: Emitter, target: Operand, suffix: str = "") -> str:
-    """Source for the cycles of the case that is named after a pointer's tag."""
+def _by_tag(out: Emitter, target: Operand, suffix: str = "") -> int | str:
+    """The cycles of the case that is named after a pointer's tag, or source for them."""
+    if target.tag is not None:
+        return out.cases[CASE_OF_TAG[target.tag] + suffix]
     cycles = {tag: out.cases[case + suffix] for tag, case in CASE_OF_TAG.items()}
     return f"{out.scope.name_of((out.address, suffix), lambda: cycles)}[{target.text}[0]]"
 
@@ -156,7 +159,6 @@ def _store_anywhere(out: Emitter, value: Operand, target: Operand) -> None:
         raise Leave
     out.write(f"{scope.name_of('store', lambda: scope.memory.store)}({value.text}, {target.text})")
     out.state.cells = {}
-    out.charge(_by_tag(out, target))
 
 
 @WRITERS.add
@@ -166,29 +168,42 @@ def _store(out: Emitter, part: Primitive) -> None:
         _store_anywhere(out, value, target)
     else:
         _write(out, target.tag, _place_in_ram(out, target), value)
-        out.charge(out.cases[CASE_OF_TAG[target.tag]])
+    out.charge(_by_tag(out, target))
 
 
 @WRITERS.add
 def _add_to(out: Emitter, part: Primitive) -> None:
-    target, amount, scope, cases = out.pop(), out.pop(), out.scope, out.cases
-    slow: int | str
+    target, amount, scope = out.pop(), out.pop(), out.scope
     if target.tag is None:
         old = out.assign(f"{scope.name_of('fetch', lambda: scope.memory.fetch)}({target.text})")
         _store_anywhere(out, compute(out, "add", old, amount), target)
-        slow = _by_tag(out, target, ", slow")
     else:
         place = out.simple(_place_in_ram(out, target))
         old = _read(out, target.tag, place)
         if old.tag is None and amount.tag is Tag.INT and not out.has_surprised:
             old = out.whole(old)
         _write(out, target.tag, place, compute(out, "add", old, amount))
-        out.charge(cases[CASE_OF_TAG[target.tag]])
-        slow = cases[f"{CASE_OF_TAG[target.tag]}, slow"]
+    out.charge(_by_tag(out, target))
+    slow = _by_tag(out, target, ", slow")
     if {old.tag, amount.tag} - {Tag.INT, None}:
         out.charge(slow)
     elif unknown := [f"type({each.text}) is not int" for each in (old, amount) if each.tag is None]:
         out.charge(f"{slow} * ({' or '.join(unknown)})")
+
+
+@WRITERS.add
+def _length(out: Emitter, part: Primitive) -> None:
+    text, scope = out.pop(), out.scope
+    if text.tag is Tag.STRING and text.offset:
+        offset = out.within(text.offset, 0, INT_MAX)
+        left = out.assign(f"len({_elements(out, text)}) - {offset.text}", Tag.INT)
+        length = out.within(left, 0, LONGEST_CONSTANT)
+    else:
+        letters = f"{scope.name_of('text', lambda: scope.memory.text)}({text.text})"
+        length = out.assign(f"len({letters})", Tag.INT, Range(0, INT_MAX))
+    out.push(length)
+    out.charge(_by_tag(out, text))
+    out.charge(f"{_by_tag(out, text, ' letter')} * {length.text}")
 
 
 def _cell_number(out: Emitter, part: Primitive) -> Operand:
