@@ -5,9 +5,10 @@ from functools import partial
 from earl_sim.spec.clock import NEVER
 from earl_sim.vm.decoding import Steps
 from earl_sim.vm.polling import Skipper
+from earl_sim.vm.stepper import Progress, Stepper
 from earl_sim.vm.stops import Stops
 from earl_sim.vm.translator.program import Program
-from earl_sim.vm.translator.running import Progress, Translator
+from earl_sim.vm.translator.running import Translator
 from earl_sim.vm.translator.scope import Mode
 from earl_sim.vm.translator.translation import STEPS_TO_ENTER
 
@@ -17,14 +18,13 @@ _GAIN, _CYCLES_A_STEP = 16, 50
 _FEWEST_STEPS = 8
 
 
-class Accelerator:
+class Accelerator(Stepper):
     def __init__(
         self, progress: Progress, steps: Steps, native_steps: Steps | None, patience: int
     ) -> None:
         """Raises DamagedCode for an image that only the stepper can be trusted with."""
         program = Program(steps.memory)
-        self._progress, self._tasks, self._hardware = progress, steps.tasks, steps.hardware
-        self._clock = steps.hardware.clock
+        super().__init__(progress, steps, native_steps)
         self._interpreted = Translator(program, steps, patience)
         self._native = None if native_steps is None else Translator(program, native_steps, patience)
         self._skipper = Skipper(program, steps)
@@ -33,14 +33,12 @@ class Accelerator:
         self._is_exact = False
         # The cycle at which to look whether the program only waits.
         self._look_at = NEVER
-        # The steps of this slice that do not count towards its length, since they took so little.
-        self.saved = 0
         self.steps_translated = self.steps_skipped = 0
 
     def prepare(self, stops: Stops, is_exact: bool, skips: bool) -> None:
         """For one slice. Unless it `is_exact`, a limit on steps is one on those not `saved`."""
         counts_steps, is_mixed = is_exact or self._counts_steps, self._native is not None
-        mode = Mode(stops, counts_steps, self._hardware.handlers.are_attached, is_mixed)
+        mode = Mode(stops, counts_steps, self._steps.hardware.handlers.are_attached, is_mixed)
         for translator in filter(None, (self._interpreted, self._native)):
             translator.choose(mode)
         self._is_exact, self.saved = is_exact, 0
@@ -58,7 +56,6 @@ class Accelerator:
         return self._progress.address in entries or self._clock.cycles >= self._look_at
 
     def leap(self, stop: int, most: int) -> bool:
-        """Go some way other than step by step. False if that has got nowhere."""
         progress, now = self._progress, self._clock.cycles
         before = progress.steps_run
         if most < _FEWEST_STEPS:

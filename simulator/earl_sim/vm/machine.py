@@ -1,7 +1,6 @@
 """The inner interpreter: runs a packed image on virtual hardware."""
 
 import struct
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
@@ -17,6 +16,7 @@ from earl_sim.vm.decoding import Steps
 from earl_sim.vm.interrupting import HandlerFault, run_handler
 from earl_sim.vm.memory import Memory
 from earl_sim.vm.recovery import Recovery
+from earl_sim.vm.stepper import Stepper
 from earl_sim.vm.stops import StopReason, Stops
 from earl_sim.vm.tasks import Scheduler, Stacks
 
@@ -55,7 +55,8 @@ class Machine:
     ) -> None:
         """Without `native`, native verbs take as long as their byte code.
 
-        `patience` scales how often code must run before it is translated.
+        Unless it `translates`, it is the plain stepper. `patience` scales how often code must run
+        before it is translated.
         """
         self.image, self.native = image, native
         self.hardware = hardware or Hardware(image.board)
@@ -84,26 +85,27 @@ class Machine:
         if not (translates and image.entry):
             # With no entry, its code comes line by line, and calls Python for each name.
             self._warm_at = NEVER
+        self._stepper = Stepper(self, self.steps, self.native_steps)
         self.accelerator: Accelerator | None = None
 
     def run(self, until: int = NEVER, steps: int | None = None) -> Outcome | None:
         """Run towards the cycle `until`, for `steps` instructions at most. None: it can go on.
 
+        Without `steps` it comes back within a moment of the PC's time.
         What a program does never depends on how its run is cut into calls.
         """
         until = self.tasks.horizon = min(until, self.recovery.alarm)
         clock, self.stopped_by = self.hardware.clock, None
-        if accelerator := self._warm_accelerator():
-            accelerator.prepare(self.stops, steps is not None, self.skips_waits)
+        stepper = self._choose_stepper(is_exact=steps is not None)
         if steps is None:
             steps = min(SLICE_STEPS, self._warm_at - self.steps_run)
         # Input may have been typed since, or an edge planned.
         clock.due = 0
         try:
             if self.hardware.handlers.are_attached or any(self.stops):
-                self._run_interrupted(accelerator, until, self.steps_run + steps)
+                self._run_interrupted(stepper, until, self.steps_run + steps)
             else:
-                self._run_freely(accelerator, until, self.steps_run + steps)
+                self._run_freely(stepper, until, self.steps_run + steps)
             if self.tasks.room() < 0:
                 # Linked code has guards, so only unlinked or damaged code gets this far.
                 raise Fault(FaultCode.STACK_OVERFLOW)
@@ -151,35 +153,32 @@ class Machine:
         steps = self.steps if self.native_steps is None else self.native_steps
         run_handler(steps, self.tasks, self.hardware.clock, address)
 
-    def _warm_accelerator(self) -> "Accelerator | None":
-        """None for the stepper alone: a profile needs to see each instruction."""
+    def _choose_stepper(self, is_exact: bool) -> Stepper:
         if self.steps_run >= self._warm_at:
             from earl_sim.vm.accelerator import Accelerator
 
             self._warm_at = NEVER
             with suppress(ImageError):
                 self.accelerator = Accelerator(self, self.steps, self.native_steps, self._patience)
-        return self.accelerator if self.profile is None else None
+        # A profile needs to see each instruction.
+        if self.accelerator is None or self.profile is not None:
+            self._stepper.profile = self.profile
+            return self._stepper
+        self.accelerator.prepare(self.stops, is_exact, self.skips_waits)
+        return self.accelerator
 
-    def _run_freely(self, accelerator: "Accelerator | None", until: int, last: int) -> None:
-        clock, run_steps = self.hardware.clock, accelerator.run if accelerator else self._stepper()
+    def _run_freely(self, stepper: Stepper, until: int, last: int) -> None:
+        clock = self.hardware.clock
         self.tasks.go_on_waiting()
-        while clock.settle() < until and (left := self._left(accelerator, last)) > 0:
-            run_steps(clock.stop_for(until), left)
+        while clock.settle() < until and (left := last + stepper.saved - self.steps_run) > 0:
+            stepper.run(clock.stop_for(until), left)
 
-    def _left(self, accelerator: "Accelerator | None", last: int) -> int:
-        return last - self.steps_run + (accelerator.saved if accelerator else 0)
-
-    def _stepper(self) -> Callable[[int, int], None]:
-        is_plain = self.native_steps is None and self.profile is None
-        return self._run_steps if is_plain else self._run_watching
-
-    def _run_interrupted(self, accelerator: "Accelerator | None", until: int, last: int) -> None:
+    def _run_interrupted(self, stepper: Stepper, until: int, last: int) -> None:
         """The circuit keeps up with each instruction, since it starts the handlers."""
         hardware, tasks = self.hardware, self.tasks
         circuit, clock, handlers = hardware.circuit, hardware.clock, hardware.handlers
         handlers.run = self.run_handler
-        stops, run_steps = self.stops, accelerator.step if accelerator else self._stepper()
+        stops = self.stops
         watched = stops.watched_values(self.memory)
         try:
             handlers.book()
@@ -190,7 +189,7 @@ class Machine:
                         break
                 if watched and watched != stops.watched_values(self.memory):
                     self.stopped_by = StopReason.WATCH
-                left = self._left(accelerator, last)
+                left = last + stepper.saved - self.steps_run
                 if self.stopped_by or clock.cycles >= until or left <= 0:
                     return
                 tasks.horizon = min(until, circuit.next_due if handlers.are_attached else NEVER)
@@ -199,52 +198,12 @@ class Machine:
                     tasks.go_on_waiting()
                 elif self.address in stops.addresses and place != self._reported:
                     self.stopped_by, self._reported = StopReason.BREAKPOINT, place
-                elif not (
-                    accelerator
-                    and accelerator.can_leap()
-                    and accelerator.leap(clock.stop_for(tasks.horizon), left)
-                ):
-                    run_steps(until, 1)
+                elif not (stepper.can_leap() and stepper.leap(clock.stop_for(tasks.horizon), left)):
+                    stepper.step(until, 1)
             if watched != stops.watched_values(self.memory):
                 self.stopped_by = StopReason.WATCH
         finally:
             handlers.run = None
-
-    def _run_steps(self, until: int, most: int) -> None:
-        steps, clock = self.steps, self.hardware.clock
-        address, count = self.address, 0
-        try:
-            while count < most and clock.cycles < until:
-                count += 1
-                step, cost = steps[address]
-                clock.cycles += cost
-                address = step()
-        finally:
-            self.address = address
-            self.steps_run += count
-
-    def _run_watching(self, until: int, most: int) -> None:
-        """As `_run_steps`, but it follows each task in and out of native verbs, and profiles."""
-        clock, tasks, profile = self.hardware.clock, self.tasks, self.profile
-        calls, steps = tasks.stacks.calls, self.steps
-        native_steps = steps if self.native_steps is None else self.native_steps
-        address, count = self.address, 0
-        try:
-            while count < most and clock.cycles < until:
-                count += 1
-                is_native = tasks.is_in_native_verb()
-                step, cost = (native_steps if is_native else steps)[address]
-                if profile is None:
-                    clock.cycles += cost
-                    address = step()
-                else:
-                    place, before = profile.place(address, calls), clock.cycles
-                    clock.cycles += cost
-                    address = step()
-                    profile.note(place, clock.cycles - before, is_native or self.image.is_native)
-        finally:
-            self.address = address
-            self.steps_run += count
 
     def _faulted(self, fault: Fault) -> Faulted | None:
         self.upsets += 1

@@ -9,19 +9,17 @@ from bisect import bisect_left
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from earl_sim.analysis.tracing import Primitive
 from earl_sim.spec.clock import NEVER
 from earl_sim.spec.instructions import OPS
-from earl_sim.spec.values import Pointer, Tag
 from earl_sim.vm.decoding import Steps
-from earl_sim.vm.readings import CHANGES, Bound, Origin, Reading, same_side
+from earl_sim.vm.readings import Readings
+from earl_sim.vm.stepper import Progress
 from earl_sim.vm.tasks import Task
 from earl_sim.vm.translator.program import Instruction, Program
-from earl_sim.vm.translator.running import Progress
 
 _MOST_STEPS, _MOST_MARKS = 600, 24
 # In cycles: from one look to the next, which grows while they find nothing; and the longest skip.
-_SHORTEST_GAP, _LONGEST_GAP, _LONGEST_SKIP = 40_000, 1 << 27, 1 << 40
+_SHORTEST_GAP, _LONGEST_GAP, _LONGEST_SKIP = 40_000, 1 << 27, 1 << 34
 # A step under watch takes as long as this many translated ones.
 _COST_OF_WATCHING = 40
 # With more cells or bytes than this, it takes too long to see whether a store changed any.
@@ -30,14 +28,11 @@ _MOST_COMPARED = 10_000
 _MILLIS_BEFORE_DEADLINE = 4
 # Enough for the tasks in `delay` to count off what was skipped, and what that counting took.
 _TURNS_TO_CATCH_UP = 12
-_SHORT_DIVIDEND = 0xFFFF
 
 _ON_PINS = {"pin_read", "pin_write"}
 _ON_INPUT = {"key", "key_ready", "peek_input", "input_waiting"}
 _ALLOWED = OPS.keys() - {"print", "emit"} | {"millis", "micros", "feed_watchdog"} | _ON_INPUT
 _STORES = {"set", "store", "add_to"}
-_COPIES = {"dup", "drop", "swap", "over", "rot", "bind", "set_local", "set"}
-_COMPARISONS = {"equal", "unequal", "less", "greater", "at_most", "at_least"}
 
 
 class _Mark(NamedTuple):
@@ -80,14 +75,14 @@ class Skipper:
 class _Watch:
     def __init__(self, steps: Steps, progress: Progress, stop: int, last: int) -> None:
         self._memory, self._tasks, self._hardware = steps.memory, steps.tasks, steps.hardware
-        self._clock, self._stack = steps.hardware.clock, steps.tasks.stacks.data
+        self._clock = steps.hardware.clock
         self._progress, self._stop, self._last = progress, stop, last
         self._marks: dict[str, _Mark] = {}
-        self._bounds: list[Bound] = []
         # The names of the primitives that have run.
         self._met: set[str] = set()
         self._is_small = max(len(self._memory.cells), len(self._memory.bytes)) <= _MOST_COMPARED
-        self._gives_up = False
+        self._readings = Readings(steps, has_stores=self._is_small)
+        self._has_changed_a_pin = False
         self.skipped = 0
 
     def run(self, program: Program, step: Callable[[], None]) -> None:
@@ -100,23 +95,23 @@ class _Watch:
                 instruction = program.instruction(progress.address)
                 if instruction is None or not self._admits(instruction):
                     return
-                self._follow(instruction, step)
+                self._readings.follow(instruction, step)
                 is_disturbed = hardware.handlers.are_attached and hardware.circuit.next_due != due
-                if self._gives_up or is_disturbed or clock.idle != idle:
+                if self._has_changed_a_pin or is_disturbed or clock.idle != idle:
                     return
-                if len(self._marks) > _MOST_MARKS:
+                if self._readings.is_lost or len(self._marks) > _MOST_MARKS:
                     return
                 op = instruction.parts[-1].op
                 goes_back = (op.jumps or op.closes_loop) and progress.address <= instruction.address
-                if goes_back and (before := self._mark_turn()):
-                    self._skip(*before, step)
+                if goes_back and (marks := self._mark_turn()):
+                    self._skip(*marks, step)
                     return
         finally:
             hardware.pin_watchers.remove(self._note_pin_change)
-            self._freeze_all()
+            self._readings.freeze_all()
 
     def _note_pin_change(self, cycle: int, pin: int, level: int) -> None:
-        self._gives_up = True
+        self._has_changed_a_pin = True
 
     def _admits(self, instruction: Instruction) -> bool:
         names = {part.op.name for part in instruction.parts}
@@ -125,74 +120,6 @@ class _Watch:
         starts_a_delay = "delay" in names and self._tasks.current.deadline is None
         is_unseen = bool(names & _STORES) and not self._is_small
         return names <= _ALLOWED and not (takes_a_key or starts_a_delay or is_unseen)
-
-    def _follow(self, instruction: Instruction, step: Callable[[], None]) -> None:
-        """Run it, and note what it makes of any reading."""
-        stack, parts, board = self._stack, instruction.parts, self._hardware.board
-        name, cycle, result = parts[-1].op.name, self._clock.cycles, None
-        if parts[-1].op.yields or name in ("begin_try", "add_to"):
-            self._freeze_all()
-        elif Reading in map(type, inputs := stack[max(len(stack) - instruction.takes, 0) :]):
-            result = self._use(parts, inputs) if len(inputs) == instruction.takes else None
-        step()
-        if name in ("millis", "micros"):
-            unit = (
-                board.cycles_per_millisecond if name == "millis" else board.cycles_per_microsecond
-            )
-            result = Reading.of(stack[-1], Origin(stack[-1], unit, cycle))
-        if result is not None:
-            stack[-1] = Reading.of(stack[-1], result.origin, result.changes)
-            self._gives_up |= stack[-1].has_wrapped
-            self._bounds.append(Bound(stack[-1]))
-
-    def _use(self, parts: tuple[Primitive, ...], inputs: list[Any]) -> Reading | None:
-        """Make the inputs plain, unless they are only copied. Gives how the result is made."""
-        names = [part.op.name for part in parts]
-        if {*names} <= _COPIES or (names == ["store"] and _is_cell(inputs[-1])):
-            return None
-        self._stack[-len(inputs) :] = [int(v) if type(v) is Reading else v for v in inputs]
-        if names[0] == "lit":
-            names, inputs = names[1:], [*inputs, parts[0].operands[0]]
-        elif names[0] in ("unless", "is_zero"):
-            names, inputs = ["equal"], [*inputs, 0]
-        kinds = [type(each) for each in inputs]
-        if kinds == [Reading, int]:
-            return self._combine(names[0], *inputs)
-        if kinds == [int, Reading] and names[0] in (*_COMPARISONS, "add", "subtract", "multiply"):
-            return self._combine(names[0].replace("subtract", "subtract_from"), *inputs[::-1])
-        self._bounds += (same_side(each, int(each)) for each in inputs if type(each) is Reading)
-        return None
-
-    def _combine(self, name: str, reading: Reading, other: int) -> Reading | None:
-        value = int(reading)
-        if name in ("divide", "modulo") and value >= 0 and other > 0:
-            # The time of either depends on the quotient, and in machine code on the width.
-            whole = value - value % other
-            self._bounds.append(Bound(reading, whole, whole + other - 1))
-            self._bounds.append(same_side(reading, _SHORT_DIVIDEND))
-            if name == "divide":
-                return None
-            name, other = "subtract", whole
-        elif name not in CHANGES or (name.startswith("shift") and not 0 <= other < 32):
-            self._bounds.append(same_side(reading, other if name in _COMPARISONS else value))
-            return None
-        elif name == "shift_right":
-            self._gives_up |= value < 0
-            self._bounds.append(Bound(reading, low=0))
-        return Reading.of(value, reading.origin, (*reading.changes, (name, other)))
-
-    def _holders(self) -> list[list[Any]]:
-        stacks, may_be_stored = self._tasks.stacks, self._met & _STORES and self._is_small
-        return [stacks.data, stacks.slots, *([self._memory.cells] if may_be_stored else [])]
-
-    def _readings(self) -> list[tuple[list[Any], int]]:
-        holders = (each for each in self._holders() if self._bounds and Reading in map(type, each))
-        return [(each, at) for each in holders for at, v in enumerate(each) if type(v) is Reading]
-
-    def _freeze_all(self) -> None:
-        for values, place in self._readings():
-            self._bounds.append(same_side(values[place], int(values[place])))
-            values[place] = int(values[place])
 
     def _mark_turn(self) -> tuple[_Mark, _Mark] | None:
         """At the top of a turn. Gives the marks round the last one, if that changed nothing."""
@@ -211,7 +138,7 @@ class _Watch:
             self._progress.steps_run,
             tasks.switches,
             self._millis_left(),
-            len(self._bounds),
+            len(self._readings.bounds),
             memory.cells[:] if self._is_small else [],
             bytes(memory.bytes) if self._is_small else b"",
             min(source.due for source in self._clock.sources),
@@ -226,7 +153,7 @@ class _Watch:
             or before.millis_left != now.millis_left
             or before.data != now.data
             or repr(before.cells) != repr(now.cells)
-            or any(each[at].origin.cycle < before.cycle for each, at in self._readings())
+            or not self._readings.are_all_since(before.cycle)
         ):
             return None
         return before, now
@@ -260,7 +187,7 @@ class _Watch:
         self._clock.cycles += turns * cycles
         self._progress.steps_run += self.skipped
         self._tasks.switches += turns * (now.switches - before.switches)
-        self._freeze_all()
+        self._readings.freeze_all()
         for _ in range(last_turns):
             left = self._millis_left()
             for _ in range(steps):
@@ -277,11 +204,7 @@ class _Watch:
             before.next_input if self._met & _ON_INPUT else NEVER,
             *((task.deadline or 0) - early for task in self._delayed()),
         )
-        bounds, cycles = self._bounds[before.bounds :], range(now.cycle, end)
+        bounds, cycles = self._readings.bounds[before.bounds :], range(now.cycle, end)
         return now.cycle + bisect_left(
             cycles, True, key=lambda cycle: not all(each.holds_until(cycle) for each in bounds)
         )
-
-
-def _is_cell(target: object) -> bool:
-    return isinstance(target, Pointer) and target.tag in (Tag.CELL, Tag.ARRAY)

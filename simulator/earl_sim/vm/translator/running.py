@@ -2,10 +2,10 @@
 
 import sys
 from math import floor
-from typing import Protocol
 
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES
 from earl_sim.vm.decoding import Steps
+from earl_sim.vm.stepper import Progress
 from earl_sim.vm.stops import Stops
 from earl_sim.vm.translator.exits import (
     MISSES,
@@ -29,11 +29,6 @@ _USUAL_DEPTH, _GREATER_DEPTH = 300, 20_000
 _MOST_MODES = 4
 
 
-class Progress(Protocol):
-    address: int
-    steps_run: int
-
-
 class Translator:
     """For one table of steps."""
 
@@ -49,11 +44,10 @@ class Translator:
 
     def choose(self, mode: Mode) -> None:
         translations = self._translations
-        self._chosen = translations[mode] = translations.pop(mode, None) or Translation(
-            Scope(self._program, self._steps, self.observer, mode),
-            dict(self._all_entries),
-            self._patience,
-        )
+        if mode not in translations:
+            scope = Scope(self._program, self._steps, self.observer, mode)
+            translations[mode] = Translation(scope, dict(self._all_entries), self._patience)
+        self._chosen = translations[mode] = translations.pop(mode)
         # The addresses at which `enter` may get somewhere.
         self.entries = self._chosen.entries
         if len(translations) > _MOST_MODES:
