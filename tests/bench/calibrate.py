@@ -33,7 +33,8 @@ BESIDE_ELEMENTS = {"elements", "recovery", "restart", "watchdog", "registers", "
 NOT_ON_A_UNO = {"glue", "uarts"}
 # A Mega has room for all but these.
 APART_ON_A_MEGA = {"edge_log", "servo_ranges"}
-WITH_NO_FAST_PATH = (USUAL | BESIDE_ELEMENTS) - {*QUICK, "debugging"}
+# Which natives are linked changes the slow path by up to 50 cycles. These give about the middle.
+TRIMMED = ESSENTIAL.union(QUICK, BESIDE_ELEMENTS - {"elements"}, {"analog_input", "eeprom", "tone"})
 NATIVE = "native u8"
 # Fits that are further off than this are listed.
 NOTABLE = 0.05
@@ -56,8 +57,8 @@ def firmwares():
     others = MODULES.keys() - {"glue", *costs.SLOWING} - APART_ON_A_MEGA
     for group in (USUAL, APART_ON_A_MEGA, others):
         yield "mega", with_modules(MEGA, group)
-    yield "least fast path", build_firmware(UNO, WITH_NO_FAST_PATH | {QUICK[0]})
-    yield "no fast path", build_firmware(UNO, WITH_NO_FAST_PATH)
+    for layer, kept in zip(costs.TRIMMINGS, (len(QUICK), 1, 0), strict=True):
+        yield layer, build_firmware(UNO, TRIMMED.difference(QUICK[kept:]))
 
 
 def measure(firmware, known, settled):
@@ -115,7 +116,7 @@ def as_tables(cycles, is_whole):
             tables[table][case] = each
         if is_whole and table.split()[0] in NO_COST_OF_THEIR_OWN:
             tables[table][""] = 0
-    tables["print_line"] = tables["print"] | {"emit": 0} | tables["print_line"]
+    tables["print_line"] = tables["print"] | tables["print_line"]
     return tables
 
 
@@ -132,7 +133,7 @@ def calibrate(lists_misfits):
         for name, (error, cycles, cases) in worst_fits(rows, fitted) if lists_misfits else ():
             if abs(error) > NOTABLE:
                 print(f"  {name}: {error:+.0%} of {cycles} in {cases}")
-    for name in ("least fast path", "no fast path"):
+    for name in costs.TRIMMINGS:
         layers[name] = with_all_natives(layers[name])
     return {name: as_tables(cycles, name == "uno") for name, cycles in layers.items()}
 

@@ -65,10 +65,10 @@ class Buses(Part):
         elif self.tasks.another_holds_bus():
             return self._keep_out(byte, step)
         ahead, self._ahead = self._ahead, None
-        self.charge(_kind_of(step, bus.is_reading))
+        self.charge(kind := _kind_of(step, bus.is_reading))
         if self._ends_at > clock.cycles:
             clock.wait_until(self._ends_at)
-            self.charge("held up")
+            self.charge(f"{kind}, held up")
         self._circuit.advance(clock.cycles)
         bus.bit = self._bit
         if step & I2c.IN_TURN and bus.device_sends:

@@ -36,7 +36,7 @@ class Recurring(InterruptSource):
         # Faster than this, the chip drops some.
         self._period, self._cycles, self._last = period, min(cycles, period * 3 // 4), last
         self._clock.add_source(self)
-        self._clock.has_new_source |= self.share > share
+        self._clock.loads_added += self.share > share
 
     def stop(self) -> None:
         self._clock.settle()

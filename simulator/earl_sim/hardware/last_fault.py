@@ -30,7 +30,14 @@ class LastFault(Part):
 
     def fault_letter(self, place: int) -> int:
         code, text = self._kinds[self._kind]
-        text = text or (name_of(FaultCode(code)).encode() if code else b"")
+        if code and not text:
+            text = name_of(FaultCode(code)).encode()
+            # The chip finds a name by going through the letters of those before it.
+            self.charge("name")
+            self.charge(
+                "letter passed", sum(len(each.name) + 1 for each in FaultCode if each < code)
+            )
+            self.charge("place", min(max(place, 0), len(text)))
         return text[place] if 0 <= place < len(text) else 0
 
     def recall_fault(self, detail: int, kind: int) -> None:

@@ -60,6 +60,9 @@ class Pins(Part):
     def take_over(self, pin: int) -> None:
         """Make it a plain output."""
         self.set_mode(pin, OUTPUT)
+        self.leave_timer(pin)
+
+    def leave_timer(self, pin: int) -> None:
         self.end_pwm(pin)
         if pin in self.circuit.board.pwm_pins:
             self.charge("timer's pin")

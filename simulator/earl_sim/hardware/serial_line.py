@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from earl_sim.circuit import Circuit
 from earl_sim.hardware.part import Part
-from earl_sim.spec.boards import BAUD
 from earl_sim.spec.clock import NEVER, Clock, InterruptSource
 from earl_sim.spec.frames import RING_SIZE
 
@@ -13,6 +12,7 @@ END_OF_INPUT = -1
 _MUCH_OUTPUT = 1 << 20
 # The UART holds two bytes, so the program goes on before the last two have left.
 _IN_UART = 2
+_LEAST_BYTE_CYCLES = 80
 
 
 class SerialLine(Part, InterruptSource):
@@ -115,6 +115,9 @@ class SerialLine(Part, InterruptSource):
         return min(len(self._input), RING_SIZE)
 
     def flush_output(self) -> None:
+        if not self._sent_by:
+            # The chip cannot tell that nothing was sent, but by waiting.
+            self.charge("flush: idle byte", self.byte_cycles // _LEAST_BYTE_CYCLES)
         self._clock.wait_until(self._sent_by)
 
     def set_rate(self, baud: int) -> int:
@@ -124,7 +127,9 @@ class SerialLine(Part, InterruptSource):
             self.flush_output()
             self.byte_cycles, self._line_free = byte_cycles, self._clock.cycles
             self._clock.add_source(self)
+            self.charge("changes")
         return 1
 
     def reset(self) -> None:
-        self.set_rate(BAUD)
+        self.byte_cycles = self._board.cycles_per_serial_byte
+        self._clock.add_source(self)

@@ -18,7 +18,7 @@ class TimeSlots(Part):
         for micros, least in ((low, 1), (wait, 0)):
             if not least <= micros <= LONGEST_MICROS:
                 raise Fault(FaultCode.OUT_OF_RANGE, micros)
-        self._pins.end_pwm(pin)
+        self._pins.leave_timer(pin)
         circuit, levels = self._circuit, []
         microsecond = circuit.board.cycles_per_microsecond
 

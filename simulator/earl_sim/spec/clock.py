@@ -57,8 +57,8 @@ class Clock:
     due: int = NEVER
     # The end of the last wait.
     waited_until: int = 0
-    # A source has begun, or has grown, since `stop_for` was last asked.
-    has_new_source: bool = False
+    # Counts the times that a source has begun or grown, which outdates what `stop_for` gave.
+    loads_added: int = 0
     # While a handler runs, or the sources are being asked.
     is_masked: bool = False
 
@@ -66,7 +66,7 @@ class Clock:
         """Or note that it has changed."""
         if source not in self.sources:
             self.sources.append(source)
-            self.has_new_source = True
+            self.loads_added += 1
         self.due = 0
 
     def remove_source(self, source: InterruptSource) -> None:
@@ -85,7 +85,7 @@ class Clock:
 
     def stop_for(self, until: int) -> int:
         """Work that leaves `cycles` below this ends before `until`, even with its interrupts."""
-        now, self.has_new_source = self.settle(), False
+        now = self.settle()
         known = min([until, *(source.known_until for source in self.sources)])
         return min(until, max(known - self.foresee(known), now + 1))
 

@@ -8,7 +8,7 @@ table of cases for each form, in which "" is the form's own cost.
 import json
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +24,8 @@ _MEASURED = json.loads(PATH.read_text(encoding="utf-8"))
 ROUTINES, INTERRUPTS, EVENTS = "(routines)", "(interrupts)", "(events)"
 # The modules that slow other code down, each with a layer of its name.
 SLOWING = ("elements", "handlers")
+# The layers of the firmwares that make room for a large image.
+TRIMMINGS = _TRIMMED, _LEAST_FAST_PATH, _NO_FAST_PATH = "trimmed", "least fast path", "no fast path"
 # For a form or a native that has not been measured yet.
 _TYPICAL = 500
 
@@ -65,7 +67,7 @@ class Costs:
 
     def __init__(self, is_mega: bool, modules: Collection[str]) -> None:
         self._layers = ("uno", *["mega"] * is_mega, *(name for name in SLOWING if name in modules))
-        self._has_fast_path = QUICK[0] in modules
+        self._has_fast_path, self._is_trimmed = QUICK[0] in modules, "debugging" not in modules
         self._slow = {op for name in QUICK if name not in modules for op in MODULES[name].quickens}
         self._known: dict[str, Cost] = {}
         self.interrupts = _summed(self._layers, INTERRUPTS)
@@ -78,9 +80,11 @@ class Costs:
     def _cost(self, form: Form) -> Cost:
         layers = self._layers
         if not self._has_fast_path:
-            layers += ("no fast path",)
+            layers += (_NO_FAST_PATH,)
         elif form.op.name in self._slow:
-            layers += ("least fast path",)
+            layers += (_LEAST_FAST_PATH,)
+        elif self._is_trimmed:
+            layers += (_TRIMMED,)
         keys = map(form_key, [form, *reversed(FORMS[form.op.name])])
         own = _summed(layers, next((key for key in keys if key in _MEASURED["uno"]), ""))
         cycles = own.pop("", _TYPICAL)
@@ -108,14 +112,15 @@ def shared_routines() -> Mapping[str, int]:
     return {
         case: cycles
         for case, cycles in routines
-        if case.partition(":")[0] in ("rounding", "long", *NATIVE_NUMBERS)
+        if case.partition(":")[0] in ("rounding", "long", "flush", *NATIVE_NUMBERS)
     }
 
 
 _costs = cache(Costs)
 
 
+@lru_cache(maxsize=8)
 def costs_for(image: Image) -> Costs:
     """With the firmware that it would be flashed with. The board `pc` keeps a Uno's time."""
     modules = modules_for(image, _MEASURED.get("flash", {}))
-    return _costs(image.board.mcu.flash_size > 0x1_0000, modules & {*SLOWING, *QUICK})
+    return _costs(image.board.mcu.flash_size > 0x1_0000, modules & {*SLOWING, *QUICK, "debugging"})

@@ -5,6 +5,7 @@ with a colon in its name belongs to a routine that several instructions share.
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from math import frexp, inf, isfinite
 from typing import Any
 
@@ -56,7 +57,10 @@ def integer_source(name: str, cases: Cases, a: str, b: str = "") -> str:
         ones, negative = cases["quotient's one"], cases["negative"]
         return f"{ones} * (abs({a}) // abs({b})).bit_count() + {negative} * (({a} | {b}) < 0)"
     if name.startswith("shift"):
-        return f"({_shifts(cases)}[{b}] if 0 <= {b} <= {_BITS} else {cases['by more']})"
+        near = tuple(map(partial(_shifting(cases), 0), range(_BITS)))
+        far = f"{cases['far']} + {cases['far byte']} * ({b} // 8) + {cases['far bit']} * ({b} % 8)"
+        other = f"{far} if {_BITS} <= {b} <= 255 else {cases['by more']}"
+        return f"({near}[{b}] if 0 <= {b} < {_BITS} else {other})"
     if name == "absolute":
         return f"{cases['negative']} * ({a} < 0)"
     if name in ("to_float", "root"):
@@ -92,20 +96,15 @@ def _dividing(cases: Cases) -> _OnNumbers:
     return lambda a, b: ones * (abs(a) // abs(b)).bit_count() + negative * ((a | b) < 0)
 
 
-def _shifts(cases: Cases) -> tuple[int, ...]:
-    whole, bit, any_bits = cases["byte"], cases["bit"], cases["bits"]
-    return tuple(
-        whole * (n // 8) + bit * (n % 8) + any_bits * (n % 8 > 0) for n in range(_BITS + 1)
-    )
-
-
 def _shifting(cases: Cases) -> _OnNumbers:
-    whole, bit, any_bits = cases["byte"], cases["bit"], cases["bits"]
+    """The fast path takes any count that fits a byte, and the portable core none that is far."""
 
     def extra(a: int, b: int) -> int:
-        if not 0 <= b <= _BITS:
-            return cases["by more"]
-        return whole * (b // 8) + bit * (b % 8) + any_bits * (b % 8 > 0)
+        if 0 <= b < _BITS:
+            return cases["byte"] * (b // 8) + cases["bit"] * (b % 8) + cases["bits"] * (b % 8 > 0)
+        if _BITS <= b <= 0xFF:
+            return cases["far"] + cases["far byte"] * (b // 8) + cases["far bit"] * (b % 8)
+        return cases["by more"]
 
     return extra
 
@@ -255,7 +254,9 @@ def rounding_extra(cases: Cases, number: float, count: int) -> int:
 def formatting_extra(cases: Cases, number: float, text: bytes) -> int:
     """For printing a number, which gives this text after its sign, up to the first byte."""
     if type(number) is int:
-        return cases["digits"] * len(text) + cases["ones"] * (number.bit_length() * len(text) // 4)
+        # About so many bits of its quotients are ones.
+        ones = number.bit_length() * (len(text) - 1) // 4
+        return cases["integer"] + cases["digits"] * len(text) + cases["ones"] * ones
     if not isfinite(number):
         return cases["not finite"]
     decimals = 6 if b"e" in text else 6 - round_to_digits(number, 7)[1]

@@ -10,24 +10,25 @@ from itertools import count
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import Image
-from earl_sim.spec.modules import QUICK, RESTS_ON, USUAL
+from earl_sim.spec.modules import MODULES, QUICK, RESTS_ON, USUAL
 from earl_sim.spec.natives import NATIVE_NUMBERS
 from earl_sim.spec.tables import Tables
 from earl_sim.spec.values import NARROW_TAGS, Tag
 
 # An image begins on a boundary of this many bytes.
 _ALIGNMENT = 256
-# No firmware with the whole fast path is likely to leave an image less than this.
-_SURE_TO_FIT = 4096
+_TABLE_ENTRY_BYTES = 6
+# The usual firmware leaves an image this much, with any modules that it is likely to need.
+_SURE_TO_FIT = 3072
 
 
 def modules_for(image: Image, sizes: Mapping[str, int]) -> frozenset[str]:
-    """It may name more of the usual ones. `sizes` is as tests/bench/calibration/sizes.py gives."""
+    """For a small image it may leave out those that do not change the speed."""
     board = image.board
     if board.wide or image.is_native:
         return USUAL
     room = (board.end - len(image.data)) // _ALIGNMENT * _ALIGNMENT
-    is_small = len(image.data) <= _SURE_TO_FIT or sum(sizes.values()) <= room
+    is_small = len(image.data) <= _SURE_TO_FIT or flash_bytes(frozenset(MODULES), sizes) <= room
     if is_small and not (image.has_native_verbs or _may_have_elements(image)):
         return USUAL
     # Following the code takes time, which most programs need not spend.
@@ -35,15 +36,20 @@ def modules_for(image: Image, sizes: Mapping[str, int]) -> frozenset[str]:
 
     needed = frozenset(needs_of_image(image))
     needed = needed.union(*(RESTS_ON.get(name, ()) for name in needed))
-    for kept in range(len(QUICK), 0, -1):
-        modules = needed.union(QUICK[:kept])
-        if flash_bytes(modules, sizes) <= room:
-            return modules
-    return needed
+    choices = [USUAL | needed, *(needed.union(QUICK[:n]) for n in range(len(QUICK), 0, -1))]
+    return next((each for each in choices if flash_bytes(each, sizes) <= room), needed)
 
 
 def flash_bytes(modules: frozenset[str], sizes: Mapping[str, int]) -> int:
-    return sum(size for names, size in sizes.items() if not names or modules & {*names.split()})
+    """`sizes` is by the modules, between spaces, of which any one brings that much."""
+    own = sum(size for names, size in sizes.items() if not names or modules & {*names.split()})
+    return own + native_table_bytes(modules)
+
+
+def native_table_bytes(modules: frozenset[str]) -> int:
+    """The fast path's table reaches to the last native that is linked."""
+    linked = (NATIVE_NUMBERS.get(op, 0) for name in modules for op in MODULES[name].operations)
+    return _TABLE_ENTRY_BYTES * max(linked, default=0) * ("quick_natives" in modules)
 
 
 def _may_have_elements(image: Image) -> bool:

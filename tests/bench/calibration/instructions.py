@@ -37,14 +37,14 @@ def image_of(board, snippets):
         for number, snippet in enumerate(snippets)
         for item in snippet
     ]
-    shorts = byte_array_flag(board) >> 1
+    shorts = 140 | byte_array_flag(board) >> 1
     return assemble(
         "text:", string(TEXT), "short:", string(b"a"), "numbers:", table(*[(7, Tag.INT)] * 4),
         "nothing:, ret, main:, 3000, delay_micros", *items, "0, halt",
         cells=16,
         byte_count=200,
         calls=["nothing"],
-        arrays=[(Tag.CELL, 0, 8), (Tag.BYTE, 0, 99), (Tag.BYTE, 99 | shorts, 8), (Tag.CELL, 8, 8)],
+        arrays=[(Tag.CELL, 0, 8), (Tag.BYTE, 0, 140), (Tag.BYTE, shorts, 8), (Tag.CELL, 8, 8)],
         board=board,
     )  # fmt: skip
 
@@ -118,7 +118,7 @@ def computing():
                     yield from ([a, form, after] for form in forms_with(op.name, target))
             yield from ([push(0.0), form, after] for form in forms_with(op.name, target) if target)
         elif names[0] == "lit" and names[1:] and names[1] in BINARY:
-            literals = (-1, 1, 2, 5, 8, 19, 40) if "shift" in op.name else (-1, 1, 2, 50)
+            literals = (-1, 1, 2, 5, 8, 19, 32, 45, 250) if "shift" in op.name else (-1, 1, 2, 50)
             for (a, value), literal in product(values.items(), literals):
                 if _works(BINARY[names[1]], value, literal):
                     yield from (
@@ -135,7 +135,9 @@ def on_numbers(random):
 
     for name in ("divide", "modulo"):
         yield from ([push(integer()), push(integer()), name, "drop"] for _ in range(40))
-    for name, count in product(("shift_left", "shift_right"), (0, 1, 3, 7, 8, 13, 16, 22, 31, 40)):
+    for name, count in product(
+        ("shift_left", "shift_right"), (0, 1, 3, 7, 8, 13, 16, 22, 31, 32, 45, 250)
+    ):
         yield ["77", push(count), name, "drop"]
     for width, sign in product(range(32), (1, -1)):
         whole = sign * ((1 << width) * 3 // 4)

@@ -12,7 +12,7 @@ from earl_sim.vm.costs import EVENTS, ROUTINES, Cost, form_key
 from earl_sim.vm.machine import Machine
 
 # These look at the clock or the line partway through, so all their cost is in their cases.
-NO_COST_OF_THEIR_OWN = ("native", "print", "print_line", "emit", "newline", "key", "delay")
+NO_COST_OF_THEIR_OWN = ("native", "print", "emit", "newline", "key", "delay")
 # For an instruction that meets the one case, the other is the time until it reads `micros`.
 LOOKS = {
     ("delay", "begins"): ("delay", "first look"),
@@ -55,7 +55,9 @@ class Terms(dict):
     def __missing__(self, case):
         table = ROUTINES if ":" in case else self._table
         # Up to its line's end it is `print`, whose bytes must be sent as early.
-        table = "print" if table == "print_line" and case != "emit" else table
+        table = (
+            "print" if table == "print_line" and case not in ("", "emit", "after emit") else table
+        )
         return Term(self._recorder, (table, case))
 
 
@@ -85,7 +87,7 @@ def rows_of(firmware, probe, known):
     hardware = Hardware(firmware.board, probe.circuit(firmware.board))
     with mock.patch("earl_sim.vm.machine.costs_for", return_value=recorder):
         machine, clock = Machine(probe.image, hardware, translates=False), hardware.clock
-    was_held = {}
+    lags = {}
     if probe.is_mute:
         hardware.serial.byte_cycles = 0
     for (start, address), (end, _) in pairwise(timing.instructions):
@@ -102,20 +104,24 @@ def rows_of(firmware, probe, known):
             amounts[case] += amount
         waited = clock.cycles - start - sum(known.get(case, 0) * n for case, n in amounts.items())
         stolen = timing.stolen(max(start, clock.waited_until), end)
-        # In a run of them, the simulator's errors would add up.
-        native = next((name.split(":")[0] for (table, name) in amounts if table == ROUTINES), None)
-        is_held = any(map(is_held_up, amounts))
-        if amounts and not (is_held and was_held.get(native)):
-            yield Row(frozenset(amounts.items()), end - start - waited - stolen)
-        was_held[native] = is_held
+        cycles = end - start - waited - stolen
+        # While a native is held up time after time, the simulator lags by more and more.
+        native = next((name.split(":")[0] for table, name in amounts if table == ROUTINES), None)
+        lag = lags.pop(native, 0)
+        if any(map(is_held_up, amounts)):
+            lags[native], cycles = cycles * (native != "pulse_in"), cycles - lag
+        yield Row(frozenset(amounts.items()), cycles)
 
 
 def _parts(timing, met, start, end):
     """Rows for the cases that say when within an instruction something happens."""
-    for case, amount in met:
-        if case in LOOKS and (looks := within(timing.looks, start, end)):
+    looks, writes = (within(cycles, start, end) for cycles in (timing.looks, timing.writes))
+    for place, (case, amount) in enumerate(met):
+        if case in LOOKS and looks:
             yield Row(frozenset({(LOOKS[case], 1)}), timing.between(start, looks[0]))
-        elif case[1].endswith(" sent"):
-            writes = within(timing.writes, start, end)
-            if len(writes) == amount + 1:
-                yield Row(frozenset({(case, amount)}), timing.between(writes[0], writes[-1]))
+        elif case[1].endswith(" sent") and len(writes) == amount + 1:
+            yield Row(frozenset({(case, amount)}), timing.between(writes[0], writes[-1]))
+        elif case == ("print_line", "emit"):
+            yield Row(frozenset(met[place - 1 : place + 1]), timing.between(*writes[-2:]))
+    if writes and met[-1][0][1].startswith("after "):
+        yield Row(frozenset(met[-1:]), timing.between(writes[-1], end))

@@ -44,13 +44,14 @@ ASSEMBLED = [
         f"0, bounded {BYTES}, {count}, {pin}, 255, send_pixels"
         for count, pin in ((3, 7), (45, 7), (9, 6))
     ),
-    repeated("7, 6, 9, time_slot, drop, 7, 60, 0, time_slot, drop"),
+    *(repeated(f"{pin}, 6, 9, time_slot, drop, {pin}, 60, 0, time_slot, drop") for pin in (7, 6)),
     repeated(
         "37, register_read, drop, 37, 1, register_write, 37, 2, register_set, 37, 3, register_clear"
     ),
     repeated("500, watchdog, feed_watchdog, 0, watchdog"),
     repeated("0, nap, drop"),
-    repeated("flush_output, 115200, set_rate, drop"),
+    "flush_output, 115200, set_rate, drop, 57600, set_rate, drop, flush_output",
+    f"65, emit, {PAUSE}, flush_output, 57600, set_rate, drop, 57600, set_rate, drop",
     (f"20000, delay_micros, {repeated('input_waiting, peek_input, key, drop_two, drop')}", TYPED),
     repeated("hold_handlers, allow_handlers, detach_timer, 2, detach_handler"),
     repeated("fault_code, fault_detail, drop_two, fault_kind, drop, 0, 0, recall_fault"),
@@ -60,7 +61,7 @@ ASSEMBLED = [
         for kept in (0, 1, 3)
     ),
     *(
-        f"begin_try 0 on@, {mistake}, end_try 0, on@:, 1, fault_letter, drop"
+        f"begin_try 0 on@, {mistake}, end_try 0, on@:, 1, fault_letter, 9, fault_letter, drop_two"
         for mistake in (
             "1, 0, divide, drop",
             f"99, array_get {BYTES}, drop",
@@ -110,7 +111,8 @@ LINKED = [
         for rate in (100_000, 400_000)
     ),
     *(
-        f""""events" library "seen" means 7 digitalRead millis micros 2drop drop yield .
+        f""""events" library "seen" means 7 digitalRead millis micros 2drop drop
+            8 LOW digitalWrite 7 digitalRead drop yield .
             "setup" means
             {" ".join(f"{pin} ' seen CHANGE attachInterrupt" for pin in pins)} 2 OUTPUT pinMode
             6 times 2 i 1 and digitalWrite yield yield yield next 0 halt ."""

@@ -13,7 +13,7 @@ from earl_sim.analysis.needs import needs_of_image
 from earl_sim.circuit import Circuit
 from earl_sim.spec.encoding import BY_OPCODE
 from earl_sim.spec.image import Image
-from earl_sim.spec.state import OFFSETS
+from earl_sim.spec.state import OFFSETS, Status
 
 # The fast path keeps the flash address just past the opcode in this pair of registers.
 IP_REGISTER = 2
@@ -111,6 +111,7 @@ def time_on_chip(firmware, probe):
         chip.run(SLICE)
         if probe.is_mute:
             ram[UCSR0B] &= ~TXEN0
+    assert ram[machine + OFFSETS["status"]] != Status.FAULTED, "the probe has faulted"
     chip.run(SLICE // 10)
     return timing_of(chip, firmware, probe.image)
 

@@ -25,14 +25,12 @@ Work = Counter[str]
 _NORMAL, _DOUBLE, _SINGLE = 63, 53, 24
 # Where zero's exponent is taken to be.
 _BEYOND = 8000
-# On `pc` these stand for other code than a board would run, and must be quick.
-_UNTIMED_ON_PC = ("int64_math", "float64_math", "cell_math", "boxed_math", "cell_bits")
 _NAMES = {int(operation): operation.name.lower() for operation in Math}
 
 
 def timed(name: str, function: Callable[..., Any], is_wide: bool) -> Callable[..., Any]:
-    """The native, which then charges its cycles."""
-    if is_wide and name in _UNTIMED_ON_PC:
+    """The native, which then charges its cycles. On `pc` speed matters more than that."""
+    if is_wide:
         return function
     count_work = _COUNTERS[name]
 

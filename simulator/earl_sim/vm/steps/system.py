@@ -51,6 +51,7 @@ def _print(site: Site) -> Step:
             site.charge(kind)
             site.charge(f"{kind} letter", len(text))
             serial.send(text, cases[f"{kind} sent"] * max(len(text) - 1, 0))
+            site.charge("after a text")
             return
         text = format_number(value).encode()
         if text.startswith(b"-"):
@@ -59,6 +60,7 @@ def _print(site: Site) -> Step:
         clock.cycles += formatting_extra(cases, value, text)
         each = cases["digit sent" if type(value) is int else "float's letter sent"]
         serial.send(text, each * (len(text) - 1))
+        site.charge("after a number")
 
     return site.plain(show)
 
@@ -71,6 +73,7 @@ def _emit(site: Site) -> Step:
         byte = as_int(pop()) & 0xFF
         site.charge("emit")
         send(bytes([byte]))
+        site.charge("after emit")
 
     return site.plain(emit)
 
@@ -163,7 +166,6 @@ def hardware_call(site: Site, name: str) -> Callable[..., Any]:
     clock, meter, changes = hardware.clock, hardware.meter, hardware.pin_changes
     cases = CasesOf(name, site.cases) if is_native else site.cases
     cycles = site.cases[name] if is_native else 0
-    may_reschedule = name in _START_INTERRUPTS
 
     def call(*inputs: object) -> Any:
         clock.cycles += cycles
@@ -174,11 +176,15 @@ def hardware_call(site: Site, name: str) -> Callable[..., Any]:
         if changes.is_on:
             # A device may have planned an edge.
             clock.due = 0
-        if may_reschedule and clock.has_new_source and not clock.is_masked:
-            raise Reschedule
         return result
 
-    return call
+    def start(*inputs: object) -> None:
+        before = clock.loads_added
+        call(*inputs)
+        if clock.loads_added != before and not clock.is_masked:
+            raise Reschedule
+
+    return start if name in _START_INTERRUPTS else call
 
 
 def _hardware_verb(op: Op, site: Site) -> Step:
