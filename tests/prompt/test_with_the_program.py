@@ -69,3 +69,9 @@ def test_the_fault_verb_runs_when_the_program_is_resumed():
     result = talk(running(text), "0 n !", "\\resume", interactive=True)
     assert "alarm\n" in result.output and "EARL fault" not in result.output
     assert "division by zero, at `/` in loop" in result.errors
+
+
+def test_first_values_in_two_stretches_of_one_array_stay_apart():
+    stores = " ".join(f'"n{n}" {n} names !' for n in (*range(5), *range(20, 25)))
+    chip = running(f'"names" 30 1 varies. {stores} "setup" means .')
+    assert talk(chip, "0 names @ % 20 names @ %") == Talk("n0\nn20\n")

@@ -76,7 +76,7 @@ class RamContents:
 
     heap: Heap
     placement: Placement
-    # By their bytes, or by where a table that holds pointers was declared.
+    # By their bytes, or by its variable for a table that holds pointers.
     constants: dict[Hashable, Block] = field(default_factory=dict)
     # By the name that the prompt knows the verb by, or else by the verb.
     trampolines: dict[str | Verb, Trampoline] = field(default_factory=dict)
@@ -266,7 +266,7 @@ class LinkedLine:
     def _place_constant(self, constant: Constant) -> None:
         pointed_at = list(needs_of(constant))
         # The bytes of a table of pointers are not known yet.
-        key = constant.position if pointed_at else constant_bytes(constant, lambda symbol: 0)
+        key = constant.table if pointed_at else constant_bytes(constant, lambda symbol: 0)
         # Any bytes in flash that read the same will do, and they cost no RAM.
         if isinstance(key, bytes) and (found := self._context.image.find(key)) >= 0:
             self._places[constant] = found

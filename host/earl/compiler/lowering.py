@@ -63,7 +63,7 @@ class Lowering:
         self._strings: dict[bytes, Constant] = {}
         # All exist before any is filled, since tables can point at each other.
         self._tables = {
-            each: Constant(each.position, b"" if _is_of_bytes(each) else [], each.is_short)
+            each: Constant(each.position, b"" if _is_of_bytes(each) else [], each.is_short, each)
             for each in tables
         }
         # A string serves as well, unless a 0 must end the text or its end must be checked.

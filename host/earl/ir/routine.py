@@ -44,6 +44,8 @@ class Constant:
     elements: bytes | list[Tagged] = field(repr=False)
     # Whether the elements are integers of 16 bits.
     is_short: bool = False
+    # The variable in flash that it is; None for a string.
+    table: Variable | None = None
 
     @property
     def tag(self) -> Tag:
