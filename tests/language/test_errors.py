@@ -73,3 +73,12 @@ def test_flash_can_be_filled_to_the_last_byte():
     assert len(link_text(program(1000 + spare), NANO).image.data) == NANO.image_limit
     with pytest.raises(EarlError, match="flash is over by 1 byte"):
         link_text(program(1001 + spare), NANO)
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [('"setup" means millis if {} then .', "1:22"), ('"loop" means {} .', "1:1")],
+)
+def test_a_jump_too_long_for_a_mega_is_refused_and_not_left_to_fault(text, place):
+    with pytest.raises(EarlError, match=f"test.earl:{place}: .* spans more than the 32 KB"):
+        link_text(text.format("100000 % " * 5500), MEGA)

@@ -52,6 +52,8 @@ class Assembly:
     def encode(self, number: Numbering) -> bytes:
         data = bytearray()
         for place, (instr, form) in enumerate(zip(self._code, self._forms, strict=True)):
+            if form and form.wide and not self._wide:
+                raise _too_far(instr, self._code[self._labels[instr.target]])
             if form:
                 data += form.encode(self._numbers(instr, number, place))
         return bytes(data)
@@ -110,6 +112,7 @@ class Assembly:
                 continue
             settled = False
             is_fused = bool(form.op.parts)
+            # On any board, so that a program which is too large anyway can be told by how much.
             longer = _shortest(instr.op, numbers, not is_fused, form.size + 1)
             if longer:
                 self._forms[place] = longer
@@ -139,4 +142,13 @@ def _too_large(instr: FinalInstr) -> Form:
         "this is more than the board's instructions can address",
         instr.position,
         "use fewer locals, or smaller arrays",
+    )
+
+
+def _too_far(jump: FinalInstr, label: FinalInstr) -> EarlError:
+    """The jump back to `loop` is in start-up code, but its label is the user's."""
+    return EarlError(
+        "this branch or loop spans more than the 32 KB of code that a board can jump over",
+        (label if jump.position.source.standard else jump).position,
+        "move a part of it into a verb of its own",
     )
