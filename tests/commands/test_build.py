@@ -62,3 +62,8 @@ def test_halt_outside_a_definition_fails_a_build_but_ends_a_run(folder):
 def test_a_hex_file_is_not_taken_for_source(folder):
     (folder / "cake.hex").write_text(":00000001FF\n")
     assert b"cake.hex is a file for avrdude" in earl("run", "cake.hex", cwd=folder).stderr
+
+
+def test_an_empty_name_for_the_image_is_a_usage_error(folder):
+    result = earl("build", "cake.earl", "-o", "", cwd=folder)
+    assert result.returncode == 2 and b"the file's name is empty" in result.stderr

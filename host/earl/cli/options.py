@@ -15,7 +15,17 @@ from earl_sim.spec.clock import NEVER, SECONDS_IN
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-OUTPUT_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+class _OutputFile(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        """An unset shell variable gives an empty name, which Python takes for this folder."""
+        if value == "":
+            self.fail("the file's name is empty", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+OUTPUT_FILE = _OutputFile(dir_okay=False, path_type=Path)
 
 
 def _to_board(context: click.Context, parameter: click.Parameter, name: str | None) -> Board | None:
