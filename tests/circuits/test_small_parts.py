@@ -137,17 +137,17 @@ def test_foil_and_a_one_pin_sonar(engine):
     assert rig.problems == []
 
 
-def test_a_matrix_shows_the_dots_whose_row_is_high_and_column_low():
+def test_a_matrix_shows_the_dots_whose_row_is_high_and_column_low(engine):
     program = """2 18 for i OUTPUT pinMode next  10 18 for i HIGH digitalWrite next
         10 LOW digitalWrite  3 HIGH digitalWrite  50 delay"""
-    rig = start(program, "sim", script="attach matrix " + " ".join(map(str, range(2, 18))))
+    rig = start(program, engine, script="attach matrix " + " ".join(map(str, range(2, 18))))
     rig.advance(0.04)
     assert shown(rig, "matrix") == ["00 80 00 00 00 00 00 00"]
 
 
-def test_an_encoder_and_a_keypad_can_be_held():
+def test_an_encoder_and_a_keypad_can_be_held(engine):
     script = "attach encoder 3 4 2\nattach led 9\nattach keypad 4x3 5 6 7 8 10 11 12"
-    rig = start(FOLLOW, "sim", script=script + '\nencoder down\nkeypad down "5"')
+    rig = start(FOLLOW, engine, script=script + '\nencoder down\nkeypad down "5"')
     rig.advance(0.2)
     assert shown(rig, "led", "keypad") == ["on", "5"]
     rig.play("encoder up\nkeypad up")
@@ -171,6 +171,15 @@ def test_looking_at_a_clock_does_not_change_its_registers():
     rig.advance(1.5)
     registers = bytes(rig.device("ds1307").data)
     assert Viewer(rig.circuit).frame()["parts"]["ds1307"]["text"] == "2030-02-01 00:00:00"
+    assert rig.device("ds1307").data == registers
+
+
+def test_looking_at_a_clock_warns_of_an_impossible_date():
+    rig = start("", "sim", script="attach ds1307 2030-02-01\nds1307 4 0x31")
+    rig.advance(1.5)
+    registers = bytes(rig.device("ds1307").data)
+    assert shown(rig, "ds1307") == ["no valid time"]
+    assert len(rig.problems) == 1 and "no valid date and time" in rig.problems[0]
     assert rig.device("ds1307").data == registers
 
 

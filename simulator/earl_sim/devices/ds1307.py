@@ -9,6 +9,7 @@ _HALTED = 0x80
 _TWELVE_HOURS, _AFTERNOON = 0x40, 0x20
 _CENTURY = 2000
 _STATUS, _HAS_STOPPED = 0x0F, 0x80
+_CANNOT_COUNT = "its registers hold no valid date and time"
 
 
 class Ds1307(I2cMemory):
@@ -41,6 +42,9 @@ class Ds1307(I2cMemory):
         """None if the registers hold no real date and time."""
         # Looking must not tick: that could change the registers in the middle of a read.
         time, is_halted = self._load(), self.data[_SECONDS] & _HALTED
+        # In the middle of a write, the date may be half the old one and half the new.
+        if time is None and self._seconds_due and not is_halted and not self.circuit.i2c.open:
+            self.complain(_CANNOT_COUNT)
         if time is None or is_halted:
             return time
         time += timedelta(seconds=self._seconds_due)
@@ -57,7 +61,7 @@ class Ds1307(I2cMemory):
         super().write(byte)
 
     def __str__(self) -> str:
-        return f"{self.time or 'no valid time'}" + " (halted)" * bool(self.data[0] & _HALTED)
+        return f"{self.time or 'no valid time'}" + " (halted)" * bool(self.data[_SECONDS] & _HALTED)
 
     @property
     def _seconds_due(self) -> int:
@@ -70,7 +74,7 @@ class Ds1307(I2cMemory):
             return
         before = self._load()
         if before is None:
-            self.complain("its registers hold no valid date and time")
+            self.complain(_CANNOT_COUNT)
             return
         after = before + timedelta(seconds=seconds)
         self._store(after)
