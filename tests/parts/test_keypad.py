@@ -47,3 +47,9 @@ def test_mistakes_are_faults():
 )
 def test_the_device_warns_of_a_bad_scan(body, problem):
     lines(body + " A0 OUTPUT pinMode", ATTACH + 'keypad press "1"', problems=[problem])
+
+
+def test_a_key_is_down_until_up(engine):
+    script = ATTACH + 'keypad down "5"\n20ms keypad press "1" for 20ms\n150ms keypad up'
+    body = BEGIN + "keypadHeld % 120 delay keypadHeld % 50 delay keypadHeld %"
+    assert lines(body, script, engine) == ["53", "53", "0"]

@@ -47,7 +47,7 @@ class Keypad(QueuingDevice):
         if strange := set(keys) - set(self._joins):
             raise ValueError(f"this keypad has no key `{min(strange)}`")
         if action == "down":
-            return lambda: self.queue(self._move(set(keys)))
+            return lambda: self.queue(self._put_down(keys))
         each = words.microseconds() if words.skip("for") else _USUAL_PRESS
         return lambda: self.queue(self._press([keys] if action == "hold" else keys, each))
 
@@ -60,10 +60,14 @@ class Keypad(QueuingDevice):
         return "".join(sorted(self.down)) or "no key"
 
     def _press(self, chords: Sequence[str], each: float) -> Steps:
+        held = self.down
         for chord in chords:
-            for keys, micros in ((set(chord), each), (set(), _BETWEEN_PRESSES)):
+            for keys, micros in ((held | set(chord), each), (held, _BETWEEN_PRESSES)):
                 yield from self._move(keys)
                 yield micros
+
+    def _put_down(self, keys: str) -> Steps:
+        yield from self._move(self.down | set(keys))
 
     def _move(self, after: set[str]) -> Steps:
         before = self.down
