@@ -2,6 +2,7 @@
 
 import pytest
 
+from earl_sim.circuit.events import Report
 from support.parts import caught, finished, lines
 from support.rigs import start
 
@@ -58,6 +59,31 @@ def test_digits_with_common_anodes_are_scanned_beside_the_program(engine):
 def test_one_digit_needs_no_task():
     body = '0 s HIGH segmentsBeginOne  "4." segmentsPrint  30 delay'
     assert str(finished("segments", body, SEGMENTS, before=PINS).device("segments")) == "4."
+
+
+def test_beginning_one_digit_ends_the_scan_of_several():
+    body = "0 s HIGH 0 d LOW segmentsBegin 3 delay"
+    body += " 0 s HIGH segmentsBeginOne 4 segmentsPrint 30 delay"
+    rig = finished("segments", body, SEGMENTS, before=PINS)
+    assert (str(rig.device("segments")), [rig.pin(n) for n in (10, 11, 12)]) == ("4", [1, 1, 1])
+
+
+def test_a_trace_ends_with_what_the_digits_settled_on():
+    body = "0 s HIGH segmentsBeginOne 1 segmentsPrint 15 delay 2 segmentsPrint"
+    rig, events = start(f'"segments" library {PINS} "setup" means {body} .', "sim"), []
+    rig.circuit.listeners.append(events.append)
+    rig.play(SEGMENTS)
+    rig.advance(0.1)
+    assert [each.text for each in events if isinstance(each, Report)][-1] == "2"
+
+
+@pytest.mark.parametrize(("pins", "wrong"), [("2 259", 259), ("258 3", 258)])
+def test_a_tm1637_takes_no_pin_modulo_256(pins, wrong):
+    body = caught(f"{pins} tm1637Begin", "1 tm1637Print")
+    assert lines("segments", body, "attach tm1637 2 3") == [
+        f"no such pin: {wrong}",
+        "the display needs `tm1637Begin` first",
+    ]
 
 
 def test_faults_name_what_is_wrong():

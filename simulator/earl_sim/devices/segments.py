@@ -42,6 +42,11 @@ class Segments(Display):
         return read_digits(self.shapes)
 
     @property
+    def is_moving(self) -> bool:
+        """What was lit before the last edge takes a glance to fade."""
+        return bool(self._history) and self.micros - self._history[-1][0] < GLANCE_MICROS
+
+    @property
     def shapes(self) -> list[int]:
         now = self.micros
         times = [[0.0] * len(_SEGMENTS) for _ in range(len(self._digits) or 1)]
