@@ -143,3 +143,10 @@ def test_a_mistake_in_the_file_is_shown_with_its_place(old, new, message):
 def test_a_mistake_in_the_line_is_shown_at_its_word(script, message):
     with pytest.raises(EarlError, match=message):
         load("ask.earl").script(script)
+
+
+@pytest.mark.parametrize("kind", ["serial", "eeprom"])
+def test_a_kind_that_is_a_command_of_scripts_needs_a_name(kind):
+    Path("bench/echo.py").write_text(ECHO.replace('"echo"', f'"{kind}"'))
+    assert f"`{kind}` is a command of scripts" in run("attach echo.py 2 3").stderr
+    assert run("attach echo.py 2 3 as other").stderr == "other: 500 us\n"

@@ -30,8 +30,11 @@ def attach(line: Line, circuit: Circuit, reserved: Collection[str]) -> Device:
             if name in reserved or not re.fullmatch(r"[a-z][a-z0-9_]*", name):
                 raise line.error(f"`{name}` cannot name a device", "write, say, `as left`")
         line.finish()
+        hint = "give it a name: end the line `as other`"
+        if name is None and kind in reserved:
+            raise line.error(f"`{kind}` is a command of scripts, so it cannot name a device", hint)
         if name is None and kind in circuit.devices:
-            raise line.error(f"this is a second {kind}", "give it a name: end the line `as other`")
+            raise line.error(f"this is a second {kind}", hint)
         circuit.attach(device, name)
     except ValueError as error:
         raise line.error(str(error)) from None
