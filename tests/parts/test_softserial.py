@@ -39,7 +39,7 @@ def test_a_byte_is_never_read_before_it_is_whole(baud):
     [
         ('softserial baud 4800\nsoftserial "\\x00"', "got a broken byte: check the baud", 0),
         (f'softserial "{"x" * 65}"', "lost bytes: 64 were waiting", 64),
-        ("pin 2 low for 85ms", "stays low", None),
+        ("pin 2 low for 120ms", "stays low", None),
     ],
 )
 def test_trouble_is_a_fault_that_names_the_pin(trouble, message, left):
