@@ -14,7 +14,7 @@ from support.guest_programs import INTERPRETERS, ON_PC, run_file, run_guest
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LIMITS = "integer overflow: the limit is 64 bits"
 EDGES = [sign * 2**bits + n for bits in (30, 31, 32) for sign in (1, -1) for n in (-1, 0)]
-EDGES += [2**63 - 1, -(2**63)]
+EDGES += [-(2**31) + 29_999, -(2**31) + 30_000, 2**63 - 1, -(2**63)]
 
 
 def purl(source, input="", **options):
@@ -261,6 +261,12 @@ def test_a_pattern_cannot_reach_its_callers_values(word):
     error = inside_earl("65 a.purl", f"K1 EOR CONT\n{word}", engines=["sim"]).error.splitlines()
     assert error[0] == f"a.purl:2:1: error: stack underflow, at `{word.split()[0]}`"
     assert error[-1] == "  called from setup at program.earl:1:18"
+
+
+@pytest.mark.parametrize("where", [{"engines": ["sim"]}, ON_PC], ids=["uno", "pc"])
+def test_a_long_value_in_the_row_is_not_taken_for_one_on_the_stack(where):
+    run = inside_earl("65 a.purl", "K1 EOR K40 SL YO EOR", **where)
+    assert run.output == b"1\n" and run.error.startswith("a.purl:1:15: error: stack underflow")
 
 
 def test_a_long_pattern_runs_on_pc():

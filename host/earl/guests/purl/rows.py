@@ -22,8 +22,9 @@ from earl_sim.spec.image import CELL_BYTES, stack_room
 from earl_sim.spec.tables import LONGEST_CONSTANT
 from earl_sim.spec.values import wrap
 
-# The bits of a short integer and of a long one, as the run-time has them.
-_BITS_ON_PC, _BITS_ON_A_BOARD = (30, 8 << 22), (31, 63)
+_SHORT_BITS = 31
+# The most that the run-time's long integers hold.
+_BITS_ON_PC, _BITS_ON_A_BOARD = 8 << 22, 63
 _WIDEST_VALUE = 3
 # The stack that the deepest instruction takes above the values.
 _WORKING_BYTES = 120
@@ -53,7 +54,7 @@ _FLOATS = {
 class Rows:
     def __init__(self, unit: Unit, pattern: list[Row]) -> None:
         self._unit, self._main = unit, unit.main
-        self._short_bits, self._long_bits = _BITS_ON_PC if unit.board.wide else _BITS_ON_A_BOARD
+        self._long_bits = _BITS_ON_PC if unit.board.wide else _BITS_ON_A_BOARD
         self._floor = "0" if unit.is_program else "floor"
         # The row's value, or None while that is on the stack.
         self._constant: int | None = 0
@@ -97,7 +98,7 @@ class Rows:
         is_zero = True
         for name, at in row.instructions:
             if name == STITCHES:
-                value = Stitches.read(at.word).value(self._short_bits)
+                value = Stitches.read(at.word).value(_SHORT_BITS)
                 if value is None:
                     return True
                 is_zero = value == 0
@@ -176,7 +177,7 @@ class Rows:
             self._constant = 0
         elif value is None:
             main.earl("_tooLong", at)
-        elif value.bit_length() <= self._short_bits:
+        elif value.bit_length() <= _SHORT_BITS:
             self._constant = value
         elif self._unit.board.wide:
             data = value.to_bytes(value.bit_length() // 8 + 1, "little")
