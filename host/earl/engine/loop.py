@@ -12,6 +12,9 @@ from earl_sim.spec.outcome import Outcome
 TICK_SECONDS = 0.02
 # How long a pipe may take to deliver before the program is told that nothing is there yet.
 _PIPE_GRACE_SECONDS = 0.25
+# Translated code does a tick in less time than it takes to stop and start, so a program that only
+# computes gets longer strides. What it prints after its first wait may come this much too early.
+_MOST_BUSY_TICKS = 12
 
 Write = Callable[[bytes], None]
 # Each call starts a clock, and gives the function that lets seconds pass on it.
@@ -67,6 +70,7 @@ def run_engine(
     serial.on_full = flush
     feed = _InputFeed(source, serial, flush) if source else None
     let_pass = pace.wall_clock() if pace else None
+    busy_since = engine.cycles
     while engine.outcome is None and (before := engine.cycles) < until:
         if most_steps is not None and engine.steps >= most_steps:
             break
@@ -76,6 +80,8 @@ def run_engine(
         elif pace is None and feed and not feed.was_asked:
             # It may never read, and short strides would make its long waits slow.
             stride = max(stride, before // 16)
+        elif pace and pace.waits_only:
+            stride = min(max(stride, (before - busy_since) // 4), _MOST_BUSY_TICKS * stride)
         try:
             engine.run(min(until, before + stride))
         finally:
@@ -86,6 +92,7 @@ def run_engine(
             break
         if pace and let_pass:
             passed = engine.cycles_waited() if pace.waits_only else engine.cycles - before
+            busy_since = engine.cycles if passed else busy_since
             let_pass(passed / engine.board.clock_hz)
         elif feed and engine.waits_for_input:
             feed.wait(TICK_SECONDS)
