@@ -241,7 +241,7 @@ def _link(
         {packer.addresses[verb]: verb.name for verb in packer.verbs},
         {at.first: each.name for each, at in placement.storage.items() if at.tag is Tag.CELL},
         program.loop is not None,
-        _variable_entries(placement),
+        variable_entries(placement),
     )
     kept = {
         verb: Resident(packer.addresses[verb], growths[verb], verb in reach.pointed_at)
@@ -270,7 +270,7 @@ def _link(
     )
 
 
-def _variable_entries(placement: Placement) -> list[VariableEntry]:
+def variable_entries(placement: Placement) -> list[VariableEntry]:
     """In the order of their files and lines."""
     placed = sorted(
         placement.storage.items(),
