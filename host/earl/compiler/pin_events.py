@@ -34,7 +34,7 @@ _MOVES_PINS = {"pin_write", "pin_mode", "analog_write", "spi_transfer"}
 _SETTLING = 100
 
 
-class _Habits(NamedTuple):
+class _Effects(NamedTuple):
     """Of a verb, with all that it calls."""
 
     reads: bool = False
@@ -61,19 +61,19 @@ def record_edges(reach: Reach, entries: Routines) -> Routines:
     routines = entries | reach.routines
     own = [v for v in reach.routines if v in reach.pointed_at and not v.position.source.standard]
     attached = attached_verbs(routines, own)
-    habits: dict[Verb, _Habits] = {}
+    effects: dict[Verb, _Effects] = {}
     roots = [verb for verbs in attached.values() for verb in verbs if verb in routines]
     for verb in (each for group in call_groups(routines, roots) for each in group):
-        habits[verb] = _habits_of(routines[verb], habits)
-    recalled = [verb for verb in roots if habits[verb].recalling]
+        effects[verb] = _effects_of(routines[verb], effects)
+    recalled = [verb for verb in roots if effects[verb].recalling]
     if not recalled:
         return entries
     for verb in recalled:
-        code = routines[verb] = habits[verb].recalling or []
+        code = routines[verb] = effects[verb].recalling or []
         recalled += [
             each
             for each in dict.fromkeys(callees(code))
-            if each not in recalled and habits.get(each, _Habits()).recalling
+            if each not in recalled and effects.get(each, _Effects()).recalling
         ]
     swapped: dict[ResolvedInstr, ResolvedInstr] = {
         call: Call(_recording_form_of(call.operand), call.trail)
@@ -153,12 +153,12 @@ def _loops(code: list[ResolvedInstr]) -> Iterator[list[ResolvedInstr]]:
             yield code[starts[instr.target] : place + 1]
 
 
-def _habits_of(code: list[ResolvedInstr], known: dict[Verb, _Habits]) -> _Habits:
-    def of(instr: ResolvedInstr) -> _Habits:
+def _effects_of(code: list[ResolvedInstr], known: dict[Verb, _Effects]) -> _Effects:
+    def of(instr: ResolvedInstr) -> _Effects:
         if isinstance(instr, Call):
-            return known.get(instr.operand, _Habits())
+            return known.get(instr.operand, _Effects())
         waits = instr.op in _WAITS or OPERATIONS[instr.op].yields
-        return _Habits(instr.op in _AT_THE_EDGE, waits, instr.op in _MOVES_PINS)
+        return _Effects(instr.op in _AT_THE_EDGE, waits, instr.op in _MOVES_PINS)
 
     # A loop that reads is waiting for what it reads to change.
     polls = {body[-1] for body in _loops(code) if any(of(each).reads for each in body)}
@@ -168,31 +168,31 @@ def _habits_of(code: list[ResolvedInstr], known: dict[Verb, _Habits]) -> _Habits
     for before, instr in pairwise(code):
         literal = before.operands if isinstance(before, Instr) and before.op == "lit" else ()
         if instr.op == "delay_micros" and literal and literal[0] <= _SETTLING:
-            each[instr] = _Habits()
-    return _Habits(
-        any(habits.reads for habits in each.values()),
-        any(habits.waits for habits in each.values()),
-        any(habits.moves_pins for habits in each.values()),
+            each[instr] = _Effects()
+    return _Effects(
+        any(effects.reads for effects in each.values()),
+        any(effects.waits for effects in each.values()),
+        any(effects.moves_pins for effects in each.values()),
         _recalling(code, each.__getitem__),
     )
 
 
 def _recalling(
-    code: list[ResolvedInstr], habits_of: Callable[[ResolvedInstr], _Habits]
+    code: list[ResolvedInstr], effects_of: Callable[[ResolvedInstr], _Effects]
 ) -> list[ResolvedInstr] | None:
     result: list[ResolvedInstr] = []
     # Whether the record may still hold here, and at which labels further on.
     holds, holds_at, recalls = True, set(), False
     for instr in code:
         holds |= instr.op == "label" and instr.target in holds_at
-        habits = habits_of(instr) if holds else _Habits()
-        if habits.recalling or (habits.reads and instr.op in _AT_THE_EDGE):
+        effects = effects_of(instr) if holds else _Effects()
+        if effects.recalling or (effects.reads and instr.op in _AT_THE_EDGE):
             recalls = True
-            instr = instr if habits.recalling else instr.becomes(_AT_THE_EDGE[instr.op])
-        elif habits.waits:
+            instr = instr if effects.recalling else instr.becomes(_AT_THE_EDGE[instr.op])
+        elif effects.waits:
             result.append(instr.becomes("leave_edge"))
             holds = False
-        elif habits.moves_pins:
+        elif effects.moves_pins:
             result.append(instr.becomes("follow_pins"))
         result.append(instr)
         if holds and instr.target:

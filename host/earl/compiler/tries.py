@@ -17,27 +17,27 @@ from earl_sim.spec.state import MOST_KEPT
 _USUALLY_KEPT = 8
 
 
-class _Appetite(NamedTuple):
+class _StackUse(NamedTuple):
     """How far below its start code can reach, and the least that it can leave, in values."""
 
     reach: float
     least: float
 
 
-_OPEN = _Appetite(inf, -inf)
+_OPEN = _StackUse(inf, -inf)
 
 
 def with_sized_tries(routines: LinkedRoutines) -> LinkedRoutines:
     trying = [verb for verb, code in routines.items() if _has_try(code)]
-    appetites: dict[Verb, _Appetite] = {}
+    uses: dict[Verb, _StackUse] = {}
     roots = [callee for verb in trying for callee in callees(routines[verb]) if callee in routines]
     for group in call_groups(routines, roots):
         if not is_recursive(group, routines):
-            appetites[group[0]] = _appetite(routines[group[0]], 0, appetites)
-    return routines | {verb: sized_tries(routines[verb], appetites) for verb in trying}
+            uses[group[0]] = _stack_use(routines[group[0]], 0, uses)
+    return routines | {verb: sized_tries(routines[verb], uses) for verb in trying}
 
 
-def sized_tries(code: list[LinkedInstr], appetites: Mapping[Verb, _Appetite]) -> list[LinkedInstr]:
+def sized_tries(code: list[LinkedInstr], uses: Mapping[Verb, _StackUse]) -> list[LinkedInstr]:
     """The slots beneath a `try` move down by what it keeps, so they are numbered again."""
     if not _has_try(code):
         return code
@@ -51,7 +51,7 @@ def sized_tries(code: list[LinkedInstr], appetites: Mapping[Verb, _Appetite]) ->
             at_labels.setdefault(instr.target, added)
         change, kept = slot_change(instr), 0
         if instr.op == "begin_try":
-            reach = _appetite(code, place + 1, appetites).reach
+            reach = _stack_use(code, place + 1, uses).reach
             kept = _USUALLY_KEPT if reach == inf else int(reach)
             instr = instr.becomes(instr.op, kept, target=instr.target)
         elif instr.op == "end_try":
@@ -67,7 +67,7 @@ def _has_try(code: list[LinkedInstr]) -> bool:
     return any(instr.op == "begin_try" for instr in code)
 
 
-def _appetite(code: list[LinkedInstr], start: int, known: Mapping[Verb, _Appetite]) -> _Appetite:
+def _stack_use(code: list[LinkedInstr], start: int, known: Mapping[Verb, _StackUse]) -> _StackUse:
     """Of the code from `start`, until it returns or ends the `try` that it began in."""
     places = label_places(code)
     heights: dict[int, float] = {}
@@ -89,18 +89,18 @@ def _appetite(code: list[LinkedInstr], start: int, known: Mapping[Verb, _Appetit
         tries += (instr.op == "begin_try") - (instr.op == "end_try")
         if tries >= 0 and not OPERATIONS[instr.op].ends_flow:
             pending.append((place + 1, height, tries))
-    return _Appetite(reach, least)
+    return _StackUse(reach, least)
 
 
-def _step(code: list[LinkedInstr], place: int, known: Mapping[Verb, _Appetite]) -> _Appetite:
+def _step(code: list[LinkedInstr], place: int, known: Mapping[Verb, _StackUse]) -> _StackUse:
     instr, before = code[place], code[place - 1]
     op = OPERATIONS[instr.op]
     if isinstance(instr, Call):
         return known.get(instr.operand, _OPEN)
     if isinstance(instr, Instr) and instr.op == "bind":
-        return _Appetite(instr.operands[0], -instr.operands[0])
+        return _StackUse(instr.operands[0], -instr.operands[0])
     if instr.op in ("pick", "roll") and isinstance(before, Instr) and before.op == "lit":
-        return _Appetite(max(before.operands[0], 0) + 2, op.gives - op.takes)
+        return _StackUse(max(before.operands[0], 0) + 2, op.gives - op.takes)
     if instr.op in ("pick", "roll", "execute"):
         return _OPEN
-    return _Appetite(op.takes, op.gives - op.takes)
+    return _StackUse(op.takes, op.gives - op.takes)

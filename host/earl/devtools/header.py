@@ -8,7 +8,7 @@ from pathlib import Path
 
 from earl.devtools.decoding import PRIMITIVES, Token, program_table
 from earl.native.system import port_function
-from earl.toolchain.handlers import handler_name
+from earl.toolchain.fast_path import handler_name
 from earl_sim.spec import frames, glue, image, machine_code, state
 from earl_sim.spec.boards import BAUD, FIRST_FREE_PIN, REAL_BOARDS, Board, board_of_family
 from earl_sim.spec.encoding import BY_OPCODE, FORMS

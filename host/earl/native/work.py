@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 from earl.native.emitter import Context
 from earl.native.forms import Kind, form_of, type_for
 from earl.native.functions import DISPATCHER, FunctionWriter, signature_of
+from earl.native.liveness import live_after, reads
 from earl.native.operands import is_literal
 from earl.native.polling import Polls
 from earl.native.redundancy import redundant_nodes, stepped_nodes
-from earl.native.registers import live_after, reads
 from earl.native.system import HARDWARE
 from earl_sim.analysis.facts import hull
 from earl_sim.analysis.graph import Block, Function, Node, Site

@@ -10,7 +10,7 @@ from pathlib import Path
 from earl.source.messages import BoardError
 from earl.source.position import Position
 from earl.toolchain.cache import Files, cached, read_files
-from earl.toolchain.handlers import without_handlers
+from earl.toolchain.fast_path import without_handlers
 from earl.toolchain.stamp import ERASED, IMAGE_ALIGNMENT, STAMP_BYTES, with_stamp
 from earl.toolchain.system import system_toolchain
 from earl_sim.spec.boards import Board, board_of_family
