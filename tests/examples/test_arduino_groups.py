@@ -10,7 +10,7 @@ from earl.rig.rig import Rig
 from earl_sim.spec.boards import MEGA, UNO
 from earl_sim.spec.outcome import Faulted
 from support.engines import ENGINES
-from support.virtual_parts import Foil, OnePinSonar
+from support.virtual_parts import Foil
 
 FOLDER = Path(__file__).parents[2] / "examples" / "arduino"
 PROGRAMS = sorted(FOLDER.glob("*.earl"))
@@ -139,7 +139,7 @@ def test_06_tilt(start):
 
 def test_06_one_pin_sonar(start):
     rig = start()
-    rig.attach(OnePinSonar(7, 127))
+    rig.play("attach ping 7\nping 127cm")
     assert lines(at(rig, 0.15)) == ["127 cm, 50 in"]
 
 

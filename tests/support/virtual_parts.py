@@ -22,28 +22,3 @@ class Foil(Device):
     def _follow(self, level):
         yield level * self.micros * self.circuit.board.cycles_per_microsecond
         self.circuit.drive(self.foil, level)
-
-
-class OnePinSonar(Device):
-    """It answers the board's pulse on the same pin, 750 us later."""
-
-    kind = "ping"
-
-    def __init__(self, pin, centimetres):
-        self.pin, self.centimetres = pin, centimetres
-
-    def connect(self):
-        self.circuit.wires[self.pin].watchers.append(self._note)
-        self.circuit.urgent_pins.add(self.pin)
-
-    def __str__(self):
-        return f"{self.centimetres} cm"
-
-    def _note(self, level):
-        if not level and self.circuit.wires[self.pin].output:
-            self.circuit.start(self._echo())
-
-    def _echo(self):
-        for level, micros in ((1, 750), (0, 58 * self.centimetres)):
-            yield micros * self.circuit.board.cycles_per_microsecond
-            self.circuit.drive(self.pin, level)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from earl.engine.simulated import BuildTimeDriver, SimulatedEngine
 from earl.guests import front_end_for
 from earl.ir.code import Mention, Reference, Verb, reference_in, resolve
-from earl.outer.builtins import CONTROL_WORDS
+from earl.outer.builtins import CONTROL_WORDS, NESTING
 from earl.outer.foreign_syntax import earl_spelling
 from earl.outer.interpreter import Interpreter
 from earl.outer.lexer import Unfinished, name_key, spellings_of
@@ -28,7 +28,7 @@ from earl_sim.spec.boards import Board
 from earl_sim.spec.outcome import Outcome
 from earl_sim.vm.machine import Machine
 
-_OPENERS = {"if", "for", "times", "begin", "try", "case", "[", "record"}
+_OPENERS = {key for key, change in NESTING.items() if change > 0}
 _STRUCTURE = {*(name_key(word.name) for word in CONTROL_WORDS), *_OPENERS, "]", "endrecord", "."}
 _WIDEST = 120
 # For one run of code outside definitions, and for all of them.
@@ -168,7 +168,8 @@ class TolerantReading:
             if error is None:
                 return is_sound
             at, is_sound = error.message.position, False
-            is_here = at and at.source.name == self._source.name and at[1:3] >= words[0][1:3]
+            in_file = at is not None and at.source.name == self._source.name
+            is_here = at and in_file and at.line_and_column >= words[0].line_and_column
             rest = _after_line(words, at.line) if at and is_here else []
             self._note(error)
             self._give_up(words[: len(words) - len(rest)], part.is_definition)

@@ -8,7 +8,15 @@ brings such a text back or faults. Both verbs are in stdlib/format.earl.
 
 from collections.abc import Container, Iterator, Sequence
 
-from earl.ir.code import Mention, PushPointer, SourceInstr, Use, Verb, VerbPointer, resolve_verb
+from earl.ir.code import (
+    PushPointer,
+    SourceInstr,
+    Use,
+    Verb,
+    VerbPointer,
+    resolve_verb,
+    verb_beside,
+)
 from earl.ir.reach import Reach
 from earl.ir.routine import Call, ResolvedInstr, UseVariable
 
@@ -30,7 +38,7 @@ def stamp_held_texts(reach: Reach) -> None:
     makers = [verb for verb in reach.routines if _is_in_format(verb, _MAKERS)]
     if not makers:
         return
-    stamped, unstamped = (_beside(makers[0], name) for name in ("_stamped", "_unstamped"))
+    stamped, unstamped = (verb_beside(makers[0], name) for name in ("_stamped", "_unstamped"))
     stamping = {maker: _followed_by(maker, stamped) for maker in makers}
     own = {verb: code for verb, code in reach.routines.items() if not _is_standard(verb)}
     changed = {verb: list(_with_stamps(code, stamping, stamped)) for verb, code in own.items()}
@@ -79,13 +87,6 @@ def _with_checks(code: Sequence[ResolvedInstr], unstamped: Verb) -> Iterator[Res
             yield Call(unstamped, instr.trail)
         yield instr
         is_known = isinstance(instr, UseVariable | PushPointer)
-
-
-def _beside(verb: Verb, name: str) -> Verb:
-    """A verb of the same library."""
-    uses = (instr.operand for instr in verb.body if isinstance(instr, Use))
-    mention = next(each for each in uses if isinstance(each, Mention))
-    return resolve_verb(mention._replace(name=name))
 
 
 def _followed_by(first: Verb, second: Verb) -> Verb:

@@ -274,7 +274,7 @@ def variable_entries(placement: Placement) -> list[VariableEntry]:
     """In the order of their files and lines."""
     placed = sorted(
         placement.storage.items(),
-        key=lambda item: (item[0].position.source.name, *item[0].position[1:3]),
+        key=lambda item: (item[0].position.source.name, *item[0].position.line_and_column),
     )
     return [
         VariableEntry(

@@ -12,12 +12,11 @@ from earl.ir.call_graph import call_groups, callees
 from earl.ir.code import (
     OPERATIONS,
     Instr,
-    Mention,
     PushPointer,
-    Use,
     Verb,
     VerbPointer,
     resolve_verb,
+    verb_beside,
 )
 from earl.ir.flow import label_places
 from earl.ir.reach import Reach
@@ -76,7 +75,7 @@ def record_edges(reach: Reach, entries: Routines) -> Routines:
             if each not in recalled and effects.get(each, _Effects()).recalling
         ]
     swapped: dict[ResolvedInstr, ResolvedInstr] = {
-        call: Call(_recording_form_of(call.operand), call.trail)
+        call: Call(verb_beside(call.operand, "_attachRecorded"), call.trail)
         for call, verbs in attached.items()
         if any(verb in recalled for verb in verbs)
     }
@@ -128,13 +127,6 @@ def _attaches(call: Call) -> bool:
 def _verb_pushed_by(instr: ResolvedInstr) -> Verb | None:
     is_verb = isinstance(instr, PushPointer) and instr.operand
     return resolve_verb(is_verb.reference) if isinstance(is_verb, VerbPointer) else None
-
-
-def _recording_form_of(attach: Verb) -> Verb:
-    """Any mention in the library leads to its other private names."""
-    uses = (instr.operand for instr in attach.body if isinstance(instr, Use))
-    mention = next(each for each in uses if isinstance(each, Mention))
-    return resolve_verb(mention._replace(name="_attachRecorded"))
 
 
 def _stored(code: Sequence[ResolvedInstr]) -> set[object]:

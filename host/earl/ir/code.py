@@ -251,6 +251,12 @@ def reference_in(instr: BaseInstr) -> Reference | None:
     return None
 
 
+def verb_beside(verb: Verb, name: str) -> Verb:
+    """Another of the same library, even a private one. Any mention in `verb` leads there."""
+    mention = next(each for each in map(reference_in, verb.body) if isinstance(each, Mention))
+    return resolve_verb(mention._replace(name=name))
+
+
 class Cursor(NamedTuple):
     """How the debugger follows a guest whose text is interpreted at run time."""
 

@@ -17,6 +17,10 @@ def _standard_items(source: Source) -> tuple[Item, ...]:
     return tuple(items_of(source))
 
 
+def _too_long() -> str:
+    return f"the source is too long: the limit is {limits.MOST_ITEMS:,} words"
+
+
 class Allowance:
     def __init__(self) -> None:
         self._depth = self._mentions = self._characters = self._items = self._directives = 0
@@ -60,15 +64,13 @@ class Allowance:
     def _counted(self, item: Item) -> Item:
         self._items += 1
         if self._items > limits.MOST_ITEMS:
-            text = f"the source is too long: the limit is {limits.MOST_ITEMS:,} words"
-            raise PastLimit(text, item.position, _READ_ONCE)
+            raise PastLimit(_too_long(), item.position, _READ_ONCE)
         return item
 
     def admit_guest(self, source: Source) -> None:
         """Before it is parsed, which takes memory too."""
         if len(source.text.split(maxsplit=limits.MOST_ITEMS)) > limits.MOST_ITEMS:
-            text = f"the source is too long: the limit is {limits.MOST_ITEMS:,} words"
-            raise PastLimit(text, Position(source, 1, 1))
+            raise PastLimit(_too_long(), Position(source, 1, 1))
 
     def translated(self, words: int, at: Position) -> None:
         self._items += words

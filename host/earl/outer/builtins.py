@@ -68,6 +68,13 @@ DIRECTIVES = (
     Builtin("native", "name --", "Compile the named verb, and what it calls, to machine code."),
 )
 
+# How each changes the number of structures that are open.
+NESTING = {
+    **dict.fromkeys(("if", "for", "times", "begin", "try", "case", "[", "record"), 1),
+    **dict.fromkeys(("then", "next", "+next", "until", "again", "repeat"), -1),
+    **dict.fromkeys(("endcase", "table.", "endrecord"), -1),
+}
+
 # Fused instructions that users know as verbs of their own.
 _SHORTHANDS = {
     "nip": ("nip", "Discard the second value."),

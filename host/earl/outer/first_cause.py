@@ -41,7 +41,9 @@ def first_cause(error: EarlError, scope: Scope) -> EarlError:
     suspects = [word for word in sentence if word.line == at.line or not is_fault]
     for word in _undefined(suspects, sentence, scope):
         key = name_key(word.word)
-        if word[1:3] >= at[1:3] and error.message.text.startswith("unknown verb"):
+        if word.line_and_column >= at.line_and_column and error.message.text.startswith(
+            "unknown verb"
+        ):
             break
         rest = at.source.line(word.line)[word.column - 1 : word.column + _WIDEST_LINE]
         if (
@@ -67,7 +69,7 @@ def _sentences_to(at: Position) -> Iterator[list[Position]]:
             break
         words.append(word)
         if word.word == ".":
-            if not found and word[1:3] >= at[1:3]:
+            if not found and word.line_and_column >= at.line_and_column:
                 found = True
                 yield previous
             if found:

@@ -34,7 +34,7 @@ class Definitions:
     def notice(self) -> bool:
         """Call this after each entry. Whether it defined or marked anything."""
         words = [each for each in self._scope.words.values() if each not in self._seen]
-        words.sort(key=lambda each: each.position[1:3])
+        words.sort(key=lambda each: each.position.line_and_column)
         new = [*(each for each in self._scope.libraries if each not in self._seen), *words]
         self._seen.update(new)
         self._taken_in.update(each.position.source.path for each in words)
@@ -112,7 +112,11 @@ def relative(path: Path, target: Path) -> str:
 
 def _text_of(verb: Verb) -> str:
     """From `means` to the period, as it was typed."""
-    marks = (at for at in _definition_marks(verb.position.source) if at[1:3] >= verb.position[1:3])
+    marks = (
+        at
+        for at in _definition_marks(verb.position.source)
+        if at.line_and_column >= verb.position.line_and_column
+    )
     start = next(at for at in marks if at.word != ".")
     end = next(at for at in marks if at.word == ".")
     lines = verb.position.source.lines[start.line - 1 : end.line]

@@ -2,17 +2,13 @@
 
 from collections.abc import Callable
 
+from earl.outer.builtins import NESTING
 from earl.outer.lexer import Comment, Unfinished, items_of
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError
 from earl.source.position import Source
 
 PROMPT_NAME = "<prompt>"
-_NESTING = {
-    **dict.fromkeys(("if", "for", "times", "begin", "try", "case", "[", "record"), 1),
-    **dict.fromkeys(("then", "next", "+next", "until", "again", "repeat"), -1),
-    **dict.fromkeys(("endcase", "table.", "endrecord"), -1),
-}
 
 
 class Session:
@@ -59,7 +55,7 @@ def is_open_earl(scope: Scope, text: str) -> bool:
             if item.key in ("means", "."):
                 in_definition = item.key == "means"
             elif not in_definition:
-                depth += _NESTING.get(item.key, 0)
+                depth += NESTING.get(item.key, 0)
     except EarlError as error:
         return isinstance(error, Unfinished)
     return in_definition or depth > 0

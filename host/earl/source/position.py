@@ -33,5 +33,10 @@ class Position(NamedTuple):
     # The item as the user wrote it, so that a message can use the language's own words.
     word: str = ""
 
+    @property
+    def line_and_column(self) -> tuple[int, int]:
+        """For ordering places within one file."""
+        return self.line, self.column
+
     def __str__(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}"

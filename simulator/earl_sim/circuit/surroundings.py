@@ -45,12 +45,8 @@ class Device(ABC):
 
     def complain(self, rule: str) -> None:
         """Note that the program broke a rule of the datasheet. Each rule is noted once."""
-        problems, seconds = self.circuit.problems, self.circuit.now / self.circuit.board.clock_hz
-        if not self.circuit.power.is_on:
-            return
-        opening = f"{self.name}: {rule}"
-        if len(problems) < _MOST_PROBLEMS and not any(p.startswith(opening) for p in problems):
-            problems.append(f"{opening} (first at {seconds:.6f} s)")
+        if self.circuit.power.is_on and len(self.circuit.problems) < _MOST_PROBLEMS:
+            self.circuit.note_problem(f"{self.name}: {rule}")
 
 
 def _copied(attributes: dict[str, Any]) -> dict[str, Any]:
@@ -68,7 +64,6 @@ class Circuit(Wires):
         self.power = Power(self)
         self.devices: dict[str, Device] = {}
         self._as_new: dict[str, dict[str, Any]] = {}
-        self.problems: list[str] = []
         # Pins to which a device may answer at once, so an engine must not report them late.
         self.urgent_pins: set[int] = set()
         # Serial input that the engine has yet to take, by the cycle at which it is typed.

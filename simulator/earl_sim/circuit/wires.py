@@ -90,11 +90,14 @@ class Wires(Agenda):
 
     def note_own_reference(self) -> None:
         """The chip has connected a reference of its own to the AREF pin."""
-        opening = (
-            "AREF: `analogRead` shorts its voltage unless `EXTERNAL analogReference` comes first"
-        )
-        if self.readings[self.aref_channel] and not any(opening in each for each in self.problems):
-            self.problems.append(f"{opening} (first at {self.now / self.board.clock_hz:.6f} s)")
+        if self.readings[self.aref_channel]:
+            rule = "`analogRead` shorts its voltage unless `EXTERNAL analogReference` comes first"
+            self.note_problem(f"AREF: {rule}")
+
+    def note_problem(self, text: str) -> None:
+        """Only the first time."""
+        if not any(each.startswith(text) for each in self.problems):
+            self.problems.append(f"{text} (first at {self.now / self.board.clock_hz:.6f} s)")
 
     def _apply(self, channel: int, reading: float) -> None:
         self.readings[channel] = reading
