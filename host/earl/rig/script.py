@@ -5,16 +5,12 @@ from functools import partial
 from math import ceil
 from typing import NamedTuple
 
-from earl.rig.script_devices import attach
+from earl.rig.script_devices import attach, bytes_for, change_for
 from earl.rig.script_line import Line
-from earl.rig.scripted_devices import change_for
 from earl.source.messages import Message
 from earl.source.position import Position, Source
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.agenda import Process
-from earl_sim.circuit.uart import Uart
-from earl_sim.devices import I2cMemory, Sonar
-from earl_sim.devices.scripted import ScriptedDevice
 from earl_sim.spec.boards import REAL_BOARDS
 from earl_sim.spec.wiring import analog_channel, digital_pin
 
@@ -126,7 +122,7 @@ class Player:
         self._circuit.first_millis = count % (1 << 32)
 
     def _eeprom(self, line: Line) -> None:
-        _bytes_for(line, self._circuit.first_eeprom)()
+        bytes_for(line, self._circuit.first_eeprom)()
 
     def _serial(self, line: Line) -> None:
         self._circuit.type_in(self._cycle, line.text())
@@ -182,19 +178,7 @@ class Player:
         self._schedule(pin, self._cycle, ramp)
 
     def _set_device(self, line: Line, device: Device) -> None:
-        change: Callable[[], object]
-        if isinstance(device, Sonar):
-            distance = None if line.skip("none") else line.centimetres()
-            change = partial(setattr, device, "centimetres", distance)
-        elif isinstance(device, Uart):
-            change = partial(device.send, line.text())
-        elif isinstance(device, I2cMemory):
-            change = _bytes_for(line, device.data)
-        elif isinstance(device, ScriptedDevice):
-            change = change_for(line, device)
-        else:
-            raise line.error(f"there is nothing to set on `{device.name}`")
-        self._circuit.at(self._cycle, change)
+        self._circuit.at(self._cycle, change_for(line, device))
         self._circuit.at(self._cycle, device.report)
 
     def _schedule(self, pin: int, cycle: int, process: Process) -> None:
@@ -228,16 +212,3 @@ class Player:
             self._circuit.set_reading(channel, first + step if last > first else first - step)
             yield cycles * (step + 1) // steps - cycles * step // steps
         self._circuit.set_reading(channel, last)
-
-
-def _bytes_for(line: Line, memory: bytearray) -> Callable[[], None]:
-    """Read an address and bytes, and give the action that stores them."""
-    address = line.integer("an address", 0, len(memory) - 1)
-    data = bytes([line.integer("a byte", 0, 255)]) + line.byte_list()
-    if address + len(data) > len(memory):
-        raise line.error(f"these bytes run past the last address, {len(memory) - 1}")
-
-    def store() -> None:
-        memory[address : address + len(data)] = data
-
-    return store

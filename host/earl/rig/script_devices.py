@@ -1,17 +1,23 @@
-"""The `attach` lines of an input script."""
+"""The lines of an input script that attach a device, and those that begin with its name.
+
+A `ScriptedDevice` reads its own. Those of the other devices are read here.
+"""
 
 import re
 from collections.abc import Callable, Collection
 from datetime import datetime
 from functools import partial
 
+from earl.rig.device_files import kinds_in_file
 from earl.rig.script_line import Line
-from earl.rig.scripted_devices import make_device
 from earl_sim import devices
 from earl_sim.circuit import Circuit, Device
 from earl_sim.circuit.uart import Uart
+from earl_sim.devices.kinds import standard_kinds
 from earl_sim.devices.neopixels import RgbwPixels
+from earl_sim.devices.scripted import Change, ScriptedDevice
 from earl_sim.devices.sonar import Ping
+from earl_sim.devices.words import Words
 from earl_sim.spec.boards import HIGHEST_BAUD, LOWEST_BAUD, Board
 from earl_sim.spec.wiring import digital_pin
 
@@ -23,7 +29,7 @@ def attach(line: Line, circuit: Circuit, reserved: Collection[str]) -> Device:
         if line.upcoming in _MAKERS:
             device = _MAKERS[line.take("").lower()](line, circuit.board)
         else:
-            device = make_device(line, circuit.board, line.folder, _MAKERS)
+            device = _scripted(line, circuit.board)
         kind, name = device.kind, None
         if line.skip("as"):
             name = line.take("a name").lower()
@@ -39,6 +45,48 @@ def attach(line: Line, circuit: Circuit, reserved: Collection[str]) -> Device:
     except ValueError as error:
         raise line.error(str(error)) from None
     return device
+
+
+def change_for(line: Line, device: Device) -> Change:
+    """From what follows the device's name."""
+    if isinstance(device, devices.Sonar):
+        distance = None if line.skip("none") else line.centimetres()
+        return partial(setattr, device, "centimetres", distance)
+    if isinstance(device, Uart):
+        return partial(device.send, line.text())
+    if isinstance(device, devices.I2cMemory):
+        return bytes_for(line, device.data)
+    if not isinstance(device, ScriptedDevice):
+        raise line.error(f"there is nothing to set on `{device.name}`")
+    if line.upcoming in ("absent", "present"):
+        return partial(device.set_present, line.take("").lower() == "present")
+    try:
+        return device.obey(Words(line, device.circuit.board))
+    except ValueError as error:
+        raise line.error(str(error)) from None
+
+
+def bytes_for(line: Line, memory: bytearray) -> Callable[[], None]:
+    """Read an address and bytes, and give the action that stores them."""
+    address = line.integer("an address", 0, len(memory) - 1)
+    data = bytes([line.integer("a byte", 0, 255)]) + line.byte_list()
+    if address + len(data) > len(memory):
+        raise line.error(f"these bytes run past the last address, {len(memory) - 1}")
+
+    def store() -> None:
+        memory[address : address + len(data)] = data
+
+    return store
+
+
+def _scripted(line: Line, board: Board) -> ScriptedDevice:
+    if line.upcoming.strip('"').endswith(".py"):
+        kinds = kinds_in_file(line.folder / line.take("").strip('"'))
+        kind = next(iter(kinds)) if len(kinds) == 1 else line.one_of(kinds, "a device of that file")
+    else:
+        kinds = standard_kinds()
+        kind = line.one_of(sorted({*_MAKERS, *kinds}), "a kind of device")
+    return kinds[kind].from_script(Words(line, board))
 
 
 def _has_more(line: Line) -> bool:
