@@ -15,14 +15,14 @@ from earl_sim.spec.values import Tag
 
 class Handover:
     def __init__(self, program: FlashedProgram, runner: LineRunner) -> None:
-        self._program, self._runner, self._ram = program, runner, runner.ram
+        self._program, self._runner, self._paused = program, runner, runner.paused
 
     def needs_the_prompt(self) -> bool:
         """Machine code is made for the program's own layout, so with that it cannot have it."""
-        image, status = self._program.image, self._ram.paused_program.status
+        image, status = self._program.image, self._paused.state.status
         if not image or image.has_native_verbs or status not in (Status.RUNNING, Status.PAUSED):
             return False
-        return bool(self._ram.strays() or self._libraries_with_tasks() or self._tasks_in_ram())
+        return bool(self._paused.strays() or self._libraries_with_tasks() or self._tasks_in_ram())
 
     def cut_ties(self, warn: Callable[[str, str], None]) -> list[Storage]:
         """Gives the variables that must keep their old values, besides the stray cells.
@@ -31,7 +31,7 @@ class Handover:
         """
         program, hint = self._program, "`\\flash` keeps definitions"
         libraries = self._libraries_with_tasks()
-        for cell in self._ram.strays():
+        for cell in self._paused.strays():
             owners = (each for each, at in program.storage.items() if _has_cell(at, cell))
             owner = next(owners, None)
             if owner and owner.position.source.standard:
@@ -43,8 +43,8 @@ class Handover:
             warn(f"the program goes on without what lines did with {name}", hint)
         for region in self._tasks_in_ram()[::-1]:
             assert program.image
-            self._ram.restart_in_program(region, program.image.entry)
-            is_main = region == self._ram.paused_program.main_at
+            self._paused.restart_task(region, program.image.entry)
+            is_main = region == self._paused.state.main_at
             what = "the program" if is_main else "one of the program's tasks"
             warn(f"{what} was inside the prompt's code, so it starts again", hint)
             if is_main:
@@ -59,11 +59,11 @@ class Handover:
 
     def _tasks_in_ram(self) -> list[int]:
         """The regions of the program's tasks that are inside the prompt's code, or hold it."""
-        if not self._ram.was_shared:
+        if not self._paused.was_shared:
             return []
         slots_at, found = self._runner.program_map().slots_at, []
         heap = range(RAM_CODE, RAM_CODE + self._runner.in_ram.heap.end)
-        for at, region in parked_regions(self._ram.paused_program).items():
+        for at, region in parked_regions(self._paused.state).items():
             record = record_of(region)
             frames = region[record["rp"] - at : -CALL_BYTES]
             addresses = (record["ip"], *open_calls(frames, record["ip"], False, slots_at))

@@ -79,9 +79,10 @@ class Reflasher:
 
     def open_program(self) -> None:
         """Let the paused program go on with machine code that assumes nothing."""
-        ram, flash, natives = self._runner.ram, self._flash, self._runner.natives
+        runner, flash = self._runner, self._flash
+        ram, paused, natives = runner.ram, runner.paused, runner.natives
         # Its frames are the closed code's, and its tasks' regions were cut for that.
-        restarts = is_inside_native_verb(ram.paused_program) or bool(ram.program.task_size)
+        restarts = is_inside_native_verb(paused.state) or bool(ram.program.task_size)
         if not natives.serves_program:
             change = self._compiled(natives.in_image, None, for_program=True)
             skips_setup = restarts and bool(change.update.code)
@@ -89,12 +90,12 @@ class Reflasher:
         if not flash.is_own_closed:
             return
         if restarts:
-            ram.set_aside()
+            paused.set_prompt_aside()
             with self._unseen():
                 ram.start_program(flash.image, flash.annex.end)
                 let_setup_finish(self._connection, self._program)
-            ram.bring_back(keep_new_program=True)
-        ram.set_image_length_of_program(flash.annex.end)
+            paused.bring_prompt_back(keep_new_program=True)
+        paused.set_image_length(flash.annex.end)
         self._notify(
             "The program's native verbs were not compiled for the values that its variables have "
             f"now. It {'starts again with them, on' if restarts else 'goes on with'} slower "
@@ -147,12 +148,12 @@ class Reflasher:
             + "."
         )
         levels = self._levels()
-        ram.set_aside()
+        runner.paused.set_prompt_aside()
         with self._unseen():
             flash.write(change.update)
             if not skips_setup:
                 let_setup_finish(self._connection, self._program)
-        ram.bring_back(keep_new_program=not keeps_place)
+        runner.paused.bring_prompt_back(keep_new_program=not keeps_place)
         flash.modules.update(change.modules)
         for number in restarted:
             ram.restart_task(number)
@@ -173,7 +174,7 @@ class Reflasher:
 
     def _keeps_place(self, update: Update) -> bool:
         """Whether the paused program can go on from where it was, with this in flash."""
-        state, image = self._runner.ram.paused_program, self._program.image
+        state, image = self._runner.paused.state, self._program.image
         if not (image and image.has_native_verbs):
             return True
         if state.image_length != len(image.data):

@@ -22,6 +22,7 @@ from earl.live.layout import Layout
 from earl.live.line import Line
 from earl.live.literals import Literals
 from earl.live.natives import Change, NativeVerbs
+from earl.live.paused import PausedProgram
 from earl.live.program import FlashedProgram
 from earl.live.ram import BoardRam
 from earl.live.regions import NativeFrames
@@ -69,6 +70,7 @@ class LineRunner:
         self._flash = flash
         self._follower = Follower(connection, read_input)
         self.ram = ram = BoardRam(connection, program.image)
+        self.paused = PausedProgram(connection, ram, program.image)
         self.natives = NativeVerbs(flash, program, lambda block: ram.read(block.offset, block.size))
         self._scope = interpreter.dictionary.program
         image = program.image.data if program.image else b""
@@ -153,7 +155,7 @@ class LineRunner:
 
     def _redirect(self, old: int, new: int) -> None:
         tables = self.in_ram.pointer_tables
-        self.ram.redirect(old, new, tables)
+        self.paused.redirect(old, new, tables)
         for table in tables:
             table.needs += [block for block in self.in_ram.heap.blocks if block.address == new]
 
@@ -368,7 +370,7 @@ class LineRunner:
 
     def _collect_garbage(self) -> None:
         """Verbs go too, and are sent again when they are next needed."""
-        in_ram, in_use = self.in_ram, self.ram.addresses_in_use()
+        in_ram, in_use = self.in_ram, self.ram.addresses_in_use(self.paused.regions_to_search())
         kept = [*self._flash.annex.pinned]
         if self.ram.layout.native_bytes and self.ram.task_frames():
             # Machine code holds its values in any form.

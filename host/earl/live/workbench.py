@@ -35,7 +35,7 @@ class BoardWorkbench:
         self._connection, self._program, self._interrupts = connection, program, interrupts
         self._flash, self._notify = flash, notify
         self._runner = runner = LineRunner(connection, program, flash, interrupts, read_input)
-        self._ram, self._natives = runner.ram, runner.natives
+        self._ram, self._paused, self._natives = runner.ram, runner.paused, runner.natives
         self._pins = pins = Pins(connection.board)
         self._reflasher = Reflasher(connection, program, flash, runner, pins, interrupts, notify)
         self._handover = Handover(program, runner)
@@ -74,7 +74,7 @@ class BoardWorkbench:
             self._runner.note_program_ran()
             self._pins.note_resumed()
             if self._handover.needs_the_prompt():
-                with self._ram.shared_with_program(self._program.main_peak) as fits:
+                with self._paused.beside_prompt(self._program.main_peak) as fits:
                     if fits:
                         return self._follow_program()
             self._suit_machine_code()
@@ -82,7 +82,7 @@ class BoardWorkbench:
             try:
                 return self._follow_program()
             finally:
-                self._ram.take_from_program()
+                self._paused.take_off()
 
     def give_back(self) -> None:
         with self._interrupts.put_off():
@@ -97,13 +97,13 @@ class BoardWorkbench:
                     f"since the new ones need other machine code{why}"
                 )
                 self._end_unexpected_pwm()
-                self._ram.give_to_program(self._program.storage.values())
+                self._paused.put_back(self._program.storage.values())
             else:
                 self._hand_over()
 
     def _follow_program(self) -> None:
         output, program_map = self._connection.output, self._runner.program_map()
-        state = self._ram.paused_program
+        state = self._paused.state
         screen = FaultLineFilter(
             write := output.write,
             lambda report: self._notify(
@@ -177,7 +177,7 @@ class BoardWorkbench:
         """Closed code may go on only if lines have left all that it trusts true."""
         if not (self._closed_code and self._has_closed_code_to_run()):
             return
-        changed = self._ram.changed_variables()
+        changed = self._paused.changed_variables()
         if changed and self._flash.is_own_closed and not self._closed_code.admits(*changed):
             self._reflasher.open_program()
         else:
@@ -185,7 +185,7 @@ class BoardWorkbench:
 
     def _has_closed_code_to_run(self) -> bool:
         """It may yet prove to be open, which takes longer to find out."""
-        state, image = self._ram.paused_program, self._program.image
+        state, image = self._paused.state, self._program.image
         can_go_on = state.status in (Status.RUNNING, Status.PAUSED)
         return bool(
             image and image.has_native_verbs and can_go_on and state.image_length == len(image.data)
@@ -202,7 +202,7 @@ class BoardWorkbench:
             self._warn(f"any PWM on pin {pin} was ended, since the program's native verbs use it")
 
     def _hand_over(self) -> None:
-        self._ram.give_to_program(self._handover.cut_ties(self._warn))
+        self._paused.put_back(self._handover.cut_ties(self._warn))
 
     def _warn(self, text: str, hint: str = "") -> None:
         self._program.interpreter.warnings.append(warning(text, None, hint))
