@@ -86,3 +86,8 @@ def test_only_code_makes_verbs(name):
 
 def test_the_program_has_less_ram_by_what_the_cpp_takes():
     assert built("", "#define EARL_CPP_RAM 300 // bytes").image.ram == UNO.ram - 300
+
+
+def test_a_setting_that_is_commented_out_does_not_count():
+    glue = "/*\n#define EARL_CPP_RAM 900\n*/\n#define EARL_CPP_RAM 300"
+    assert built("", glue).image.ram == UNO.ram - 300

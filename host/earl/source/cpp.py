@@ -130,7 +130,9 @@ def _type(spelling: str) -> CppType | None:
 
 
 def _ram(source: Source) -> int | None:
-    if not (found := _RAM.search(source.text)):
+    # Only where a directive begins, and so not within a comment.
+    settings = (_RAM.match(source.text, each.start()) for each in _NOT_CODE.finditer(source.text))
+    if not (found := next(filter(None, settings), None)):
         return None
     if not re.fullmatch(r"[1-9][0-9]{0,4}", found[1]):
         at = _place(source, found.end(1) - len(found[1]), found.end(1))
