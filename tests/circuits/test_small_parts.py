@@ -200,6 +200,8 @@ def test_looking_at_a_clock_warns_of_an_impossible_date():
         ("attach led 9\nplace led 0", "2:13: error: the line ends where a distance down"),
         ("attach led 9\n1s place led 0 0", "holds from the start"),
         ("board due", "`due` is not a board"),
+        ("board uno\nboard mega", "2:7: error: an earlier line names the uno"),
+        ("board nano\u2013old\nboard uno", "2:7: error: an earlier line names the nano-old"),
         ("1s", "the line ends where a command"),
     ],
 )

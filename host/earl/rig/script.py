@@ -6,6 +6,7 @@ from math import ceil
 from typing import NamedTuple
 
 from earl.rig.script_devices import attach, bytes_for, change_for
+from earl.rig.script_files import board_in
 from earl.rig.script_line import Line
 from earl.source.messages import Message
 from earl.source.position import Position, Source
@@ -114,7 +115,9 @@ class Player:
 
     def _board(self, line: Line) -> Device | None:
         """Whoever chose the board has read this already, or has overruled it."""
-        line.one_of(REAL_BOARDS, "a board")
+        name = line.one_of(REAL_BOARDS, "a board")
+        if (first := board_in(line.last_taken.source.text)) and first.name != name:
+            raise line.error(f"an earlier line names the {first.name}", "take one of them out")
         return None
 
     def _millis(self, line: Line) -> None:

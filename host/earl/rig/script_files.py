@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from earl.source.typography import plain
 from earl_sim.spec.boards import REAL_BOARDS, Board
 
 PROJECT_SCRIPT = "circuit.txt"
@@ -17,5 +18,5 @@ def script_for(program: Path) -> Path:
 
 def board_in(script: str) -> Board | None:
     """It must be known before the script can be read, since it says which pins there are."""
-    found = _BOARD_LINE.search(script)
+    found = _BOARD_LINE.search(plain(script))
     return REAL_BOARDS.get(found[1].lower()) if found else None
