@@ -180,7 +180,7 @@ class Own(Device):
     broken = "attach own.py\nattach led <b>"
     page = lab.open({"main.earl": LAMP, "main.txt": broken, "own.py": device})
     panel = page.locator("#circuit")
-    expect(panel.locator(".error")).to_contain_text("Line 2:12`<b>` is not a pin")
+    expect(panel.locator(".error")).to_contain_text("Line 2:12<b> is not a pin")
     expect(part(page, "thing")).to_contain_text(markup)
     button(page, "Add part").click()
     button(panel, "Relay").click()

@@ -9,7 +9,7 @@ from earl.building.builds import build
 from earl.emulator.server import EmulatedBoard
 from earl_sim.spec.boards import UNO
 from support.commands import earl
-from support.labs import button, pane, type_over
+from support.labs import button, gutter, pane, type_over
 
 COUNTING = """"count" varies.
 "bump" means { by }
@@ -27,12 +27,6 @@ ECHO = '"loop" means key dup emit 10 = if millis % then .'
 def value(page, group, name):
     rows = page.get_by_role("region", name=group).locator(".item")
     return rows.filter(has=page.get_by_text(name, exact=True)).locator(".value")
-
-
-def gutter(page, line):
-    return page.locator(".cm-lineNumbers .cm-gutterElement:visible").get_by_text(
-        str(line), exact=True
-    )
 
 
 def test_the_console_and_both_engines(lab):

@@ -88,6 +88,12 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
+def gutter(page, line):
+    return page.locator(".cm-lineNumbers .cm-gutterElement:visible").get_by_text(
+        str(line), exact=True
+    )
+
+
 def pane(page, title):
     page.locator("#console").get_by_role("tab", name=title).click()
     return page.get_by_role("tabpanel", name=title)

@@ -66,15 +66,20 @@ class Requests:
         before, self._running_script = self._running_script, None
         try:
             self._open_circuit(program, script, board)
+            if not os.path.lexists(path := self._relative(program)):
+                # It can be wired before it is written.
+                self.end()
+                return {"findings": [], "files": []}
             if only_if_rewired and before is not None and same_circuit(before, self._script.text):
                 self._running_script = before
                 return None
             driver = BuildTimeDriver(write=printed.extend)
-            path = self._relative(program)
             built = build(path, self._board, optimise=optimise, driver=driver, files=files)
             if engine == "board":
                 # Its port can be open only once.
                 self.end()
+            # Or the stack would keep every run, with its whole past.
+            self._open_target.close()
             target = self._open_target.enter_context(open_target(built, self._script, engine, port))
             self.run = run = Run(built, target, bytes(printed))
         except EarlError as error:
@@ -114,6 +119,13 @@ class Requests:
 
     def send(self, text: str) -> None:
         self._run.send(text.encode(errors="replace"))
+
+    def end_input(self) -> None:
+        self._run.end_input()
+
+    def reset(self) -> None:
+        self._run.reset()
+        self.resume(backwards=False)
 
     def pace(self, speed: float | None) -> None:
         self.speed = speed and float(speed)

@@ -1,6 +1,7 @@
 """One run of a program under the debugger, kept to the pace of the wall clock."""
 
 import time
+from functools import partial
 
 from earl.building.builds import Build
 from earl.debugger.session import Debugger
@@ -12,11 +13,14 @@ from earl.lab.transcript import Transcript
 from earl.lab.waves import Waves
 from earl.source.messages import EarlError
 from earl_sim.spec.clock import NEVER
+from earl_sim.spec.frames import RING_SIZE
 from earl_sim.spec.outcome import Ended
 
 # A program that falls further behind than this does not hurry to make up for it.
 _LONGEST_CATCH_UP_SECONDS = 0.05
 _MOST_INPUTS = 100_000
+# The nearest that a script has to the reset button.
+_RESET = "power off for 50ms"
 _ESCAPES = {"\n": "\\n", "\r": "\\r", '"': '\\"', "\\": "\\\\"}
 
 
@@ -74,15 +78,11 @@ class Run:
         self.set_off()
 
     def play(self, line: str) -> None:
-        """The past cannot be changed, so this leaves it."""
-        if not self.wired:
-            raise EarlError("the program runs on a live board, so work the parts that are on that")
-        if self._is_in_past:
-            self.to_present()
-        self.wired.play(line)
+        wired = self._to_work()
+        wired.play(line)
         self.changes += 1
         if len(self.inputs) < _MOST_INPUTS:
-            self.inputs.append((self.wired.circuit.now / self.hertz, line))
+            self.inputs.append((wired.circuit.now / self.hertz, line))
 
     def send(self, data: bytes) -> None:
         """Where it can, as a line of a script, so that a recording has it too."""
@@ -90,6 +90,21 @@ class Run:
             self.target.send(data)
         elif data:
             self.play(f'serial "{"".join(map(_spelt, data))}"')
+            self.wired.feed(b"", is_all=False)
+
+    def end_input(self) -> None:
+        """Once all that was sent has arrived, and until more is."""
+        wired = self._to_work()
+        circuit = wired.circuit
+        last = max([circuit.now, *(cycle for cycle, _ in circuit.typed)])
+        # An emulated chip may have as much as a full buffer on its way.
+        count = RING_SIZE + sum(len(data) for _, data in circuit.typed)
+        arrived = last + count * circuit.board.cycles_per_serial_byte
+        circuit.at(arrived, partial(wired.feed, b"", is_all=True))
+
+    def reset(self) -> None:
+        self.play(_RESET)
+        self._to_work().feed(b"", is_all=False)
 
     def state(self) -> Json:
         stop = self.debugger.stop
@@ -98,6 +113,7 @@ class Run:
             "stop": stop and {"reason": stop.reason, "text": "" if is_plain_end else stop.text},
             "isBackwards": self._is_backwards,
             "isInPast": self._is_in_past,
+            "wantsInput": self._wants_input,
             "seconds": self.now / self.hertz,
             "stops": self._stops,
             "changes": self.changes,
@@ -120,9 +136,22 @@ class Run:
         return bool(self._history and self._history.is_in_past)
 
     @property
+    def _wants_input(self) -> bool:
+        target = self._history
+        return bool(target and target.circuit.power.is_on and target.waits_for_input)
+
+    @property
     def _lingers(self) -> bool:
         stop = self.debugger.stop
         return bool(self.wired and stop and stop.reason == "end" and not self._is_in_past)
+
+    def _to_work(self) -> Wired:
+        """The past cannot be changed, so this leaves it."""
+        if not self.wired:
+            raise EarlError("the program runs on a live board, so work the parts that are on that")
+        if self._is_in_past:
+            self.to_present()
+        return self.wired
 
     def _due(self, speed: float) -> int:
         wall, rate = time.monotonic(), speed * self.hertz

@@ -25,6 +25,8 @@ class Wired(Protocol):
 
     def linger(self, cycle: int) -> None: ...
 
+    def feed(self, data: bytes, is_all: bool) -> None: ...
+
 
 def open_target(
     built: Build, script: Source, engine: str, port: str

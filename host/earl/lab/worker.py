@@ -13,7 +13,8 @@ from earl.source.messages import EarlError
 _FRAME_SECONDS = 1 / 60
 # A frame that would show no more than a later time can wait this long.
 _CLOCK_SECONDS = 0.1
-# After a press, its effect is looked for this often, for so long.
+# After one of these, its effect is looked for this often, for so long.
+_ALERTING = ("start", "play", "send")
 _ALERT_FRAME_SECONDS, _ALERT_SECONDS = 0.004, 0.1
 # The program runs between a press and its release, but a dragged slider must not outpace it.
 _MOST_BACKLOG = 3
@@ -27,6 +28,7 @@ class Worker:
         self._looked_at = self._sent_at = self._alert_until = 0.0
         # No frame is sent until the page has seen the last, so none can pile up.
         self._page_is_ready = True
+        self._has_dropped_a_run = False
 
     def work(self) -> None:
         self._pipe.send(kind="ready")
@@ -53,8 +55,7 @@ class Worker:
         if name == "ping":
             self._pipe.send(kind="ready")
             return
-        if name == "play":
-            self._alert_until = time.monotonic() + _ALERT_SECONDS
+        self._has_dropped_a_run |= name == "start" and self._requests.run is not None
         try:
             answer = {"result": getattr(self._requests, name)(**message)}
         except EarlError as error:
@@ -62,6 +63,8 @@ class Worker:
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             answer = {"error": f"the lab cannot do `{name}`: {error!r}"}
         self._pipe.send(kind="answer", id=number, **answer)
+        if name in _ALERTING:
+            self._alert_until = time.monotonic() + _ALERT_SECONDS
 
     def _go_on(self) -> float | None:
         """Gives how long to wait for a request before going on again."""
@@ -78,10 +81,15 @@ class Worker:
             if news or compared != self._state:
                 self._pipe.send(kind="frame", **state, **news)
                 self._state, self._sent_at, self._page_is_ready = state, now, False
+        if self._has_dropped_a_run and now > self._alert_until:
+            # Its past may take 100 MB, in too few objects to set off a collection.
+            self._has_dropped_a_run = False
+            gc.collect()
         return 0 if is_behind else gap if run.is_moving else None
 
 
 if __name__ == "__main__":
     # As for `earl run`: builds make many small objects and few cycles.
     gc.set_threshold(100_000)
+    gc.freeze()
     Worker().work()

@@ -1,17 +1,13 @@
 // The open files. Each edit is kept in the browser at once, and saved a moment later.
 
+import { Drafts } from "./drafts";
 import { dismiss, messageOf, notify, report } from "./notices";
 import { type About, call, ChangedOnDisk, type Stored, Unreachable } from "./server";
 import { Signal } from "./signal";
-import { keep, keysUnder, recall } from "./storage";
 
 export const STANDARD = "standard:";
-const SAVE_DELAY_MS = 90;
-
-interface Draft {
-  text: string;
-  version: string | null;
-}
+/** Enough to gather the edits of a key that is held down. */
+const SAVE_DELAY_MS = 40;
 
 export class Doc {
   savedText: string;
@@ -35,6 +31,11 @@ export class Doc {
     return this.text !== this.savedText;
   }
 
+  /** Its text is all that is left of the file. */
+  get isDeleted(): boolean {
+    return !this.stored.version && !!this.text && !this.isDirty;
+  }
+
   get isStandard(): boolean {
     return this.name.startsWith(STANDARD);
   }
@@ -49,10 +50,10 @@ export class Documents {
   readonly settled = new Signal<Doc>();
   private readonly loading = new Map<string, Promise<Doc>>();
   private readonly docs = new Map<string, Doc>();
-  private readonly draftPrefix: string;
+  private readonly drafts: Drafts;
 
   constructor(private readonly about: About) {
-    this.draftPrefix = `draft ${about.uri} `;
+    this.drafts = new Drafts(about.uri);
     addEventListener("beforeunload", (event) => {
       if (this.all.some((doc) => doc.isDirty)) event.preventDefault();
     });
@@ -64,7 +65,7 @@ export class Documents {
 
   /** The files whose last edits an earlier visit could not save. */
   get drafted(): string[] {
-    return keysUnder(this.draftPrefix).map((key) => key.slice(this.draftPrefix.length));
+    return this.drafts.names;
   }
 
   find(name: string): Doc | undefined {
@@ -98,9 +99,14 @@ export class Documents {
     return this.all.every((doc) => !doc.trouble);
   }
 
-  save(doc: Doc): Promise<unknown> {
+  /** With `evenIfClean`, a file that is not on disk is made. */
+  save(doc: Doc, evenIfClean = false): Promise<unknown> {
     return this.inTurn(doc, async () => {
-      if (doc.trouble === "conflict" || !(doc.isDirty || doc.trouble)) return;
+      const isWanted = doc.isDirty || doc.trouble || (evenIfClean && !doc.stored.version);
+      if (doc.trouble === "conflict" || !isWanted) return;
+      // The edit that could not be saved has been undone.
+      if (doc.trouble === "refused" && !doc.isDirty)
+        return this.noteStored(doc, doc.text, doc.stored);
       const { name, text } = doc;
       try {
         const stored = await call("save", { name, text, version: doc.stored.version });
@@ -120,14 +126,14 @@ export class Documents {
     for (const doc of this.all) {
       const version = versions[doc.name];
       if (doc.trouble) await this.save(doc);
-      else if (version && version !== doc.stored.version) await this.reload(doc, doc.savedText);
+      else if (version !== undefined && version !== doc.stored.version) await this.reload(doc);
     }
   }
 
   private async load(name: string): Promise<Doc> {
     const { text, ...stored } = await call("read", { name });
     const doc = new Doc(name, this.languageOf(name), text, stored);
-    const draft = recall<Draft>(this.draftPrefix + name);
+    const draft = this.drafts.take(name);
     this.docs.set(name, doc);
     this.loaded.emit(doc);
     if (draft && draft.text !== text) {
@@ -135,18 +141,17 @@ export class Documents {
       this.edit(doc, draft.text);
       notify(`draft ${name}`, "info", `Your unsaved changes to ${name} have been brought back.`);
     }
-    this.keepDraft(doc);
     return doc;
   }
 
-  /** Only if the page's text is still `expected` by then. */
-  private reload(doc: Doc, expected: string): Promise<unknown> {
+  /** Unless it has been edited by then. The text of a file that is gone stays. */
+  private reload(doc: Doc): Promise<unknown> {
     return this.inTurn(doc, async () => {
       const { text, ...stored } = await call("read", { name: doc.name });
-      if (doc.text !== expected || stored.version === doc.stored.version) return;
-      doc.text = text;
+      if (doc.isDirty || stored.version === doc.stored.version) return;
+      if (stored.version) doc.text = text;
       this.edited.emit(doc);
-      this.noteStored(doc, text, stored);
+      this.noteStored(doc, doc.text, stored);
     });
   }
 
@@ -155,8 +160,8 @@ export class Documents {
   }
 
   private keepDraft(doc: Doc): boolean {
-    const draft: Draft = { text: doc.text, version: doc.stored.version };
-    return keep(this.draftPrefix + doc.name, doc.isDirty ? draft : null);
+    const draft = { text: doc.text, version: doc.stored.version };
+    return this.drafts.keep(doc.name, doc.isDirty ? draft : null);
   }
 
   private noteStored(doc: Doc, text: string, stored: Stored): void {

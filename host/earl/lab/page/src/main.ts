@@ -29,7 +29,7 @@ import { openFlashDialog } from "./flash";
 import { icon } from "./icons";
 import { bindKeys, focusNextPanel } from "./keys";
 import { attempt, report } from "./notices";
-import { BUILD, Program } from "./program";
+import { BUILD, type Choices, Program } from "./program";
 import { recordButton } from "./recording";
 import { type About, call } from "./server";
 import { Sidebar } from "./sidebar";
@@ -105,24 +105,36 @@ function fillWelcome(slot: HTMLElement, sidebar: Sidebar): void {
   );
 }
 
+/** A reload comes back to the same program, and a new server to the one that it was given. */
+async function openFirst(about: About, program: Program, editor: Editor): Promise<void> {
+  program.starting.on(({ program: name, script, board, engine }) => {
+    const visit = { name, script, board, engine };
+    // Browsers limit how often it may be replaced.
+    if (JSON.stringify(visit) !== JSON.stringify(history.state)) history.replaceState(visit, "");
+  });
+  const last = history.state as (Choices & { name: string }) | null;
+  const name = last?.name ?? about.first;
+  if (!name) return;
+  await editor.open(name);
+  editor.focus();
+  program.choose(name, last ?? undefined);
+}
+
 async function main(): Promise<void> {
   const about = await call("about", {});
   const [documents, findings, worker] = [new Documents(about), new Findings(), new Worker()];
   const program = new Program(worker, documents, findings);
   const welcome = el("div", { className: "welcome" });
   const editor = new Editor(region("editor"), documents, welcome);
-  const open = async (name: string) => program.offer(await editor.open(name));
-  const browse = async (name: string) => program.offer(await editor.browse(name));
-  const sidebar = new Sidebar(region("sidebar"), about, documents, open, browse);
+  const sidebar = new Sidebar(region("sidebar"), about, documents, editor, program);
   editor.picked.on((doc) => program.offer(doc));
-  editor.moved.on(() => sidebar.setActive(editor.active?.name ?? null));
   fillWelcome(welcome, sidebar);
   addLanguageServer(about, documents, editor, program, findings);
   addRunThis(editor, program);
   wireCircuit(region("circuit"), program, documents, editor);
 
   const stepping = new Stepping(program);
-  const stops = new Stops(program, documents, editor);
+  const stops = new Stops(about.uri, program, documents, editor);
   const inspector = new Inspector(program, new StandingMark(editor, documents), stops);
   fill(region("debugger"), stepping.element, inspector.element);
   const output = new Output(worker);
@@ -143,15 +155,13 @@ async function main(): Promise<void> {
     F7: () => stepping.back.click(),
     "Shift+F11": () => stepping.out.click(),
     "Shift+F8": () => stepping.rewind.click(),
-    "Ctrl+S": attempt(() => documents.saveAll()),
+    "Ctrl+S": attempt(() => editor.active && documents.save(editor.active, true)),
     F6: focusNextPanel,
   });
 
-  // A reload comes back to the same program, and a new server to the one that it was given.
-  program.started.on(() => history.replaceState(program.name, ""));
-  const first = (history.state as string | null) ?? about.first;
+  await stops.restore();
   for (const name of documents.drafted) await editor.open(name).catch(report);
-  if (first) await open(first).catch(report);
+  await openFirst(about, program, editor).catch(report);
   await watchDisk(documents, program, sidebar);
 }
 

@@ -5,7 +5,7 @@ import { icon, iconButton } from "./icons";
 import { Unreachable } from "./server";
 
 type Kind = "info" | "warning" | "error";
-export type Action = () => void | Promise<unknown>;
+export type Action = () => unknown;
 
 const INFO_MS = 12_000;
 const shown = new Map<string, { element: HTMLElement; text: string }>();
@@ -53,5 +53,5 @@ export function report(error: unknown): void {
 
 /** An event's handler that reports its failure. */
 export function attempt(action: Action): () => void {
-  return () => void (async () => action())().catch(report);
+  return () => void (async () => await action())().catch(report);
 }

@@ -8,6 +8,9 @@ import type { Frame, Start, Started, Stride, Worker } from "./worker";
 
 export const BUILD = "build:";
 
+/** What the user may have chosen for a program. Null leaves it to the files. */
+export type Choices = Pick<Start, "script" | "board" | "engine">;
+
 export class Program {
   /** Anything here has changed. */
   readonly changed = new Signal();
@@ -40,7 +43,7 @@ export class Program {
 
   constructor(
     readonly worker: Worker,
-    private readonly documents: Documents,
+    documents: Documents,
     private readonly findings: Findings,
   ) {
     documents.written.on((doc) => this.noteWritten(doc));
@@ -72,11 +75,11 @@ export class Program {
     if (doc.language && !doc.isStandard && !isPart) this.choose(doc.name);
   }
 
-  choose(name: string): void {
-    this.chosenScript = this.chosenBoard = null;
+  choose(name: string, choices?: Choices): void {
+    const { script = null, board = null, engine = this.engine } = choices ?? {};
+    [this.chosenScript, this.chosenBoard] = [script, board];
     // A live board is flashed only when the user asks for that.
-    const engine = this.engine === "board" ? "sim" : this.engine;
-    this.update({ name, files: [], engine, port: "" });
+    this.update({ name, files: [], engine: engine === "board" ? "sim" : engine, port: "" });
     this.restart();
   }
 
@@ -143,6 +146,14 @@ export class Program {
     this.input(() => this.worker.ask("send", { text }));
   }
 
+  endInput(): void {
+    this.input(() => this.worker.ask("end_input", {}));
+  }
+
+  reset(): void {
+    this.input(() => this.worker.ask("reset", {}));
+  }
+
   private input(ask: () => Promise<unknown>): void {
     if (this.frame?.isInPast) {
       notify("past", "info", "The past cannot be changed, so the program is back in the present.");
@@ -168,8 +179,7 @@ export class Program {
       while (this.next && this.name) {
         const isRewiring = this.next === "rewire" && !!this.run;
         this.next = null;
-        const isYetToBeWritten = this.documents.find(this.name)?.stored.version === null;
-        await (isYetToBeWritten ? this.worker.ask("end", {}) : this.start(this.name, isRewiring));
+        await this.start(this.name, isRewiring);
       }
     } finally {
       this.update({ isBuilding: false });
@@ -200,7 +210,8 @@ export class Program {
       this.update({ files, hasFailed: false, run: started, frame: started.frame });
       this.started.emit(started);
     } else {
-      this.update({ files: [...new Set([...this.files, ...files])], hasFailed: true });
+      const hasFailed = findings.length > 0;
+      this.update({ files: [...new Set([...this.files, ...files])], hasFailed });
     }
   }
 }

@@ -1,12 +1,14 @@
-import { el } from "./dom";
+import { type Child, el } from "./dom";
+
+/** Text, with what stands in backticks as code. */
+export function withCode(text: string): Child[] {
+  return text.split(/(?<!\\)`([^`\n]+)`/).map((each, n) => (n % 2 ? el("code", {}, each) : each));
+}
 
 /** Markdown's code blocks and code spans. The rest stays as it is written. */
 export function prose(markdown: string): HTMLElement {
   const blocks = markdown.split(/^```+.*$/m);
-  const paragraph = (text: string) => {
-    const pieces = text.split(/(?<!\\)`([^`\n]+)`/);
-    return el("p", {}, ...pieces.map((each, n) => (n % 2 ? el("code", {}, each) : each)));
-  };
+  const paragraph = (text: string) => el("p", {}, ...withCode(text));
   const parts = blocks.flatMap((block, n): HTMLElement[] =>
     n % 2
       ? [el("pre", {}, block.trim())]

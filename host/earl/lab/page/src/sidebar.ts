@@ -2,8 +2,10 @@
 
 import { baseName, type Documents } from "./documents";
 import { el, fill } from "./dom";
+import type { Editor } from "./editor/editor";
 import { icon, iconButton } from "./icons";
 import { attempt } from "./notices";
+import type { Program } from "./program";
 import { type About, call, type Example } from "./server";
 import { askFor, hint, spacer } from "./widgets";
 
@@ -34,8 +36,8 @@ export class Sidebar {
     slot: HTMLElement,
     about: About,
     private readonly documents: Documents,
-    private readonly open: (name: string) => Promise<void>,
-    private readonly browse: (name: string) => Promise<void>,
+    private readonly editor: Editor,
+    private readonly program: Program,
   ) {
     const add = iconButton("add", "New file", () => this.askForFile());
     const groups = grouped(about.examples, (each) => each.group).map(([group, examples], n) => {
@@ -49,6 +51,7 @@ export class Sidebar {
       el("div", { className: "bar divider" }, el("h2", {}, "Examples")),
       el("div", { className: "scrolling examples" }, ...groups),
     );
+    editor.moved.on(() => this.setActive(editor.active?.name ?? null));
     // The arrow keys go from row to row, which is quicker than Tab.
     slot.onkeydown = (event) => {
       const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
@@ -75,14 +78,8 @@ export class Sidebar {
     this.markActive();
   }
 
-  setActive(name: string | null): void {
-    if (name === this.active) return;
-    this.active = name;
-    this.markActive();
-  }
-
   async openExample(name: string): Promise<void> {
-    await this.browse(await call("example", { name }));
+    this.program.offer(await this.editor.browse(await call("example", { name })));
     await this.refresh();
   }
 
@@ -95,7 +92,19 @@ export class Sidebar {
       await call("create", { name, text: name.endsWith(".earl") ? STARTER : "" });
       await this.open(name);
       await this.refresh();
+      // The dialog has the focus until it has closed.
+      setTimeout(() => this.editor.focus());
     });
+  }
+
+  private async open(name: string): Promise<void> {
+    this.program.offer(await this.editor.open(name));
+  }
+
+  private setActive(name: string | null): void {
+    if (name === this.active) return;
+    this.active = name;
+    this.markActive();
   }
 
   private markActive(): void {

@@ -1,7 +1,7 @@
 // The line along the bottom: what the program is doing, and whether the file is saved.
 
 import { boardTitle } from "./boards";
-import type { Documents } from "./documents";
+import type { Doc, Documents } from "./documents";
 import { el, fill } from "./dom";
 import type { Editor } from "./editor/editor";
 import { type Findings, headline } from "./findings";
@@ -44,8 +44,16 @@ function doing(program: Program, findings: Findings, rate: number | null): [stri
   }
   if (frame.isBackwards) return ["running", "Running backwards"];
   if (program.engine === "board") return ["running", `Running on ${program.port}`];
+  if (frame.wantsInput) return ["running", "Waiting for input"];
   const differs = rate !== null && (!speed || rate < 0.8 * speed);
   return ["running", differs ? `Running at ${Number(rate.toPrecision(2))}×` : "Running"];
+}
+
+function savedness(doc: Doc): string {
+  if (doc.trouble) return "Not saved";
+  if (doc.isDirty) return "Saving";
+  if (doc.isDeleted) return "Deleted on disk";
+  return doc.isStandard ? "Read-only" : doc.stored.version ? "Saved" : "New";
 }
 
 export function fillStatus(
@@ -100,9 +108,8 @@ export function fillStatus(
     const line = text.lineAt(selection.main.head);
     const encoding = doc.stored.encoding === "UTF-8" ? "" : ` · ${doc.stored.encoding}`;
     cursor.textContent = `Line ${line.number}, column ${selection.main.head - line.from + 1}${encoding}`;
-    const usual = doc.isStandard ? "Read-only" : doc.stored.version ? "Saved" : "New";
-    saved.textContent = doc.trouble ? "Not saved" : doc.isDirty ? "Saving" : usual;
-    saved.className = doc.trouble ? "refusal" : "";
+    saved.textContent = savedness(doc);
+    saved.className = doc.trouble || doc.isDeleted ? "refusal" : "";
   }
 
   program.changed.on(drawProgram);

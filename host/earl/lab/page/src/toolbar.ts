@@ -71,7 +71,7 @@ export function fillToolbar(
     else live.remove();
     engine.value = program.engine;
     speed.disabled = program.engine === "board";
-    run.disabled = restart.disabled = flash.disabled = !program.name;
+    run.disabled = restart.disabled = flash.disabled = board.disabled = !program.name;
     document.title = [name.textContent, "EARL lab"].filter(Boolean).join(" · ");
   }
   program.changed.on(draw);

@@ -2,7 +2,8 @@
 
 import { redo, undo } from "@codemirror/commands";
 
-import { mountCircuit } from "./circuit/panel";
+import type { Change } from "./circuit/drawing";
+import { CircuitPanel } from "./circuit/panel";
 import type { Documents } from "./documents";
 import type { Editor } from "./editor/editor";
 import { attempt } from "./notices";
@@ -18,18 +19,19 @@ export function wireCircuit(
   // Each change is made to the text that the one before it left.
   let turn: Promise<unknown> = Promise.resolve();
 
-  async function rewrite(change: object): Promise<void> {
+  async function rewrite(change: Change): Promise<void> {
     if (!program.script) throw new Error("Open a program first.");
     const doc = await documents.open(program.script);
     const { text } = doc;
-    const rewritten = await worker.ask("rewrite", { text, change });
+    const rewritten = await worker.ask("rewrite", { text: doc.isDeleted ? "" : text, change });
     if (rewritten === null || doc.text !== text) throw new Error("Please try that again.");
     documents.edit(doc, rewritten);
     await documents.save(doc);
   }
 
-  const panel = mountCircuit(slot, {
+  const panel = new CircuitPanel(slot, {
     play: (line) => program.play(line),
+    reset: () => program.reset(),
     change: (change) => {
       const done = turn.then(() => rewrite(change));
       turn = done.catch(() => null);
@@ -41,21 +43,10 @@ export function wireCircuit(
     },
   });
 
-  let drawn = "";
-  let picture: unknown = null;
-  let isRunning = false;
-  worker.drawn.on(({ drawing }) => {
-    if (drawn === JSON.stringify(drawing)) return;
-    drawn = JSON.stringify(drawing);
-    panel.draw(drawing);
-    panel.show(picture);
-  });
-  worker.framed.on((frame) => frame.picture && panel.show((picture = frame.picture)));
-  program.changed.on(() => {
-    if (!program.run && picture) panel.show((picture = null));
-    const runs = program.isMoving || program.hasEnded;
-    if (runs !== isRunning) panel.setRunning((isRunning = runs));
-  });
+  worker.drawn.on(({ drawing }) => panel.draw(drawing));
+  worker.framed.on(({ picture }) => picture && panel.show(picture));
+  worker.lost.on(() => panel.show(null));
+  program.changed.on(() => panel.setRunning(program.isMoving || program.hasEnded));
 
   slot.addEventListener("keydown", (event) => {
     const doc = documents.find(program.script ?? "");

@@ -1,5 +1,6 @@
 // The client of worker.py, which builds and runs the program.
 
+import type { Change, Drawing, Frame as Picture } from "./circuit/drawing";
 import type { Breakpoint } from "./editor/marks";
 import type { Finding, Place } from "./findings";
 import { Pending, Process } from "./server";
@@ -17,18 +18,20 @@ export interface Frame {
   stop: { reason: Reason; text: string } | null;
   isBackwards: boolean;
   isInPast: boolean;
+  /** Nothing but input can make it go on. Only the simulator tells. */
+  wantsInput: boolean;
   seconds: number;
   /** How often it has stopped, and how often the user has changed something in it. */
   stops: number;
   changes: number;
   output?: { afresh: boolean; text: string };
-  picture?: unknown;
+  picture?: Picture;
 }
 
 export interface Circuit {
   script: string;
   board: string;
-  drawing: unknown;
+  drawing: Drawing;
 }
 
 export interface Start {
@@ -86,10 +89,12 @@ export interface Lane {
 interface Requests {
   start: [Start, { findings: Finding[]; files: string[]; started?: Started }];
   end: [object, null];
-  rewrite: [{ text: string; change: object }, string];
+  rewrite: [{ text: string; change: Change }, string];
   recording: [object, string];
   play: [{ line: string }, null];
   send: [{ text: string }, null];
+  end_input: [object, null];
+  reset: [object, null];
   pace: [{ speed: number | null }, null];
   resume: [{ backwards: boolean }, null];
   step: [{ by: Stride; backwards: boolean }, null];
@@ -122,6 +127,8 @@ export class Worker {
   readonly stuck = new Signal();
   private process: Process<Message> | null = null;
   private hasAnswered = false;
+  /** Life is expected of a process that is still starting up. */
+  private isDoubted = false;
   private watchdog = 0;
   private readonly pending = new Pending();
 
@@ -133,6 +140,7 @@ export class Worker {
 
   /** Replace the process unless it shows signs of life soon. */
   expectLife(): void {
+    this.isDoubted = !!this.process && !this.hasAnswered;
     if (!this.hasAnswered || this.watchdog) return;
     this.process?.send({ do: "ping" });
     this.watchdog = setTimeout(() => {
@@ -162,6 +170,7 @@ export class Worker {
     clearTimeout(this.watchdog);
     this.watchdog = 0;
     this.hasAnswered = isAlive;
+    if (this.isDoubted) this.expectLife();
   }
 
   private hear(message: Message): void {

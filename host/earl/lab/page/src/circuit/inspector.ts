@@ -1,6 +1,7 @@
 // The chosen part's name, settings and pins, and the rest of what can be done to it.
 
 import { el, fill } from "../dom";
+import { iconButton } from "../icons";
 import { pinsFor } from "./drawing";
 import type { Action, Change, Drawing, DrawnPart, Frame } from "./drawing";
 
@@ -41,11 +42,7 @@ export class Inspector {
           `Line ${line}`,
         ),
         el("button", { onclick: () => host.change({ do: "remove", name }) }, "Remove"),
-        el(
-          "button",
-          { className: "icon", ariaLabel: "Close", onclick: () => host.select(null) },
-          "×",
-        ),
+        iconButton("close", "Close", () => host.select(null)),
       ),
       row(...this.settings(part)),
       row(

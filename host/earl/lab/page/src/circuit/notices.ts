@@ -1,6 +1,8 @@
 // What is wrong: in the script, with a change that was asked for, or in a device's opinion.
 
 import { el, fill } from "../dom";
+import { iconButton } from "../icons";
+import { withCode } from "../prose";
 import type { ScriptError } from "./drawing";
 
 export class Notices {
@@ -20,19 +22,16 @@ export class Notices {
         "p",
         { className: "error" },
         place,
-        el("span", {}, text, hint && el("small", {}, hint)),
+        el("span", {}, ...withCode(text), hint && el("small", {}, ...withCode(hint))),
       );
     });
     fill(this.errors, ...notices);
   }
 
   showRefusal(text: string): void {
-    const close = el(
-      "button",
-      { className: "icon", ariaLabel: "Dismiss", onclick: () => this.showRefusal("") },
-      "×",
-    );
-    fill(this.refusal, text && el("p", { className: "error" }, el("span", {}, text), close));
+    const close = iconButton("close", "Dismiss", () => this.showRefusal(""));
+    const words = el("span", {}, ...withCode(text));
+    fill(this.refusal, text && el("p", { className: "error" }, words, close));
   }
 
   showWarnings(warnings: string[]): void {

@@ -10,12 +10,21 @@ const THUMBNAIL = { width: 76, height: 52 };
 
 export class Palette {
   readonly element = el("div", { className: "palette", hidden: true });
-  readonly button = el("button", { className: "primary", ariaExpanded: "false" }, "Add part");
-  offers: Offer[] = [];
+  readonly button = el(
+    "button",
+    { className: "primary", ariaExpanded: "false", disabled: true },
+    "Add part",
+  );
+  private offers: Offer[] = [];
 
   constructor(private readonly add: (title: string) => void) {
     this.button.addEventListener("click", () => this.setOpen(this.element.hidden));
     addEventListener("keydown", (event) => event.key === "Escape" && this.setOpen(false));
+  }
+
+  offer(offers: Offer[]): void {
+    this.offers = offers;
+    this.button.disabled = false;
   }
 
   private setOpen(isOpen: boolean): void {

@@ -4,7 +4,8 @@
 import "./circuit.css";
 
 import { el } from "../dom";
-import type { CircuitHost, CircuitPanel } from "../slot";
+import { messageOf } from "../notices";
+import { spacer } from "../widgets";
 import type { Change, Drawing, Frame } from "./drawing";
 import { Inspector } from "./inspector";
 import { Notices } from "./notices";
@@ -14,11 +15,17 @@ import { Stage } from "./stage";
 
 const ZOOM_STEP = 1.25;
 
-export function mountCircuit(slot: HTMLElement, host: CircuitHost): CircuitPanel {
-  return new Panel(slot, host);
+interface CircuitHost {
+  /** Act now on a line of an input script, which has no time. */
+  play: (line: string) => void;
+  reset: () => void;
+  /** Rewrite the circuit's script. It rejects with an Error that says why not. */
+  change: (change: Change) => Promise<void>;
+  /** Open the script at this line. */
+  reveal: (line: number) => void;
 }
 
-class Panel implements CircuitPanel {
+export class CircuitPanel {
   private readonly stage;
   private readonly inspector;
   private readonly notices;
@@ -41,8 +48,7 @@ class Panel implements CircuitPanel {
     private readonly host: CircuitHost,
   ) {
     const actions = {
-      play: (line: string) => host.play(line),
-      reveal: (line: number) => host.reveal(line),
+      ...host,
       change: (change: Change) => this.change(change),
       refuse: (text: string) => this.notices.showRefusal(text),
       select: (name: string | null) => this.select(name),
@@ -66,7 +72,7 @@ class Panel implements CircuitPanel {
         this.palette.button,
         this.tidy,
         this.sound.button,
-        el("span", { className: "spacer" }),
+        spacer(),
         zoomer("−", "Zoom out", 1 / ZOOM_STEP),
         zoomer("+", "Zoom in", ZOOM_STEP),
         el("button", { title: "Show the whole circuit", onclick: () => viewport.fit() }, "Fit"),
@@ -78,20 +84,13 @@ class Panel implements CircuitPanel {
     );
   }
 
-  draw(json: unknown): void {
-    const drawing = (this.drawing = json as Drawing);
-    this.stage.draw(drawing);
-    this.notices.showErrors(drawing.errors);
-    this.notices.showRefusal("");
-    this.palette.offers = drawing.palette;
-    this.tidy.disabled = !drawing.parts.some((part) => part.place);
-    this.sound.button.hidden = !drawing.parts.some((part) => part.view.kind === "buzzer");
-    const isGone = this.selected && !drawing.parts.some((part) => part.name === this.selected);
-    this.select(isGone ? this.newName : this.selected);
+  draw(drawing: Drawing): void {
+    if (JSON.stringify(drawing) !== JSON.stringify(this.drawing)) this.redraw(drawing);
   }
 
-  show(json: unknown): void {
-    const frame = (this.frame = json as Frame | null);
+  /** All that moves, now or in the past; null when nothing runs. */
+  show(frame: Frame | null): void {
+    this.frame = frame;
     this.stage.show(frame);
     this.inspector.show(frame);
     this.notices.showWarnings(frame?.warnings ?? []);
@@ -99,9 +98,22 @@ class Panel implements CircuitPanel {
   }
 
   setRunning(isRunning: boolean): void {
+    if (isRunning === this.isRunning) return;
     this.isRunning = isRunning;
     this.slot.classList.toggle("running", isRunning);
     this.show(this.frame);
+  }
+
+  private redraw(drawing: Drawing): void {
+    this.drawing = drawing;
+    this.stage.draw(drawing);
+    this.notices.showErrors(drawing.errors);
+    this.notices.showRefusal("");
+    this.palette.offer(drawing.palette);
+    this.tidy.disabled = !drawing.parts.some((part) => part.place);
+    this.sound.button.hidden = !drawing.parts.some((part) => part.view.kind === "buzzer");
+    const isGone = this.selected && !drawing.parts.some((part) => part.name === this.selected);
+    this.select(isGone ? this.newName : this.selected);
   }
 
   private select(name: string | null): void {
@@ -116,8 +128,8 @@ class Panel implements CircuitPanel {
     if (change.do === "set") this.newName = change.as.trim().toLowerCase();
     this.host.change(change).catch((error: unknown) => {
       // What was moved or chosen goes back to what the script says, but what was typed stays.
-      if (this.drawing && change.do !== "set") this.draw(this.drawing);
-      this.notices.showRefusal(error instanceof Error ? error.message : String(error));
+      if (this.drawing && change.do !== "set") this.redraw(this.drawing);
+      this.notices.showRefusal(messageOf(error));
     });
   }
 }

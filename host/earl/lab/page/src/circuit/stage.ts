@@ -20,6 +20,7 @@ const NUDGE = 10;
 
 export interface StageHost {
   play: (line: string) => void;
+  reset: () => void;
   change: (change: Change) => void;
   refuse: (text: string) => void;
   select: (name: string | null) => void;
@@ -29,22 +30,24 @@ export class Stage {
   readonly viewport;
   private readonly wires;
   private readonly layer = el("div");
-  private board = new Board("uno");
+  private board;
   private parts: Part[] = [];
   private drawing?: Drawing;
   private isRouteDue = false;
 
   constructor(private readonly host: StageHost) {
+    this.board = new Board("uno", host.reset);
     this.viewport = new Viewport(() => host.select(null));
     this.wires = new Wires(this.viewport, host.change, host.refuse);
     this.viewport.world.append(this.board.element, this.layer, this.wires.element);
+    this.viewport.frame(this.route());
     addEventListener("keydown", (event) => event.key === "Escape" && this.wires.cancel());
   }
 
   draw(drawing: Drawing): void {
     this.drawing = drawing;
     if (drawing.board !== this.board.name) {
-      const board = new Board(drawing.board);
+      const board = new Board(drawing.board, this.host.reset);
       this.board.element.replaceWith(board.element);
       this.board = board;
     }

@@ -17,7 +17,15 @@ export function serialMonitor(program: Program, output: Output): Pane {
   const screen = el("pre", { id: "serial", className: "screen", tabIndex: 0 }, text);
   const ending = chooser("Line end", LINE_ENDS, () => input.focus());
   const input = lineInput("Send to the board", (line) => program.send(line + ending.value));
-  const element = el("div", {}, screen, el("div", { className: "entry" }, input, ending));
+  const end = el("button", { disabled: true, onclick: () => program.endInput() }, "End input");
+  end.title = "Tell a program that reads to the end that there is no more (Ctrl+D)";
+  const element = el("div", {}, screen, el("div", { className: "entry" }, input, ending, end));
+  program.changed.on(() => (end.disabled = !program.run || program.engine === "board"));
+  input.addEventListener("keydown", (event) => {
+    if (!event.ctrlKey || event.key !== "d") return;
+    event.preventDefault();
+    end.click();
+  });
 
   const draw = unhurried(() => {
     if (element.hidden) return;

@@ -1,4 +1,5 @@
-// The breakpoints and watches that the user wants, which each new run is told of.
+// The breakpoints and watches that the user wants, which each new run is told of. The browser keeps
+// the breakpoints between visits.
 
 import type { Doc, Documents } from "../documents";
 import type { Editor } from "../editor/editor";
@@ -6,17 +7,21 @@ import { type Breakpoint, breakpointsIn, setBreakpoints } from "../editor/marks"
 import { attempt, notify } from "../notices";
 import type { Program } from "../program";
 import { Signal } from "../signal";
+import { keep, keysUnder, recall } from "../storage";
 
 export class Stops {
   readonly changed = new Signal();
   /** What is wrong with each watch, if anything, by its name. */
   watches = new Map<string, string>();
+  private readonly keyPrefix: string;
 
   constructor(
+    projectUri: string,
     private readonly program: Program,
-    documents: Documents,
+    private readonly documents: Documents,
     private readonly editor: Editor,
   ) {
+    this.keyPrefix = `breakpoints ${projectUri} `;
     // The editor's states when the start was asked for.
     let asked = new Map<Doc, Breakpoint[]>();
     let watched: string[] = [];
@@ -36,6 +41,18 @@ export class Stops {
       this.noteWatches(watched, started.watches);
     });
     editor.breakpointsChanged.on((doc) => attempt(() => this.tell(doc))());
+    editor.breakpointsChanged.on((doc) => this.remember(doc));
+    documents.written.on((doc) => this.remember(doc));
+  }
+
+  /** Bring back the breakpoints of the last visit. */
+  async restore(): Promise<void> {
+    for (const key of keysUnder(this.keyPrefix)) {
+      const doc = await this.documents.open(key.slice(this.keyPrefix.length)).catch(() => null);
+      if (!doc?.stored.version) keep(key, null);
+      else
+        this.editor.dispatch(doc, { effects: setBreakpoints.of(recall<Breakpoint[]>(key) ?? []) });
+    }
   }
 
   async toggleWatch(name: string): Promise<void> {
@@ -43,6 +60,11 @@ export class Stops {
     if (!this.watches.has(name)) names.push(name);
     const problems = this.program.run && (await this.program.worker.ask("watches", { names }));
     this.noteWatches(names, problems ?? []);
+  }
+
+  private remember(doc: Doc): void {
+    const wanted = this.wanted(doc);
+    keep(this.keyPrefix + doc.name, wanted.length ? wanted : null);
   }
 
   private noteWatches(names: string[], problems: string[]): void {

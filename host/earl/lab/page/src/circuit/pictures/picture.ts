@@ -80,7 +80,12 @@ export function seen(glow: number): number {
 }
 
 /** A place on a picture that can be clicked, or reached with the keyboard. */
-export function spot(figure: Figure, box: Box, label: string, onclick?: () => void): HTMLElement {
+export function spot(
+  figure: Pick<Figure, "element">,
+  box: Box,
+  label: string,
+  onclick?: () => void,
+): HTMLElement {
   const button = el("button", { className: "spot", ariaLabel: label, onclick: onclick ?? null });
   figure.element.append(placed(button, box));
   return button;

@@ -1,0 +1,60 @@
+"""The process that runs the page's program, asked directly."""
+
+import gc
+import weakref
+from pathlib import Path
+
+import pytest
+
+from earl.lab.project import Project
+from earl.lab.requests import Requests
+
+ENGINES = pytest.mark.parametrize("engine", ["sim", "avr"])
+
+
+@pytest.fixture
+def requests(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Requests(Project(tmp_path), lambda **message: None)
+
+
+def start(requests, text, engine="sim"):
+    Path("a.earl").write_text(text)
+    assert requests.start("a.earl", None, None, engine, "", True, {}, [], False)["started"]
+
+
+def printed(requests, seconds=0.1):
+    run = requests.run
+    until = run.now + round(seconds * run.hertz)
+    while run.debugger.is_moving and run.now < until:
+        run.debugger.advance(run.now + run.hertz // 100)
+    return run.news().get("output", {}).get("text", "").split()
+
+
+def test_a_run_that_is_replaced_is_let_go_of(requests):
+    start(requests, '"loop" means .')
+    first = weakref.ref(requests.run.target)
+    start(requests, '"loop" means 1 delay .')
+    gc.collect()
+    assert first() is None
+
+
+@ENGINES
+def test_the_input_ends_behind_what_was_sent_and_until_more_is(requests, engine):
+    start(requests, '"loop" means key dup % 0 < if 150 delay then .', engine)
+    assert printed(requests) == []
+    requests.send("ab")
+    requests.end_input()
+    assert printed(requests) == ["97", "98", "-1"]
+    requests.send("c")
+    assert printed(requests, 0.2) == ["99"]
+
+
+@ENGINES
+def test_a_reset_starts_an_ended_program_again_and_keeps_the_eeprom(requests, engine):
+    start(requests, '"setup" means 0 eepromRead dup % 1 - 0 swap eepromWrite 5 delay .', engine)
+    assert printed(requests) == ["255"]
+    assert requests.run.debugger.stop.reason == "end"
+    requests.reset()
+    assert printed(requests) == ["254"]
+    assert "power off" in requests.recording()
