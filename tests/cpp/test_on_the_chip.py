@@ -177,3 +177,16 @@ def test_errors(code, message):
     Path("main.earl").write_text(f'"glue.cpp" library "setup" means f % {tone} .')
     with pytest.raises(EarlError, match=message):
         flash_for(build(Path("main.earl"), UNO).image, UNO)
+
+
+@pytest.mark.parametrize("name", ['"../secret.h"', "<{}/secret.h>", '"link.h"'])
+def test_in_the_lab_nothing_outside_the_project_is_included(name, tmp_path, monkeypatch):
+    (project := tmp_path / "project").mkdir()
+    (tmp_path / "secret.h").write_text("#error the secret")
+    (project / "link.h").symlink_to(tmp_path / "secret.h")
+    (project / "own.h").write_text(f"\n#include {name.format(tmp_path)}\n")
+    (project / "glue.cpp").write_text('#include "own.h"\nEARL_VERB int one() { return 1; }\n')
+    (project / "a.earl").write_text('"glue.cpp" library "setup" means one % .')
+    monkeypatch.setenv("EARL_CONFINE", str(project))
+    with pytest.raises(EarlError, match=r"own.h:2:1: .* is outside the project's folder"):
+        build_glue(build(project / "a.earl", UNO).image, UNO)

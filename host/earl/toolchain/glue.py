@@ -5,12 +5,13 @@ import io
 import os
 import re
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 from earl.source.cpp import CppVerb, Kind, read_cpp
 from earl.source.messages import BoardError, EarlError
 from earl.source.position import Position, Source
-from earl.source.reading import read_source
+from earl.source.reading import is_allowed, read_source
 from earl.toolchain.cache import read_files, tool_identity
 from earl.toolchain.firmware import GlueObject, build_project, project_folder, with_settings
 from earl_sim.spec.boards import Board
@@ -26,7 +27,7 @@ _OWN_FILES = ("glue/**/*", "core/*.h", "generated/*")
 # As in the Arduino IDE, libraries are forgiven much, and in silence.
 _FLAGS = "-w -std=gnu++14 -fpermissive -fno-strict-aliasing -mrelax"
 _SKETCHBOOKS = ("Arduino", "Documents/Arduino", "sketchbook")
-_INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+)"', re.MULTILINE)
+_INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)[">]', re.MULTILINE)
 _ERROR = re.compile(r"^(.+?):(\d+):(\d+): (?:fatal )?error: (.*)", re.MULTILINE)
 
 
@@ -109,16 +110,21 @@ def _within_reach(folders: list[Path], libraries: list[Path]) -> Iterator[Path]:
 
 
 def _included(sources: list[Source], folders: list[Path]) -> set[Path]:
-    """The files that the glue includes in quotes, however deep, and wherever they lie."""
+    """The files that the glue includes by their paths, however deep, and wherever they lie."""
     found: set[Path] = set()
-    pending = [(source.text, folders) for source in sources]
+    pending = [(source, folders) for source in sources]
     while pending:
-        text, places = pending.pop()
-        for path in (place / name for name in _INCLUDE.findall(text) for place in places):
+        source, places = pending.pop()
+        for line, place in product(_INCLUDE.finditer(source.text), places):
+            path = place / line[1]
             # The compiler tells of one that cannot be read.
             with contextlib.suppress(OSError, ValueError):
                 if path.is_file() and (real := path.resolve()) not in found:
-                    pending.append((path.read_text("latin-1"), [path.parent, *folders]))
+                    if not is_allowed(real):
+                        at = Position(source, source.text.count("\n", 0, line.start()) + 1, 1)
+                        raise EarlError(f"{line[1]} is outside the project's folder", at)
+                    header = Source(_shown(str(real)), path.read_text("latin-1"), real)
+                    pending.append((header, [path.parent, *folders]))
                     found.add(real)
     return found
 
