@@ -1,5 +1,6 @@
 """What an editor is told is wrong with a file."""
 
+import gc
 from pathlib import Path
 
 import pytest
@@ -139,3 +140,14 @@ def test_the_manifest_is_followed_unsaved_too(tmp_path):
 )
 def test_every_language_has_them(tmp_path, name, text, found):
     assert quick(tmp_path, {name: text}) == found
+
+
+def test_a_project_that_forgets_leaves_little_garbage_and_still_answers(tmp_path):
+    path = tmp_path / "main.earl"
+    text = "".join(f'"v{n}" means {"1 drop " * 100} .\n' for n in range(30)) + '"f" means oops .'
+    project = Project({str(path): text})
+    before = [each.message.text for each in quick_findings(project.document(path))]
+    gc.collect()
+    project.forget()
+    assert gc.collect() < 30 * 200
+    assert [each.message.text for each in quick_findings(project.document(path))] == before != []

@@ -16,6 +16,11 @@ from earl.source.messages import EarlError
 from support.fuzzing import fuzz, mutated_text, reaches
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+CLIENT = types.TextDocumentClientCapabilities(
+    document_symbol=types.DocumentSymbolClientCapabilities(
+        hierarchical_document_symbol_support=True
+    )
+)
 WORDS = [each.name for each in (*CONTROL_WORDS, *DIRECTIVES)]
 WORDS += ['"x"', "x", "}", "pick", "roll", "execute", "halt", ":", ";", "IF", '."', "REP", "|"]
 
@@ -28,7 +33,7 @@ def check_inside(lines, span):
 
 def ask_everything(path, text, rng):
     buffers, lines = {str(path): text}, text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    answers = Answers(Project(buffers), Positions("utf-16", {}, buffers), path)
+    answers = Answers(Project(buffers), Positions("utf-16", {}, buffers), path, CLIENT)
     name, document = types.TextDocumentIdentifier(path.as_uri()), answers.document
     found = quick_findings(document)
     if rng.random() < 0.1:

@@ -214,3 +214,14 @@ async def test_it_reads_nothing_outside_the_folder_that_it_is_confined_to(tmp_pa
 async def test_it_ends_quietly_with_its_input():
     done = subprocess.run([*EARL, "lsp"], input=b"", capture_output=True, timeout=60)
     assert (done.returncode, done.stdout, done.stderr) == (1, b"", b"")
+
+
+async def test_a_client_with_no_capabilities_gets_the_plain_forms(tmp_path):
+    editor, uri = await Editor().start(like=None), (tmp_path / "main.earl").as_uri()
+    editor.open(uri, '"z" record "n" varies. endRecord  "f" means ( a -- b ) .')
+    shown = (await editor.ask("hover", uri, (0, 35))).contents
+    outline = await editor.ask("documentSymbol", uri)
+    await editor.stop()
+    assert (shown.kind, shown.value) == ("plaintext", "f ( a -- b )")
+    names = [(each.name, each.container_name, each.location.uri) for each in outline]
+    assert names == [("z", None, uri), ("n", "z", uri), ("f", None, uri)]

@@ -30,7 +30,8 @@ class Editor:
 
     async def start(self, *options, like="visual_studio_code", env=None, **params):
         await self.client.start_io(*EARL, "lsp", *options, env=env)
-        params = types.InitializeParams(client_capabilities(like), **params)
+        abilities = client_capabilities(like) if like else types.ClientCapabilities()
+        params = types.InitializeParams(abilities, **params)
         self.offers = (await self.client.initialize_session(params)).capabilities
         return self
 

@@ -73,6 +73,12 @@ class Project:
     def with_texts(self, texts: Mapping[str, str]) -> "Project":
         return replace(self, buffers={**self.buffers, **texts})
 
+    def forget(self) -> None:
+        """Free what it has worked out. No survey or document of its may be in use."""
+        self._documents.clear()
+        while self._surveys:
+            self._surveys.popitem()[1].take_apart()
+
     def language_of(self, path: Path) -> str:
         return self.languages.get(real_path(path)) or language_of(path)
 

@@ -12,6 +12,7 @@ from earl.editing.names import Names, Occurrence
 from earl.editing.places import real_path
 from earl.engine.simulated import BuildTimeDriver
 from earl.guests import front_end_for
+from earl.ir.code import Verb
 from earl.outer.interpreter import Interpreter
 from earl.source.limits import PastLimit
 from earl.source.messages import EarlError, Halted, Message, warning
@@ -59,6 +60,14 @@ class Survey:
     def occurrences(self, path: str) -> list[Occurrence]:
         with as_in_editor(self._buffers):
             return self.names.occurrences(self.sources[path])
+
+    def take_apart(self) -> None:
+        """It is of no use afterwards. Its verbs lie in cycles, which Python is slow to collect."""
+        for scope in self.interpreter.dictionary.scopes:
+            for verb in scope.defined:
+                if isinstance(verb, Verb):
+                    vars(verb).get("body", []).clear()
+                    verb.compile = list
 
     def _new_interpreter(self) -> Interpreter:
         return Interpreter(self.board, ShortDriver(), front_end_for)

@@ -53,6 +53,7 @@ class Answers:
     project: Project
     positions: Positions
     path: Path
+    client: types.TextDocumentClientCapabilities
 
     @property
     def document(self) -> Document:
@@ -76,9 +77,12 @@ class Answers:
     def hover(self, params: types.HoverParams) -> types.Hover | None:
         if not (found := hover(self.document, self._point(params.position))):
             return None
-        heading = f"```{self.document.language}\n{found.heading}\n```"
-        text = "\n\n".join([heading, *found.paragraphs])
-        content = types.MarkupContent(types.MarkupKind.Markdown, text)
+        kind, heading = types.MarkupKind.PlainText, found.heading
+        formats = self.client.hover.content_format if self.client.hover else None
+        if types.MarkupKind.Markdown in (formats or ()):
+            kind = types.MarkupKind.Markdown
+            heading = f"```{self.document.language}\n{heading}\n```"
+        content = types.MarkupContent(kind, "\n\n".join([heading, *found.paragraphs]))
         return types.Hover(content, self.positions.range(found.at))
 
     def completion(self, params: types.CompletionParams) -> types.CompletionList:
@@ -132,24 +136,22 @@ class Answers:
             changes[self.positions.uri(at.source)].append(edit)
         return types.WorkspaceEdit(dict(changes))
 
-    def outline(self, params: types.DocumentSymbolParams) -> list[types.DocumentSymbol]:
-        by_record: dict[Declaration | None, list[Declaration]] = defaultdict(list)
-        for each in self.project.syntax(self.path).declarations:
-            if each.name.word.strip():
-                by_record[each.record].append(each)
-
-        def symbol(each: Declaration) -> types.DocumentSymbol:
-            effect = from_comments(each.comments)[0]
-            return types.DocumentSymbol(
-                each.name.word,
-                types.SymbolKind.Field if each.record else _SYMBOL_KINDS[each.kind],
-                self.positions.span(each.name.source, each.start, max(each.end, end_of(each.name))),
-                self.positions.range(each.name),
-                f"( {effect} )" if effect else None,
-                children=[*map(symbol, by_record[each])] or None,
+    def outline(
+        self, params: types.DocumentSymbolParams
+    ) -> list[types.DocumentSymbol] | list[types.SymbolInformation]:
+        tree, abilities = self._outline_tree(), self.client.document_symbol
+        if abilities and abilities.hierarchical_document_symbol_support:
+            return tree
+        return [
+            types.SymbolInformation(
+                types.Location(params.text_document.uri, each.range),
+                each.name,
+                each.kind,
+                container_name=None if each is top else top.name,
             )
-
-        return [*map(symbol, by_record[None])]
+            for top in tree
+            for each in (top, *(top.children or ()))
+        ]
 
     def inlay_hints(self, params: types.InlayHintParams) -> list[types.InlayHint]:
         source = self.document.source
@@ -175,6 +177,25 @@ class Answers:
             data += (at.line - last_line, step, end - start, number, int(is_built_in))
             last_line, last_start = at.line, start
         return types.SemanticTokens(data)
+
+    def _outline_tree(self) -> list[types.DocumentSymbol]:
+        by_record: dict[Declaration | None, list[Declaration]] = defaultdict(list)
+        for each in self.project.syntax(self.path).declarations:
+            if each.name.word.strip():
+                by_record[each.record].append(each)
+
+        def symbol(each: Declaration) -> types.DocumentSymbol:
+            effect = from_comments(each.comments)[0]
+            return types.DocumentSymbol(
+                each.name.word,
+                types.SymbolKind.Field if each.record else _SYMBOL_KINDS[each.kind],
+                self.positions.span(each.name.source, each.start, max(each.end, end_of(each.name))),
+                self.positions.range(each.name),
+                f"( {effect} )" if effect else None,
+                children=[*map(symbol, by_record[each])] or None,
+            )
+
+        return [*map(symbol, by_record[None])]
 
     def _point(self, position: types.Position) -> Point:
         return self.positions.point(self.document.source, position)

@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate
 from pathlib import Path
 
 from lsprotocol import types
@@ -37,7 +39,8 @@ class Positions:
     def character(self, source: Source, point: Point) -> int:
         line, column = point
         text = source.line(line)
-        units = min(column - 1, len(text)) if text.isascii() else self._units(text[: column - 1])
+        letters = min(column - 1, len(text))
+        units = letters if text.isascii() else _offsets(text, self.encoding)[letters]
         return units + self._margin(source, line)
 
     def span(self, source: Source, start: Point, end: Point) -> types.Range:
@@ -55,11 +58,14 @@ class Positions:
         path = written if os.path.realpath(written) == real else real
         return self.uris.get(real) or from_fs_path(path) or ""
 
-    def _units(self, text: str) -> int:
-        codec, size = _CODECS[self.encoding]
-        return len(text.encode(codec)) // size
-
     def _margin(self, source: Source, line: int) -> int:
         """A byte order mark that an editor has left in its buffer is no part of the source."""
         marks = _MARKS.match(self.buffers.get(file_of(source), "")) if line == 1 else None
-        return self._units(marks[0]) if marks else 0
+        return _offsets(marks[0], self.encoding)[-1] if marks else 0
+
+
+@lru_cache(maxsize=16)
+def _offsets(text: str, encoding: str) -> list[int]:
+    """Of each letter and of the end. A line may be long, and have many words to place."""
+    codec, size = _CODECS[encoding]
+    return [0, *accumulate(len(letter.encode(codec)) // size for letter in text)]

@@ -91,7 +91,10 @@ class Server:
         uris = {real_path(file.path): each for each, file in self._open.items()}
         encoding = self.lsp.workspace.position_encoding or "utf-16"
         positions = Positions(getattr(encoding, "value", encoding), uris, self._project.buffers)
-        return Answers(self._project, positions, self._path(uri))
+        client = (
+            self.lsp.client_capabilities.text_document or types.TextDocumentClientCapabilities()
+        )
+        return Answers(self._project, positions, self._path(uri), client)
 
     def _folders(self) -> tuple[Path, ...]:
         workspace = self.lsp.workspace
@@ -151,6 +154,7 @@ class Server:
     def _refresh(self, changed: str | None = None, everything: bool = True) -> None:
         """Check the file that has changed, and then the others that may have changed with it."""
         files = {real_path(file.path): file for file in self._open.values()}
+        outdated = self._project
         self._project = Project(
             {path: file.text for path, file in files.items()},
             {path: file.language for path, file in files.items() if file.language},
@@ -163,6 +167,8 @@ class Server:
             if file.publisher and (everything or file.publisher.depends_on(path)):
                 publish = partial(self._publish, uri, file.version)
                 file.publisher.restart(self._answers(uri), publish)
+        # Between two jobs nothing of it is in use. The publishers' own jobs are to go first.
+        asyncio.get_running_loop().call_soon(self._worker.submit, outdated.forget, Urgency.FINDINGS)
 
     def _publish(self, uri: str, version: int | None, found: list[types.Diagnostic]) -> None:
         params = types.PublishDiagnosticsParams(uri, found, version)

@@ -17,7 +17,9 @@ _T = TypeVar("_T")
 # No signal is sent: Python only calls its handler. Windows has few to choose from.
 _SIGNAL = getattr(signal, "SIGUSR1", signal.SIGINT)
 _PAUSE_SECONDS = 0.005
-_OBJECTS_WORTH_COLLECTING = 30_000
+# A collection stops every thread, so it waits for a quiet moment unless there is much garbage.
+_QUIET_SECONDS = 0.5
+_OBJECTS_WORTH_COLLECTING, _MOST_OBJECTS = 30_000, 250_000
 
 
 class Urgency(IntEnum):
@@ -65,23 +67,30 @@ class Worker:
     def run(self) -> None:
         """Until it is stopped."""
         while True:
+            self._collect_garbage()
             with self._changed:
-                self._changed.wait_for(lambda: self._jobs or self._is_stopped)
+                self._changed.wait_for(self._has_work)
                 if self._is_stopped:
                     return
                 job = self._jobs.pop(0)
             if not job.future.cancelled():
                 with suppress(InvalidStateError):
                     self._run(job)
-                self._collect_garbage()
+
+    def _has_work(self) -> bool:
+        return bool(self._jobs) or self._is_stopped
 
     def _collect_garbage(self) -> None:
-        """A little after each reading, so that no keystroke waits for a lot."""
-        is_asked = any(each.urgency is Urgency.REQUEST for each in self._jobs[:1])
-        if gc.get_count()[0] > _OBJECTS_WORTH_COLLECTING and not is_asked:
-            # The result goes out first, since a collection stops every thread.
+        objects = gc.get_count()[0]
+        if objects > _MOST_OBJECTS:
+            # The last result goes out first.
             time.sleep(_PAUSE_SECONDS)
             gc.collect()
+        elif objects > _OBJECTS_WORTH_COLLECTING:
+            with self._changed:
+                is_busy = self._changed.wait_for(self._has_work, _QUIET_SECONDS)
+            if not is_busy:
+                gc.collect()
 
     def _run(self, job: _Job) -> None:
         try:
