@@ -115,6 +115,23 @@ const scenarios = {
     await until("terminated", () => ask("continue", { threadId: 1 }));
   },
 
+  async logsCountsAndLongArrays() {
+    const text = '"all" 1500 1 varies.\n"setup" means 4 times\n i %\n i 1 + 0 all !\n next .';
+    const program = saved("main.earl", text);
+    const order = [];
+    client.on("output", ({ body }) => order.push(body.output.trim()));
+    await client.initializeRequest();
+    await ask("launch", { program });
+    const breakpoints = [{ line: 3, hitCondition: "3" }, { line: 4, logMessage: "i is {i}" }];
+    await ask("setBreakpoints", { source: { path: program }, breakpoints });
+    await until("stopped", () => ask("configurationDone"));
+    assert.deepEqual(order, ["0", "i is 0", "1", "i is 1"]);
+    await ask("setDataBreakpoints", { breakpoints: [{ dataId: "0 all", condition: "0 all @ 4 =" }] });
+    await move("continue");
+    const all = await values((await ask("evaluate", { expression: "all" })).variablesReference);
+    assert.deepEqual([all[0], all["…"]], ["4", "500 more"]);
+  },
+
   async floodAndInput() {
     const text = `"echo" means begin key emit again .
 "setup" means ' echo spawn begin "flood" % key? if yield then again .`;

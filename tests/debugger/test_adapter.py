@@ -11,7 +11,14 @@ HERE = Path(__file__).parent
 
 
 @pytest.mark.parametrize(
-    "scenario", ["session", "configuredBeforeLaunch", "floodAndInput", "badRequests"]
+    "scenario",
+    [
+        "session",
+        "configuredBeforeLaunch",
+        "logsCountsAndLongArrays",
+        "floodAndInput",
+        "badRequests",
+    ],
 )
 def test_scenario(scenario, tmp_path):
     packages = {"NODE_PATH": str(installed_packages(HERE.parents[1] / "editors" / "vscode"))}

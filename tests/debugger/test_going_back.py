@@ -194,3 +194,46 @@ def test_random_programs_are_seen_backwards_as_they_were_forwards(seed):
     for expected in reversed(seen):
         assert debugger.take_any(backwards=True).reason == "step"
         assert moment(debugger) == expected
+
+
+def test_the_start_is_shown_at_the_first_word_with_the_first_values():
+    debugger = debug('"n" varies. 7 n !\n"setup" means 8 n !\n n @ % .')
+    debugger.go()
+    for _ in range(2):
+        assert debugger.go(True).text == "this is the program's start"
+        assert (debugger.line, debugger.word, debugger.named()) == (2, "8", {"n": "7"})
+    assert debugger.take() and debugger.word == "n"
+
+
+LONG_CALLS = """"n" varies.
+"inner" means 0 500 times i xor next drop  1 n +! .
+"long" means 60 times inner next .
+"setup" means
+    3 times
+        long
+        n @ drop
+    next
+    "done" % ."""
+
+
+def test_a_step_back_over_a_long_call_does_not_run_it_again():
+    debugger = debug(LONG_CALLS)
+    debugger.break_at(9)
+    debugger.go()
+    debugger.break_at()
+    # The three calls have one return address, so the stacks alone cannot tell them apart.
+    seen = [debugger.take("line", "over", True) and debugger.named()["n"] for _ in range(9)]
+    assert seen == ["180", "180", "120", "120", "120", "60", "60", "60", "0"]
+    segments = debugger.target._recorder.segments
+    assert sum(each.length is not None for each in segments) <= 5 < len(segments) / 2
+
+
+@pytest.mark.parametrize("call", ["rare", "' rare n ! n @ execute", "' rare spawn yield"])
+def test_no_breakpoint_in_a_long_call_is_passed_over(call, monkeypatch):
+    monkeypatch.setattr(recording, "_FEWEST_STEPS", 700)
+    debugger = debug(f""""n" varies. "rare" means
+        "here" drop .
+        "long" means 2000 times i 1000 = if {call} then next .  "setup" means long .""")
+    debugger.go()
+    debugger.break_at(2)
+    assert debugger.go(True).reason == "breakpoint"

@@ -162,3 +162,36 @@ def test_pelisters_fractions_are_shown_wherever_they_lie(board, count):
     debugger.break_at(2)
     debugger.go()
     assert debugger.stack()[-1].text == "0.3333333333333333"
+
+
+def test_a_result_that_equals_what_lay_there_is_shown(debugger):
+    assert [str(debugger.evaluate(line)) for line in ("abs", "dup 11 - +")] == ["11", "11"]
+
+
+def test_variables_that_the_program_lacks_and_pointers_astray():
+    debugger = debug(""""format" library "unused" varies. 5 unused ! "a" 3 1 varies.
+        "setup" means 0 a 7 +
+        drop .""")
+    debugger.break_at(3)
+    debugger.go()
+    assert debugger.values == "-> outside a"
+    assert str(debugger.evaluate("unused")) == "unused = 5"
+    assert str(debugger.evaluate("7 3 zeroFill")) == '"007"'
+
+
+@pytest.mark.parametrize("board", ["uno", "pc"])
+def test_texts_that_the_program_holds_on_to(board):
+    debugger = debug(
+        """"format" library "kept" varies.
+        "setup" means 5 2 zeroFill kept !  12 4 zeroFill { digits }
+        digits %  11 times i 4 zeroFill drop next 1 1 zeroFill drop
+        digits % kept @ drop .""",
+        board=board,
+    )
+    debugger.break_at(3, 4)
+    debugger.go()
+    assert debugger.named() == {"kept": '"05"', "digits": '"0012"'}
+    assert str(debugger.evaluate("digits 2 + @ kept @ %")) == "05\n49"
+    debugger.run_line("digits length drop")
+    debugger.go()
+    assert debugger.named() == {"kept": "a stale text", "digits": '"0012"'}

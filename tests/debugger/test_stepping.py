@@ -2,6 +2,8 @@
 
 import pytest
 
+from earl.debugger.breakpoints import Wish
+from earl.debugger.watches import WatchWish
 from support.debugging import debug
 
 SQUARES = """\
@@ -268,3 +270,46 @@ def test_steps_back_keep_to_their_task_until_it_has_not_begun(optimise):
     debugger.break_at(3)
     debugger.go()
     assert trace(debugger, lambda each: each.line, "line", "over", True)[:3] == [2, 1, 5]
+
+
+COUNTING = """"n" varies.
+"setup" means 6 times
+    1 n +!
+    next ."""
+
+
+@pytest.mark.parametrize(
+    ("hits", "expected"), [("3", [2]), (">= 5", [4, 5]), ("> 5", [5]), ("%2", [1, 3, 5])]
+)
+def test_hits_are_counted_once(hits, expected):
+    debugger = debug(COUNTING)
+    debugger.break_at(Wish(3, hits=hits))
+    for _ in range(2):
+        seen = []
+        while debugger.go().reason == "breakpoint":
+            seen.append(int(debugger.named()["i"]))
+        assert seen == expected
+        while debugger.go(True).reason != "edge":
+            pass
+
+
+def test_a_message_is_logged_once_and_stops_nothing():
+    debugger = debug(COUNTING)
+    debugger.break_at(Wish(3, "i 3 >", message="n is {n}, {i 2 *} {1 0 /}"))
+    assert [debugger.go(back).reason for back in (False, True, False)] == ["end", "edge", "end"]
+    assert debugger.take_log() == [f"n is {n}, {2 * n} (division by zero, at `/`)" for n in (4, 5)]
+
+
+def test_what_cannot_be_a_breakpoint_says_why():
+    debugger = debug('1 2 + drop\n"setup" means 1 drop .')
+    found = debugger.break_at(1, Wish(2, hits="often"), Wish(2, hits="%0"), Wish(2, message="{x}"))
+    reasons = ["outside definitions", "no count", "no count", "in the message: unknown"]
+    assert all(reason in each.problem for reason, each in zip(reasons, found, strict=True))
+
+
+def test_a_watch_with_a_condition():
+    debugger = debug(COUNTING)
+    problems = debugger.set_watches([WatchWish("n", "n @ 4 ="), WatchWish("n", "nope")])
+    assert [bool(each.problem) for each in problems] == [False, True]
+    assert debugger.go().text == "n went from 3 to 4 on line 3"
+    assert debugger.go().reason == "end"

@@ -70,7 +70,7 @@ def test_bad_commands_are_refused_and_the_session_goes_on(tmp_path):
         "break nowhere.earl:1": "no code from nowhere.earl",
         "break 3 if": "a condition must follow",
         "break sub": "no verb of yours called `sub`",
-        "watch": "write `watch VARIABLE`",
+        "watch": "write `watch VARIABLE [",
         "watch 7 log": "out of range",
         "delete 4": "no breakpoint or watch 4",
         "frame x": "not a number",
@@ -114,3 +114,8 @@ def test_ctrl_c_pauses(tmp_path):
             assert "* 0 setup at main.earl:1:34" in process.communicate(timeout=20)[0]
         finally:
             process.kill()
+
+
+def test_a_program_with_nothing_to_step_through_says_so(tmp_path):
+    shown, errors, _ = debugged(tmp_path, "", program="6 7 * %")
+    assert shown.startswith("42\n") and "neither `setup` nor `loop`" in errors

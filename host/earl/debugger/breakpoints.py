@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from earl.debugger.spots import Spot, Spots
+from earl.debugger.triggers import Trigger
 from earl.ir.code import Verb
+from earl.outer.interpreter import Interpreter
 from earl.outer.lexer import name_key
 from earl.source.messages import EarlError
 from earl.source.position import Position, Source
@@ -19,35 +21,47 @@ class Wish(NamedTuple):
     condition: str = ""
     # 0 for the start of the line.
     column: int = 0
+    # These are a `Trigger`'s too.
+    hits: str = ""
+    message: str = ""
 
 
 class VerbWish(NamedTuple):
     name: str
     condition: str = ""
+    hits: str = ""
+    message: str = ""
 
 
 class Breakpoint(NamedTuple):
     id: int
     # None if the program will never stop at it, and then `problem` says why.
     position: Position | None
-    problem: str = ""
-    condition: str = ""
+    problem: str
+    trigger: Trigger
 
 
-# Raises EarlError if the condition makes no sense at that word.
-CheckCondition = Callable[[str, int, Spot], None]
+# Raises EarlError if the line of EARL makes no sense at that word.
+CheckLine = Callable[[str, int, Spot], None]
 _Places = list[tuple[int, Spot]]
 _W = TypeVar("_W", Wish, VerbWish)
 
 
 class Breakpoints:
-    def __init__(self, spots: Spots, verbs: list[Verb], check: CheckCondition) -> None:
-        self._spots, self._verbs, self._check = spots, verbs, check
+    def __init__(self, spots: Spots, interpreter: Interpreter | None, check: CheckLine) -> None:
+        self._spots, self._check = spots, check
+        scopes = interpreter.dictionary.scopes if interpreter else ()
+        defined = (each for scope in scopes if not scope.standard for each in scope.words.values())
+        self._verbs = [each for each in defined if isinstance(each, Verb)]
+        runs = interpreter.runs if interpreter else ()
+        self._lines_run = {instr.position[:2] for code in runs for instr in code}
         self._ids = count(1)
         # By file, and those on verbs under None.
         self._groups: dict[Source | None, dict[Wish | VerbWish, tuple[Breakpoint, _Places]]] = {}
         self._by_place: dict[tuple[int, Position], list[Breakpoint]] = {}
         self.addresses: frozenset[int] = frozenset()
+        # Those that only log do not.
+        self.may_stop = False
 
     def at(self, address: int, spot: Spot) -> list[Breakpoint]:
         return self._by_place.get((address, spot.position), [])
@@ -56,7 +70,7 @@ class Breakpoints:
         source = self.source_called(file)
         if source is None:
             problem = f"the program has no code from {file}"
-            return [Breakpoint(next(self._ids), None, problem, wish.condition) for wish in wishes]
+            return [self._chosen(wish, [], problem)[0] for wish in wishes]
         places = list(self._spots.within(source))
         return self._replace(source, list(wishes), lambda wish: self._on_line(wish, places))
 
@@ -78,6 +92,8 @@ class Breakpoints:
                 for word in {(address, spot.position) for address, spot in chosen}:
                     self._by_place.setdefault(word, []).append(breakpoint)
         self.addresses = frozenset(address for address, _ in self._by_place)
+        placed = (each for group in self._by_place.values() for each in group)
+        self.may_stop = not all(each.trigger.message for each in placed)
         return [self._groups[group][wish][0] for wish in wishes]
 
     def source_called(self, file: Path | str) -> Source | None:
@@ -93,7 +109,13 @@ class Breakpoints:
         later = [each for each in places if _end_of(each[1].position) > (wish.line, wish.column)]
         first = min((spot.position for _, spot in later), key=lambda at: at[1:3], default=None)
         is_sliding = first is None or first.line != wish.line
-        if is_sliding and (verb := self._unused_verb(places[0][1].position.source, wish.line)):
+        source = places[0][1].position.source
+        if is_sliding and (source, wish.line) in self._lines_run:
+            problem = (
+                f"line {wish.line} is outside definitions, so it ran before the debugger began"
+            )
+            return self._chosen(wish, [], problem)
+        if is_sliding and (verb := self._unused_verb(source, wish.line)):
             return self._chosen(wish, [], f"the program never uses `{verb}`")
         if first is None or wish.line < 1:
             return self._chosen(wish, [], f"there is no code on line {wish.line} or after it")
@@ -122,17 +144,22 @@ class Breakpoints:
     def _chosen(
         self, wish: Wish | VerbWish, choices: list[_Places], problem: str = ""
     ) -> tuple[Breakpoint, _Places]:
-        """The first choice at which the condition makes sense."""
+        """The first choice at which its condition and its message make sense."""
+        try:
+            trigger = Trigger(wish.condition, wish.hits, wish.message)
+        except EarlError as error:
+            return Breakpoint(next(self._ids), None, error.message.text, Trigger()), []
         for chosen in choices:
             try:
-                for address, spot in chosen if wish.condition else ():
-                    self._check(wish.condition, address, spot)
+                for line, (address, spot) in product(trigger.lines, chosen):
+                    self._check(line, address, spot)
             except EarlError as error:
-                problem = problem or f"in the condition: {error.message.text}"
+                part = "condition" if line == wish.condition else "message"
+                problem = problem or f"in the {part}: {error.message.text}"
             else:
                 at = min((spot.position for _, spot in chosen), key=lambda at: at[1:3])
-                return Breakpoint(next(self._ids), at, "", wish.condition), chosen
-        return Breakpoint(next(self._ids), None, problem, wish.condition), []
+                return Breakpoint(next(self._ids), at, "", trigger), chosen
+        return Breakpoint(next(self._ids), None, problem, trigger), []
 
     def _unused_verb(self, source: Source, line: int) -> str | None:
         """The one that has this line. Its breakpoint must not slide on into the next verb."""

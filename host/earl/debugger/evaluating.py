@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from earl.building.builds import Build
 from earl.compiler.appendix import Appendix, link_appendix
 from earl.compiler.placement import Placement
 from earl.compiler.residents import Residents
+from earl.debugger.held_texts import TextRing
 from earl.debugger.listing import Instruction
-from earl.debugger.sandbox import NeedsHardware, Ram, Sandbox
-from earl.debugger.target import InThePast, Lending, Reversible, Target, differences
+from earl.debugger.machine_view import ram_of
+from earl.debugger.sandbox import NeedsHardware, Sandbox
+from earl.debugger.target import InThePast, Lending, Ram, Reversible, Target, differences
 from earl.ir.code import Directive, Literal, SourceInstr, Text, Use, Variable, Verb
 from earl.ir.startup import HERE
 from earl.outer.body import Body
@@ -23,6 +25,7 @@ from earl_sim.hardware import Hardware
 from earl_sim.spec.tables import Tables
 from earl_sim.spec.values import CONSTANT_TAGS, EXTENT_TAGS, Pointer, Tag, Value
 
+_T = TypeVar("_T")
 _LINE_NAME = "<prompt>"
 _ONLY_LOOKING = "it uses the hardware, and this only looks"
 _KEPT_SANDBOXES = 16
@@ -42,6 +45,8 @@ class Result(NamedTuple):
     output: bytes
     # What its pointers lead into.
     tables: Tables
+    ram: Ram
+    placement: Placement
 
 
 class _IsDirective(EarlError):
@@ -56,7 +61,7 @@ class Evaluator:
     ) -> None:
         """The code and constants that lines leave behind for good are added to `tables`."""
         self._built, self._target, self._tables = built, target, tables
-        self._listing = listing
+        self._listing, self._ring = listing, TextRing(built.map.variables, target, tables)
         self._lender = target if isinstance(target, Lending) else None
         image, storage = built.image, built.linked.storage if built.linked else {}
         self._placement = Placement(storage, image.cells, image.byte_count)
@@ -78,7 +83,8 @@ class Evaluator:
         except _IsDirective:
             # They note what their names mean now, to see which of them the line outdates.
             residents = self._residents
-            workbench = _Workbench(self, self._interpreter, self._tables)
+            nothing = Result([], [], b"", self._tables, self._ram(), self._placement)
+            workbench = _Workbench(self, self._interpreter, nothing)
             try:
                 self._interpreter.interpret(Source(_LINE_NAME, text), workbench=workbench)
             finally:
@@ -100,12 +106,18 @@ class Evaluator:
             with self._lender.lent_hardware() as hardware:
                 sandbox = self._sandbox(appendix, hardware, "")
                 result = self._run(sandbox, scene, before)
-        memory = sandbox.machine.memory
-        self._write_back(before, Ram(memory.cells, memory.bytes), result)
+        self._write_back(before, result)
         if appendix.placement != self._placement:
             self._placement = appendix.placement
             self._onlooker.cache_clear()
         return result
+
+    def usable(self, values: Sequence[_T]) -> list[_T]:
+        """A line is linked too late to read the stamps on held texts, so it gets them without."""
+        if self._ring.variable is None:
+            return list(values)
+        unstamped = self._ring.unstamped
+        return [cast(_T, unstamped(each)) if isinstance(each, Pointer) else each for each in values]
 
     def admit(self, values: Sequence[Value], result: Result) -> None:
         """Before the program is given these: see to it that what they point at will last."""
@@ -176,27 +188,28 @@ class Evaluator:
 
     def _run(self, sandbox: Sandbox, scene: Scene, ram: Ram) -> Result:
         output = sandbox.run(ram, scene.stack, scene.slots)
-        stacks = sandbox.machine.tasks.stacks
-        return Result(stacks.data[:], stacks.slots[:], output, sandbox.machine.memory)
+        machine, stacks = sandbox.machine, sandbox.machine.tasks.stacks
+        left = machine.memory, ram_of(machine), sandbox.line.placement
+        return Result(stacks.data[:], stacks.slots[:], output, *left)
 
     def _ram(self) -> Ram:
         image, target = self._built.image, self._target
         cells, data = target.read_cells(0, image.cells), target.read_bytes(0, image.byte_count)
-        return Ram([*cells, *self._added.cells], data + self._added.bytes)
+        return Ram([*self.usable(cells), *self._added.cells], data + self._added.data)
 
-    def _write_back(self, before: Ram, after: Ram, result: Result) -> None:
-        image, target = self._built.image, self._target
+    def _write_back(self, before: Ram, result: Result) -> None:
+        image, target, after = self._built.image, self._target, result.ram
         changed = differences(before.cells[: image.cells], after.cells)
         cells = {number: after.cells[number] for number in changed}
-        data = bytes(after.bytes[: image.byte_count])
-        has_new_bytes = data != before.bytes[: image.byte_count]
+        data = bytes(after.data[: image.byte_count])
+        has_new_bytes = data != before.data[: image.byte_count]
         if cells or has_new_bytes:
             self.admit(list(cells.values()), result)
         for number, value in cells.items():
             target.write_cell(number, value)
         if has_new_bytes:
             target.write_bytes(0, data)
-        self._added = Ram(after.cells[image.cells :], bytes(after.bytes[image.byte_count :]))
+        self._added = Ram(after.cells[image.cells :], bytes(after.data[image.byte_count :]))
         self._keep_code(self._added.cells, result)
 
     def _keep_code(self, values: Sequence[Value], result: Result) -> None:
@@ -221,9 +234,8 @@ def _refuse_directive(item: Item, rest: Iterator[Item]) -> None:
 class _Workbench:
     """For a line with definitions. What stands between them runs on a stack of the line's own."""
 
-    def __init__(self, evaluator: Evaluator, interpreter: Interpreter, tables: Tables) -> None:
-        self._evaluator, self._interpreter = evaluator, interpreter
-        self.result = Result([], [], b"", tables)
+    def __init__(self, evaluator: Evaluator, interpreter: Interpreter, nothing: Result) -> None:
+        self._evaluator, self._interpreter, self.result = evaluator, interpreter, nothing
 
     def run(self, code: list[SourceInstr]) -> None:
         result = self._evaluator.run_code(code, Scene(self.result.stack))

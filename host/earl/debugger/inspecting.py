@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from earl.building.builds import Build
+from earl.compiler.linker import variable_entries
 from earl.debugger.evaluating import Evaluator, Result, Scene
 from earl.debugger.listing import listing_of
 from earl.debugger.spots import Level, Spot, Spots, is_own
 from earl.debugger.target import HANDLER, Target, TaskState, is_same
-from earl.debugger.variables import Item, Variables
+from earl.debugger.variables import Item, variables_of, write
 from earl.ir.code import LOOP_INDEX, Verb, resolve_verb
 from earl.source.messages import EarlError
 from earl.source.position import Position
 from earl.symbols.program_map import MapEntry
-from earl_sim.spec.faults import Fault
 from earl_sim.spec.tables import Tables
 from earl_sim.spec.values import Pointer, Value
 
@@ -58,7 +58,7 @@ class Inspector:
         tables = Tables(built.image)
         listing = listing_of(built.image.data, built.map.entries, built.image.board.wide)
         self._spots = Spots(built, listing, lambda number: target.read_cells(number, 1)[0])
-        self._variables = Variables(built, target, tables)
+        self._variables = variables_of(built, target, tables)
         self._evaluator = Evaluator(built, listing, target, tables)
         # Of the words that begin at the running task's address, the one that is in view.
         self._spot: Spot | None = None
@@ -136,10 +136,7 @@ class Inspector:
 
     def evaluate(self, text: str, frame: int = 0, task: int | None = None) -> Answer:
         """On a copy, so that nothing changes."""
-        scene = self._scene(self._task(task), frame)[1]
-        if named := self._array_called(text, scene):
-            return named
-        return self._answer(scene, self._evaluator.look(text, scene))
+        return self._look(text, self._scene(self._task(task), frame)[1])
 
     def run_line(self, text: str, frame: int = 0, task: int | None = None) -> Answer:
         """The variables, the locals and the pins keep what it does, but the stack is a copy."""
@@ -177,9 +174,17 @@ class Inspector:
                 self.target.write_slot(task, place, value)
             case _:
                 part = self._variables.at_path(path)
-                self._variables.write(part, value)
+                write(self.target, part, value)
                 return self._variables.item(part).text
         return self._variables.describe(value)
+
+    def _look(self, text: str, scene: Scene) -> Answer:
+        if named := self._array_called(text, scene):
+            return named
+        result = self._evaluator.look(text, scene)
+        answer = self._answer(scene, result)
+        # What it has worked out may equal what lay there, as with `abs`.
+        return answer if str(answer) else self._answer(Scene(result.stack[:-1]), result)
 
     def _task(self, number: int | None) -> TaskState:
         running = self.target.task()
@@ -222,13 +227,15 @@ class Inspector:
 
     def _scene(self, task: TaskState, frame: int) -> tuple[int, Scene]:
         level = self._level(task, frame)
-        return self._scene_at(task, level) if level else (0, Scene(list(task.stack)))
+        return (
+            self._scene_at(task, level) if level else (0, Scene(self._evaluator.usable(task.stack)))
+        )
 
     def _scene_at(self, task: TaskState, level: Level) -> tuple[int, Scene]:
         """With the place of its oldest slot."""
         first, names = self._slots_of(level)
-        slots = task.slots[first : first + len(names)]
-        return first, Scene(list(task.stack), names[: len(slots)], slots)
+        slots = self._evaluator.usable(task.slots[first : first + len(names)])
+        return first, Scene(self._evaluator.usable(task.stack), names[: len(slots)], slots)
 
     def _array_called(self, text: str, scene: Scene) -> Answer | None:
         """A whole array or a row, which EARL itself would take indexes from the stack for."""
@@ -246,15 +253,13 @@ class Inspector:
         pairs = zip(scene.stack, result.stack, strict=False)
         differing = (place for place, pair in enumerate(pairs) if not is_same(*pair))
         values: list[Value] = result.stack[next(differing, len(scene.stack)) :]
-        item = None
+        entries = variable_entries(result.placement)
+        variables = self._variables.in_copy(entries, result.ram, result.tables)
+        part = None
         if len(values) == 1 and isinstance(values[0], Pointer):
-            try:
-                part = self._variables.pointed_at(values[0], result.tables)
-            except Fault:
-                part = None
-            item = part and self._variables.item(part)
-        texts = [self._variables.describe(value, result.tables) for value in values]
-        return Answer(texts, result.output, item)
+            part = variables.pointed_at(values[0])
+        item = part and variables.item(part)
+        return Answer([*map(variables.describe, values)], result.output, item)
 
     def _is_guest(self, position: Position) -> bool:
         interpreter = self.built.interpreter

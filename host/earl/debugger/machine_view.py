@@ -1,8 +1,12 @@
-"""A simulator's tasks, in the debugger's terms."""
+"""A simulator's tasks and variables, in the debugger's terms."""
 
-from earl.debugger.target import TaskState
+from earl.debugger.target import Ram, TaskState
 from earl_sim.vm.machine import Machine
 from earl_sim.vm.tasks import Stacks, Task
+
+
+def ram_of(machine: Machine) -> Ram:
+    return Ram(machine.memory.cells, machine.memory.bytes)
 
 
 def running_task(machine: Machine) -> TaskState:

@@ -4,11 +4,13 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from earl.debugger.listing import Instruction
+from earl.debugger.machine_view import ram_of
+from earl.debugger.reachable import Reachable
 from earl.debugger.recording import Recorder, Segment
 from earl.debugger.replaying import Replay
-from earl.debugger.target import Halt, Span, Why, differences
+from earl.debugger.target import Halt, Span, Why, differences, read_span
 from earl_sim.spec.clock import NEVER
-from earl_sim.spec.values import Tag, Value
+from earl_sim.spec.values import Value
 from earl_sim.vm.machine import Machine
 
 # Going back, the nearest moves are searched first, and then ever more of them.
@@ -18,10 +20,13 @@ _STRIDE = 2000
 
 
 class Past:
-    def __init__(self, live: Machine, listing: list[Instruction], recorder: Recorder) -> None:
+    def __init__(
+        self, live: Machine, listing: list[Instruction], recorder: Recorder, reachable: Reachable
+    ) -> None:
         # Whether the moment in view is the replay's.
         self.is_in_view = False
         self._live, self._listing, self._recorder = live, listing, recorder
+        self._reachable = reachable
         self._writers = frozenset(each.address for each in listing if each.may_write)
         self._window = _FIRST_WINDOW
         # The fault that the next move raises has been reported.
@@ -69,14 +74,14 @@ class Past:
                 return Halt(Why.FAULT, segment.fault)
             self._is_at_fault, writer = False, replay.machine.address
             may_write = bool(watched) and writer in self._writers
-            before = self._values(replay.machine, watched) if may_write else None
+            before = _values(replay.machine, watched) if may_write else None
             if is_last:
                 machine = self._go_past(segment)
             else:
                 stride = 1 if may_write else _STRIDE
                 replay.run(min(replay.moves + stride, length - 1), wanted, until=until)
                 machine = replay.machine
-            if before is not None and _differ(before, self._values(machine, watched)):
+            if before is not None and _differ(before, _values(machine, watched)):
                 return Halt(Why.CHANGE, writer=writer)
             if is_last:
                 return None
@@ -93,13 +98,10 @@ class Past:
             return self._to_edge()
         segment, end = (replay.segment, replay.moves) if self.is_in_view else (None, 0)
         if not (segment and end):
-            earlier = self._beside(segment, -1)
+            earlier = self._last_with(addresses | self._writers if watched else addresses, segment)
             length = self._length(earlier) if earlier else None
             if not (earlier and length):
-                self._window = _FIRST_WINDOW
-                if segment:
-                    self._show(segment, 0)
-                return Halt(Why.EDGE)
+                return self._to_edge()
             segment, end = earlier, length
         elif self._length(segment) is None:
             self.leave()
@@ -111,8 +113,15 @@ class Past:
         self._show(segment, found[0] if found else start)
         return found[1] if found else None
 
+    def _last_with(self, addresses: frozenset[int], after: Segment | None) -> Segment | None:
+        """The nearest that may have run one of these. So a long call is passed over at once."""
+        earlier = self._beside(after, -1)
+        while earlier and earlier.within and not self._reachable.may_run(addresses, earlier.within):
+            earlier = self._beside(earlier, -1)
+        return earlier
+
     def _to_edge(self) -> Halt:
-        segments = self._recorder.segments
+        segments, self._window = self._recorder.segments, _FIRST_WINDOW
         if segments and not segments[0].is_empty:
             self._show(segments[0], 0)
         return Halt(Why.EDGE)
@@ -132,9 +141,9 @@ class Past:
             if address in addresses and accepts():
                 found = moves, Halt(Why.ADDRESS)
             if watched and address in self._writers:
-                before = self._values(machine, watched)
+                before = _values(machine, watched)
                 replay.run(moves + 1)
-                if _differ(before, after := self._values(machine, watched)):
+                if _differ(before, after := _values(machine, watched)):
                     found = moves, Halt(Why.CHANGE, writer=address, after=after)
             else:
                 replay.run(end, wanted)
@@ -171,12 +180,10 @@ class Past:
             self._recorder.forget(segment)
         return length
 
-    def _values(self, machine: Machine, watched: Sequence[Span]) -> list[Sequence[Value]]:
-        cells, data = machine.memory.cells, machine.memory.bytes
-        return [
-            (cells if tag is Tag.CELL else data)[first : first + length]
-            for tag, first, length in watched
-        ]
+
+def _values(machine: Machine, watched: Sequence[Span]) -> list[Sequence[Value]]:
+    ram = ram_of(machine)
+    return [read_span(ram, each) for each in watched]
 
 
 def _differ(old: list[Sequence[Value]], new: list[Sequence[Value]]) -> bool:

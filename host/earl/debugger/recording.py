@@ -99,6 +99,8 @@ class Segment:
     fault: Faulted | None = None
     # How many moments it has, once a replay has counted them.
     length: int | None = None
+    # Once it is closed: an address in each of the verbs within which all of it ran.
+    within: set[int] | None = None
 
     @property
     def is_empty(self) -> bool:
@@ -181,6 +183,8 @@ class Recorder:
         if segment is None:
             return
         segment.tape = self._tape.cut()
+        handlers = (each.address for each in segment.handlers)
+        segment.within = {*segment.start.open_since(self._machine), *handlers}
         if segment.is_empty:
             self.segments.pop()
         else:

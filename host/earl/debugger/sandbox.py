@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 from earl.building.builds import Build
 from earl.compiler.appendix import Appendix
 from earl.debugger.listing import Instruction, listing_of
-from earl.debugger.target import Lending
+from earl.debugger.target import Lending, Ram
 from earl.source.messages import EarlError
 from earl.symbols.fault_report import ProgramFault
 from earl.symbols.program_map import ProgramMap
@@ -27,11 +27,6 @@ _INPUT = {"key", "key_ready"}
 
 class NeedsHardware(EarlError):
     """A line has reached for hardware that its sandbox was not lent."""
-
-
-class Ram(NamedTuple):
-    cells: Sequence[Value]
-    bytes: bytes | bytearray
 
 
 class _Onlooker(Hardware):
@@ -62,7 +57,7 @@ class Sandbox:
         refusal: str,
     ) -> None:
         """Unless it has hardware of the program's, `refusal` says why the line can use none."""
-        board, self._line = built.image.board, line
+        board, self.line = built.image.board, line
         self._map = ProgramMap([*built.map.entries, *line.entries])
         if isinstance(surroundings, Hardware):
             hardware = surroundings
@@ -83,11 +78,11 @@ class Sandbox:
 
     def run(self, ram: Ram, stack: Sequence[Value], slots: Sequence[object]) -> bytes:
         """Gives what the line printed. The rest is left in `machine`."""
-        machine, placement = self.machine, self._line.placement
+        machine, placement = self.machine, self.line.placement
         memory, hardware = machine.memory, machine.hardware
         memory.cells[:] = [*ram.cells, *[0] * (placement.cells - len(ram.cells))]
-        memory.bytes[:] = ram.bytes + bytes(placement.byte_count - len(ram.bytes))
-        machine.address = self._line.entry
+        memory.bytes[:] = ram.data + bytes(placement.byte_count - len(ram.data))
+        machine.address = self.line.entry
         machine.tasks.restart_main(machine.address)
         machine.tasks.stacks.load(Stacks(list(stack), [], list(slots)))
         machine.tasks.current.capacity = machine.image.stack_room + machine.tasks.stacks.size()

@@ -1,17 +1,18 @@
 """One program under the debugger: it moves in slices, and stops where the user wants it to."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from earl.building.builds import Build
 from earl.debugger.breakpoints import Breakpoint, Breakpoints, VerbWish, Wish
+from earl.debugger.evaluating import Scene
 from earl.debugger.inspecting import Inspector, slot_names
 from earl.debugger.motions import Depth, Motion, Step, Stride, ToAnyWord
 from earl.debugger.spots import Spot, is_own
 from earl.debugger.target import Halt, Reversible, Target, TaskState, Why
-from earl.debugger.watches import Watch, Watches
-from earl.ir.code import Verb
+from earl.debugger.watches import Watch, Watches, WatchWish
 from earl.ir.startup import START
 from earl.source.messages import EarlError
 from earl.source.position import Position
@@ -38,11 +39,9 @@ class Debugger(Inspector):
 
     def __init__(self, built: Build, target: Target) -> None:
         super().__init__(built, target)
-        scopes = built.interpreter.dictionary.scopes if built.interpreter else ()
-        defined = (each for scope in scopes if not scope.standard for each in scope.words.values())
-        verbs = [each for each in defined if isinstance(each, Verb)]
-        self._breakpoints = Breakpoints(self._spots, verbs, self._check_condition)
-        self._watches = Watches(self._variables)
+        self._breakpoints = Breakpoints(self._spots, built.interpreter, self._check_line)
+        self._watches = Watches(self._variables, lambda line: self._evaluator.check(line, ()))
+        self._log: list[str] = []
         self._motion: Motion | None = None
         # Whether the words that begin at this address, past the one in view, are yet to be tested.
         self._is_untested = True
@@ -58,7 +57,7 @@ class Debugger(Inspector):
         """Whether it runs forwards with nothing to stop at."""
         motion = self._motion
         is_plain = motion is not None and type(motion) is Motion and not motion.backwards
-        return is_plain and not (self._breakpoints.addresses or self._watches.spans)
+        return is_plain and not (self._breakpoints.may_stop or self._watches.spans)
 
     @property
     def can_go_back(self) -> bool:
@@ -83,9 +82,14 @@ class Debugger(Inspector):
         words = {spot.position for _, spot in self._spots.within(source)} if source else ()
         return sorted((each for each in words if each.line in lines), key=lambda at: at[1:3])
 
-    def set_watches(self, names: Iterable[str]) -> list[Watch]:
+    def set_watches(self, wishes: Iterable[WatchWish | str]) -> list[Watch]:
         """In place of all that there were."""
-        return self._watches.replace(names)
+        return self._watches.replace(WatchWish(it) if isinstance(it, str) else it for it in wishes)
+
+    def take_log(self) -> list[str]:
+        """What breakpoints with a message have said, after all the output so far."""
+        log, self._log = self._log, []
+        return log
 
     def resume(self, backwards: bool = False) -> None:
         self._begin(Motion(backwards))
@@ -147,13 +151,13 @@ class Debugger(Inspector):
         return self._wanted[-1]
 
     def _forwards(self, motion: Motion, until: int) -> Stop | None:
-        target = self.target
+        target, logged = self.target, len(self._log)
         # The prompt may have changed them.
         self._watches.look()
         for _ in range(_MOST_HALTS):
             if stop := self._test_onwards(motion):
                 return stop
-            if target.cycles >= until and not target.outcome:
+            if len(self._log) > logged or (target.cycles >= until and not target.outcome):
                 return None
             motion.follow()
             halt = target.run(self._addresses(motion), self._watches.spans, until)
@@ -193,8 +197,10 @@ class Debugger(Inspector):
         if found is None:
             addresses, spans = self._addresses(motion), self._watches.spans
             halt = target.run_back(addresses, spans, lambda: last_stop() is not None)
-            if halt and halt.why is not Why.ADDRESS:
-                return self._stop_for(halt)
+            if halt and halt.why is Why.EDGE:
+                return self._edge_stop(target)
+            if halt and halt.why is Why.CHANGE:
+                return self._watch_stop(halt)
             found = last_stop() if halt else None
         if found is None:
             return None
@@ -205,30 +211,50 @@ class Debugger(Inspector):
         self, motion: Motion, task: TaskState, spots: Sequence[Spot]
     ) -> tuple[Spot, Stop] | None:
         for spot in spots:
-            hit, problems = [], []
-            for breakpoint in self._breakpoints.at(task.address, spot):
-                try:
-                    if not breakpoint.condition or self._holds(breakpoint.condition, task, spot):
-                        hit.append(breakpoint.id)
-                except EarlError as error:
-                    hit.append(breakpoint.id)
-                    problems.append(f"the condition `{breakpoint.condition}` failed:\n{error}")
-            if hit:
-                return spot, Stop("breakpoint", "\n".join(problems), tuple(hit))
+            if here := self._breakpoints.at(task.address, spot):
+                *_, level = self._spots.levels(task, spot)
+                hit, problems = self._hit(here, self._scene_at(task, level)[1], motion.backwards)
+                if hit:
+                    return spot, Stop("breakpoint", "\n".join(problems), hit)
             if motion.ends_at(task, spot):
                 return spot, Stop(motion.reason)
         return None
 
-    def _holds(self, condition: str, task: TaskState, spot: Spot) -> bool:
-        *_, level = self._spots.levels(task, spot)
-        stack = self._evaluator.look(condition, self._scene_at(task, level)[1]).stack
+    def _hit(
+        self, candidates: Iterable[Breakpoint | Watch], scene: Scene, backwards: bool
+    ) -> tuple[tuple[int, ...], list[str]]:
+        """The numbers of those that stop the program, and why any of their conditions failed."""
+        hit, problems = [], []
+        for number, _, _, trigger in candidates:
+            try:
+                holds = not trigger.condition or self._holds(trigger.condition, scene)
+            except EarlError as error:
+                hit.append(number)
+                problems.append(f"the condition `{trigger.condition}` failed:\n{error}")
+                continue
+            if holds and trigger.is_due(self.target.cycles, backwards):
+                if trigger.message:
+                    self._log.append(trigger.filled_in(partial(self._as_logged, scene)))
+                else:
+                    hit.append(number)
+        return tuple(hit), problems
+
+    def _holds(self, condition: str, scene: Scene) -> bool:
+        stack = self._evaluator.look(condition, scene).stack
         if not stack:
             raise EarlError("it leaves no value")
         return bool(stack[-1])
 
-    def _check_condition(self, condition: str, address: int, spot: Spot) -> None:
+    def _as_logged(self, scene: Scene, line: str) -> str:
+        try:
+            answer = self._look(line, scene)
+        except EarlError as error:
+            return f"({error.message.text})"
+        return answer.item.text if answer.item else str(answer)
+
+    def _check_line(self, line: str, address: int, spot: Spot) -> None:
         entry = self.built.map.entry_at(address)
-        self._evaluator.check(condition, slot_names(entry, spot.inner) if entry else ())
+        self._evaluator.check(line, slot_names(entry, spot.inner) if entry else ())
 
     def _stop_for(self, halt: Halt) -> Stop | None:
         if halt.why is Why.ADDRESS:
@@ -239,19 +265,30 @@ class Debugger(Inspector):
             return self._watch_stop(halt)
         if halt.why is Why.END:
             return Stop("end", self._ending())
-        if halt.why is Why.EDGE:
-            start = "the program's start" if not self.target.cycles else "the oldest moment kept"
-            return Stop("edge", f"this is {start}")
         assert halt.fault
         spots = self._spots.at(self.target.task())
         self._spot, self._is_untested = spots[-1] if spots else None, False
         return Stop("fault", str(ProgramFault(halt.fault, self.built.map)))
+
+    def _edge_stop(self, target: Reversible) -> Stop:
+        if self.target.cycles:
+            return Stop("edge", "this is the oldest moment kept")
+        # Before the user's first word there is no line to show, and no variable has its value yet.
+        to_first_word = ToAnyWord(self._spots)
+        while self._spots.addresses and target.is_in_past:
+            if self._forwards(to_first_word, NEVER):
+                break
+        return Stop("edge", "this is the program's start")
 
     def _watch_stop(self, halt: Halt) -> Stop | None:
         changes, backwards = self._watches.changes(halt.after), bool(halt.after)
         entry = None if halt.writer is None else self.built.map.entry_at(halt.writer)
         # Storing the variables' first values is no change.
         if not changes or (entry and entry.trail[0].position.source.name == START.source.name):
+            return None
+        scene = Scene(self._evaluator.usable(self.target.task().stack))
+        hit, problems = self._hit((each.watch for each in changes), scene, backwards)
+        if not hit:
             return None
         own = [frame.position for frame in entry.trail if is_own(frame)] if entry else []
         by = f" on line {own[0].line}" if own else ""
@@ -260,11 +297,11 @@ class Debugger(Inspector):
             if backwards
             else f"{each.name} went from {each.old} to {each.new}{by}"
             for each in changes
+            if each.watch.id in hit
         ]
-        stop = Stop("watch", "\n".join(lines), tuple(each.watch for each in changes))
         spots = self._spots.at(self.target.task())
         self._spot = (spots[-1] if backwards else spots[0]) if spots else None
-        return stop
+        return Stop("watch", "\n".join([*lines, *problems]), hit)
 
     def _first_spot(self) -> Spot | None:
         spots = self._spots.at(self.target.task()) if self.target.tasks() else ()

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from earl.building.builds import Build
 from earl.debugger.album import Album
 from earl.debugger.listing import listing_of
-from earl.debugger.machine_view import all_tasks, running_task, stacks_of
+from earl.debugger.machine_view import all_tasks, ram_of, running_task, stacks_of
 from earl.debugger.past import Past
+from earl.debugger.reachable import Reachable
 from earl.debugger.recording import Recorder
 from earl.debugger.target import NOWHERE, Halt, InThePast, PinView, Span, TaskState, Why
 from earl.rig.power import run_through_cuts
@@ -46,15 +47,15 @@ class SimulatedTarget:
         self._live = live = self._engine.machine
         self._listing = listing_of(image.data, built.map.entries, image.board.wide)
         self._recorder = Recorder(live, self._listing, self._album)
-        self._past = Past(live, self._listing, self._recorder)
+        self._reachable = Reachable(self._listing, built.map.routines, live.memory)
+        self._past = Past(live, self._listing, self._recorder, self._reachable)
         self._faults: list[Faulted] = []
         self._engine.on_fault = self._faults.append
         self._output = bytearray()
         self._wanted: tuple[frozenset[int], Sequence[Span]] = frozenset(), ()
         self._after_writes: frozenset[int] = frozenset()
-        # The handlers that have run, and all the code that those can reach.
+        # Those that have run.
         self._handlers: set[int] = set()
-        self._handler_code: set[int] = set()
         self._may_stop_in_handler = False
         self.linger(0)
 
@@ -105,10 +106,10 @@ class SimulatedTarget:
         return all_tasks(self._live, self.task()) if self._is_alive else []
 
     def read_cells(self, first: int, count: int) -> Sequence[Value]:
-        return self._machine.memory.cells[first : first + count]
+        return ram_of(self._machine).read_cells(first, count)
 
     def read_bytes(self, first: int, count: int) -> bytes:
-        return bytes(memoryview(self._machine.memory.bytes)[first : first + count])
+        return ram_of(self._machine).read_bytes(first, count)
 
     def write_cell(self, number: int, value: Value) -> None:
         self._to_change().memory.cells[number] = value
@@ -254,7 +255,7 @@ class SimulatedTarget:
             for tag in (Tag.CELL, Tag.BYTE)
         )
         self._live.stops = Stops(addresses | self._after_writes, cells, data)
-        self._may_stop_in_handler = not self._live.stops.addresses.isdisjoint(self._handler_code)
+        self._note_handlers()
 
     def _run_live(self, until: int) -> Halt | None:
         engine, live, recorder = self._engine, self._live, self._recorder
@@ -273,8 +274,10 @@ class SimulatedTarget:
         is_cut = self.circuit.power.has_change_by(engine.cycles)
         recorder.end_slice(bool(engine.outcome) or is_cut or live.upsets != upsets, fault)
         self.linger(0)
-        if runs := segment.handlers[before[1] :]:
-            self._note_handlers({each.address for each in runs})
+        runs = {each.address for each in segment.handlers[before[1] :]}
+        if not runs <= self._handlers:
+            self._handlers |= runs
+            self._note_handlers()
         is_change = live.stopped_by is StopReason.WATCH or live.address in self._after_writes
         if runs and (self._may_stop_in_handler or is_change) and segment in recorder.segments:
             self._past.show_slice(*before)
@@ -289,20 +292,6 @@ class SimulatedTarget:
             return Halt(Why.CHANGE, writer=live.address - 1)
         return Halt(Why.ADDRESS) if live.stopped_by else None
 
-    def _note_handlers(self, addresses: set[int]) -> None:
-        if addresses <= self._handlers:
-            return
-        self._handlers |= addresses
-        code, pending = {each.address: each for each in self._listing}, list(addresses)
-        while pending:
-            each = code.get(pending.pop())
-            if each is None or each.address in self._handler_code:
-                continue
-            self._handler_code.add(each.address)
-            if each.op.name == "call_listed":
-                pending.append(self._live.memory.listed_call(each.operands[0]))
-            elif each.op.name == "call" or each.op.jumps:
-                pending.append(each.operands[-1])
-            if not each.op.ends_flow:
-                pending.append(each.following)
-        self._may_stop_in_handler = not self._live.stops.addresses.isdisjoint(self._handler_code)
+    def _note_handlers(self) -> None:
+        stops = self._live.stops.addresses
+        self._may_stop_in_handler = self._reachable.may_run(stops, self._handlers)

@@ -67,7 +67,15 @@ class InThePast(EarlError):
         super().__init__("the past cannot be changed", hint="go to the present first")
 
 
-class Target(Protocol):
+class Readable(Protocol):
+    """Where the variables lie."""
+
+    def read_cells(self, first: int, count: int) -> Sequence[Value]: ...
+
+    def read_bytes(self, first: int, count: int) -> bytes: ...
+
+
+class Target(Readable, Protocol):
     @property
     def cycles(self) -> int: ...
 
@@ -82,10 +90,6 @@ class Target(Protocol):
         """The running one. What it holds may be out of date once the target moves."""
 
     def tasks(self) -> Sequence[TaskState]: ...
-
-    def read_cells(self, first: int, count: int) -> Sequence[Value]: ...
-
-    def read_bytes(self, first: int, count: int) -> bytes: ...
 
     def write_cell(self, number: int, value: Value) -> None: ...
 
@@ -141,9 +145,20 @@ class Lending(Protocol):
         """Put this behind the image, since a variable is about to point at a constant in it."""
 
 
-def read_span(target: Target, span: Span) -> Sequence[Value]:
-    read = target.read_cells if span.tag is Tag.CELL else target.read_bytes
+def read_span(ram: Readable, span: Span) -> Sequence[Value]:
+    read = ram.read_cells if span.tag is Tag.CELL else ram.read_bytes
     return read(span.first, span.length)
+
+
+class Ram(NamedTuple):
+    cells: Sequence[Value]
+    data: bytes | bytearray
+
+    def read_cells(self, first: int, count: int) -> Sequence[Value]:
+        return self.cells[first : first + count]
+
+    def read_bytes(self, first: int, count: int) -> bytes:
+        return bytes(memoryview(self.data)[first : first + count])
 
 
 def is_same(first: object, second: object) -> bool:

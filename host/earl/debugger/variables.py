@@ -1,12 +1,13 @@
 """Variables by name and index, and values as the user is shown them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import prod
 from typing import NamedTuple
 
 from earl.building.builds import Build
-from earl.debugger.target import Span, Target, read_span
+from earl.debugger.held_texts import TextRing
+from earl.debugger.target import Readable, Span, Target, read_span
 from earl.outer.lexer import name_key
 from earl.source.messages import EarlError
 from earl.symbols.program_map import VariableEntry
@@ -28,6 +29,7 @@ from earl_sim.spec.values import (
 
 # Where Pelister keeps its numbers of 64 bits on a board.
 _POOL_OF_BOXES = "pool"
+_ASTRAY = "-> outside the program's variables"
 _MOST_SHOWN = 8
 _LONGEST_TEXT = 80
 _ELEMENTS = {Tag.CELL: "values", Tag.BYTE: "bytes", Tag.SHORTS: "shorts"}
@@ -85,17 +87,19 @@ class Part(NamedTuple):
 
 
 class Variables:
-    def __init__(self, built: Build, target: Target, tables: Tables) -> None:
-        self._target, self._tables, self._routines = target, tables, built.map.routines
-        image = built.image
-        # The maps of release 1.0.0 know only where each variable of cells starts.
-        firsts = sorted(built.map.cells)
-        known = built.map.variables or [
-            VariableEntry(built.map.cells[first], Tag.CELL, first, (n,) if n > 1 else (), False)
-            for first, end in zip(firsts, [*firsts[1:], image.cells], strict=False)
-            if (n := end - first)
-        ]
-        self._all = [each for each in known if _fits(each, image.cells, image.byte_count)]
+    def __init__(
+        self,
+        entries: list[VariableEntry],
+        routines: Mapping[int, str],
+        ram: Readable,
+        tables: Tables,
+    ) -> None:
+        self._all, self._routines, self._ram, self._tables = entries, routines, ram, tables
+        self._ring = TextRing(entries, ram, tables)
+
+    def in_copy(self, entries: list[VariableEntry], ram: Readable, tables: Tables) -> "Variables":
+        """As a line has left them, with those that it has added."""
+        return Variables([*dict.fromkeys([*self._all, *entries])], self._routines, ram, tables)
 
     def items(self) -> list[Item]:
         return [self.item(Part(each)) for each in self._all if not each.standard]
@@ -149,53 +153,87 @@ class Variables:
         span = part.span
         if most is not None:
             span = span._replace(length=min(span.length, most * part.width))
-        return part.elements_in(read_span(self._target, span))
+        return part.elements_in(read_span(self._ram, span))
 
-    def write(self, part: Part, value: Value) -> None:
-        if part.limits:
-            raise EarlError(f"`{part.name}` is an array", hint="set one element at a time")
-        if part.variable.tag is Tag.CELL:
-            self._target.write_cell(part.span.first, value)
-        elif isinstance(value, int):
-            self._target.write_bytes(part.span.first, to_shorts([value])[: part.width])
-        else:
-            raise EarlError(f"`{part.variable.name}` holds only integers")
-
-    def describe(self, value: Value, tables: Tables | None = None) -> str:
-        """`tables` are for a value that a line has made."""
-        tables = tables or self._tables
+    def describe(self, value: Value) -> str:
         if not isinstance(value, Pointer):
             return repr(value) if needs_64_bits(value) else format_number(value)
+        value = self._ring.unstamped(value)
+        if self._ring.is_stamped(value):
+            return "a stale text"
         if value.tag is Tag.BYTE and value.offset >= SPARE_BOXES_AT:
             return repr(number) if (number := in_spare_box(value)) else "a number of 64 bits"
         if value.tag is Tag.VERB:
             return f"' {name}" if (name := self._routines.get(value.offset)) else "-> a verb"
         try:
             if value.tag is Tag.STRING:
-                start, count = tables.constant(value)
-                return _quoted(bytes(tables.code[start : start + count][value.offset :]))
-            if value.tag in CONSTANT_TAGS:
-                return f"-> element {value.offset} of a table"
-            part = self.pointed_at(value, tables)
+                start, count = self._tables.constant(value)
+                return _quoted(bytes(self._tables.code[start : start + count][value.offset :]))
         except Fault:
-            part = None
-        if part and part.variable.standard and part.variable.name == _POOL_OF_BOXES:
-            box = read_span(self._target, part.span._replace(length=BOX_BYTES))
-            return repr(unboxed(bytes(each for each in box if isinstance(each, int))))
-        return f"-> {part.name}" if part else "-> outside the program's variables"
+            return _ASTRAY
+        if value.tag in CONSTANT_TAGS:
+            return f"-> element {value.offset} of a table"
+        return self._describe_target(value)
 
-    def pointed_at(self, pointer: Pointer, tables: Tables) -> Part | None:
+    def pointed_at(self, pointer: Pointer) -> Part | None:
+        """The element, if the pointer leads to one that the user can name."""
+        whole, offset = self._around(pointer)
+        is_inside = whole and not whole.variable.standard and 0 <= offset < prod(whole.limits)
+        return whole.element(offset) if whole and is_inside else None
+
+    def _describe_target(self, pointer: Pointer) -> str:
+        whole, offset = self._around(pointer)
+        if whole is None:
+            return _ASTRAY
+        if not 0 <= offset < prod(whole.limits):
+            return f"-> outside {whole.name}"
+        variable, part = whole.variable, whole.element(offset)
+        if variable == self._ring.variable:
+            rest = self._ram.read_bytes(part.span.first, whole.span.length - offset)
+            return _quoted(rest.partition(b"\0")[0])
+        if variable.standard and variable.name == _POOL_OF_BOXES:
+            return repr(unboxed(self._ram.read_bytes(part.span.first, BOX_BYTES)))
+        return f"-> {part.name}"
+
+    def _around(self, pointer: Pointer) -> tuple[Part | None, int]:
+        """The variable that it belongs to, and the offset in that."""
         if pointer.tag is Tag.VERB or pointer.tag in CONSTANT_TAGS:
-            return None
+            return None, 0
         in_cells = pointer.tag in (Tag.CELL, Tag.ARRAY)
         is_bounded = pointer.tag in EXTENT_TAGS
-        place = tables.extent(pointer)[0] if is_bounded else pointer.offset
+        try:
+            place = self._tables.extent(pointer)[0] if is_bounded else pointer.offset
+        except Fault:
+            return None, 0
         for whole in map(Part, self._all):
             tag, first, length = whole.span
             if (tag is Tag.CELL) == in_cells and first <= place < first + length:
-                offset = pointer.offset if is_bounded else place - first
-                return whole.element(offset) if 0 <= offset < prod(whole.limits) else None
-        return None
+                return whole, pointer.offset if is_bounded else place - first
+        return None, 0
+
+
+def variables_of(built: Build, ram: Readable, tables: Tables) -> Variables:
+    image = built.image
+    # The maps of release 1.0.0 know only where each variable of cells starts.
+    firsts = sorted(built.map.cells)
+    known = built.map.variables or [
+        VariableEntry(built.map.cells[first], Tag.CELL, first, (n,) if n > 1 else (), False)
+        for first, end in zip(firsts, [*firsts[1:], image.cells], strict=False)
+        if (n := end - first)
+    ]
+    entries = [each for each in known if _fits(each, image.cells, image.byte_count)]
+    return Variables(entries, built.map.routines, ram, tables)
+
+
+def write(target: Target, part: Part, value: Value) -> None:
+    if part.limits:
+        raise EarlError(f"`{part.name}` is an array", hint="set one element at a time")
+    if part.variable.tag is Tag.CELL:
+        target.write_cell(part.span.first, value)
+    elif isinstance(value, int):
+        target.write_bytes(part.span.first, to_shorts([value])[: part.width])
+    else:
+        raise EarlError(f"`{part.variable.name}` holds only integers")
 
 
 def _fits(variable: VariableEntry, cells: int, byte_count: int) -> bool:

@@ -1,66 +1,76 @@
 """Watched variables, and what to say when one has changed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count, islice
 from typing import NamedTuple
 
 from earl.debugger.target import Span, differences
+from earl.debugger.triggers import Trigger
 from earl.debugger.variables import Part, Variables
 from earl.source.messages import EarlError
 from earl_sim.spec.values import Value
+
+
+class WatchWish(NamedTuple):
+    name: str
+    condition: str = ""
+    hits: str = ""
 
 
 class Watch(NamedTuple):
     id: int
     name: str
     # Why it is not watched, if it is not.
-    problem: str = ""
+    problem: str
+    trigger: Trigger
 
 
 class Change(NamedTuple):
-    watch: int
+    watch: Watch
     name: str
     old: str
     new: str
 
 
 class Watches:
-    def __init__(self, variables: Variables) -> None:
-        self._variables = variables
+    def __init__(self, variables: Variables, check: Callable[[str], None]) -> None:
+        """`check` raises EarlError if a condition makes no sense."""
+        self._variables, self._check = variables, check
         self._ids = count(1)
-        self._parts: dict[Part, int] = {}
-        self._seen: dict[Part, Sequence[Value]] = {}
+        self._watched: dict[WatchWish, tuple[Watch, Part]] = {}
+        self._seen: list[Sequence[Value]] = []
         self.spans: tuple[Span, ...] = ()
 
-    def replace(self, names: Iterable[str]) -> list[Watch]:
+    def replace(self, wishes: Iterable[WatchWish]) -> list[Watch]:
         """One that was there before keeps its number."""
-        old, self._parts, watches = self._parts, {}, []
-        for name in names:
+        old, self._watched, watches = self._watched, {}, []
+        for wish in wishes:
             try:
-                part = self._variables.named(name)
+                self._watched[wish] = self._watched.get(wish) or old.get(wish) or self._new(wish)
+                watches.append(self._watched[wish][0])
             except EarlError as error:
-                watches.append(Watch(next(self._ids), name, error.message.text))
-            else:
-                self._parts[part] = self._parts.get(part) or old.get(part) or next(self._ids)
-                watches.append(Watch(self._parts[part], part.name))
-        self.spans = tuple(part.span for part in self._parts)
+                watches.append(Watch(next(self._ids), wish.name, error.message.text, Trigger()))
+        self.spans = tuple(part.span for _, part in self._watched.values())
         self.look()
         return watches
 
     def look(self) -> None:
-        self._seen = {part: self._variables.read(part) for part in self._parts}
+        self._seen = [self._variables.read(part) for _, part in self._watched.values()]
 
     def changes(self, after: Sequence[Sequence[Value]]) -> list[Change]:
         """The first element that differs in each: since the last look, or from now to `after`."""
-        old = self._seen
+        seen, describe, found = self._seen, self._variables.describe, []
         self.look()
-        new, describe = self._seen, self._variables.describe
-        if after:
-            spans = zip(self._parts, after, strict=True)
-            old, new = new, {part: part.elements_in(held) for part, held in spans}
-        found = []
-        for part, number in self._parts.items():
-            for offset in islice(differences(old[part], new[part]), 1):
-                texts = describe(old[part][offset]), describe(new[part][offset])
-                found.append(Change(number, part.element(offset).name, *texts))
+        for place, (watch, part) in enumerate(self._watched.values()):
+            now = self._seen[place]
+            old, new = (now, part.elements_in(after[place])) if after else (seen[place], now)
+            for offset in islice(differences(old, new), 1):
+                texts = describe(old[offset]), describe(new[offset])
+                found.append(Change(watch, part.element(offset).name, *texts))
         return found
+
+    def _new(self, wish: WatchWish) -> tuple[Watch, Part]:
+        part, trigger = self._variables.named(wish.name), Trigger(wish.condition, wish.hits)
+        if wish.condition:
+            self._check(wish.condition)
+        return Watch(next(self._ids), part.name, "", trigger), part

@@ -25,6 +25,7 @@ _ABILITIES = (
     "ConfigurationDoneRequest", "ConditionalBreakpoints", "FunctionBreakpoints", "DataBreakpoints",
     "BreakpointLocationsRequest", "StepBack", "SteppingGranularity", "SetVariable",
     "EvaluateForHovers", "ExceptionInfoRequest", "TerminateRequest", "DelayedStackTraceLoading",
+    "HitConditionalBreakpoints", "LogPoints",
 )  # fmt: skip
 _REASONS = {"fault": "exception", "watch": "data breakpoint", "edge": "step"}
 # Breakpoints are best asked for after `launch`, but some clients send that last.
@@ -236,8 +237,11 @@ class Adapter:
             self._tell(str(error), "stderr")
             self._end(error.exit_status)
             return
-        if stop or time.monotonic() - self._output_at > _OUTPUT_SECONDS:
+        log = debugger.take_log()
+        if stop or log or time.monotonic() - self._output_at > _OUTPUT_SECONDS:
             self._print(debugger.target.take_output())
+        for line in log:
+            self._tell(line)
         if stop:
             self._report(debugger, stop)
 

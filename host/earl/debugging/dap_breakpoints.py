@@ -5,7 +5,7 @@ from functools import partial
 
 from earl.debugger.breakpoints import Breakpoint, VerbWish, Wish
 from earl.debugger.session import Debugger, Stop
-from earl.debugger.watches import Watch
+from earl.debugger.watches import Watch, WatchWish
 from earl.debugging.dap_places import Places
 from earl.debugging.dap_wire import Json, each_of, optional, required
 
@@ -33,28 +33,29 @@ class DapBreakpoints:
         file, asked = self._places.file_in(arguments), each_of(arguments, "breakpoints", dict)
         asked = asked or [{"line": line} for line in each_of(arguments, "lines", int)]
         keys = [
-            (self._places.line_in(each), _condition(each), optional(each, "column", -1))
+            (self._places.line_in(each), optional(each, "column", -1), *_terms(each))
             for each in asked
         ]
 
         def set_them(debugger: Debugger) -> list[Breakpoint]:
             wishes = []
-            for each, (line, condition, _) in zip(asked, keys, strict=True):
+            for each, (line, _, condition, hits, message) in zip(asked, keys, strict=True):
                 words = debugger.words_on(file, range(line, line + 1)) if "column" in each else []
                 column = self._places.column_in(each, words[0].source.line(line)) if words else 0
-                wishes.append(Wish(line, condition, column))
+                wishes.append(Wish(line, condition, column, hits, message))
             return debugger.set_breakpoints(file, wishes)
 
         return self._replace(("file", file), keys, set_them)
 
     def on_verbs(self, arguments: Json) -> Json:
         asked = each_of(arguments, "breakpoints", dict)
-        wishes = [VerbWish(required(each, "name", str), _condition(each)) for each in asked]
+        wishes = [VerbWish(required(each, "name", str), *_terms(each)) for each in asked]
         return self._replace("verbs", wishes, partial(Debugger.set_verb_breakpoints, wishes=wishes))
 
     def on_data(self, arguments: Json) -> Json:
-        names = [required(each, "dataId", str) for each in each_of(arguments, "breakpoints", dict)]
-        return self._replace("data", names, partial(Debugger.set_watches, names=names))
+        asked = each_of(arguments, "breakpoints", dict)
+        wishes = [WatchWish(required(each, "dataId", str), *_terms(each)[:2]) for each in asked]
+        return self._replace("data", wishes, partial(Debugger.set_watches, wishes=wishes))
 
     def locations(self, arguments: Json) -> Json:
         places, file = self._places, self._places.file_in(arguments)
@@ -83,5 +84,6 @@ class DapBreakpoints:
         return answers
 
 
-def _condition(breakpoint: Json) -> str:
-    return optional(breakpoint, "condition", "").strip()
+def _terms(breakpoint: Json) -> tuple[str, str, str]:
+    condition, hits = (optional(breakpoint, name, "") for name in ("condition", "hitCondition"))
+    return condition.strip(), hits.strip(), optional(breakpoint, "logMessage", "")

@@ -27,7 +27,8 @@ class _Group(NamedTuple):
 
     # Given the first and how many.
     items: Callable[[int, int], Sequence[Item]]
-    is_array: bool = False
+    # An array's. For anything else it is 0.
+    length: int = 0
 
 
 def thread_of(task: int) -> int:
@@ -91,10 +92,12 @@ class Views:
 
     def variables(self, arguments: Json) -> Json:
         group = self._group_in(arguments)
-        if optional(arguments, "filter", "") == ("named" if group.is_array else "indexed"):
+        if optional(arguments, "filter", "") == ("named" if group.length else "indexed"):
             return {"variables": []}
-        count = min(max(optional(arguments, "count", 0), 0) or _MOST_AT_ONCE, _MOST_AT_ONCE)
-        items = group.items(max(optional(arguments, "start", 0), 0), count)
+        first, wanted = (max(optional(arguments, name, 0), 0) for name in ("start", "count"))
+        items = [*group.items(first, min(wanted or _MOST_AT_ONCE, _MOST_AT_ONCE))]
+        if not wanted and (rest := group.length - first - len(items)) > 0:
+            items.append(_plain("…", f"{rest} more"))
         return {
             "variables": [{"name": it.name, "value": it.text, **self._more(it)} for it in items]
         }
@@ -136,7 +139,7 @@ class Views:
 
     def _item_in(self, arguments: Json) -> Item:
         group, name = self._group_in(arguments), required(arguments, "name", str)
-        is_index = group.is_array and name.isdecimal() and len(name) < 10
+        is_index = group.length and name.isdecimal() and len(name) < 10
         items = group.items(int(name), 1) if is_index else group.items(0, _MOST_AT_ONCE)
         # Of two locals with one name, the newer hides the other.
         for item in reversed(items):
@@ -152,7 +155,8 @@ class Views:
     def _more(self, item: Item) -> Json:
         if not item.count:
             return {"type": item.kind, "variablesReference": 0}
-        reference = self._reference(_Group(partial(self._debugger.elements, item.path), True))
+        elements = partial(self._debugger.elements, item.path)
+        reference = self._reference(_Group(elements, item.count))
         return {"type": item.kind, "variablesReference": reference, "indexedVariables": item.count}
 
 

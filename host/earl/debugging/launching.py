@@ -54,7 +54,10 @@ class _GivenInput:
 
 
 @contextmanager
-def launched(launch: Launch, write: Write, notify: Notify) -> Iterator[Debugger]:
+def launched(
+    launch: Launch, write: Write, notify: Notify, free_port: Callable[[], None] = lambda: None
+) -> Iterator[Debugger]:
+    """`free_port` is called once the program is built, if it is for a board."""
     given = _GivenInput(read_bytes(launch.stdin, MOST_STORED_BYTES) if launch.stdin else b"")
     if launch.port:
         if launch.inputs or launch.board is PC:
@@ -63,6 +66,7 @@ def launched(launch: Launch, write: Write, notify: Notify) -> Iterator[Debugger]
         from earl.debugging.board import board_at, open_board
 
         built = _built(launch, launch.board or board_at(launch.port), given, write, notify)
+        free_port()
         with open_board(built, launch.port) as board:
             board.send(given.data)
             yield Debugger(built, board)
@@ -92,6 +96,11 @@ def _built(launch: Launch, board: Board, given: _GivenInput, write: Write, notif
         notify(str(warning("it fits only when optimised, so some words go in one step", None)))
     for message in findings_for_run(built):
         notify(str(message))
+    program = built.interpreter and built.interpreter.program()
+    if program and not (program.setup or program.loop):
+        text = "the program has neither `setup` nor `loop`, so there is nothing to step through"
+        hint = 'code outside definitions has run already; put it in `"setup" means … .`'
+        notify(str(warning(text, None, hint)))
     return built
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from earl.debugger.breakpoints import Breakpoint, VerbWish, Wish
 from earl.debugger.session import Debugger, Stop
-from earl.debugger.watches import Watch
+from earl.debugger.watches import Watch, WatchWish
 from earl.source.messages import EarlError, warning
 
 _LINE = re.compile(r"(?:(.*\D):)?([0-9]{1,9})(?::([0-9]{1,9}))?")
@@ -17,8 +17,7 @@ class _OnLine(NamedTuple):
     wish: Wish
 
 
-# A watch is the variable's name.
-_Mark = _OnLine | VerbWish | str
+_Mark = _OnLine | VerbWish | WatchWish
 
 
 class Marks:
@@ -37,8 +36,8 @@ class Marks:
             )
         return self._add(debugger, VerbWish(place, condition))
 
-    def add_watch(self, debugger: Debugger, name: str) -> str:
-        return self._add(debugger, name)
+    def add_watch(self, debugger: Debugger, name: str, condition: str) -> str:
+        return self._add(debugger, WatchWish(name, condition))
 
     def remove(self, debugger: Debugger, number: int | None) -> None:
         if number is None:
@@ -59,8 +58,8 @@ class Marks:
             self._set.update(zip(own, debugger.set_breakpoints(file, own.values()), strict=True))
         verbs = {n: each for n, each in marks if isinstance(each, VerbWish)}
         self._set.update(zip(verbs, debugger.set_verb_breakpoints(verbs.values()), strict=True))
-        names = {n: each for n, each in marks if isinstance(each, str)}
-        self._set.update(zip(names, debugger.set_watches(names.values()), strict=True))
+        watches = {n: each for n, each in marks if isinstance(each, WatchWish)}
+        self._set.update(zip(watches, debugger.set_watches(watches.values()), strict=True))
         problems = (number for number, each in self._set.items() if each.problem)
         return [str(warning(self._described(number), None)) for number in problems]
 
@@ -90,7 +89,7 @@ class Marks:
 
     def _described(self, number: int) -> str:
         mark = self._set[number]
+        condition = f" if {mark.trigger.condition}" * bool(mark.trigger.condition)
         if isinstance(mark, Watch):
-            return f"watch {number}: {mark.problem or mark.name}"
-        condition = f" if {mark.condition}" * bool(mark.condition)
+            return f"watch {number}: {mark.problem or mark.name}{condition}"
         return f"breakpoint {number}: {mark.problem or mark.position}{condition}"

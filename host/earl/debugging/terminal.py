@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -85,7 +86,7 @@ class Terminal:
             "break": _Command(
                 "[PLACE [if EARL]]", "Stop at a line or a verb; or list.", self._break
             ),
-            "watch": _Command("VARIABLE", "Stop when it changes.", self._watch),
+            "watch": _Command("VARIABLE [if EARL]", "Stop when it changes.", self._watch),
             "delete": _Command("[NUMBER]", "Remove a breakpoint or watch, or all.", self._delete),
             "continue": _Command("[TIME]", "Run on, for that long at most.", self._continue),
             **{name: _Command("", purposes[name], partial(self._step, name)) for name in _STEPS},
@@ -131,14 +132,16 @@ class Terminal:
             self._screen.write(b"\n" * self._screen.mid_line + f"{text}\n".encode(errors="replace"))
 
     def _start(self) -> None:
-        if self._launch.port:
-            self._open.close()
         with ExitStack() as opening:
-            session = launched(self._launch, self._screen.write, self._screen.notify)
+            screen = self._screen
+            session = launched(self._launch, screen.write, screen.notify, self._open.close)
             # If the build fails, the old program is still there.
             self._debugger = opening.enter_context(session)
             self._open.close()
             self._open.push(opening.pop_all())
+        if self._launch.port:
+            # Next time, the port will be in use during the build.
+            self._launch = replace(self._launch, board=self._debugger.built.image.board)
         for problem in self._marks.apply(self._debugger):
             self._screen.notify(problem)
         self._debugger.step_to_any_word()
@@ -207,15 +210,13 @@ class Terminal:
         if not rest:
             self._say("\n".join(self._marks.listing()) or "There are no breakpoints or watches.")
             return
-        place, condition = (*re.split(r"\s+if(?:\s+|$)", rest, maxsplit=1), None)[:2]
-        if condition == "":
-            raise EarlError("a condition must follow `if`", hint="write, say, `if count @ 3 =`")
+        place, condition = _before_and_after_if(rest)
         frames = [each for each in self._debugger.frames() if each.is_own]
         file = frames[0].position.source.name if frames else str(self._launch.program)
-        self._say(self._marks.add_breakpoint(self._debugger, place or "", condition or "", file))
+        self._say(self._marks.add_breakpoint(self._debugger, place, condition, file))
 
     def _watch(self, rest: str) -> None:
-        self._say(self._marks.add_watch(self._debugger, rest))
+        self._say(self._marks.add_watch(self._debugger, *_before_and_after_if(rest)))
 
     def _delete(self, rest: str) -> None:
         self._marks.remove(self._debugger, _number(rest) if rest else None)
@@ -258,7 +259,7 @@ class Terminal:
         if not frames:
             raise EarlError("the program is not running")
         source, line = frames[self._frame].position[:2]
-        lines = range(1, len(source.text.splitlines()) + 1)
+        lines = range(1, len(source.lines) + bool(source.lines[-1]))
         for number in lines[max(line - 1 - _LINES_AROUND, 0) : line + _LINES_AROUND]:
             text = "".join(c if c.isprintable() else " " for c in source.line(number))
             self._say(f"{' >'[number == line]}{number:4} {text}")
@@ -322,12 +323,19 @@ class Terminal:
 
     def _help(self, rest: str) -> None:
         for name, command in self._commands.items():
-            self._say(f"{f'{name} {command.usage}':<25}{command.purpose}")
+            self._say(f"{f'{name} {command.usage}':<26}{command.purpose}")
         self._say("An empty line repeats a move. b, c, n, s, w, p, l and q are short forms.")
 
 
 def _equation(item: Item) -> str:
     return f"{item.name} = {item.text}"
+
+
+def _before_and_after_if(text: str) -> tuple[str, str]:
+    subject, *condition = re.split(r"\s+if(?:\s+|$)", text, maxsplit=1)
+    if condition == [""]:
+        raise EarlError("a condition must follow `if`", hint="write, say, `if count @ 3 =`")
+    return subject, "".join(condition)
 
 
 def _number(text: str) -> int:
