@@ -53,14 +53,14 @@ class TooSlow(EarlError):
 class ShortDriver(BuildTimeDriver):
     """Errors must not wait for slow code."""
 
-    def __init__(self) -> None:
+    def __init__(self, in_a_run: int = _STEPS_IN_A_RUN, in_all: int = _STEPS_IN_ALL) -> None:
         super().__init__()
-        self._steps_in_all = min(self._most_steps, _STEPS_IN_ALL)
+        self._steps_in_a_run, self._steps_in_all = in_a_run, min(self._most_steps, in_all)
         self.has_given_up = False
 
     def __call__(self, machine: Machine) -> Outcome:
         steps = SimulatedEngine(machine).steps
-        self._most_steps = min(steps + _STEPS_IN_A_RUN, self._steps_in_all)
+        self._most_steps = min(steps + self._steps_in_a_run, self._steps_in_all)
         if (outcome := super().__call__(machine)) is None:
             self.has_given_up = True
             raise TooSlow("")
@@ -95,6 +95,8 @@ class TolerantReading:
         self.interpreter.main = self._source = source
         # What ended the first attempt, and would end a build.
         self.first: Message | None = None
+        # Where the first code begins that was given up for being slow.
+        self.slow_code: Position | None = None
         self._most_errors, self._words_read_again = most_errors, 0
         self._scope = self.interpreter.dictionary.program
         self._found: list[Message] = []
@@ -126,6 +128,8 @@ class TolerantReading:
         except PastLimit:
             raise
         except EarlError as error:
+            if isinstance(error, TooSlow):
+                self.slow_code = self.slow_code or self.interpreter.runs[-1][0].position
             # No part holds a comment that ends the file.
             at = error.message.position
             if isinstance(error, Unfinished) and at and at.source is source and at.word == "(":
