@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import accumulate
 
 from earl.compiler.numbering import Numbering
-from earl.ir.code import LOOP_INDEX, OPERATIONS, Bind, Label
+from earl.ir.code import LOOP_INDEX, OPERATIONS, Bind, Instr, Label
 from earl.ir.flow import label_places, parts_of, slot_change
 from earl.ir.routine import FinalInstr, TableInstr
 from earl.source.messages import EarlError
@@ -94,7 +94,10 @@ class Assembly:
     def _numbers(
         self, instr: FinalInstr, number: Numbering, place: int | None = None
     ) -> tuple[int, ...]:
-        numbers = tuple(each if isinstance(each, int) else number(each) for each in instr.operands)
+        if isinstance(instr, Instr):
+            numbers = instr.operands
+        else:
+            numbers = tuple([n if isinstance(n, int) else number(n) for n in instr.operands])
         if place is None or not OPERATIONS[instr.op].jumps:
             return numbers
         return (*numbers, self._offsets[self._labels[instr.target]] - self._offsets[place + 1])

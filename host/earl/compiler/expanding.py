@@ -34,11 +34,15 @@ _LOGIC: dict[tuple[str, bool, bool], _Steps] = {
     ("either", False, True): ("swap", "is_zero", "at_least"),
     ("either", False, False): ("is_zero", "swap", "is_zero", "bit_and", "is_zero"),
 }
+_IDIOMS = {*_STEPS, "both", "either", "size"}
 _GIVE_FLAGS = {"equal", "unequal", "less", "greater", "at_most", "at_least", "is_zero"}
 _GIVE_FLAGS |= {"both", "either", "bit_read", "pin_read", "key_ready"}
 
 
 def expanded(code: Iterable[ResolvedInstr]) -> list[ResolvedInstr]:
+    code = list(code)
+    if _IDIOMS.isdisjoint([instr.op for instr in code]):
+        return code
     result: list[ResolvedInstr] = []
     # For as many of the top values as are known: whether each is 1 or 0.
     flags: list[bool] = []

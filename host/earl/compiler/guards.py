@@ -10,7 +10,7 @@ from math import inf
 
 from earl.ir.call_graph import call_groups, callees, is_recursive
 from earl.ir.code import OPERATIONS, Frame, Instr, Label, Verb
-from earl.ir.flow import label_places, reachable_code, slot_change
+from earl.ir.flow import SLOT_COUNTS, label_places, reachable_code, slot_change
 from earl.ir.routine import Call, Growth, LinkedInstr, LinkedRoutines
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES
 
@@ -18,6 +18,12 @@ from earl_sim.spec.image import CALL_BYTES, CELL_BYTES
 _ROUNDS = 6
 
 Growths = dict[Verb, Growth]
+# What `_growth` gives where the operands do not matter. The others are added as they are met.
+_SAME_GROWTH: dict[str, tuple[int, float, float]] = {
+    "label": (0, 0, 0),
+    "bind": (0, 0, 0),
+    "execute": (CALL_BYTES, inf, 0),
+}
 
 
 def guard(
@@ -116,16 +122,17 @@ def _data_growth(name: str) -> tuple[int, int]:
 
 def _growth(instr: LinkedInstr, growths: Growths) -> tuple[int, float, float]:
     """The peak, the net change on going straight on, and the net change on jumping."""
-    if instr.op in ("label", "bind"):
-        return 0, 0, 0
+    if instr.op in _SAME_GROWTH:
+        return _SAME_GROWTH[instr.op]
     if isinstance(instr, Call):
-        growth = growths[instr.operand]
-        return CALL_BYTES + growth.peak, growth.net, 0
-    if instr.op == "execute":
-        return CALL_BYTES, inf, 0
+        called = growths[instr.operand]
+        return CALL_BYTES + called.peak, called.net, 0
     peak, net = _data_growth(instr.op)
     onward = net + CELL_BYTES * slot_change(instr)
-    return max(peak, onward), -inf if OPERATIONS[instr.op].ends_flow else onward, net
+    growth = max(peak, onward), -inf if OPERATIONS[instr.op].ends_flow else onward, net
+    if instr.op not in SLOT_COUNTS:
+        _SAME_GROWTH[instr.op] = growth
+    return growth
 
 
 def _survey(
@@ -227,6 +234,8 @@ def _needs(code: list[LinkedInstr], growths: Growths) -> list[int]:
     places = label_places(code)
     steps = [None if instr.op == "guard" else _growth(instr, growths) for instr in code]
     needs = [0] * (len(code) + 1)
+    # One pass settles code that only jumps forward.
+    loops = any(places.get(instr.target, place) < place for place, instr in enumerate(code))
     changed = True
     while changed:
         changed = False
@@ -239,5 +248,5 @@ def _needs(code: list[LinkedInstr], growths: Growths) -> list[int]:
             if instr.target is not None and instr.op != "label":
                 need = max(need, jumping + needs[places[instr.target]])
             if need > needs[place]:
-                needs[place], changed = int(need), bool(places)
+                needs[place], changed = int(need), loops
     return needs

@@ -9,7 +9,7 @@ from earl_sim.spec.state import TRY_SLOTS
 
 _I = TypeVar("_I", bound=BaseInstr)
 # Which way each moves the slots, and how many it has beyond its operand.
-_SLOT_COUNTS = {
+SLOT_COUNTS = {
     "bind": (1, 0),
     "unbind": (-1, 0),
     "begin_try": (1, TRY_SLOTS),
@@ -34,8 +34,8 @@ def slot_change(instr: FinalInstr) -> int:
     op = OPERATIONS[instr.op]
     if op.opens_loop or op.closes_loop:
         return LOOP_SLOTS if op.opens_loop else -LOOP_SLOTS
-    if instr.op in _SLOT_COUNTS and isinstance(count := instr.operands[0], int):
-        sign, more = _SLOT_COUNTS[instr.op]
+    if instr.op in SLOT_COUNTS and isinstance(count := instr.operands[0], int):
+        sign, more = SLOT_COUNTS[instr.op]
         return sign * (count + more)
     return 0
 

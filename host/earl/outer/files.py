@@ -17,7 +17,13 @@ class Files:
         self.read: list[Path] = []
         self._exists: dict[tuple[Path | None, str], Path | None] = {}
         self._sources: dict[Path, Source] = {}
+        self._real_paths: dict[Path, Path] = {}
         self.allowance = Allowance()
+
+    def real_path(self, path: Path) -> Path:
+        if path not in self._real_paths:
+            self._real_paths[path] = path.resolve()
+        return self._real_paths[path]
 
     def source(self, path: Path, mention: Position | None = None) -> Source:
         if path not in self._sources:
@@ -30,6 +36,7 @@ class Files:
         """At the prompt, files come and change between one line and the next."""
         self._exists.clear()
         self._sources.clear()
+        self._real_paths.clear()
         self.allowance = Allowance()
 
     def mentioned(self, at: Position) -> Path | None:

@@ -131,17 +131,18 @@ class Interpreter:
             error.is_explained = True
             raise
         libraries = self.dictionary.libraries
-        library = libraries.get(path.resolve())
+        real_path = self.files.real_path(path)
+        library = libraries.get(real_path)
         if library is None:
             source = self.files.source(path, at)
-            library = libraries[path.resolve()] = Scope(self.dictionary, source.standard)
+            library = libraries[real_path] = Scope(self.dictionary, source.standard)
             library.shared = not source.standard or path.parent == STANDARD_FOLDER
             try:
                 with self.files.allowance.inside(source, at):
                     self._read_library(source, library, at)
             except BaseException:
                 # At the prompt, the mended file can then be added again.
-                del libraries[path.resolve()]
+                del libraries[real_path]
                 raise
         scope.add_library(library)
         return library

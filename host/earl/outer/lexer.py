@@ -50,6 +50,7 @@ _NUMBER = re.compile(
                | (?P<float>(?:[0-9]*+\.)?[0-9]++(?:e[-+]?[0-9]+)?) )""",
     re.VERBOSE | re.IGNORECASE,
 )
+_STARTS_A_NUMBER = "-+.0123456789"
 _ESCAPE = re.compile(r"(\\x[0-9a-fA-F]{2}|\\.)")
 _ESCAPES = {"\\n": b"\n", "\\t": b"\t", "\\r": b"\r", '\\"': b'"', "\\\\": b"\\", "\\'": b"'"}
 
@@ -168,15 +169,15 @@ def _needs_space(position: Position, first: str) -> EarlError:
 
 def _word(position: Position) -> Item:
     word = position.word
-    if number := _NUMBER.fullmatch(word):
+    if word[0] in _STARTS_A_NUMBER and (number := _NUMBER.fullmatch(word)):
         return Item(position, _number(position, number.lastgroup))
-    if word.startswith('"'):
+    if word[0] == '"':
         raise EarlError(
             "this string is never closed",
             position,
             'end it with " on the same line; \\n is a new line',
         )
-    if word.endswith(".") and word != "." and name_key(word) not in _WITH_A_PERIOD:
+    if word[-1] == "." and word != "." and name_key(word) not in _WITH_A_PERIOD:
         raise _needs_space(position, word[:-1])
     return Item(position)
 

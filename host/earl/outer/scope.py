@@ -1,7 +1,7 @@
 """Names: what a word means in the program, and in each library."""
 
-from collections.abc import Callable, Iterator
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, count
 from pathlib import Path
 
 from earl.ir.code import Definition, Frame, Instr, Mention, Verb, and_return, resolve_verb
@@ -94,10 +94,13 @@ class Scope:
 
     def had(self, key: str, moment: int) -> bool:
         """Whether the name was a user verb by then, so that it hides a file or a built-in."""
-        return self._first_defined.get(key, moment) < moment or any(
-            added < moment and library.offers(key) and not self._gives_way(library, key)
-            for library, added in self._added.items()
-        )
+        if self._first_defined.get(key, moment) < moment:
+            return True
+        for library, added in self._added.items():
+            is_there = key in library.words and added < moment and library.offers(key)
+            if is_there and not self._gives_way(library, key):
+                return True
+        return False
 
     def hides_new(self, key: str) -> bool:
         """Whether a new built-in has lost its name. The user's names never reach EARL's code."""
@@ -107,13 +110,15 @@ class Scope:
         key = name_key(name)
         if key in self.words:
             return self.words[key]
-        having = [
-            scope
-            for scope in self._others()
-            if scope.offers(key) or (self.standard and scope in self._added and key in scope.words)
-        ]
-        best = min(having, key=lambda scope: self._gives_way(scope, key), default=None)
-        return best.words[key] if best else None
+        last_resort = None
+        for scope in self._others():
+            if key not in scope.words:
+                continue
+            if scope.offers(key) or (self.standard and scope in self._added):
+                if not self._gives_way(scope, key):
+                    return scope.words[key]
+                last_resort = last_resort or scope.words[key]
+        return last_resort
 
     def key_of(self, verb: Verb) -> str | None:
         """The name that leads to this verb now, if one does."""
@@ -160,11 +165,12 @@ class Scope:
     def _others(self) -> Iterator["Scope"]:
         """The program comes last, so that it can fill a library's gaps but never change it."""
         shared = (each for each in reversed(self.dictionary.libraries.values()) if each.shared)
+        ranks: Iterable[Iterable[Scope]]
         if self is self.dictionary.program:
             ranks = [[*reversed(self._added), *shared]]
         else:
             # A library gets what it added, whatever else the program has.
-            ranks = [*self._added_in_turn(), list(shared)]
+            ranks = chain(self._added_in_turn(), [shared])
         for rank in ranks:
             # For the user's code, a standard library never takes a name from one of the user's.
             yield from rank if self.standard else sorted(rank, key=lambda each: each.standard)

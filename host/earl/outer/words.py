@@ -60,7 +60,7 @@ class WordCompiler:
     def compile_file(self, source: Source, mention: Position | None = None) -> None:
         outer_files = self.open_files
         if source.path:
-            path = source.path.resolve()
+            path = self._context.files.real_path(source.path)
             if path in outer_files:
                 chain = " -> ".join(
                     each.name for each in (*outer_files[outer_files.index(path) :], path)

@@ -131,16 +131,18 @@ class SimulatorWorkbench:
     def contents(self, variable: Variable) -> dict[int, Literal]:
         memory = self.machine.memory
         first = memory.extent(self._start_of(variable))[0]
-        data = memory.bytes[first : first + variable.size * variable.holds_bytes]
-        elements: Sequence[Value] = from_shorts(data) if variable.is_short else data
+        elements: Sequence[Value]
         # A guest's heap is megabytes of zeros, too many to look at one by one.
         if not variable.holds_bytes:
             elements = memory.cells[first : first + variable.length]
             # The float 0.0 equals 0.
             if elements.count(0) == len(elements) and float not in set(map(type, elements)):
                 return {}
-        elif data == bytes(len(data)):
+        elif memory.bytes.startswith(bytes(variable.size), first):
             return {}
+        else:
+            data = memory.bytes[first : first + variable.size]
+            elements = from_shorts(data) if variable.is_short else data
         return {
             offset: self._literal(value)
             for offset, value in enumerate(elements)
