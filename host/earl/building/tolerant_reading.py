@@ -128,7 +128,7 @@ class TolerantReading:
         except PastLimit:
             raise
         except EarlError as error:
-            if isinstance(error, TooSlow):
+            if isinstance(error, TooSlow) and self.interpreter.runs:
                 self.slow_code = self.slow_code or self.interpreter.runs[-1][0].position
             # No part holds a comment that ends the file.
             at = error.message.position
