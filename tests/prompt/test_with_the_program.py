@@ -1,5 +1,7 @@
 """What lines do to the flashed program: its pointers, its events, its pins and its watchdog."""
 
+from pathlib import Path
+
 import pytest
 
 from support.live import CtrlC, Talk, own_pc, running, talk  # noqa: F401
@@ -75,3 +77,34 @@ def test_first_values_in_two_stretches_of_one_array_stay_apart():
     stores = " ".join(f'"n{n}" {n} names !' for n in (*range(5), *range(20, 25)))
     chip = running(f'"names" 30 1 varies. {stores} "setup" means .')
     assert talk(chip, "0 names @ % 20 names @ %") == Talk("n0\nn20\n")
+
+
+# It is nearly always paused with a number of 64 bits on its stack.
+HOLDING = ': WAIT 1 3 / 50 delay 3 * 1 = IF ."right " ELSE ."wrong " THEN ; : CHURN 2 7 / DROP ; '
+
+
+@pytest.mark.parametrize("memory", ["", "0 0 !"], ids=["spare boxes", "a pool"])
+@pytest.mark.parametrize(("line", "starts_again"), [("churn", True), ("1 drop", False)])
+def test_a_line_never_spoils_a_number_that_the_program_holds(memory, line, starts_again):
+    Path("lib.peli").write_text(HOLDING + memory)
+    chip = running('"lib.peli" library "setup" means churn . "loop" means wait .')
+    assert ("starts again" in talk(chip, line).errors) == starts_again
+    chip.run(2_000_000)
+    assert chip.receive().startswith(b"right right ")
+
+
+def test_nor_does_the_program_spoil_one_that_a_task_of_the_prompt_holds():
+    Path("lib.peli").write_text(HOLDING)
+    wire = CtrlC(running('"lib.peli" library "loop" means churn "!" print 5 delay .'), b"!!")
+    lines = ["' wait spawn yield", wire.arm, "\\resume", "120 delay"]
+    result = talk(wire, *lines, interactive=True)
+    assert "right" in result.output and "wrong" not in result.output
+
+
+def test_nor_does_flashing_a_module():
+    Path("lib.peli").write_text(HOLDING)
+    chip = running('"lib.peli" library "loop" means wait .')
+    errors = talk(chip, '"blocks" library  "ab" 2 printBytes').errors
+    assert "Flashing" in errors and "starts again" in errors
+    chip.run(2_000_000)
+    assert chip.receive().startswith(b"right right ")

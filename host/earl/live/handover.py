@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from earl.ir.routine import Storage
+from earl.live.boxes import has_a_spare_box, holds_a_box
 from earl.live.program import FlashedProgram
 from earl.live.ram import target_of
 from earl.live.regions import parked_regions, record_of
@@ -21,6 +22,8 @@ class Handover:
         """Machine code is made for the program's own layout, so with that it cannot have it."""
         image, status = self._program.image, self._paused.state.status
         if not image or image.has_native_verbs or status not in (Status.RUNNING, Status.PAUSED):
+            return False
+        if self._tasks_without_boxes():
             return False
         return bool(self._paused.strays() or self._libraries_with_tasks() or self._tasks_in_ram())
 
@@ -41,15 +44,34 @@ class Handover:
             warn(f"`{name}` points into the prompt's RAM, so the program keeps its old value", hint)
         for name in sorted(source.name for source in libraries):
             warn(f"the program goes on without what lines did with {name}", hint)
-        for region in self._tasks_in_ram()[::-1]:
-            assert program.image
-            self._paused.restart_task(region, program.image.entry)
+        restarts = self._restart(self._tasks_in_ram(), "was inside the prompt's code", warn, hint)
+        lost = [] if restarts else self._tasks_without_boxes()
+        if restarts or self._restart(lost, "held a number of 64 bits that may be lost", warn, ""):
+            return list(program.storage.values())
+        return [at for each, at in program.storage.items() if each.position.source in libraries]
+
+    def _tasks_without_boxes(self) -> list[int]:
+        """The regions of those whose numbers may have been written over since they were paused."""
+        paused, state = self._paused, self._paused.state
+        can_go_on = self._program.image and state.status in (Status.RUNNING, Status.PAUSED)
+        if not (can_go_on and (paused.were_boxes_used or paused.was_reset)):
+            return []
+        if paused.was_reset and has_a_spare_box(state.ram[: state.bytes_at]):
+            return [state.main_at]
+        regions = parked_regions(state).items()
+        return [at for at, region in regions if holds_a_box(region, at, self._program.storage)]
+
+    def _restart(
+        self, regions: list[int], why: str, warn: Callable[[str, str], None], hint: str
+    ) -> bool:
+        """Whether that was all of the program."""
+        for region in regions[::-1]:
+            assert self._program.image
+            self._paused.restart_task(region, self._program.image.entry)
             is_main = region == self._paused.state.main_at
             what = "the program" if is_main else "one of the program's tasks"
-            warn(f"{what} was inside the prompt's code, so it starts again", hint)
-            if is_main:
-                return list(program.storage.values())
-        return [at for each, at in program.storage.items() if each.position.source in libraries]
+            warn(f"{what} {why}, so it starts again", hint)
+        return self._paused.state.main_at in regions
 
     def _libraries_with_tasks(self) -> set[Source]:
         """Those of the program's standard libraries for which a line has started a task."""

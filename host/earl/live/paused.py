@@ -27,6 +27,8 @@ class PausedProgram:
         # Each is the whole machine, as that one last had it.
         self._program_bytes, self._prompt_bytes = ram.read_all(), b""
         self.was_shared = False
+        # Since it last ran: whether lines may have used boxes, and whether the board was reset.
+        self.were_boxes_used = self.was_reset = False
         # The cells whose pointers the program has without their bounds: as it has them, by offset.
         self._lent: dict[int, bytes] = {}
         # For each pointer that follows a flashed verb's redefinition, the program's own.
@@ -69,6 +71,7 @@ class PausedProgram:
     def take_off(self) -> None:
         """Set the program aside again, and bring the prompt's RAM back with its new values."""
         self._program_bytes = now = self._ram.read_all()
+        self.were_boxes_used = self.was_reset = False
         wanted = self._with_variables(
             self._prompt_bytes, self._ram.layout.bytes_at, now, self._ram.program.bytes_at
         )
@@ -89,7 +92,7 @@ class PausedProgram:
         own = {self._ram.layout.regions[number]: task for number, task in tasks.items()}
         both = joining.joined(program, before[MACHINE.size :], layout, own)
         self._ram.write_changes(before, packed_members(both) + both.ram)
-        self.was_shared = True
+        self.was_shared, self.were_boxes_used, self.was_reset = True, False, False
         try:
             yield True
         finally:
@@ -133,7 +136,7 @@ class PausedProgram:
 
     def bring_prompt_back(self, keep_new_program: bool) -> None:
         """The program has started afresh. It can go on from there, or from where it was before."""
-        now = self._ram.read_all()
+        now, self.was_reset = self._ram.read_all(), True
         if keep_new_program:
             self._program_bytes, self._ram.program = now, read_members(self._connection)
         self._ram.write_changes(now, self._prompt_bytes)

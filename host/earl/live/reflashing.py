@@ -8,6 +8,7 @@ from typing import NamedTuple
 from earl.board.connection import Connection
 from earl.ir.code import Address, SourceInstr, Variable, push
 from earl.ir.startup import HERE
+from earl.live.boxes import holds_a_box
 from earl.live.flashing import BoardFlash, Update, before_writing
 from earl.live.interrupting import Interrupts
 from earl.live.layout import Layout
@@ -102,6 +103,16 @@ class Reflasher:
             "machine code, until the next reset."
         )
 
+    def restart_tasks_with_boxes(self) -> None:
+        """Those of the prompt, after the program has run without them on the board."""
+        ram, storage = self._runner.ram, self._runner.in_ram.placement.storage
+        for number, task in ram.live_tasks().items():
+            if holds_a_box(task, ram.layout.regions[number], storage):
+                ram.restart_task(number)
+                self._notify(
+                    "A task held a number of 64 bits that may be lost, so it starts again."
+                )
+
     def _compiled(self, reached: Reached, at: Position | None, for_program: bool) -> Change:
         runner = self._runner
         runner.drop_outdated()
@@ -157,6 +168,7 @@ class Reflasher:
         flash.modules.update(change.modules)
         for number in restarted:
             ram.restart_task(number)
+        self.restart_tasks_with_boxes()
         runner.adopt(change)
         if restoring := pins.restoring(levels):
             runner.run_aside(restoring)

@@ -83,6 +83,7 @@ class BoardWorkbench:
                 return self._follow_program()
             finally:
                 self._paused.take_off()
+                self._reflasher.restart_tasks_with_boxes()
 
     def give_back(self) -> None:
         with self._interrupts.put_off():
@@ -139,6 +140,8 @@ class BoardWorkbench:
         line, layout = self._reflasher.fitted(code, lambda: self._demands(survey))
         if survey.is_blind and natives.may_use(survey, "analog_write"):
             self._pins.may_give_pwm |= self._connection.board.pwm_pins
+        runs_tasks = survey.yields and bool(layout.regions)
+        self._paused.were_boxes_used |= "boxed_math" in survey.ops or survey.is_blind or runs_tasks
         has_finished = False
         try:
             runner.run(line, layout)
