@@ -237,3 +237,13 @@ def test_no_breakpoint_in_a_long_call_is_passed_over(call, monkeypatch):
     debugger.go()
     debugger.break_at(2)
     assert debugger.go(True).reason == "breakpoint"
+
+
+@pytest.mark.parametrize("calls", ["bump bump", "2 times bump next"])
+def test_a_step_back_out_of_a_verb_enters_no_earlier_call(calls):
+    debugger = debug(f'"n" varies. "bump" means\n 1 n +! .\n"setup" means\n 5 drop {calls} .')
+    debugger.break_at((2, "n @"))
+    debugger.go()
+    debugger.break_at()
+    debugger.take("line", "over", backwards=True)
+    assert (debugger.line, debugger.word) == (4, "5")

@@ -35,6 +35,10 @@ class Motion:
     def ends_at(self, task: TaskState, spot: Spot) -> bool:
         return False
 
+    def is_half_way(self, spot: Spot) -> bool:
+        """Whether another such motion must follow, now that it has ended at this word."""
+        return False
+
     def follow(self) -> None:
         """Called at each halt on the way forwards, to choose the `addresses` from there on."""
 
@@ -94,7 +98,7 @@ class Step(Motion):
         frames = [level.frame for level in islice(self._spots.levels(task, spot), count + 2)]
         if frames[:count] != self._callers or len(frames) <= count:
             # The verb is over, or has yet to begin.
-            return self._is_stride(spot) or self._depth is Depth.OUT
+            return self._is_stride(spot) or self._depth is not Depth.INTO
         if frames[count].verb != origin.frame.verb:
             return self._is_stride(spot)
         if len(frames) > count + 1:
@@ -105,6 +109,10 @@ class Step(Motion):
         if self._stride is Stride.WORD or self.backwards:
             return self._is_stride(spot)
         return spot.starts_line or spot.position[:2] != origin.frame.position[:2]
+
+    def is_half_way(self, spot: Spot) -> bool:
+        """Going back out of a verb, it ends at the call, lest it enter an earlier one."""
+        return self._depth is Depth.OVER and not self._is_stride(spot)
 
     def follow(self) -> None:
         """While the task is in a verb that is stepped over, or parked, few addresses matter."""

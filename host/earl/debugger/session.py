@@ -205,6 +205,9 @@ class Debugger(Inspector):
         if found is None:
             return None
         self._spot, stop = found
+        if stop.reason == "step" and motion.is_half_way(self._spot):
+            self.step(Stride.LINE, Depth.OVER, backwards=True)
+            return None
         return stop
 
     def _first_stop(
