@@ -151,3 +151,14 @@ def test_a_project_that_forgets_leaves_little_garbage_and_still_answers(tmp_path
     project.forget()
     assert gc.collect() < 30 * 200
     assert [each.message.text for each in quick_findings(project.document(path))] == before != []
+
+
+def test_an_endless_library_is_given_up(tmp_path, monkeypatch):
+    monkeypatch.setattr("earl.editing.survey._STEPS_FOR_A_LIBRARY", 1000)
+    (tmp_path / "spin.earl").write_text("begin again")
+    (path := tmp_path / "main.earl").write_text('"spin" library "setup" means .')
+    survey = Project().survey(path)
+    assert (survey.errors, survey.slow_code.source.path.name) == ([], "spin.earl")
+    (tmp_path / "spin.peli").write_text("2e9 0 DO LOOP")
+    path.write_text('"spin.peli" library "setup" means .')
+    assert Project().survey(path).errors == []

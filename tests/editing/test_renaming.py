@@ -40,6 +40,7 @@ FOUND = [
     {"a.peli": ": «SQ» DUP * ; : sq ; 2 «‸SQ» sq"},
     {"a.earl": '"w.peli" library "setup" means 2 «‸sq» % .', "w.peli": ": «SQ» DUP * ; 1 «SQ»"},
     {"a.earl": '"«‸go»" means . "setup" means w.peli .', "w.peli": "«go»"},
+    {"a.earl": '"«‸wink»" means . "setup" means w.peli .', "w.peli": "«wink» 1 . «WINK»"},
 ]
 
 

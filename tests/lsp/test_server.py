@@ -225,3 +225,9 @@ async def test_a_client_with_no_capabilities_gets_the_plain_forms(tmp_path):
     assert (shown.kind, shown.value) == ("plaintext", "f ( a -- b )")
     names = [(each.name, each.container_name, each.location.uri) for each in outline]
     assert names == [("z", None, uri), ("n", "z", uri), ("f", None, uri)]
+
+
+async def test_endless_code_is_pointed_out_long_before_the_builds_limit(server, uri):
+    assert await server.findings(uri, server.open(uri, "\nbegin again")) == []
+    (found,) = await server.findings(uri)
+    assert found.range.start.line == 1 and "takes long" in found.message

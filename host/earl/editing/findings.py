@@ -8,7 +8,7 @@ from earl.check.checker import Check
 from earl.editing.places import file_of
 from earl.editing.project import Document, Project, supplies
 from earl.editing.tokens import Kind, start_of
-from earl.source.messages import EarlError, Message
+from earl.source.messages import EarlError, Message, warning
 from earl.source.position import Position, Source
 from earl.source.reading import as_in_editor
 
@@ -23,6 +23,14 @@ def quick_findings(document: Document) -> list[Finding]:
     survey, host = document.survey, document.host
     found = [*survey.errors, *survey.warnings]
     return _placed(document, (each for each in found if not (host and supplies(host, each))))
+
+
+def slow_code_findings(document: Document) -> list[Finding]:
+    """To show while the thorough ones keep the user waiting. A build's limit is far off."""
+    text = "code outside a definition runs at build time, and this takes long"
+    hint = 'if it is endless, put it in `"loop" means … .`'
+    at = document.survey.slow_code
+    return _placed(document, [warning(text, at, hint)] if at else [])
 
 
 def thorough_findings(project: Project, document: Document) -> list[Finding] | None:

@@ -141,7 +141,7 @@ class Project:
     def _possible_hosts(self, part: Survey, found: list[Message]) -> Iterator[Survey]:
         """Reading them takes long, so the texts must give a reason: a mention, or a name."""
         sources, _ = self.sources_around(part.path, _MOST_FILES_FOR_A_HOST)
-        names = {name.partition(".")[0] for name in map(_unknown_name, found) if name}
+        names = {name.partition(".")[0] for name in map(unknown_name, found) if name}
         signs = [rf"{re.escape(part.path.name)}(?!\S)", *(f'"{re.escape(each)}"' for each in names)]
         others = [each for each in sources if file_of(each) != file_of(part.source)]
         if any(re.search("|".join(signs), each.text, re.IGNORECASE) for each in others):
@@ -152,11 +152,11 @@ class Project:
 
 def supplies(host: Survey, finding: Message) -> bool:
     """Whether it is about a name that is unknown only without that program."""
-    name = _unknown_name(finding)
+    name = unknown_name(finding)
     return bool(name and host.interpreter.dictionary.program.find(name))
 
 
-def _unknown_name(finding: Message) -> str:
+def unknown_name(finding: Message) -> str:
     """Of EARL's or of Pelister's."""
     return finding.position.word if finding.position and finding.text.startswith("unknown ") else ""
 

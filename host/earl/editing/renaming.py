@@ -10,7 +10,7 @@ from earl.building.builds import build
 from earl.building.tolerant_reading import ShortDriver, is_unknown_name
 from earl.editing.names import Occurrence, Symbol
 from earl.editing.places import file_of, place_of
-from earl.editing.project import Document, Project
+from earl.editing.project import Document, Project, unknown_name
 from earl.editing.references import MOST_FILES_SEARCHED, references
 from earl.editing.survey import Survey
 from earl.editing.tokens import Kind, Point
@@ -152,11 +152,12 @@ def _meanings(survey: Survey) -> Iterator[tuple[Position, object]]:
 
 
 def _mistakes(survey: Survey) -> int:
-    return len(survey.errors) + sum(map(is_unknown_name, survey.warnings))
+    return len(survey.errors) + sum(bool(unknown_name(each)) for each in survey.warnings)
 
 
 def _image(project: Project, survey: Survey) -> bytes | None:
-    if not survey.errors:
+    """None if it has mistakes. The image would hold an unknown Pelister word, for its fault."""
+    if not _mistakes(survey):
         with as_in_editor(project.buffers), suppress(EarlError):
             built = build(survey.path, survey.board, survey.language, driver=ShortDriver())
             return built.image.data

@@ -10,7 +10,6 @@ from earl.building.tolerant_reading import ShortDriver, TolerantReading
 from earl.check.checker import Check
 from earl.editing.names import Names, Occurrence
 from earl.editing.places import real_path
-from earl.engine.simulated import BuildTimeDriver
 from earl.guests import front_end_for
 from earl.ir.code import Verb
 from earl.outer.interpreter import Interpreter
@@ -21,6 +20,7 @@ from earl.source.reading import as_in_editor, read_source
 from earl_sim.spec.boards import Board
 
 MOST_ERRORS = 100
+_STEPS_FOR_A_LIBRARY = 2_000_000
 
 
 class Survey:
@@ -31,6 +31,8 @@ class Survey:
         self._buffers = buffers
         self.errors: list[Message] = []
         self.warnings: list[Message] = []
+        # The start of the code outside definitions that it has given up.
+        self.slow_code: Position | None = None
         with as_in_editor(buffers):
             try:
                 self.source = read_source(path)
@@ -81,13 +83,13 @@ class Survey:
 
     def _read_earl(self) -> Interpreter:
         hurried = ShortDriver()
-        for driver in (hurried, BuildTimeDriver()):
+        for driver in (hurried, ShortDriver(_STEPS_FOR_A_LIBRARY, _STEPS_FOR_A_LIBRARY)):
             reading = TolerantReading(self.source, self.board, (), MOST_ERRORS, driver)
             errors = reading.errors()
             # A slow library is worth waiting for, since all its names would be lost.
             if not (hurried.has_given_up and reading.lacks_file):
                 break
-        interpreter = reading.interpreter
+        interpreter, self.slow_code = reading.interpreter, reading.slow_code
         errors += (each for each in _errors_at_the_end(interpreter) if not reading.excuses(each))
         self.errors += one_for_a_foreign_line([*filter(None, [reading.first]), *errors])
         found = Check(interpreter).findings_without_values()

@@ -7,13 +7,21 @@ from collections.abc import Callable
 from lsprotocol import types
 
 from earl.building.tolerant_reading import is_unknown_name
-from earl.editing.findings import Finding, carried_over, merged, quick_findings, thorough_findings
+from earl.editing.findings import (
+    Finding,
+    carried_over,
+    merged,
+    quick_findings,
+    slow_code_findings,
+    thorough_findings,
+)
 from earl.editing.tokens import start_of
 from earl.lsp.answers import Answers
 from earl.lsp.worker import Urgency, Worker
 from earl.source.position import Source
 
 Publish = Callable[[list[types.Diagnostic]], None]
+_PATIENCE_SECONDS = 2
 
 
 class Publisher:
@@ -43,21 +51,30 @@ class Publisher:
             self._task.cancel()
 
     async def _publish(self, answers: Answers, publish: Publish) -> None:
-        def look_quickly() -> tuple[list[Finding], Source, set[str]]:
+        def look_quickly() -> tuple[list[Finding], list[Finding], Source, set[str]]:
             document = answers.document
-            return quick_findings(document), document.source, document.files_read
+            found = quick_findings(document), slow_code_findings(document)
+            return *found, document.source, document.files_read
 
         def look_thoroughly() -> list[Finding] | None:
             return thorough_findings(answers.project, answers.document)
 
         job = self._worker.submit(look_quickly, Urgency.FINDINGS)
-        quick, source, self._files_read = await asyncio.wrap_future(job)
+        quick, slow_code, source, self._files_read = await asyncio.wrap_future(job)
         if any(is_unknown_name(each.message) for each in quick):
             self._files_read = None
         self._slow = carried_over(*self._slow, source), source
         shown = [*map(answers.diagnostic, merged(quick, self._slow[0]))]
         publish(shown)
-        found = await asyncio.wrap_future(self._worker.submit(look_thoroughly, Urgency.IDLE))
+        thorough = asyncio.wrap_future(self._worker.submit(look_thoroughly, Urgency.IDLE))
+        try:
+            is_done, _ = await asyncio.wait([thorough], timeout=_PATIENCE_SECONDS)
+            if slow_code and not is_done:
+                shown = [*map(answers.diagnostic, merged(quick, [*self._slow[0], *slow_code]))]
+                publish(shown)
+            found = await thorough
+        finally:
+            thorough.cancel()
         if found is not None:
             known = {start_of(each.at) for each in quick}
             self._slow = [each for each in found if start_of(each.at) not in known], source
