@@ -47,7 +47,7 @@ _GIVE_NO_STRING = set("0123456789UVWXYZ`ilo=~-/")
 # What bars and the plainer formats make of a number.
 _IN_NUMBERS = set("0123456789+-. ")
 # These formats can put further letters into a string; the rarer ones have a library of their own.
-_RARER_FORMATS = set("feEgGp")
+_RARER_FORMATS = set("feEgGaAp")
 _FORMATS_WITH_LETTERS = _RARER_FORMATS | set("cxXbB")
 
 
