@@ -72,6 +72,13 @@ def guest_seconds():
             yield LANGUAGES[path.suffix], then, now
 
 
+def long_string_seconds():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "long.premier")
+        path.write_text('"x"300000*', encoding="utf-8")
+        return command_seconds("run", str(path))
+
+
 def rows():
     speeds = kernel_speeds()
     yield "Simulator against a Uno, geometric mean", geometric_mean(speeds.values()), "at least", 30
@@ -81,6 +88,7 @@ def rows():
     yield "A loop that polls `millis`", times_a_uno(POLLING, 100, skips_waits=True), "at least", 100
     for language, then, now in guest_seconds():
         yield f"A heavy program in {language}, times as fast as 1.0.0", then / now, "at least", 6
+    yield 'Seconds for Premier\'s `"x"300000*`', long_string_seconds(), "at most", 0.5
     paths = [str(ROOT / "examples" / name) for name in SMALL_PROGRAMS]
     slowest = max(command_seconds("run", path, "--for", "1s") for path in paths)
     yield "Seconds for `earl run` of a small program, slowest language", slowest, "at most", 0.3
