@@ -3,6 +3,7 @@
 PYTHONPATH=tests .venv/bin/python -m lab.screenshots FOLDER [EXAMPLE...]
 """
 
+import re
 import sys
 import tempfile
 from itertools import product
@@ -14,16 +15,16 @@ from earl.lab.examples import examples
 from support.labs import Lab, chromium
 
 SIZES = ({"width": 1280, "height": 720}, {"width": 1920, "height": 1080})
-# For the program to have shown something, and for the page to have settled.
-RUNNING_MS, SETTLING_MS = 1500, 200
+SETTLING_MS = 200
 
 
 def take(page, name, folder):
     page.locator(f'.examples [value="{name}"]').dispatch_event("click")
     expect(page.locator("#toolbar .program")).to_have_text(Path(name).name)
     expect(page.locator(".cm-content [class*=code-]").first).to_be_attached()
-    page.wait_for_timeout(RUNNING_MS)
-    expect(page.locator("#doing")).not_to_have_text("Building…")
+    # By its second second, a program has shown something.
+    expect(page.get_by_role("timer")).to_have_text(re.compile(r"^00:00"))
+    expect(page.get_by_role("timer")).not_to_have_text(re.compile(r"^00:00"))
     print(f"{name}: {page.locator('#doing').text_content()}")
     for size, theme in product(SIZES, ("light", "dark")):
         page.set_viewport_size(size)

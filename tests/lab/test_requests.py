@@ -39,6 +39,18 @@ def test_a_run_that_is_replaced_is_let_go_of(requests):
     assert first() is None
 
 
+def test_a_run_makes_up_for_a_short_stall_in_slices(requests, monkeypatch):
+    monkeypatch.setattr("time.monotonic", lambda: 0.0)
+    start(requests, '"loop" means 1 delay .')
+    run = requests.run
+    monkeypatch.setattr("time.monotonic", lambda: 0.2)
+    assert run.advance(1)
+    assert run.now / run.hertz < 0.03
+    while run.advance(1):
+        pass
+    assert run.now / run.hertz == pytest.approx(0.2, abs=0.002)
+
+
 @ENGINES
 def test_the_input_ends_behind_what_was_sent_and_until_more_is(requests, engine):
     start(requests, '"loop" means key dup % 0 < if 150 delay then .', engine)

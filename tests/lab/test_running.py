@@ -98,6 +98,13 @@ def test_debugging_forwards_and_backwards(lab):
     expect(page.locator(".fault-report")).to_contain_text("division by zero")
     expect(word).to_have_text("/")
 
+    lab.write({"guest.peli": "11 22 UNKNOWN", "half.earl": b"\xff\xfe1"})
+    button(page, "guest.peli").click()
+    expect(page.get_by_role("region", name="Stack")).to_contain_text("11 22")
+    button(page, "half.earl").click()
+    expect(page.locator("#notices")).to_contain_text("half.earl starts as UTF-16")
+    button(page, "End input").click(trial=True)
+
 
 def test_a_recording_replays_and_the_program_is_flashed(lab):
     page = lab.open({"main.earl": ECHO})
@@ -154,6 +161,8 @@ def test_no_program_takes_the_page_over(lab):
     button(page, "Pause").click()
     expect(doing).to_have_text("Paused")
     assert len(serial.text_content()) < 10_000
+    page.set_viewport_size({"width": 1280, "height": 500})
+    page.wait_for_function("() => serial.scrollTop + serial.clientHeight > serial.scrollHeight - 2")
 
     type_over(page, '"setup" means "spinning" % begin again .')
     expect(serial).to_have_text("spinning")

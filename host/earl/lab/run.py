@@ -17,7 +17,9 @@ from earl_sim.spec.frames import RING_SIZE
 from earl_sim.spec.outcome import Ended
 
 # A program that falls further behind than this does not hurry to make up for it.
-_LONGEST_CATCH_UP_SECONDS = 0.05
+_LONGEST_CATCH_UP_SECONDS = 0.25
+# It makes up in slices no longer than this, so that a press need not wait.
+_SLICE_SECONDS = 0.02
 _MOST_INPUTS = 100_000
 # The nearest that a script has to the reset button.
 _RESET = "power off for 50ms"
@@ -65,12 +67,15 @@ class Run:
         if self.wired and self._lingers:
             self.wired.linger(self._due(min(speed or 1, 1)))
             return False
-        until = self._due(speed) if speed and self.wired and not self._is_backwards else NEVER
+        due = until = NEVER
+        if speed and self.wired and not self._is_backwards:
+            due = self._due(speed)
+            until = min(due, self.now + round(_SLICE_SECONDS * speed * self.hertz))
         if self.debugger.advance(until):
             self._stops += 1
             self.set_off()
         self._transcript.add(self.target.take_output())
-        return self.debugger.is_moving and self.now < until
+        return self.debugger.is_moving and self.now < due
 
     def to_present(self) -> None:
         self.debugger.to_present()

@@ -46,8 +46,9 @@ export function report(error: unknown): void {
     const text = `${error.message} Run earl lab again, and open the address that it prints.`;
     notify("server", "error", text, {});
   } else {
-    const text = messageOf(error);
-    notify("failure", "error", text.charAt(0).toUpperCase() + text.slice(1));
+    // A file's name must stay as it is.
+    const text = messageOf(error).replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
+    notify("failure", "error", text);
   }
 }
 

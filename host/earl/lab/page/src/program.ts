@@ -151,7 +151,7 @@ export class Program {
   }
 
   reset(): void {
-    this.input(() => this.worker.ask("reset", {}));
+    if (this.run) attempt(() => this.worker.ask("reset", {}))();
   }
 
   private input(ask: () => Promise<unknown>): void {

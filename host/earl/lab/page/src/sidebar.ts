@@ -52,6 +52,7 @@ export class Sidebar {
       el("div", { className: "scrolling examples" }, ...groups),
     );
     editor.moved.on(() => this.setActive(editor.active?.name ?? null));
+    new ResizeObserver(() => this.markActive()).observe(this.list);
     // The arrow keys go from row to row, which is quicker than Tab.
     slot.onkeydown = (event) => {
       const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];

@@ -27,20 +27,28 @@ export function serialMonitor(program: Program, output: Output): Pane {
     end.click();
   });
 
+  // Only the user's scrolling leaves the end, and a panel that shrinks does not.
+  let isAtEnd = true;
+  let leftAt = 0;
+  screen.onscroll = () => {
+    const isNearEnd = screen.scrollTop + screen.clientHeight > screen.scrollHeight - 24;
+    if (isNearEnd || screen.scrollTop < leftAt) isAtEnd = isNearEnd;
+  };
   const draw = unhurried(() => {
     if (element.hidden) return;
-    const isAtEnd = screen.scrollTop + screen.clientHeight > screen.scrollHeight - 24;
     // Appending keeps what the user has selected.
     if (output.text.startsWith(text.data)) text.appendData(output.text.slice(text.length));
     else text.data = output.text;
     screen.classList.toggle("empty", !text.length);
     const { scrollHeight } = screen;
     if (isAtEnd) screen.scrollTop = scrollHeight;
+    leftAt = screen.scrollTop;
   });
+  new ResizeObserver(draw).observe(screen);
   output.changed.on(draw);
   const clear = iconButton("clear", "Clear the output", () => output.clear());
   const shown = () => {
-    screen.scrollTop = screen.scrollHeight;
+    isAtEnd = true;
     draw();
   };
   return { title: "Serial", element, tools: [clear], shown };

@@ -95,16 +95,7 @@ export class Inspector {
   private draw(found: Inspection): void {
     const { program, focus } = this;
     const unseen = found === NOTHING && program.isMoving ? "Pause to see" : null;
-    const guest = found.guest?.trim() ? [found.guest] : [];
-    const asGuest = guest.map((value) => ({
-      key: "guest",
-      make: () => el("pre", { className: "value guest" }),
-      value,
-    }));
-    const stack = (found.guest === null ? found.stack : []).map((item, n) =>
-      n ? item : { ...item, name: "top" },
-    );
-    this.stack.show(guest.length ? asGuest : this.itemRows(stack), unseen ?? "Empty");
+    this.stack.show(this.stackRows(found), unseen ?? "Empty");
     this.locals.show(this.itemRows(found.locals), null);
     this.variables.show(this.itemRows(found.variables), unseen ?? "None");
     this.watches.show(
@@ -152,6 +143,14 @@ export class Inspector {
       label,
       iconButton("close", `Stop watching ${name}`, stop),
     );
+  }
+
+  /** A guest's own stack or tape takes the place of EARL's. */
+  private stackRows({ stack, guest }: Inspection): Row[] {
+    if (guest === null)
+      return this.itemRows(stack.map((item, n) => (n ? item : { ...item, name: "top" })));
+    const make = () => el("div", {}, el("pre", { className: "value guest" }));
+    return guest ? [{ key: "guest", make, value: guest }] : [];
   }
 
   private itemRows(items: Item[], depth = 0): Row[] {
