@@ -22,19 +22,25 @@ from support.engines import link_text
 
 # What the probes of instructions need.
 ESSENTIAL = {"floats", "roots", "tasks", "bounded_pointers", "pwm"}
+# These are measured in each layer that has room for them.
+WIDESPREAD = {"recovery", "restart", "watchdog", "registers", "time_slots"}
 # A Uno has no room for all the other modules at once. Any that is not named goes in a last group.
 GROUPS = [
+    WIDESPREAD,
     {"tone", "timed_tones", "servo", "servo_ranges", "analog_input", "analog_reference"},
     {"float64", "boxes", "blocks"},
     {"int64", "bigints"},
     {"edge_log"},
 ]
-BESIDE_ELEMENTS = {"elements", "recovery", "restart", "watchdog", "registers", "time_slots"}
 NOT_ON_A_UNO = {"glue", "uarts"}
 # A Mega has room for all but these.
 APART_ON_A_MEGA = {"edge_log", "servo_ranges"}
 # Which natives are linked changes the slow path by up to 50 cycles. These give about the middle.
-TRIMMED = ESSENTIAL.union(QUICK, BESIDE_ELEMENTS - {"elements"}, {"analog_input", "eeprom", "tone"})
+TRIMMED = ESSENTIAL.union(WIDESPREAD, {"analog_input", "eeprom", "tone"})
+# A program that keeps the whole fast path is more often large for its drivers.
+DRIVERS = {"i2c", "spi", "pulses", "pin_events"}
+# The trimmed firmwares lack narrow elements, which lose as much as these others.
+LIKE = {"shorts": "buffer", "byte table": "table", "short table": "table"}
 NATIVE = "native u8"
 # Fits that are further off than this are listed.
 NOTABLE = 0.05
@@ -48,17 +54,17 @@ def with_modules(board, modules):
 
 def firmwares():
     """Each with the layer that takes what it changes. What it shows first goes to `uno`."""
-    named = USUAL.union(*GROUPS, BESIDE_ELEMENTS, costs.SLOWING, NOT_ON_A_UNO)
+    named = USUAL.union(*GROUPS, costs.SLOWING, NOT_ON_A_UNO)
     yield "uno", with_modules(UNO, USUAL)
     for group in (*GROUPS, MODULES.keys() - named):
         yield "uno", with_modules(UNO, group)
-    yield "elements", with_modules(UNO, BESIDE_ELEMENTS)
+    yield "elements", with_modules(UNO, WIDESPREAD | {"elements"})
     yield "handlers", with_modules(UNO, {"handlers"})
     others = MODULES.keys() - {"glue", *costs.SLOWING} - APART_ON_A_MEGA
     for group in (USUAL, APART_ON_A_MEGA, others):
         yield "mega", with_modules(MEGA, group)
-    for layer, kept in zip(costs.TRIMMINGS, (len(QUICK), 1, 0), strict=True):
-        yield layer, build_firmware(UNO, TRIMMED.difference(QUICK[kept:]))
+    for layer, more in zip(costs.TRIMMINGS, ({*QUICK, *DRIVERS}, {QUICK[0]}, ()), strict=True):
+        yield layer, build_firmware(UNO, TRIMMED.union(more))
 
 
 def measure(firmware, known, settled):
@@ -88,7 +94,11 @@ def measure(firmware, known, settled):
     rough = _sum(given, fit(rows, given, is_free))
     for probe in held:
         rows += filter(_is_held_up, rows_of(firmware, probe, rough))
-    return rows, fit(rows, given, is_free) | exact
+    # What a fault costs must not be put down to its instruction.
+    upsets = [row for row in rows if any(table == costs.EVENTS for (table, _), _ in row.amounts)]
+    added = fit([row for row in rows if row not in upsets], given, is_free) | exact
+    added |= fit(upsets, _sum(known, added), lambda case: is_free(case) and case not in added)
+    return rows, added
 
 
 def _is_held_up(row):
@@ -99,14 +109,19 @@ def _sum(first, second):
     return {case: first.get(case, 0) + second.get(case, 0) for case in first | second}
 
 
-def with_all_natives(layer):
-    """One that this firmware had no room for loses as much as those that are called like it."""
+def completed(layer, has_quick_natives):
+    """A native that this firmware had no room for differs as those do that are called like it.
+
+    With the same way of calling, all are taken to: the rest is how gcc happened to inline each.
+    """
     alike = defaultdict(list)
     for op in NATIVES:
         if (NATIVE, op.name) in layer:
             alike[op.takes, op.hardware].append(layer[NATIVE, op.name])
     guesses = {(NATIVE, op.name): median_low(alike[op.takes, op.hardware] or [0]) for op in NATIVES}
-    return guesses | layer
+    for (table, case), cycles in layer.items():
+        guesses |= {(table, narrow): cycles for narrow, like in LIKE.items() if case == like}
+    return layer | guesses if has_quick_natives else guesses | layer
 
 
 def as_tables(cycles, is_whole):
@@ -134,7 +149,7 @@ def calibrate(lists_misfits):
             if abs(error) > NOTABLE:
                 print(f"  {name}: {error:+.0%} of {cycles} in {cases}")
     for name in costs.TRIMMINGS:
-        layers[name] = with_all_natives(layers[name])
+        layers[name] = completed(layers[name], name == costs.TRIMMINGS[0])
     return {name: as_tables(cycles, name == "uno") for name, cycles in layers.items()}
 
 

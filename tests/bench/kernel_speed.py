@@ -1,7 +1,5 @@
 """Each kernel in C and in EARL on the emulated Uno, and in EARL on the Python simulator."""
 
-import gc
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,21 +26,10 @@ class Result:
     c_cycles: int
     cycles: int
     size: int
-    simulated_cycles: int
-    simulator_seconds: float
 
     @property
     def ratio(self):
         return self.cycles / self.c_cycles
-
-    @property
-    def clock_error(self):
-        return self.simulated_cycles / self.cycles - 1
-
-    @property
-    def simulator_speed(self):
-        """How many times faster than a real Uno."""
-        return self.cycles / UNO.clock_hz / self.simulator_seconds
 
 
 def kernel_source(name):
@@ -83,14 +70,7 @@ def run_on_chip(chip, image):
 
 
 def run_on_simulator(image):
-    machine, changes = Machine(image), []
-    machine.hardware.pin_watchers.append(lambda *change: changes.append(change))
-    # Or the benchmark's own garbage would be collected on the simulator's time.
-    gc.collect()
-    started = time.process_time()
-    output = run_to_end(SimulatedEngine(machine), cycles=NEVER).output
-    seconds = time.process_time() - started
-    return output.decode().strip(), high_times(changes)[0], seconds
+    return run_to_end(SimulatedEngine(Machine(image)), cycles=NEVER).output.decode().strip()
 
 
 def measure():
@@ -100,8 +80,8 @@ def measure():
     for name, (answer, c_cycles) in run_c().items():
         image = link_kernel(kernel_source(name)).image
         on_chip, cycles = run_on_chip(chip, image)
-        on_simulator, simulated_cycles, seconds = run_on_simulator(image)
+        on_simulator = run_on_simulator(image)
         if not answer == on_chip == on_simulator:
             raise AssertionError(f"{name}: C {answer}, AVR {on_chip}, simulator {on_simulator}")
-        results[name] = Result(c_cycles, cycles, len(image.data) - empty, simulated_cycles, seconds)
+        results[name] = Result(c_cycles, cycles, len(image.data) - empty)
     return results

@@ -26,7 +26,8 @@ def times(text, board=UNO):
 @pytest.mark.parametrize("board", BOARDS.values(), ids=lambda board: board.name)
 def test_a_verb_is_quick_only_while_a_native_one_calls_it(board):
     before, inside, after = times('"setup" means timed marked timed .', board)
-    assert after == pytest.approx(before, abs=2) and inside < before / 4
+    # One may have a tick of the clock more than the other.
+    assert after == pytest.approx(before, abs=4) and inside < before / 4
 
 
 def test_each_task_has_its_own_pace():

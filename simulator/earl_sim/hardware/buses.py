@@ -21,6 +21,9 @@ _FLAG = 1 << I2C_ACKNOWLEDGED_BIT
 
 
 class Tasks(Protocol):
+    @property
+    def has_room_for_others(self) -> bool: ...
+
     def hold_bus(self, holds: bool) -> None: ...
 
     def another_holds_bus(self) -> bool: ...
@@ -66,6 +69,7 @@ class Buses(Part):
             return self._keep_out(byte, step)
         ahead, self._ahead = self._ahead, None
         self.charge(kind := _kind_of(step, bus.is_reading))
+        self.charge("among tasks", self.tasks.has_room_for_others)
         if self._ends_at > clock.cycles:
             clock.wait_until(self._ends_at)
             self.charge(f"{kind}, held up")

@@ -18,6 +18,8 @@ from earl_sim.spec.values import NARROW_TAGS, Tag
 # An image begins on a boundary of this many bytes.
 _ALIGNMENT = 256
 _TABLE_ENTRY_BYTES = 6
+# A guess, so it only decides between two firmwares of nearly one speed.
+_MACHINE_CODE_BYTES = 2048
 # The usual firmware leaves an image this much, with any modules that it is likely to need.
 _SURE_TO_FIT = 3072
 
@@ -34,9 +36,15 @@ def modules_for(image: Image, sizes: Mapping[str, int]) -> frozenset[str]:
     # Following the code takes time, which most programs need not spend.
     from earl_sim.analysis.needs import needs_of_image
 
-    needed = frozenset(needs_of_image(image))
+    try:
+        needed = frozenset(needs_of_image(image))
+    except Fault:
+        # The image is damaged, and will say so when it runs.
+        return USUAL
     needed = needed.union(*(RESTS_ON.get(name, ()) for name in needed))
-    choices = [USUAL | needed, *(needed.union(QUICK[:n]) for n in range(len(QUICK), 0, -1))]
+    if flash_bytes(USUAL | needed, sizes) + _MACHINE_CODE_BYTES * image.has_native_verbs <= room:
+        return USUAL | needed
+    choices = (needed.union(QUICK[:kept]) for kept in range(len(QUICK), 0, -1))
     return next((each for each in choices if flash_bytes(each, sizes) <= room), needed)
 
 

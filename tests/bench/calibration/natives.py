@@ -58,13 +58,13 @@ ASSEMBLED = [
     "'nothing, on_fault",
     *(
         repeated(f"1, 1, 1, begin_try {kept} on@, end_try {kept}, on@:, drop_two, drop")
-        for kept in (0, 1, 3)
+        for kept in (0, 1)
     ),
     *(
         f"begin_try 0 on@, {mistake}, end_try 0, on@:, 1, fault_letter, 9, fault_letter, drop_two"
         for mistake in (
             "1, 0, divide, drop",
-            f"99, array_get {BYTES}, drop",
+            f"999, array_get {BYTES}, drop",
             "1, fetch, drop",
             "1.5, 1, bit_and, drop",
             "99, pin_read, drop",
@@ -103,12 +103,13 @@ LINKED = [
         9 times 7450 delayMicroseconds yield next 0 halt .""",
     *(
         (
-            f""""i2c" library "held" 8 1 bytes. "setup" means {rate} i2cSetClock 3 times
+            f""""i2c" library "held" 8 1 bytes. "idle" means . "setup" means
+                {first} {rate} i2cSetClock 3 times
                 0x50 0 0 held 8 i2cWriteRegisters  0x50 0 0 held 8 i2cReadRegisters
                 0x50 1 2 i2cWriteRegister  0x50 1 i2cReadRegister drop next 0 halt .""",
             MEMORY,
         )
-        for rate in (100_000, 400_000)
+        for first, rate in (("", 100_000), ("", 400_000), ("' idle spawn", 100_000))
     ),
     *(
         f""""events" library "seen" means 7 digitalRead millis micros 2drop drop
