@@ -22,8 +22,8 @@ def take(page, name, folder):
     page.locator(f'.examples [value="{name}"]').dispatch_event("click")
     expect(page.locator("#toolbar .program")).to_have_text(Path(name).name)
     expect(page.locator(".cm-content [class*=code-]").first).to_be_attached()
-    # By its second second, a program has shown something.
-    expect(page.get_by_role("timer")).to_have_text(re.compile(r"^00:00"))
+    page.wait_for_timeout(SETTLING_MS)
+    # After a second of its own time, a program has shown something.
     expect(page.get_by_role("timer")).not_to_have_text(re.compile(r"^00:00"))
     print(f"{name}: {page.locator('#doing').text_content()}")
     for size, theme in product(SIZES, ("light", "dark")):
