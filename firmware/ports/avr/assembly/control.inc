@@ -35,7 +35,7 @@ op_unless_\name\()_lit_u8_r8:
 .Lless\@:
 .endm
 
-; Subroutine: as `order_of`, into the flags. It takes the second value, and may spoil the top.
+; Subroutine: as `test`, into the flags. It takes the second value, and may spoil the top.
 compare:
   ld r0, -Y
   mov B0, r0

@@ -24,7 +24,7 @@
 ;
 ; A block runs from one named label to the next. It reaches another only by name, with a jump, a
 ; call or FALL_INTO, and keeps its numeric labels to itself. So the text shows what each handler
-; needs, and host/earl/toolchain/handlers.py can leave out some when a program needs the room.
+; needs, and host/earl/toolchain/fast_path.py can leave out some when a program needs the room.
 ; tests/firmware/test_assembly.py holds that.
 
 #include <avr/io.h>
