@@ -1,17 +1,19 @@
 """What was written or stored with each release still works. Never edit a file in releases/."""
 
 import json
+import re
 from hashlib import sha256
 from pathlib import Path
 
 import pytest
 
-from compatibility.snapshot import names, numbering
+from compatibility.snapshot import LOADS_SETTINGS, names, numbering
 from earl.board.flashed import rebuild
 from earl.building.builds import Build, build
 from earl.building.recipes import Recipe
 from earl.emulator.chip import Chip
 from earl.engine.loop import discard
+from earl.rig.script_files import board_in
 from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.boards import PC, UNO
 from earl_sim.spec.image import Image
@@ -93,6 +95,27 @@ def test_an_uploaded_library_answers_the_prompt(release):
 def test_numbers_stored_in_the_eeprom_are_read(engine):
     stored = bytes.fromhex("feffffff00 0000ac4101")
     assert printed(start("0 eepromGet % 5 eepromGet %", engine, eeprom=stored)) == [-2, 21.5]
+
+
+def stored(kind):
+    """By each release that has it."""
+    found = {version: release[kind] for version, release in RELEASES.items() if kind in release}
+    assert found
+    return pytest.mark.parametrize(kind, found.values(), ids=list(found))
+
+
+@stored("settings")
+@pytest.mark.parametrize("engine", ENGINES_WITH_PINS)
+def test_saved_settings_are_loaded(settings, engine):
+    assert printed(start(LOADS_SETTINGS, engine, eeprom=bytes.fromhex(settings))) == [1, -2, 21.5]
+
+
+@stored("circuits")
+def test_input_scripts_are_played(circuits):
+    for name, script in circuits.items():
+        rig = start("", "sim", (board_in(script) or UNO).name, script)
+        rig.advance(5)
+        assert len(rig.circuit.devices) == len(re.findall(r"^attach ", script, re.MULTILINE)), name
 
 
 def test_a_board_that_the_first_release_flashed_is_recognised():
