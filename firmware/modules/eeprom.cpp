@@ -17,11 +17,9 @@ int32_t eeprom_read(int32_t address) { return select_byte(address); }
 void eeprom_write(int32_t address, int32_t byte) {
   if (select_byte(address) == uint8_t(byte)) return;
   EEDR = byte;
-  // The second bit must follow the first within four cycles.
-  cli();
-  EECR |= _BV(EEMPE);
-  EECR |= _BV(EEPE);
-  sei();
+  // The second bit must follow the first within four cycles, whatever the compiler's settings.
+  asm volatile("cli\n sbi %0, %1\n sbi %0, %2\n sei" ::"I"(_SFR_IO_ADDR(EECR)), "I"(EEMPE), "I"(EEPE)
+               : "memory");
 }
 
 }  // namespace port

@@ -64,11 +64,12 @@ EARL_ALWAYS_INLINE Register* look_up_port(uint8_t pin) {
 }
 
 EARL_ALWAYS_INLINE void write_bits(Register* target, uint8_t mask, uint8_t on) {
-  const uint8_t status = SREG;
-  cli();
+  // In assembly, or avr-gcc reaches the status register through a pointer, and saves two more.
+  uint8_t status;
+  asm volatile("in %0, __SREG__\n cli" : "=r"(status)::"memory");
   const uint8_t raised = *target | mask;
   *target = on ? raised : raised ^ mask;
-  SREG = status;
+  asm volatile("out __SREG__, %0" ::"r"(status) : "memory");
 }
 
 // Reached only through the portable core, a pin verb gains little by speed, and had better be small.
