@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from earl_sim.spec.modules import MODULES
+
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "adapting.md").read_text(encoding="utf-8")
 STEP = re.compile(r"(.*?)^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -78,7 +80,9 @@ def test_adding_a_module(checkout):
         ".venv/bin/earl build try.earl --native >&2; .venv/bin/earl run try.eimg --engine avr"
     )
     assert shell(checkout, compiled) == "1\n"
-    sources = "firmware/core/*.cpp firmware/ports/pc/*.cpp"
+    own = (f"firmware/modules/{name}.cpp" for name in MODULES if MODULES[name].is_portable)
+    portable = [path for path in own if (ROOT / path).exists()]
+    sources = " ".join(["firmware/core/*.cpp firmware/ports/pc/*.cpp", *portable])
     shell(checkout, f"g++ -std=gnu++14 -DEARL_BOARD_UNO -Ifirmware {sources} -o pc-core")
 
 

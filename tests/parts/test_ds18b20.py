@@ -70,7 +70,8 @@ def test_each_failure_is_a_fault_that_names_the_pin():
         ("ds18b20 busy", "does not finish measuring"),
         ("attach ds18b20 9 as other", "more than one"),
         ("300ms ds18b20 absent", "no DS18B20 answers"),
-        ("300ms ds18b20 absent\n310ms ds18b20 present", "has not measured"),
+        # So short that the driver cannot find it absent, whenever it looks.
+        ("300ms ds18b20 absent\n+100us ds18b20 present", "has not measured"),
     ],
 )
 def test_a_measurement_that_goes_wrong_is_never_a_reading(script, message):
