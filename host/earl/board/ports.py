@@ -69,6 +69,11 @@ def usb_ports() -> list[Port]:
     return sorted(found, key=lambda port: port.device)
 
 
+def port_or_auto(name: str) -> Port:
+    """For commands that use the simulator unless a port is given. `auto` finds the board."""
+    return find_port(None if name == "auto" else name)
+
+
 def find_port(device: str | None, any_board: bool = False) -> Port:
     """The port of that name, or with None the one port that looks like a board."""
     port = _chosen_port(device)

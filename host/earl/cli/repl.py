@@ -39,12 +39,12 @@ def command(
 
 
 def _live(named: Recipe | None, board: Board | None, port: str) -> int:
-    from earl.board.ports import find_port
+    from earl.board.ports import port_or_auto
     from earl.board.watching import WatchingWire
     from earl.board.wire import SerialWire
     from earl.live.prompt import LivePrompt
 
-    found = find_port(None if port == "auto" else port)
+    found = port_or_auto(port)
     conversation = Conversation(line_reader("earl"), terminal_screen())
     with WatchingWire(SerialWire(found.device)) as wire:
         return LivePrompt(wire, conversation, named, board, found.likely_board).run()

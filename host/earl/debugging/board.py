@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from earl.board.connection import Connection, Restarted
 from earl.board.following import Follower
-from earl.board.ports import find_port
+from earl.board.ports import port_or_auto
 from earl.board.programmer import Programmer
 from earl.board.progress import progress_bar
 from earl.board.watching import WatchingWire
@@ -25,7 +25,7 @@ _SLICE_SECONDS = 0.03
 
 
 def board_at(port: str) -> Board:
-    found = find_port(None if port == "auto" else port)
+    found = port_or_auto(port)
     with SerialWire(found.device) as wire:
         return Programmer(wire, likely=found.likely_board).identify()
 
@@ -33,7 +33,7 @@ def board_at(port: str) -> Board:
 @contextlib.contextmanager
 def open_board(built: Build, port: str) -> Iterator[FirmwareTarget]:
     """Flashes what differs, and gives the program at its start. Afterwards it goes on alone."""
-    found = find_port(None if port == "auto" else port)
+    found = port_or_auto(port)
     with WatchingWire(SerialWire(found.device)) as wire, target_on(wire, built) as target:
         yield target
 
