@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from earl.building.builds import Build
 from earl.debugger.album import Album
@@ -11,8 +12,9 @@ from earl.debugger.past import Past
 from earl.debugger.reachable import Reachable
 from earl.debugger.recording import Recorder
 from earl.debugger.target import NOWHERE, Halt, InThePast, PinView, Span, TaskState, Why
+from earl.engine.simulated import SimulatedEngine
 from earl.rig.power import run_through_cuts
-from earl.rig.script import Player
+from earl.rig.scripted_run import ScriptedRun
 from earl.rig.simulated import start_simulator
 from earl.rig.views import View
 from earl.source.messages import EarlError
@@ -31,26 +33,22 @@ _SLICES_A_SECOND = 4
 _MOST_WATCHED_BY_MACHINE = 32
 
 
-class SimulatedTarget:
+class SimulatedTarget(ScriptedRun):
+    engine: SimulatedEngine
+
     def __init__(self, built: Build, script: Source | None = None) -> None:
         image = built.image
         if not built.map.entries:
             raise EarlError("this image has no map beside it", hint="debug its source")
-        self.circuit = circuit = Circuit(image.board)
-        self._player = Player(circuit)
-        if script:
-            self._player.play(script)
-        self.warnings = self._player.warnings
-        self._album = Album(circuit)
-        self._engine = start_simulator(built, circuit)
-        self._player.started = True
-        self._live = live = self._engine.machine
+        super().__init__(Circuit(image.board), script, partial(start_simulator, built))
+        self._album = Album(self.circuit)
+        self._live = live = self.engine.machine
         self._listing = listing_of(image.data, built.map.entries, image.board.wide)
         self._recorder = Recorder(live, self._listing, self._album)
         self._reachable = Reachable(self._listing, built.map.routines, live.memory)
         self._past = Past(live, self._listing, self._recorder, self._reachable)
         self._faults: list[Faulted] = []
-        self._engine.on_fault = self._faults.append
+        self.engine.on_fault = self._faults.append
         self._output = bytearray()
         self._wanted: tuple[frozenset[int], Sequence[Span]] = frozenset(), ()
         self._after_writes: frozenset[int] = frozenset()
@@ -69,7 +67,7 @@ class SimulatedTarget:
 
     @property
     def present(self) -> int:
-        return max(self._engine.cycles, self.circuit.now)
+        return max(self.engine.cycles, self.circuit.now)
 
     @property
     def earliest(self) -> int:
@@ -78,7 +76,7 @@ class SimulatedTarget:
 
     @property
     def outcome(self) -> Outcome | None:
-        return None if self.is_in_past else self._engine.outcome
+        return None if self.is_in_past else self.engine.outcome
 
     @property
     def address(self) -> int:
@@ -90,7 +88,7 @@ class SimulatedTarget:
         if self.is_in_past or self.outcome or self.circuit.power.next_change != NEVER:
             return False
         return not self.circuit.power.is_on or (
-            not self.circuit.typed and self._engine.waits_for_input
+            not self.circuit.typed and self.engine.waits_for_input
         )
 
     @property
@@ -170,27 +168,19 @@ class SimulatedTarget:
 
     def take_output(self) -> bytes:
         output, self._output = bytes(self._output), bytearray()
-        return output + self._engine.serial.take_output()
+        return output + self.engine.serial.take_output()
 
     def send(self, data: bytes) -> None:
         """It is typed from now on, at the line's rate."""
         self._refuse_past()
         self.circuit.type_in(self.present, data)
 
-    def feed(self, data: bytes, is_all: bool) -> None:
-        """As standard input, which waits on the PC until the program asks for it."""
-        self._engine.serial.feed(data)
-        self._engine.serial.input_ended = is_all
-
     def play(self, script: str) -> None:
         self._refuse_past()
-        self._player.play(Source("script", script))
-        self.linger(0)
+        super().play(script)
 
     def linger(self, cycle: int) -> None:
-        """Bring the circuit up to date. If the program is over, time passes up to this cycle."""
-        is_over = self._engine.outcome or not self.circuit.power.is_on
-        self._engine.linger_until(min(cycle, self.circuit.power.next_change) if is_over else 0)
+        super().linger(cycle)
         if self._album.is_behind:
             self._album.glance(is_at_rest=True)
 
@@ -208,7 +198,7 @@ class SimulatedTarget:
         power = self.circuit.power
         longest = self.circuit.board.clock_hz // _SLICES_A_SECOND
         until = min(until, self.present + longest, power.next_change)
-        if self._engine.outcome and power.next_change == NEVER:
+        if self.engine.outcome and power.next_change == NEVER:
             return Halt(Why.END)
         if self._is_alive and not power.has_change_by(self.present):
             self._want(addresses, watched)
@@ -216,7 +206,7 @@ class SimulatedTarget:
         self.linger(until)
         if power.has_change_by(self.present):
             self._recorder.close()
-            run_through_cuts(self._engine, self.circuit, power.next_change, lambda cycle: None)
+            run_through_cuts(self.engine, self.circuit, power.next_change, lambda cycle: None)
             self.linger(0)
             self._album.take_picture()
         return None
@@ -227,7 +217,7 @@ class SimulatedTarget:
 
     @property
     def _is_alive(self) -> bool:
-        return self.is_in_past or (self.circuit.power.is_on and not self._engine.outcome)
+        return self.is_in_past or (self.circuit.power.is_on and not self.engine.outcome)
 
     def _refuse_past(self) -> None:
         if self.is_in_past:
@@ -258,7 +248,7 @@ class SimulatedTarget:
         self._note_handlers()
 
     def _run_live(self, until: int) -> Halt | None:
-        engine, live, recorder = self._engine, self._live, self._recorder
+        engine, live, recorder = self.engine, self._live, self._recorder
         if self._may_stop_in_handler:
             # A handler runs whole, and is then replayed. So come back straight after it.
             recorder.close()

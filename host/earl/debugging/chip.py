@@ -1,13 +1,14 @@
 """The firmware on the emulated chip, in its circuit, as the debugger's target."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from earl.building.builds import Build
 from earl.debugger.target import Halt, Span, TaskState
 from earl.debugging.firmware_target import FirmwareTarget
 from earl.emulator.stoppable import StoppableChipEngine
 from earl.rig.power import run_through_cuts
-from earl.rig.script import Player
+from earl.rig.scripted_run import ScriptedRun
 from earl.rig.views import View, Viewer
 from earl.source.position import Source
 from earl_sim.circuit import Circuit
@@ -18,16 +19,15 @@ from earl_sim.spec.outcome import Faulted
 _SLICES_A_SECOND = 100
 
 
-class ChipTarget(FirmwareTarget):
+class ChipTarget(FirmwareTarget, ScriptedRun):
+    engine: StoppableChipEngine
+
     def __init__(self, built: Build, script: Source | None = None) -> None:
-        self.circuit = circuit = Circuit(built.image.board)
-        self._viewer, self._player = Viewer(circuit), Player(circuit)
-        if script:
-            self._player.play(script)
-        self.warnings = self._player.warnings
-        self._engine = StoppableChipEngine(built.image, built.map, circuit)
-        self._player.started = True
-        super().__init__(built, _Chip(self._engine, circuit))
+        circuit = Circuit(built.image.board)
+        self._viewer = Viewer(circuit)
+        start = partial(StoppableChipEngine, built.image, built.map)
+        ScriptedRun.__init__(self, circuit, script, start)
+        FirmwareTarget.__init__(self, built, _Chip(self.engine, circuit))
 
     def tasks(self) -> Sequence[TaskState]:
         return super().tasks() if self.circuit.power.is_on else []
@@ -38,29 +38,19 @@ class ChipTarget(FirmwareTarget):
         awaits_power = not power.is_on or (self.outcome and power.next_change != NEVER)
         if not (awaits_power or power.has_change_by(self.cycles)):
             return super().run(addresses, watched, until)
-        self._engine.linger_until(until)
+        self.engine.linger_until(until)
         if power.has_change_by(self.cycles):
-            run_through_cuts(self._engine, self.circuit, power.next_change, lambda cycle: None)
+            run_through_cuts(self.engine, self.circuit, power.next_change, lambda cycle: None)
             self._start_afresh()
         return None
 
     def picture(self) -> View:
         return self._viewer.frame()
 
-    def play(self, script: str) -> None:
-        self._player.play(Source("script", script))
-        self.linger(0)
-
-    def linger(self, cycle: int) -> None:
-        """Bring the circuit up to date. If the program is over, time passes up to this cycle."""
-        is_over = self.outcome or not self.circuit.power.is_on
-        until = min(cycle, self.circuit.power.next_change) if is_over else 0
-        self._engine.linger_until(until)
-
-    def feed(self, data: bytes, is_all: bool) -> None:
-        """As standard input, which waits on the PC until the program asks for it."""
-        self._engine.serial.feed(data)
-        self._engine.serial.input_ended = is_all
+    @property
+    def _has_ended(self) -> bool:
+        # The debugger reads that from the chip's RAM, and may know it before the engine does.
+        return self.outcome is not None
 
 
 class _Chip:

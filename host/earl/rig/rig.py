@@ -9,7 +9,7 @@ from earl.building.builds import Build
 from earl.engine.loop import run_engine
 from earl.rig.history import History
 from earl.rig.power import run_through_cuts
-from earl.rig.script import Player
+from earl.rig.scripted_run import ScriptedRun
 from earl.rig.simulated import StartEngine, start_simulator
 from earl.source.position import Source
 from earl.source.reading import read_source
@@ -48,15 +48,12 @@ class Rig:
         circuit.first_millis = millis % (1 << 32)
         self._history = History(board)
         circuit.listeners.append(self._history.note)
-        self._player = Player(circuit)
-        self._player.keeps_power = keeps_power
-        if inputs:
-            self._player.play(read_source(inputs))
-        self.engine = start(built, circuit, outside)
+        script = read_source(inputs) if inputs else None
+        run = ScriptedRun(circuit, script, lambda it: start(built, it, outside), keeps_power)
+        self.engine, self._player = run.engine, run.player
         # Those after which the fault verb ran, or the power was cut.
         self.faults: list[Faulted] = []
         self.engine.on_fault = self.faults.append
-        self._player.started = True
         self._cycle = 0
         self._output = bytearray()
         self._output_taken = 0
