@@ -38,6 +38,13 @@ def test_dis_names_lines_verbs_and_variables(folder):
         assert expected in listing
 
 
+def test_dis_refuses_a_library_for_an_image(folder):
+    earl("build", "cake.earl", cwd=folder)
+    done = earl("dis", "cake.eimg", "--library", "servo", cwd=folder)
+    assert (done.returncode, done.stdout) == (1, b"")
+    assert b"cannot take a library" in done.stderr
+
+
 def test_a_damaged_image_or_one_for_another_board_is_refused(folder):
     earl("build", "cake.earl", "--board", "mega", cwd=folder)
     done = earl("run", "cake.eimg", "--board", "uno", cwd=folder)

@@ -129,6 +129,11 @@ def is_image(path: Path) -> bool:
     return path.suffix.lower() == IMAGE_SUFFIX
 
 
+def stored_board(path: Path) -> Board | None:
+    """The board that an image was built for. None for source."""
+    return load_image(path).image.board if is_image(path) else None
+
+
 def load_image(path: Path, board: Board | None = None) -> Build:
     try:
         image = Image.parse(read_bytes(path, MOST_STORED_BYTES))

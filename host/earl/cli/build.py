@@ -11,7 +11,7 @@ from earl.building.builds import (
     build,
     image_files,
     is_image,
-    load_image,
+    stored_board,
     write_whole,
 )
 from earl.check.checker import findings_for_board, show_findings
@@ -57,7 +57,7 @@ def command(
     strict: bool,
 ) -> None:
     """Write a program's image and its map, and report its firmware and its use of flash and RAM."""
-    board = board or (load_image(file).image.board if is_image(file) else UNO)
+    board = board or stored_board(file) or UNO
     if hex_path and not board.is_real:
         raise click.UsageError("--hex needs a real board; `pc` exists only in the simulator")
     output = output or file.with_suffix(IMAGE_SUFFIX)

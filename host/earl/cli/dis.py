@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from earl.building.builds import build, is_image, load_image
+from earl.building.builds import build, stored_board
 from earl.cli.options import FILE, board_option, lang_option, library_option, optimise_option
 from earl.engine.simulated import BuildTimeDriver
 from earl.source.messages import EarlError
@@ -24,17 +24,8 @@ def command(
     file: Path, board: Board | None, lang: str | None, libraries: tuple[str, ...], optimise: bool
 ) -> None:
     """List the instructions of a program or an image."""
-    if is_image(file):
-        built = load_image(file, board)
-    else:
-        built = build(
-            file,
-            board or UNO,
-            lang,
-            libraries,
-            optimise=optimise,
-            driver=BuildTimeDriver(write=write_output),
-        )
+    board, driver = board or stored_board(file) or UNO, BuildTimeDriver(write=write_output)
+    built = build(file, board, lang, libraries, optimise=optimise, driver=driver)
     try:
         for line in disassemble(built.image, built.map):
             click.echo(line)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from earl.building.builds import Build, build, is_image, load_image
+from earl.building.builds import Build, build, stored_board
 from earl.check.before_run import findings_for_run
 from earl.debugger.session import Debugger
 from earl.debugger.simulated import SimulatedTarget
@@ -74,7 +74,7 @@ def launched(
     own = script_for(launch.program)
     is_own = not launch.inputs and own.is_file() and own not in (launch.program, launch.stdin)
     script = read_source(path) if (path := own if is_own else launch.inputs) else None
-    stored = load_image(launch.program).image.board if is_image(launch.program) else None
+    stored = stored_board(launch.program)
     wanted = launch.board or stored or (board_in(script.text) if script else None)
     built = _built(launch, wanted or PC, given, write, notify)
     target = _in_circuit(built, script, is_own, notify)
