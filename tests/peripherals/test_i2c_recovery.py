@@ -128,3 +128,9 @@ def test_a_ds3231_has_stopped_if_its_status_says_so(engine, script, running, byt
     source = """"ds1307" library "setup" means  rtcRunning? %  2031 2 3 4 5 6 rtcSet
         rtcRunning? %  0x68 0x0F i2cReadRegister %  rtcDate + + % ."""
     assert printed(start(source, engine, script=script)) == [running, 1, byte_after, 2036]
+
+
+@pytest.mark.parametrize(("kind", "seconds"), [("ds1307", [0x85, 0x85]), ("ds3231", [5, 7])])
+def test_only_a_ds1307_has_a_halt_bit(kind, seconds):
+    source = "0x68 0 0x85 i2cWriteRegister  2 times  0x68 0 i2cReadRegister %  2100 delay  next"
+    assert printed(start(source, "sim", script=f"attach {kind} 2030-01-31")) == seconds

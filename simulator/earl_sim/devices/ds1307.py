@@ -41,7 +41,7 @@ class Ds1307(I2cMemory):
     def time(self) -> datetime | None:
         """None if the registers hold no real date and time."""
         # Looking must not tick: that could change the registers in the middle of a read.
-        time, is_halted = self._load(), self.data[_SECONDS] & _HALTED
+        time, is_halted = self._load(), self._is_halted
         # In the middle of a write, the date may be half the old one and half the new.
         if time is None and self._seconds_due and not is_halted and not self.circuit.i2c.open:
             self.complain(_CANNOT_COUNT)
@@ -61,7 +61,11 @@ class Ds1307(I2cMemory):
         super().write(byte)
 
     def __str__(self) -> str:
-        return f"{self.time or 'no valid time'}" + " (halted)" * bool(self.data[_SECONDS] & _HALTED)
+        return f"{self.time or 'no valid time'}" + " (halted)" * self._is_halted
+
+    @property
+    def _is_halted(self) -> bool:
+        return bool(self.data[_SECONDS] & _HALTED)
 
     @property
     def _seconds_due(self) -> int:
@@ -70,7 +74,7 @@ class Ds1307(I2cMemory):
     def _tick(self) -> None:
         seconds = self._seconds_due
         self._second_began += seconds * self.circuit.board.clock_hz
-        if not seconds or self.data[_SECONDS] & _HALTED:
+        if not seconds or self._is_halted:
             return
         before = self._load()
         if before is None:
@@ -111,6 +115,15 @@ class Ds3231(Ds1307):
         super().__init__(time or datetime(_CENTURY, 1, 1))
         self.data[_CONTROL:] = bytes(7) + b"\x1c\x08\x00\x19\x00"
         self.data[_STATUS] |= 0 if time else _HAS_STOPPED
+
+    def select(self, reading: bool) -> None:
+        # Where the DS1307 has its halt bit, this chip always reads 0.
+        self.data[_SECONDS] &= ~_HALTED
+        super().select(reading)
+
+    @property
+    def _is_halted(self) -> bool:
+        return False
 
 
 def _to_bcd(number: int) -> int:
