@@ -82,6 +82,11 @@ def test_records_cost_what_parallel_arrays_do():
     assert link_text(record + use).image.data == link_text(arrays + use).image.data
 
 
+def test_a_field_may_have_eight_limits_with_its_record():
+    record = '"r" 1 1 1 2 4 record "a" 1 1 1 3 4 bytes. endrecord'
+    assert link_text(record + ' "setup" means 8 times key next r.a @ % .').image.byte_count == 6
+
+
 def test_a_short_takes_two_bytes_of_ram():
     assert link_text('"x" 120 1 shorts. "setup" means key x @ % .').image.byte_count == 240
 
@@ -146,6 +151,7 @@ def test_outside_a_definition(name):
         ('"r" record "a" varies. §"b" endrecord', "declares no field"),
         ('"r" record "a" §inFlash endrecord', "inside a record"),
         ('"r" record "a" varies. endrecord §r', "`r.a`"),
+        ('"r" 1 1 1 1 4 record §"a" 1 1 1 1 1 5 bytes. endrecord', "`r.a` has 9 limits"),
         ("§endrecord", "has no `record`"),
         ('"s" 120 §shorts.', '"name" 120 1 shorts.'),
     ],

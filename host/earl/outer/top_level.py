@@ -178,6 +178,12 @@ class TopLevel:
         name, position, limits = self._name_and_limits(at)
         if record := self._record:
             name, limits = record.add_field(name, position), record.limits + limits
+            if len(limits) > _MOST_DIMENSIONS:
+                raise EarlError(
+                    f"`{name}` has {len(limits)} limits with those of its record, "
+                    f"and an array has at most {_MOST_DIMENSIONS}",
+                    position,
+                )
         variable = Variable(name, position, limits, holds_bytes, is_short=is_short)
         self._workbench.declare(variable)
         self._scope.define(variable)
