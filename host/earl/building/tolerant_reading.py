@@ -21,7 +21,7 @@ from earl.outer.scope import Scope
 from earl.outer.workbench import Driver
 from earl.source.languages import is_source_name
 from earl.source.limits import PastLimit
-from earl.source.messages import EarlError, Halted, Message
+from earl.source.messages import EarlError, Halted, Message, Topic
 from earl.source.position import Position, Source
 from earl.symbols.fault_report import ProgramFault
 from earl_sim.spec.boards import Board
@@ -68,7 +68,7 @@ class ShortDriver(BuildTimeDriver):
 
 
 def is_unknown_name(error: Message) -> bool:
-    return error.text.startswith("unknown verb")
+    return error.topic is Topic.UNKNOWN_VERB
 
 
 def is_foreign(error: Message) -> bool:

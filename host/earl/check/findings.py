@@ -4,7 +4,7 @@ from earl.check.effects import Effect, Ending, count_of
 from earl.ir.code import BaseInstr, Verb
 from earl.ir.routine import Call
 from earl.outer.descriptions import stack_comment
-from earl.source.messages import Message, warning
+from earl.source.messages import Message, Topic, warning
 
 TAKE_A_VERB = ("execute", "spawn", "stop_task", "on_fault")
 _IF_MEANT = "if that is meant, say so with `...` or `|` in the verb's stack comment"
@@ -57,7 +57,7 @@ def underflow(instr: BaseInstr, needs: int, holds: int) -> Message:
 
 def uneven_branches(first: BaseInstr, second: BaseInstr, more: int) -> Message:
     """The way through `second` leaves `more` values than the way through `first`."""
-    position, word = first.position, first.position.word
+    position, word, topic = first.position, first.position.word, None
     if first.op == "unless":
         how = f"the `if` part leaves {_change(more)} than skipping it does"
     elif word.casefold() == "else":
@@ -65,6 +65,7 @@ def uneven_branches(first: BaseInstr, second: BaseInstr, more: int) -> Message:
     elif word.casefold() == "catch":
         how = f"the `catch` part, which begins with the fault's code, leaves {_change(more)} "
         how += "than the `try` part"
+        topic = Topic.UNEVEN_CATCH
     elif word.casefold() == "endof":
         other = "a later one" if second.position.word.casefold() == "endof" else "no match does"
         how = f"this `of` part leaves {_change(-more)} than {other}"
@@ -79,12 +80,12 @@ def uneven_branches(first: BaseInstr, second: BaseInstr, more: int) -> Message:
         f"branches leave different stack depths: {how}",
         position,
         f"make each way leave as many; {_IF_MEANT}",
+        topic=topic,
     )
 
 
 def is_catch(finding: Message) -> bool:
-    """Whether it says that a `try` part and its `catch` part leave different depths."""
-    return "than the `try` part" in finding.text
+    return finding.topic is Topic.UNEVEN_CATCH
 
 
 def uneven_loop(head: BaseInstr, net: int) -> Message:

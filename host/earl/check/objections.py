@@ -33,6 +33,8 @@ class Objection(NamedTuple):
     place: int = 0
     # Otherwise the program goes on, and `try` is no excuse.
     faults: bool = True
+    # The board has no pin of that number.
+    is_no_pin: bool = False
 
 
 _Inputs = tuple[Fact, ...]

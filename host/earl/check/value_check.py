@@ -144,8 +144,8 @@ class ValueCheck:
             notes.append(f"it gets as far as `{own[0].position.word}` at {own[0].position}")
         if verb := self._unfolding.called.get(own[0].position):
             notes.append(f"`{verb.name}` is ( {stack_comment(verb)} )")
-        is_no_pin = "lacks" in objection.text and own[0].position.word.lower() == "tone"
-        hint = TIMED_TONE if is_no_pin else objection.hint
+        is_timed_tone = objection.is_no_pin and own[0].position.word.lower() == "tone"
+        hint = TIMED_TONE if is_timed_tone else objection.hint
         text = objection.text.replace(WORD, f"`{at.word}`")
         self.findings.setdefault(at, warning(text, at, hint, tuple(notes)))
 

@@ -111,6 +111,7 @@ def _digital_pin(pins: Range, board: Board) -> Objection | None:
         f"{WORD} gets pin {shown(pins)}, which the {board.name} lacks",
         f"its pins are 2 to {board.first_analog_pin - 1} and A0 to A{board.analog_pins - 1}; "
         "`--board` chooses another",
+        is_no_pin=True,
     )
 
 

@@ -26,7 +26,7 @@ from earl.ir.code import BaseInstr, Frame, Instr, Program, TaskRoom, Variable, V
 from earl.ir.reach import Reach
 from earl.ir.routine import LinkedInstr, LinkedRoutines, ResolvedInstr, Storage
 from earl.ir.startup import HERE, START, main_code
-from earl.source.messages import EarlError, Message, warning
+from earl.source.messages import EarlError, Message, Topic, warning
 from earl.symbols.program_map import ProgramMap, VariableEntry
 from earl_sim.spec.boards import Board
 from earl_sim.spec.glue import digest_of
@@ -361,6 +361,7 @@ def _check_ram(
             f"the {board.name} has {board.ram} bytes of RAM; the program needs "
             + ", ".join(f"{size} for {use}" for use, size in shares.items() if size),
         ),
+        Topic.TOO_LARGE,
     )
 
 
@@ -395,4 +396,5 @@ def _check_flash(program: Program, board: Board, packer: Packer) -> None:
             f"the image is {packer.size} bytes, and there is room for {board.image_limit}",
             "the largest verbs: " + ", ".join(f"{name} ({size})" for name, size in largest),
         ),
+        Topic.TOO_LARGE,
     )

@@ -14,7 +14,7 @@ from earl.engine.loop import Write
 from earl.engine.simulated import BuildTimeDriver
 from earl.rig.script_files import board_in, script_for
 from earl.source.limits import MOST_STORED_BYTES
-from earl.source.messages import EarlError, warning
+from earl.source.messages import EarlError, Topic, warning
 from earl.source.position import Source
 from earl.source.reading import read_bytes, read_source
 from earl_sim.spec.boards import PC, Board
@@ -89,7 +89,7 @@ def _built(launch: Launch, board: Board, given: _GivenInput, write: Write, notif
     try:
         built = make(optimise=bool(launch.optimise), driver=BuildTimeDriver(given, write))
     except EarlError as error:
-        if launch.optimise is not None or "too large" not in error.message.text:
+        if launch.optimise is not None or error.message.topic is not Topic.TOO_LARGE:
             raise
         given.data = data
         built = make(driver=BuildTimeDriver(given))

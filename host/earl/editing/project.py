@@ -18,7 +18,7 @@ from earl.outer.lexer import name_key
 from earl.rig.script_files import board_in, script_for
 from earl.source.languages import is_source_name, language_of
 from earl.source.manifest import find_manifest
-from earl.source.messages import EarlError, Message
+from earl.source.messages import EarlError, Message, Topic
 from earl.source.position import Source
 from earl.source.reading import as_in_editor, is_allowed, read_source
 from earl_sim.spec.boards import UNO, Board
@@ -158,7 +158,8 @@ def supplies(host: Survey, finding: Message) -> bool:
 
 def unknown_name(finding: Message) -> str:
     """Of EARL's or of Pelister's."""
-    return finding.position.word if finding.position and finding.text.startswith("unknown ") else ""
+    is_unknown = finding.topic in (Topic.UNKNOWN_VERB, Topic.UNKNOWN_GUEST_WORD)
+    return finding.position.word if finding.position and is_unknown else ""
 
 
 def users_of(used: Iterable[Source], sources: list[Source]) -> list[Source]:

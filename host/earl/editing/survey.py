@@ -14,7 +14,7 @@ from earl.guests import front_end_for
 from earl.ir.code import Verb
 from earl.outer.interpreter import Interpreter
 from earl.source.limits import PastLimit
-from earl.source.messages import EarlError, Halted, Message, warning
+from earl.source.messages import EarlError, Halted, Message, Topic, warning
 from earl.source.position import Position, Source
 from earl.source.reading import as_in_editor, read_source
 from earl_sim.spec.boards import Board
@@ -122,7 +122,7 @@ class Survey:
         hint = "it is a fault if it is reached; Pelister's own words are in capitals"
         is_used = self.language == "pelister" or self.interpreter.guests
         return [
-            warning(f"unknown word `{each.at.word}`", each.at, hint)
+            warning(f"unknown word `{each.at.word}`", each.at, hint, topic=Topic.UNKNOWN_GUEST_WORD)
             for source in (self.sources.values() if is_used else ())
             if self.names.language_of(source) == "pelister"
             for each in self.names.occurrences(source)

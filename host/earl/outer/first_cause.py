@@ -15,7 +15,7 @@ from earl.outer.scope import Scope
 from earl.outer.similar_names import one_slip_apart
 from earl.outer.suggestions import unknown_name
 from earl.source.languages import language_of
-from earl.source.messages import EarlError
+from earl.source.messages import EarlError, Topic
 from earl.source.position import Position
 from earl.symbols.fault_report import ProgramFault
 
@@ -41,9 +41,7 @@ def first_cause(error: EarlError, scope: Scope) -> EarlError:
     suspects = [word for word in sentence if word.line == at.line or not is_fault]
     for word in _undefined(suspects, sentence, scope):
         key = name_key(word.word)
-        if word.line_and_column >= at.line_and_column and error.message.text.startswith(
-            "unknown verb"
-        ):
+        if word.line_and_column >= at.line_and_column and error.message.topic is Topic.UNKNOWN_VERB:
             break
         rest = at.source.line(word.line)[word.column - 1 : word.column + _WIDEST_LINE]
         if (

@@ -5,7 +5,7 @@ import re
 from earl.outer.lexer import name_key
 from earl.outer.similar_names import nearest, one_slip_apart
 from earl.source.languages import is_source_name
-from earl.source.messages import EarlError
+from earl.source.messages import EarlError, Topic
 from earl.source.position import Position
 
 _LONGEST_QUOTED = 60
@@ -14,7 +14,8 @@ _TAKE_A_NAME = ("means", "varies.", "bytes.", "shorts.", "record", "library", "i
 
 def unknown_name(at: Position, known: list[str]) -> EarlError:
     word = at.word if len(at.word) <= _LONGEST_QUOTED else f"{at.word[:_LONGEST_QUOTED]}…"
-    return EarlError(f"unknown verb `{word}`", at, _hint(at._replace(word=word), known))
+    hint = _hint(at._replace(word=word), known)
+    return EarlError(f"unknown verb `{word}`", at, hint, topic=Topic.UNKNOWN_VERB)
 
 
 def _hint(at: Position, known: list[str]) -> str:

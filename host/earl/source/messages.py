@@ -2,10 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from earl.source.position import Position
 
 _WIDEST_EXCERPT = 120
+
+
+class Topic(Enum):
+    """For the messages that other code must tell from the rest."""
+
+    UNKNOWN_VERB = auto()
+    UNKNOWN_GUEST_WORD = auto()
+    # For the board's flash or RAM.
+    TOO_LARGE = auto()
+    # A `try` part and its `catch` part leave different depths.
+    UNEVEN_CATCH = auto()
 
 
 @dataclass(frozen=True)
@@ -15,6 +27,7 @@ class Message:
     hint: str = ""
     severity: str = "error"
     notes: tuple[str, ...] = ()
+    topic: Topic | None = None
 
     def __str__(self) -> str:
         lines = [f"{self.position or 'earl'}: {self.severity}: {self.text}"]
@@ -27,9 +40,13 @@ class Message:
 
 
 def warning(
-    text: str, position: Position | None, hint: str = "", notes: tuple[str, ...] = ()
+    text: str,
+    position: Position | None,
+    hint: str = "",
+    notes: tuple[str, ...] = (),
+    topic: Topic | None = None,
 ) -> Message:
-    return Message(text, position, hint, "warning", notes)
+    return Message(text, position, hint, "warning", notes, topic)
 
 
 def in_order(messages: Iterable[Message]) -> list[Message]:
@@ -55,8 +72,9 @@ class EarlError(Exception):
         position: Position | None = None,
         hint: str = "",
         notes: tuple[str, ...] = (),
+        topic: Topic | None = None,
     ) -> None:
-        self.message = Message(text, position, hint, notes=notes)
+        self.message = Message(text, position, hint, notes=notes, topic=topic)
         super().__init__(text)
 
     def __str__(self) -> str:
