@@ -72,6 +72,9 @@ def test_bad_commands_are_refused_and_the_session_goes_on(tmp_path):
         "break sub": "no verb of yours called `sub`",
         "watch": "write `watch VARIABLE [",
         "watch 7 log": "out of range",
+        "watch N": "`N` is a local, and only variables can be watched",
+        "watch i": "`i` is a loop's index",
+        "watch m": "`m` is no variable",
         "delete 4": "no breakpoint or watch 4",
         "frame x": "not a number",
         "task 5": "no task 5",
@@ -84,6 +87,12 @@ def test_bad_commands_are_refused_and_the_session_goes_on(tmp_path):
     shown, errors, status = debugged(tmp_path, ";".join([*commands, "p 6 7 *"]))
     in_order(errors, *commands.values())
     assert shown.endswith("42\n") and status == 1
+
+
+def test_watching_a_variable_that_a_local_hides_says_which_is_meant(tmp_path):
+    program = '"n" varies. "setup" means n @ { n }\n n % .'
+    shown, _, _ = debugged(tmp_path, "break 2;c;watch n", program=program)
+    assert "watch 2: n\nnote: that is the variable; the local" in shown
 
 
 def test_a_program_that_does_not_build(tmp_path):

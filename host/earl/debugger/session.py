@@ -40,7 +40,9 @@ class Debugger(Inspector):
     def __init__(self, built: Build, target: Target) -> None:
         super().__init__(built, target)
         self._breakpoints = Breakpoints(self._spots, built.interpreter, self._check_line)
-        self._watches = Watches(self._variables, lambda line: self._evaluator.check(line, ()))
+        self._watches = Watches(
+            self._variables, built.map, lambda line: self._evaluator.check(line, ())
+        )
         self._log: list[str] = []
         self._motion: Motion | None = None
         # Whether the words that begin at this address, past the one in view, are yet to be tested.

@@ -7,7 +7,10 @@ from typing import NamedTuple
 from earl.debugger.target import Span, differences
 from earl.debugger.triggers import Trigger
 from earl.debugger.variables import Part, Variables
+from earl.ir.code import LOOP_INDEX
+from earl.outer.lexer import name_key
 from earl.source.messages import EarlError
+from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.values import Value
 
 
@@ -33,9 +36,11 @@ class Change(NamedTuple):
 
 
 class Watches:
-    def __init__(self, variables: Variables, check: Callable[[str], None]) -> None:
+    def __init__(
+        self, variables: Variables, program_map: ProgramMap, check: Callable[[str], None]
+    ) -> None:
         """`check` raises EarlError if a condition makes no sense."""
-        self._variables, self._check = variables, check
+        self._variables, self._map, self._check = variables, program_map, check
         self._ids = count(1)
         self._watched: dict[WatchWish, tuple[Watch, Part]] = {}
         self._seen: list[Sequence[Value]] = []
@@ -70,7 +75,21 @@ class Watches:
         return found
 
     def _new(self, wish: WatchWish) -> tuple[Watch, Part]:
-        part, trigger = self._variables.named(wish.name), Trigger(wish.condition, wish.hits)
+        part, trigger = self._named(wish.name), Trigger(wish.condition, wish.hits)
         if wish.condition:
             self._check(wish.condition)
         return Watch(next(self._ids), part.name, "", trigger), part
+
+    def _named(self, name: str) -> Part:
+        try:
+            return self._variables.named(name)
+        except EarlError:
+            key = LOOP_INDEX if name_key(name) in ("i", "j") else name_key(name)
+            slots = {slot.name for entry in self._map.entries for slot in entry.names}
+            if not (key and key in map(name_key, slots)):
+                raise
+        what = "a loop's index" if key == LOOP_INDEX else "a local"
+        raise EarlError(
+            f"`{name}` is {what}, and only variables can be watched; "
+            "a breakpoint's condition can test it"
+        )

@@ -16,6 +16,7 @@ from earl.debugging.marks import Marks
 from earl.debugging.pacing import Pacer
 from earl.debugging.surroundings import circuit_lines, play, time_of, type_line
 from earl.live.interrupting import Interrupts
+from earl.outer.lexer import name_key
 from earl.prompt.conversation import LineReader, Screen
 from earl.source.messages import BoardError, EarlError, Message
 from earl_sim.spec.clock import NEVER
@@ -216,7 +217,11 @@ class Terminal:
         self._say(self._marks.add_breakpoint(self._debugger, place, condition, file))
 
     def _watch(self, rest: str) -> None:
-        self._say(self._marks.add_watch(self._debugger, *_before_and_after_if(rest)))
+        name, condition = _before_and_after_if(rest)
+        self._say(self._marks.add_watch(self._debugger, name, condition))
+        in_view = self._debugger.locals(self._frame, self._task)
+        if any(name_key(each.name) == name_key(name) for each in in_view):
+            self._say("note: that is the variable; the local that hides it here cannot be watched")
 
     def _delete(self, rest: str) -> None:
         self._marks.remove(self._debugger, _number(rest) if rest else None)
