@@ -82,3 +82,15 @@ def test_one_bad_file_does_not_hide_the_next(write):
 def test_a_flood_of_findings_is_cut_short(write):
     result = earl("check", write("\n".join(f'"v{n}" means if 1 then .' for n in range(60))))
     assert result.stderr.count("warning") == 50 and "and 10 more" in result.stderr
+
+
+def test_the_check_says_what_kept_it_from_following_values(write):
+    path = write('"h" means 100 delay . "unused" means \' h 1000 attachTimer . "setup" means .')
+    shown = earl("check", path).stdout
+    assert "not all its values were followed: " in shown and "`h`" in shown
+    assert f"({path}:1:" in shown and "too large" not in shown
+
+
+def test_a_verb_of_ones_own_called_expect_fault_excuses_nothing(write):
+    path = write('"expectFault" means . "setup" means expectFault 1 0 / % .')
+    assert "division by zero" in earl("check", path).stderr

@@ -54,7 +54,9 @@ class CheckedGraph(CallGraph):
             if instr.op == "spawn" and isinstance(task := _pointed_at(code, -1), Verb):
                 self.spawned[task] = None
             # `' name MODE attachInterrupt`
-            elif _attaches(instr) and isinstance(handler := _pointed_at(code, -2), Verb):
+            elif calls_standard(instr, "attachInterrupt") and isinstance(
+                handler := _pointed_at(code, -2), Verb
+            ):
                 self.handlers[handler] = None
             code.append(instr)
         return code
@@ -68,10 +70,10 @@ class CheckedGraph(CallGraph):
         return definition or UNKNOWN_VERB
 
 
-def _attaches(instr: ResolvedInstr) -> bool:
+def calls_standard(instr: ResolvedInstr, name: str) -> bool:
     return (
         isinstance(instr, Call)
-        and instr.operand.name == "attachInterrupt"
+        and instr.operand.name == name
         and instr.operand.position.source.standard
     )
 

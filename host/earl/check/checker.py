@@ -20,7 +20,7 @@ from earl.ir.call_graph import call_groups
 from earl.ir.code import Verb, resolve
 from earl.outer.interpreter import Interpreter
 from earl.outer.scope import Scope
-from earl.source.messages import EarlError, Message, in_order, warning
+from earl.source.messages import EarlError, Message, Topic, in_order, warning
 from earl_sim.spec.image import ImageError
 
 if TYPE_CHECKING:
@@ -49,6 +49,8 @@ class Check:
         ]
         self._inference = Inference(self._graph, guests)
         self.has_followed_values = False
+        # What kept it from following them, if that was not the program's size.
+        self.obstacle: Message | None = None
 
     def findings(self, thorough: bool = True) -> list[Message]:
         """Unless it is to be `thorough`, only a small program's values are followed."""
@@ -85,7 +87,7 @@ class Check:
         if room < 0 or not self._verbs:
             return []
         # A large build starts sooner without these.
-        from earl.check.unfolding import Unfolding
+        from earl.check.unfolding import COPY, Unfolding
         from earl.check.value_check import ValueCheck
 
         guests, checks = interpreter.guest_sources, list[ValueCheck]()
@@ -106,7 +108,11 @@ class Check:
             ]
             if rest:
                 checks.append(check(unfolding.of_verbs(program, rest, room // 4), is_whole=False))
-        except (EarlError, ImageError):
+        except EarlError as error:
+            self.has_followed_values = False
+            if error.message.topic is not Topic.TOO_LARGE:
+                self.obstacle = replace(error.message, text=error.message.text.replace(COPY, ""))
+        except ImageError:
             self.has_followed_values = False
         return checks
 

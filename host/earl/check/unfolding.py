@@ -9,7 +9,7 @@ from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 
-from earl.check.checked_graph import UNKNOWN_VERB, CheckedGraph, look_up
+from earl.check.checked_graph import UNKNOWN_VERB, CheckedGraph, calls_standard, look_up
 from earl.check.effects import Effect, Ending
 from earl.check.verb_ranges import checked_inputs
 from earl.ir.call_graph import call_groups, callees
@@ -35,6 +35,8 @@ from earl.source.position import Position, Source
 # A probe is code that does nothing, so that the analysis has a node there. Its trail begins with a
 # frame of such a name: after a standard verb's call, or before it, for the input that `word` names.
 RETURNED, GIVEN = " returned", " given"
+# Ends the name of each copy.
+COPY = " (copy)"
 # In calls from the root.
 _DEEPEST_COPY = 8
 # Within a standard verb, what is longer and cannot fail is not worth a copy.
@@ -95,7 +97,7 @@ class Unfolding:
         code: list[SourceInstr] = []
         self._pending.append((verb, calls, code))
         # The linker rewrites some standard verbs, which it knows by name.
-        return Verb(f"{verb.name} (copy)", verb.position, lambda: code)
+        return Verb(verb.name + COPY, verb.position, lambda: code)
 
     def _fill(self) -> None:
         """Outer calls first, since the room may run out."""
@@ -179,7 +181,7 @@ def _under_try(graph: CheckedGraph) -> tuple[set[Position], set[str]]:
     for code in graph.routines.values():
         catches: list[object] = []
         for instr in code:
-            if instr.op == "begin_try" or _expects_fault(instr):
+            if instr.op == "begin_try" or calls_standard(instr, "expectFault"):
                 catches.append(instr.target)
             elif catches and instr.op == "label" and instr.target is catches[-1]:
                 catches.pop()
@@ -196,7 +198,3 @@ def _under_try(graph: CheckedGraph) -> tuple[set[Position], set[str]]:
         # A pointer may come from a table or a variable too.
         verbs = [verb for verb in graph.routines if verb.name.casefold() not in ("setup", "loop")]
     return {instr.position for instr in tried}, {verb.name for verb in verbs}
-
-
-def _expects_fault(instr: ResolvedInstr) -> bool:
-    return isinstance(instr, Call) and instr.operand.name == "expectFault"

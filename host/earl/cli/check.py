@@ -54,7 +54,10 @@ def _check(
     found = [*built.warnings, *check.findings()]
     show_findings(found, strict, partial(click.echo, err=True))
     click.echo(f"{file}: {len(found) or 'no'} finding{'' if len(found) == 1 else 's'}")
-    if not check.has_followed_values:
+    if obstacle := check.obstacle:
+        place = f" ({obstacle.position})" if obstacle.position else ""
+        click.echo(f"not all its values were followed: {obstacle.text}{place}")
+    elif not check.has_followed_values:
         click.echo("its values were not followed, since it is too large")
     if check.entries():
         click.echo(check.worst_case(built.linked))
