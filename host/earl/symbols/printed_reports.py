@@ -55,16 +55,15 @@ class FaultLineFilter:
             before, report, data = found
             self.show(before)
             self._explain(report)
-        cut = data.find(FAULT_LINE)
+        # Further back than this, the program has printed those words itself, and gone on.
+        earliest = max(0, len(data) - _LONGEST_FAULT_LINE)
+        is_in_second_line = _SECOND_LINE.match(data, data.rfind(b"\n"))
+        cut = data.find(FAULT_LINE, 0 if is_in_second_line else earliest)
         if cut < 0:
             starts = (FAULT_LINE[:size] for size in range(len(FAULT_LINE), -1, -1))
             cut = len(data) - len(next(start for start in starts if data.endswith(start)))
-        elif len(data) - cut > _LONGEST_FAULT_LINE and not _SECOND_LINE.search(data):
-            # The program has printed those words itself, and gone on.
-            self.show(data[: cut + 1])
-            return self.write(data[cut + 1 :])
         self.held = data[cut:]
-        return self.show(data[:cut])
+        self.show(data[:cut])
 
     def flush(self, without: bytes | None = None) -> None:
         """Leave out the last line that starts with `without`."""
