@@ -1,6 +1,7 @@
 import pytest
 
 from support.commands import earl
+from support.in_process import earl as in_process
 
 SOURCE = '"total" varies.\n"share" means 12 swap / .\n"setup" means 4 share %\n  total @ share .\n'
 
@@ -36,6 +37,16 @@ def test_dis_names_lines_verbs_and_variables(folder):
     listing = earl("dis", "cake.earl", "--no-optimise", cwd=folder).stdout.decode()
     for expected in ("\nshare:\n", "call share", "cell_lit total", "; cake.earl:2:"):
         assert expected in listing
+
+
+def test_dis_finds_the_verbs_in_tables_without_a_map(tmp_path):
+    (tmp_path / "p.earl").write_text(
+        """"f" means 77 % . "inner" [ ' f ] table. "outer" [ 0 inner ] table.
+        "setup" means key outer @ @ execute ."""
+    )
+    in_process("build", tmp_path / "p.earl", "--board", "pc")
+    (tmp_path / "p.emap").unlink()
+    assert "lit 77" in in_process("dis", tmp_path / "p.eimg").stdout
 
 
 def test_dis_refuses_a_library_for_an_image(folder):

@@ -1,6 +1,7 @@
 """An image as text. With its map, verbs, variables and source lines get their names back."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from earl.symbols.program_map import ProgramMap
 from earl_sim.spec.encoding import Decoded, decode
@@ -8,7 +9,15 @@ from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import FORMAT_VERSION, Image
 from earl_sim.spec.name_table import read_names
 from earl_sim.spec.natives import NATIVES, OPERATIONS
-from earl_sim.spec.values import EXTENT_TAGS, Pointer, Tag, bits_float, format_number, from_bits
+from earl_sim.spec.values import (
+    EXTENT_TAGS,
+    Pointer,
+    Tag,
+    Value,
+    bits_float,
+    format_number,
+    from_bits,
+)
 from earl_sim.vm.memory import Memory
 
 
@@ -55,12 +64,25 @@ def _callee(decoded: Decoded, memory: Memory) -> int | None:
     return None
 
 
+def _verbs_in(value: Value, memory: Memory, seen: set[int]) -> Iterator[int]:
+    """Those that a table points at, through other tables too. `seen` has the tables' addresses."""
+    pending = [value]
+    while pending:
+        match pending.pop():
+            case Pointer(tag=Tag.VERB, offset=address):
+                yield address
+            case Pointer(tag=Tag.TABLE, base=base) as table if base not in seen:
+                seen.add(base)
+                with suppress(Fault):
+                    pending += memory.elements(table)
+
+
 def _trace(
     image: Image, memory: Memory, starts: set[int]
 ) -> tuple[dict[int, Decoded | None], set[int]]:
     """Follow the flow of control, since nothing else tells code from constants."""
     found: dict[int, Decoded | None] = {}
-    pending = list(starts)
+    pending, tables = list(starts), set[int]()
     while pending:
         address = pending.pop()
         if address in found or not 0 <= address < len(image.data):
@@ -72,9 +94,11 @@ def _trace(
             found[address] = None
             continue
         op = OPERATIONS[_name(decoded)]
-        if callee is not None:
-            starts.add(callee)
-            pending.append(callee)
+        verbs = [] if callee is None else [callee]
+        if op.name == "tagged_lit" and decoded.operands[0] == Tag.TABLE:
+            verbs += _verbs_in(from_bits(*decoded.operands), memory, tables)
+        starts.update(verbs)
+        pending += verbs
         if op.jumps:
             pending.append(decoded.operands[-1])
         if not op.ends_flow:
