@@ -35,27 +35,17 @@ class Hardware:
         self.serial = SerialLine(clock, circuit)
 
         self._time = time = Timekeeping(clock, board, circuit.first_millis)
-        self.millis, self.micros, self.delay_micros = time.millis, time.micros, time.delay_micros
+        self.millis, self.micros = time.millis, time.micros
 
         pins = Pins(clock, circuit)
         self.pin_watchers = pins.watchers
         self.pin_mode, self.pin_write, self.pin_read = pins.set_mode, pins.write, pins.read
-        converter = Converter(clock, circuit)
-        self.analog_read = converter.analog_read
 
         timers = Timers(pins)
-        self.analog_write, self.tone = timers.analog_write, timers.tone
-        self.servo, self.end_servos = timers.servo, timers.end_servos
-
-        self.pulses = pulses = Pulses(pins)
-        self.pulse_in, self.send_pixels = pulses.pulse_in, pulses.send_pixels
         self.pin_changes = changes = PinChanges(meter, circuit)
         self.pin_events = PinEvents(pins, time, changes)
         self.handlers = Handlers(pins, timers, changes)
-
         self.buses = buses = Buses(clock, circuit)
-        self.i2c_step = buses.i2c_step
-        self.spi_setup, self.spi_transfer = buses.spi_setup, buses.spi_transfer
 
         self.eeprom_unit = eeprom = Eeprom(clock, board, circuit.first_eeprom)
         self.eeprom, self.eeprom_read, self.eeprom_write = eeprom.data, eeprom.read, eeprom.write
@@ -63,10 +53,10 @@ class Hardware:
         self.last_fault, self.watchdog_timer = LastFault(), Watchdog(clock, board)
         # In the order in which they are released.
         self._parts: list[Part] = [self.handlers, self.pin_events]
-        self._parts += [self.serial, Uarts(clock, circuit), time, timers, pulses, buses, pins]
+        self._parts += [self.serial, Uarts(clock, circuit), time, timers, Pulses(pins), buses, pins]
         self._parts += [self.last_fault, self.watchdog_timer, TimeSlots(pins)]
         self.sleep = Sleep(clock, circuit, self.watchdog_timer, self._watched_pins)
-        self._parts += [converter, Registers(pins), self.sleep, Glue(), eeprom]
+        self._parts += [Converter(clock, circuit), Registers(pins), self.sleep, Glue(), eeprom]
         for part in self._parts:
             part.meter = meter
 

@@ -5,8 +5,8 @@ from earl_sim.hardware.part import Part
 from earl_sim.hardware.pins import Pins
 from earl_sim.spec.faults import Fault, FaultCode
 
-# For each of a slot's two times, as in firmware/modules/time_slots.cpp.
-LONGEST_MICROS = 70
+# For each of a slot's two times.
+_LONGEST_MICROS = 70
 
 
 class TimeSlots(Part):
@@ -16,7 +16,7 @@ class TimeSlots(Part):
     def time_slot(self, pin: int, low: int, wait: int) -> int:
         self._pins.reach(pin)
         for micros, least in ((low, 1), (wait, 0)):
-            if not least <= micros <= LONGEST_MICROS:
+            if not least <= micros <= _LONGEST_MICROS:
                 raise Fault(FaultCode.OUT_OF_RANGE, micros)
         self._pins.leave_timer(pin)
         circuit, levels = self._circuit, []
