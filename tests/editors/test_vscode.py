@@ -27,6 +27,9 @@ AWKWARD = [
     ("earl", r"""(a (b)
      "c)dup f(x) "(\")"(d) '(' ''' '\x41' ' f “é” 2dup -0x1F 1e3 .5 1.5x +nextx "open"""),
     ("pelister", " ".join(GLOSSARIES["pelister"]) + ' a\n(b"1 ( (x) ) 5. inf 0x.8p1 5x if DUPE'),
+    ("earl", "\u201fa (b\u201d \u201ac\u2019 \u2019 f \u22121e\u20133"),
+    ("pelister", ".\u201ca ( DUP\u201d \u22121 \u2013 ."),
+    ("auld", "We\u2018ll\u00a0go\nSin\u00a0auld lang syne"),
     ("purl", " ".join(GLOSSARIES["purl"]) + "\nk1P22,sleepy_sl K1x réP"),
     ("auld", "\n".join(GLOSSARIES["auld"])),
     ("auld", " we\u2019ll go,\nFor,auld lang syne!\nAnd a. \nBut,"),
