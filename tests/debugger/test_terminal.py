@@ -128,3 +128,9 @@ def test_ctrl_c_pauses(tmp_path):
 def test_a_program_with_nothing_to_step_through_says_so(tmp_path):
     shown, errors, _ = debugged(tmp_path, "", program="6 7 * %")
     assert shown.startswith("42\n") and "neither `setup` nor `loop`" in errors
+
+
+def test_a_program_that_fits_only_when_optimised(tmp_path):
+    program = f'"setup" means {"100000 drop " * 4000}.'
+    shown, errors, status = debugged(tmp_path, "c", "--board", "uno", program=program)
+    assert "it fits only when optimised" in errors and "has ended" in shown and status == 0
