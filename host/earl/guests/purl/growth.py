@@ -1,4 +1,4 @@
-"""How much a pattern can keep on its stack. Both answers may be too high, but never too low."""
+"""How much a pattern can keep on its stack. The counts may be too high, but never too low."""
 
 from math import inf
 
@@ -37,6 +37,17 @@ def most_floats(rows: list[Row]) -> float:
 
     visit(rows, repeats=False)
     return count
+
+
+def prints_when_fullest(rows: list[Row]) -> bool:
+    """Whether an SL stands in or after the last row that can leave the stack at its deepest."""
+    fullest, peak, net = 0, 0.0, 0.0
+    for place, row in enumerate(rows):
+        own_peak, own = _growth([row])
+        if own_peak == inf or net + own_peak > peak:
+            fullest, peak = place, net + own_peak
+        net += own
+    return any(row.find("SL") for row in all_rows(rows[fullest:]))
 
 
 def _growth(rows: list[Row]) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from earl.guests.purl.growth import most_floats, most_values
+from earl.guests.purl.growth import most_floats, most_values, prints_when_fullest
 from earl.guests.purl.reading import (
     ARITHMETIC,
     INPUTS,
@@ -29,7 +29,7 @@ _WIDEST_VALUE = 3
 # The stack that the deepest instruction takes above the values.
 _WORKING_BYTES = 120
 # So few floats take no more room than release 1.0.0 set aside for printing them.
-_FEW_FLOATS = 3
+_FEW_FLOATS = 2
 
 # The EARL for each instruction and each move. A pattern gets the least that will do for it.
 _SHORT = {
@@ -134,7 +134,11 @@ class Rows:
         if not unit.is_program:
             cells = more_cells + (values if values < inf else 0)
             unit.stack_bytes = _WORKING_BYTES + CELL_BYTES * cells
-        elif floats > _FEW_FLOATS and values + more_cells > most_cells:
+        elif first_float and values + more_cells > most_cells:
+            # That release kept room above the values only for printing, and doubles work in it.
+            unit.stack_bytes = 0 if prints_when_fullest(pattern) else inf
+            if floats <= _FEW_FLOATS:
+                return
             self._after_push = f"{most_cells} _keepRoom"
             text = (
                 f"the {unit.board.name}'s stack holds {most_cells // _WIDEST_VALUE} doubles; "
