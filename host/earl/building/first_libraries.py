@@ -9,13 +9,14 @@ from earl.compiler.linker import Linked, link
 from earl.compiler.task_room import USUAL_TASKS
 from earl.ir.code import Program
 from earl.outer.interpreter import Interpreter
-from earl.source.messages import EarlError, Message, warning
+from earl.source.messages import EarlError, Message, Topic, warning
 from earl_sim.spec.boards import Board
+from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import FIRST_LEVEL, Image
 from earl_sim.spec.modules import FIRST_MODULES, MODULES, RESTS_ON
+from earl_sim.spec.outcome import Ended, Faulted
 
 Reading = tuple[Interpreter, Program]
-_TOO_LARGE = "the program is too large"
 # The smallest firmware is at least so many bytes shorter than that release's, before the modules
 # for numbers go in: with all that release's hardware, and with none.
 _SAVED_WITH_HARDWARE, _SAVED_WITHOUT = 1024, 4096
@@ -29,7 +30,7 @@ def link_to_fit(
     try:
         linked = link(_with_grown_tasks(program, first, board), board, optimise)
     except EarlError as refusal:
-        is_too_large = refusal.message.text.startswith(_TOO_LARGE)
+        is_too_large = refusal.message.topic is Topic.TOO_LARGE
         if is_too_large and (older := _as_first(first, board, optimise, refusal.message)):
             return older
         raise
@@ -38,22 +39,28 @@ def link_to_fit(
     return interpreter, linked
 
 
+def _linked_as_first(
+    first: Callable[[], Reading], board: Board, optimise: bool = True
+) -> Linked | None:
+    """None unless that release could build the program."""
+    try:
+        linked = link(first()[1], board, optimise, bounded=False)
+    except EarlError:
+        return None
+    return linked if linked.image.level == FIRST_LEVEL else None
+
+
 def _as_first(
     first: Callable[[], Reading], board: Board, optimise: bool, lack: Message
 ) -> tuple[Interpreter, Linked] | None:
-    """None unless that release could build the program."""
-    try:
-        interpreter, program = first()
-        linked = link(program, board, optimise, bounded=False)
-    except EarlError:
+    if not (linked := _linked_as_first(first, board, optimise)):
         return None
-    if linked.image.level != FIRST_LEVEL:
-        return None
+    interpreter = first()[0]
     limits = dict.fromkeys(filter(None, (unit.first_limits for unit in interpreter.units)))
     loss = "the program has the smaller libraries of release 1.0.0, which check less"
     if limits:
         loss = f"{' and '.join(limits)}: the program has the narrower libraries of release 1.0.0"
-    cause = lack.text.replace(_TOO_LARGE, "it is otherwise too large")
+    cause = lack.text.replace("the program is too large", "it is otherwise too large")
     doubt = warning(f"{loss}, since {cause}", lack.position, lack.hint)
     return interpreter, replace(linked, warnings=(doubt,))
 
@@ -71,6 +78,12 @@ def _unseen_lack(reading: Reading, linked: Linked, first: Callable[[], Reading])
         text, memory = "it would otherwise have room for fewer tasks", "RAM"
     elif _crowds_out_firmware(image):
         text, memory = "it would otherwise leave too little flash for its firmware", "flash"
+    elif any(unit.may_fill_heap for unit in units) and _loses_heap(linked, first):
+        text, memory = "its heap would otherwise fill", "RAM"
+    elif _loses_depth(interpreter, linked, first):
+        text = "it could otherwise recurse less deeply, or keep fewer values on its stack"
+        hint = "loops that leave the stack as deep as it was keep the wide numbers"
+        return Message(text, neediest.main.verb.position, hint)
     else:
         return None
     return Message(text, neediest.main.verb.position, f"use a board with more {memory}")
@@ -91,12 +104,35 @@ def _loses_tasks(linked: Linked, first: Callable[[], Reading]) -> bool:
     from earl_sim.analysis.program import Analysis
     from earl_sim.analysis.spawning import most_spawns
 
-    try:
-        before = link(first()[1], linked.image.board, bounded=False).task_room
-    except EarlError:
-        return False
-    tasks = linked.task_room.tasks
+    then = _linked_as_first(first, linked.image.board)
+    before, tasks = then and then.task_room, linked.task_room.tasks
     return bool(before and before.tasks > tasks and most_spawns(Analysis(linked.image)) > tasks)
+
+
+def _loses_heap(linked: Linked, first: Callable[[], Reading]) -> bool:
+    from earl.building.trial_run import certain_outcome
+
+    outcome = certain_outcome(linked)
+    if not (isinstance(outcome, Faulted) and outcome.text.startswith(b"out of memory")):
+        return False
+    then = _linked_as_first(first, linked.image.board)
+    return bool(then and isinstance(certain_outcome(then), Ended))
+
+
+def _loses_depth(interpreter: Interpreter, linked: Linked, first: Callable[[], Reading]) -> bool:
+    """Only a run can show that it never goes deep enough to notice."""
+    from earl.building.stack_depths import can_overflow_sooner, has_open_depth
+    from earl.building.trial_run import certain_outcome
+
+    if not has_open_depth(linked, interpreter.units):
+        return False
+    then = _linked_as_first(first, linked.image.board)
+    if not (then and can_overflow_sooner(linked, interpreter.units, then, first()[0].units)):
+        return False
+    outcome = certain_outcome(linked)
+    return not outcome or (
+        isinstance(outcome, Faulted) and outcome.code is FaultCode.STACK_OVERFLOW
+    )
 
 
 def _crowds_out_firmware(image: Image) -> bool:

@@ -75,6 +75,8 @@ class Linked:
     native_verbs: frozenset[Verb]
     # The most that the main task adds to its stacks before, or between, guards.
     unchecked_peak: int
+    # As it was before optimising.
+    code: LinkedCode
     warnings: tuple[Message, ...] = ()
 
     @property
@@ -169,7 +171,7 @@ def _link(
     entry = Verb("(start)", START, list)
     start = {entry: reach.first_values + opening + main}
     ram = board.ram - _task_bytes(program.task_room if has_tasks else None)
-    routines, growths, placement = link_code(
+    routines, growths, placement = linked_code = link_code(
         reach,
         start,
         {},
@@ -266,6 +268,7 @@ def _link(
         kept,
         frozenset(marked),
         unchecked,
+        linked_code,
         doubts,
     )
 

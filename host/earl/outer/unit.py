@@ -57,6 +57,10 @@ class Unit:
         self.first_limits = ""
         # Where the linker cannot tell: the bytes of stack with which it does all that it did then.
         self.stack_bytes: float = 0
+        # False if its verbs may go as deep as the RAM allows, and so must be no deeper than then.
+        self.plans_its_stack = True
+        # Whether strings that its heap held then may outgrow it.
+        self.may_fill_heap = False
 
     def position(self, line: int, column: int, word: str = "") -> Position:
         return Position(self.source, line, column, word)

@@ -42,7 +42,8 @@ def provide_boxes(
     pool = translator.run_time.words.get("pool")
     count = pool.size // BOX_BYTES if isinstance(pool, Variable) else 0
     if not count:
-        spare = (_free_bytes(translator) - stack_bytes) // BOX_BYTES if stack_bytes < inf else 0
+        spare = (_free_bytes(translator) - stack_bytes) // BOX_BYTES if stack_bytes < inf else -1
+        unit.plans_its_stack = spare >= 0 and not has_others
         count = int(min(need, spare, _MOST_BESIDE_OTHERS if has_others else MOST_BOXES))
         # What is stored at build time must lie in the program's own variables.
         keeps_numbers = not is_alone and used & (MEMORY_WORDS | RETURN_STACK_WORDS)

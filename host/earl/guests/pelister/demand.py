@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from earl.guests.pelister.lexer import Number
 from earl.guests.pelister.parser import Block, Step
-from earl.guests.pelister.words import COMPARISONS, EFFECTS, INDEXES, SHUFFLES
+from earl.guests.pelister.words import EFFECTS, GIVE_INTEGERS, INDEXES, SHUFFLES
 from earl.ir.code import LOOP_SLOTS
 from earl_sim.analysis.ordering import call_groups
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES
@@ -18,7 +18,6 @@ from earl_sim.spec.long_numbers import needs_64_bits
 _FRAME_BYTES = CALL_BYTES + len(INDEXES) * CELL_BYTES
 # Recursion whose demand has not settled by then is taken as open.
 _ROUNDS = 5
-_GIVE_INTEGERS = {*COMPARISONS, *INDEXES, "NOT", "ACCEPT"}
 
 
 class Demand(NamedTuple):
@@ -101,7 +100,7 @@ class FileDemand:
                 if word == "!" and _may_need_box(value):
                     self._addresses.add(address)
                 takes, gives = EFFECTS[word]
-                kind = _Unknown.INTEGER if word in _GIVE_INTEGERS else _Unknown.NUMBER
+                kind = _Unknown.INTEGER if word in GIVE_INTEGERS else _Unknown.NUMBER
                 walk.change(takes, [kind] * gives)
                 walk.move((word == ">R") - (word == "R>"))
         return Demand(walk.peak, walk.depth, walk.frames)

@@ -34,6 +34,7 @@ def translate_file(unit: Unit) -> None:
         tokens = with_32_bit_numbers(tokens)
     blocks = parse(tokens, unit.position(1, 1))
     unit.first_limits = "Pelister's numbers have 32 bits"
+    unit.plans_its_stack = False
     translator = Translator(unit)
     translator.bindings = bindings = FileBindings(blocks, exported=unit.exports is not None)
     is_alone = unit.is_program and not any(

@@ -10,7 +10,14 @@ from earl.guests.pelister.binding import Bindings, Target, Unsettled
 from earl.guests.pelister.foreign import GLUE, ForeignWords
 from earl.guests.pelister.lexer import Number, Token
 from earl.guests.pelister.parser import Block, Step
-from earl.guests.pelister.words import AS_EARL, COMPARISONS, INDEXES, ON_INTEGERS, OPENER_OF
+from earl.guests.pelister.words import (
+    AS_EARL,
+    COMPARISONS,
+    GIVE_INTEGERS,
+    INDEXES,
+    ON_INTEGERS,
+    OPENER_OF,
+)
 from earl.ir.code import Label, Mention, Text, Variable, Verb, VerbPointer
 from earl.outer.front_end import Unit, Writer
 from earl.source.limits import DEEPEST_STRUCTURES
@@ -152,6 +159,8 @@ class _BlockWriter:
         self._block, self._writer = block, writer
         # Numbers just read and not yet pushed: knowing them can spare the next word its checks.
         self._held: list[tuple[Number, Position]] = []
+        # Whether the value beneath those is sure to be an integer, on a board.
+        self._is_over_integer = False
         self._loops: list[_Loop] = []
         # Whether each loop can take two of EARL's levels of structures.
         self._is_shallow = all(2 * step.loops <= DEEPEST_STRUCTURES for step in block.steps)
@@ -171,12 +180,15 @@ class _BlockWriter:
             elif not self._with_known_operands(step.token):
                 self._push_held()
                 self._built_in(step)
+            if not (self._held or step.calls):
+                self._is_over_integer = step.token.word in GIVE_INTEGERS
         self._push_held()
 
     def _push_held(self) -> None:
         for number, at in self._held:
             self._translator.push(self._writer, number, at)
         self._held.clear()
+        self._is_over_integer = False
 
     def _holds_integers(self, count: int) -> bool:
         last = self._held[len(self._held) - count :]
@@ -196,7 +208,8 @@ class _BlockWriter:
             code = word
         elif word in COMPARISONS:
             has_boxes = not (translator.floats_are_wide or translator.unit.as_first_release)
-            if has_boxes and not translator.has_only_integers:
+            on_integers = self._is_over_integer and len(self._held) == 1
+            if has_boxes and not (translator.has_only_integers or on_integers):
                 code = COMPARISONS[word]
             else:
                 code = word if abs(top) <= _EXACT_AS_FLOAT else self._as_earl(word)
@@ -306,9 +319,11 @@ class _BlockWriter:
         arduino = self._translator.foreign.arduino(name)
         if arduino and arduino.constant is not None:
             self._held.append((arduino.constant, at))
-        elif arduino and self._holds_integers(arduino.inputs) and not self._translator.shares_boxes:
+            return
+        if arduino and self._holds_integers(arduino.inputs) and not self._translator.shares_boxes:
             self._push_held()
             self._writer.earl(arduino.name, at)
         else:
             self._push_held()
             self._translator.call_foreign(self._writer, name, at)
+        self._is_over_integer = bool(arduino and arduino.outputs)

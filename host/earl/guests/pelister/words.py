@@ -51,6 +51,7 @@ RETURN_STACK_WORDS = frozenset({">R", "R>", "R@"})
 
 # How many loops lie between each index and the word that asks for it.
 INDEXES = {"I": 0, "J": 1, "K": 2}
+GIVE_INTEGERS = frozenset({*COMPARISONS, *INDEXES, "NOT", "ACCEPT"})
 # How many values each takes, and which of those it leaves.
 SHUFFLES = {
     "DUP": (1, (0, 0)),
