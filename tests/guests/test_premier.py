@@ -460,7 +460,7 @@ def test_a_fault_names_its_instruction_and_keeps_the_output(code, message):
         ("1\n[5A]#\nab", "2:3: error: `A`"),
         ("1\n[A5]_#\nab", "2:1: error: `A` needs a string, not a number in code that the program"),
         ("2\n" + "B" * 1200 + "\n5A", "3:1: error: `A`"),
-        ("I<\na", "1:1: error: out of memory: the stack is full, with 18"),
+        ("I<\na", "1:1: error: out of memory: the stack is full, with 19"),
     ],
     ids=lambda value: value[:20],
 )

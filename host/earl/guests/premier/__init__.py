@@ -5,9 +5,10 @@ from functools import cache
 from typing import NamedTuple
 
 from earl.guests.premier.instructions import Reach, reach_of, table_for
+from earl.guests.premier.latin1 import add_latin_1
 from earl.ir.code import Cursor, Text, Variable, Verb, VerbPointer
 from earl.outer.front_end import FrontEnd, Unit
-from earl.source.messages import EarlError
+from earl.source.messages import EarlError, Topic
 from earl.source.position import Position, Source
 from earl_sim.spec.tables import LONGEST_CONSTANT
 
@@ -68,6 +69,7 @@ def _add_run_time(unit: Unit, reach: Reach) -> None:
     unit.earl(" ".join(f'"guests/{name}" library' for name in _LIBRARIES))
     if not unit.as_first_release:
         unit.earl(table_for(reach))
+        unit.may_fill_heap = add_latin_1(unit, reach.makes_codes and not unit.board.wide)
 
 
 def sections(text: str) -> tuple[list[_Piece], str]:
@@ -105,6 +107,7 @@ def _check_size(unit: Unit, size: int) -> None:
             f"its code and data are {size} bytes, and the limit is {most}",
             unit.position(1, 1),
             "read long data from the input, a line at a time, with `g`",
+            topic=Topic.TOO_LARGE,
         )
 
 

@@ -64,6 +64,11 @@ class Reach:
         return "%" in self.runs & self.in_strings
 
     @property
+    def makes_codes(self) -> bool:
+        """Whether a number can become a character of a string."""
+        return bool(self.runs & set("c^v")) or (self.formats and "c" in self.in_strings)
+
+    @property
     def moves_code(self) -> bool:
         """Whether the running program can have anything but the file's code at its front."""
         return bool(self.runs & set("T#"))
