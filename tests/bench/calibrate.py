@@ -6,10 +6,19 @@ never run here, so they test the result fairly.
 
 import argparse
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from statistics import median_low
 
-from bench.calibration import instructions, interrupts, long_numbers, natives, sizes, waiting
+from bench.calibration import (
+    entering,
+    instructions,
+    interrupts,
+    long_numbers,
+    natives,
+    samples,
+    sizes,
+    waiting,
+)
 from bench.calibration.fitting import fit, worst_fits
 from bench.calibration.lockstep import NO_COST_OF_THEIR_OWN, is_held_up, rows_of
 from earl.toolchain.firmware import build_firmware
@@ -17,7 +26,22 @@ from earl.toolchain.flash import flash_for
 from earl_sim.spec.boards import MEGA, UNO
 from earl_sim.spec.modules import MODULES, QUICK, USUAL
 from earl_sim.spec.natives import NATIVES
-from earl_sim.vm import costs
+from earl_sim.vm.costs import EVENTS
+from earl_sim.vm.firmware import MORE_ON_A_MEGA, is_a_mega
+from earl_sim.vm.layers import (
+    CHECKED,
+    ENTRY_CYCLES,
+    LEAST_FAST_PATH,
+    NO_FAST_PATH,
+    PATH,
+    QUICK_ENTRIES,
+    SLOW_ENTRIES,
+    SLOWING,
+    TRIMMED,
+    TRIMMED_PATH,
+    layer_named,
+    weights_for,
+)
 from support.engines import link_text
 
 # What the probes of instructions need.
@@ -35,12 +59,8 @@ GROUPS = [
 NOT_ON_A_UNO = {"glue", "uarts"}
 # A Mega has room for all but these.
 APART_ON_A_MEGA = {"edge_log", "servo_ranges"}
-# Which natives are linked changes the slow path by up to 50 cycles. These give about the middle.
-TRIMMED = ESSENTIAL.union(WIDESPREAD, {"analog_input", "eeprom", "tone"})
-# A program that keeps the whole fast path is more often large for its drivers.
-DRIVERS = {"i2c", "spi", "pulses", "pin_events"}
-# The trimmed firmwares lack narrow elements, which lose as much as these others.
-LIKE = {"shorts": "buffer", "byte table": "table", "short table": "table"}
+# What the trimmed firmwares are measured with, besides their quick modules.
+KEPT = USUAL - {*QUICK, "machine_code", "debugging"} | WIDESPREAD
 NATIVE = "native u8"
 # Fits that are further off than this are listed.
 NOTABLE = 0.05
@@ -52,19 +72,41 @@ def with_modules(board, modules):
     return flash_for(image, board, wanted=ESSENTIAL | modules).firmware
 
 
-def firmwares():
+def usual_firmwares():
     """Each with the layer that takes what it changes. What it shows first goes to `uno`."""
-    named = USUAL.union(*GROUPS, costs.SLOWING, NOT_ON_A_UNO)
+    named = USUAL.union(*GROUPS, SLOWING, NOT_ON_A_UNO)
     yield "uno", with_modules(UNO, USUAL)
     for group in (*GROUPS, MODULES.keys() - named):
         yield "uno", with_modules(UNO, group)
     yield "elements", with_modules(UNO, WIDESPREAD | {"elements"})
     yield "handlers", with_modules(UNO, {"handlers"})
-    others = MODULES.keys() - {"glue", *costs.SLOWING} - APART_ON_A_MEGA
+    others = MODULES.keys() - {"glue", *SLOWING} - APART_ON_A_MEGA
     for group in (USUAL, APART_ON_A_MEGA, others):
         yield "mega", with_modules(MEGA, group)
-    for layer, more in zip(costs.TRIMMINGS, ({*QUICK, *DRIVERS}, {QUICK[0]}, ()), strict=True):
-        yield layer, build_firmware(UNO, TRIMMED.union(more))
+
+
+def trimmed(modules, board=UNO):
+    return build_firmware(board, modules, samples.IMAGE_BASE)
+
+
+def trimmed_firmwares():
+    """By their layers, of which each comes after those that it adds to."""
+    quick = KEPT.union(QUICK)
+    yield NO_FAST_PATH, trimmed(KEPT)
+    yield LEAST_FAST_PATH, trimmed(KEPT | {QUICK[0]})
+    yield TRIMMED, trimmed(quick)
+    yield "slow, mega", trimmed(KEPT, MEGA)
+    yield "slow, elements", trimmed(KEPT | {"elements"})
+    for name in CHECKED:
+        needing = {name, *(each for each, bases in samples.BESIDE.items() if name in bases)}
+        yield f"slow, no {name}", trimmed(KEPT - needing)
+        yield f"quick, no {name}", trimmed(quick - needing)
+
+
+def entry_cycles(firmware):
+    """Against the firmware with `KEPT` that has a fast path or lacks one, as this does."""
+    alike = trimmed(KEPT | firmware.modules & {QUICK[0]}, firmware.board)
+    return entering.depth_cycles(firmware) - entering.depth_cycles(alike)
 
 
 def measure(firmware, known, settled):
@@ -78,7 +120,8 @@ def measure(firmware, known, settled):
         return probe.needs <= modules and not (settled and probe.needs <= USUAL)
 
     probes = [*filter(is_wanted, natives.probes(board)), *long_numbers.probes(board, modules)]
-    probes += instructions.probes(board, "elements" in modules) if not settled else ()
+    if not settled:
+        probes += instructions.probes(board, "elements" in modules, frozenset(CHECKED) - modules)
     exact = fit(waiting.rows(firmware), known) if not settled else {}
     given = _sum(known, exact)
 
@@ -95,7 +138,7 @@ def measure(firmware, known, settled):
     for probe in held:
         rows += filter(_is_held_up, rows_of(firmware, probe, rough))
     # What a fault costs must not be put down to its instruction.
-    upsets = [row for row in rows if any(table == costs.EVENTS for (table, _), _ in row.amounts)]
+    upsets = [row for row in rows if any(table == EVENTS for (table, _), _ in row.amounts)]
     added = fit([row for row in rows if row not in upsets], given, is_free) | exact
     added |= fit(upsets, _sum(known, added), lambda case: is_free(case) and case not in added)
     return rows, added
@@ -119,8 +162,6 @@ def completed(layer, has_quick_natives):
         if (NATIVE, op.name) in layer:
             alike[op.takes, op.hardware].append(layer[NATIVE, op.name])
     guesses = {(NATIVE, op.name): median_low(alike[op.takes, op.hardware] or [0]) for op in NATIVES}
-    for (table, case), cycles in layer.items():
-        guesses |= {(table, narrow): cycles for narrow, like in LIKE.items() if case == like}
     return layer | guesses if has_quick_natives else guesses | layer
 
 
@@ -135,40 +176,86 @@ def as_tables(cycles, is_whole):
     return tables
 
 
-def calibrate(lists_misfits):
-    layers = defaultdict(dict)
-    base = layers["uno"]
-    for layer, firmware in firmwares():
-        known = dict(base) if layer == "uno" else _sum(base, layers[layer])
-        rows, added = measure(firmware, known, layers[layer].keys())
-        fitted = _sum(known, added)
-        for case, cycles in added.items():
-            layers[layer if case in base else "uno"][case] = cycles
-        print(f"{layer}: {len(rows):,} instructions and interrupts", flush=True)
-        for name, (error, cycles, cases) in worst_fits(rows, fitted) if lists_misfits else ():
+def known_on(firmware, layers):
+    """The cycles of each case, by the layers so far."""
+    is_mega, modules = is_a_mega(firmware.board), firmware.modules
+    per_entry = 0 if modules >= USUAL else entry_cycles(firmware)
+    known = Counter()
+    for name, layer in layers.items():
+        for (table, case), cycles in layer.items():
+            weights = weights_for(is_mega, modules, table.split()[0], per_entry)
+            if name in weights:
+                known[table, case] += round(weights[name] * cycles)
+    return dict(known)
+
+
+def add_layer(layers, name, firmware, lists_misfits):
+    """Gives the rows that it was fitted on."""
+    known = known_on(firmware, layers)
+    rows, added = measure(firmware, known, layers[name].keys())
+    for case, cycles in added.items():
+        layers[name if case in layers["uno"] else "uno"][case] = cycles
+    print(f"{name}: {len(rows):,} instructions and interrupts", flush=True)
+    if lists_misfits:
+        for table, (error, cycles, cases) in worst_fits(rows, _sum(known, added)):
             if abs(error) > NOTABLE:
-                print(f"  {name}: {error:+.0%} of {cycles} in {cases}")
-    for name in costs.TRIMMINGS:
-        layers[name] = completed(layers[name], name == costs.TRIMMINGS[0])
-    return {name: as_tables(cycles, name == "uno") for name, cycles in layers.items()}
+                print(f"  {table}: {error:+.0%} of {cycles} in {cases}")
+    return rows
 
 
-def write(layers):
+def usual_layers(lists_misfits):
+    layers, rows = defaultdict(dict), []
+    for name, firmware in usual_firmwares():
+        rows += add_layer(layers, name, firmware, lists_misfits)
+    layers[QUICK_ENTRIES] = entering.entries(rows)
+    return layers
+
+
+def add_trimmed_layers(layers, lists_misfits):
+    for name, firmware in trimmed_firmwares():
+        rows = add_layer(layers, name, firmware, lists_misfits)
+        if name == NO_FAST_PATH:
+            layers[SLOW_ENTRIES] = completed(entering.entries(rows), False)
+        if name in (NO_FAST_PATH, LEAST_FAST_PATH, TRIMMED, "slow, mega"):
+            layers[name] = completed(layers[name], name == TRIMMED)
+
+
+def from_samples():
+    firmwares = samples.firmwares()
+    by_modules = {each.modules: entry_cycles(each) for each in firmwares}
+    others = (each for _, each in (*usual_firmwares(), *trimmed_firmwares()) if each.board is UNO)
+    ladder = [trimmed(KEPT.union(QUICK[:kept])) for kept in range(1, len(QUICK))]
+    on_a_mega = {MORE_ON_A_MEGA: len(trimmed(KEPT, MEGA).flash) - len(trimmed(KEPT).flash)}
+    return {
+        "flash": {"bytes": sizes.measure([*firmwares, *others], ladder) | on_a_mega},
+        ENTRY_CYCLES: entering.cycles_by_module(by_modules),
+    }
+
+
+def write(path, layers):
     """With a line for each table."""
     texts = []
     for name, layer in sorted(layers.items()):
         lines = (f'  "{key}": {json.dumps(layer[key], sort_keys=True)}' for key in sorted(layer))
         texts.append(f' "{name}": {{\n' + ",\n".join(lines) + "\n }")
-    costs.PATH.write_text("{\n" + ",\n".join(texts) + "\n}\n")
+    path.write_text("{\n" + ",\n".join(texts) + "\n}\n")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--misfits", action="store_true", help="list the cases that fit badly")
-    parser.add_argument("--keep-sizes", action="store_true", help="spare a build for each module")
+    parser.add_argument("--keep-samples", action="store_true", help="spare most of the builds")
     options = parser.parse_args()
-    flash = json.loads(costs.PATH.read_bytes())["flash"] if options.keep_sizes else sizes.measure()
-    write(calibrate(options.misfits) | {"flash": flash})
+    layers = usual_layers(options.misfits)
+    add_trimmed_layers(layers, options.misfits)
+    tables = {name: as_tables(cycles, name == "uno") for name, cycles in layers.items()}
+    if options.keep_samples:
+        tables |= {name: layer_named(name) for name in ("flash", ENTRY_CYCLES)}
+    else:
+        tables |= from_samples()
+    usual = {name: tables.pop(name) for name in ("uno", "mega", *SLOWING, "flash")}
+    write(PATH, usual)
+    write(TRIMMED_PATH, tables)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 """The table of costs is whole, and is that of today's firmware."""
 
-import json
-
 import pytest
 
 from bench.clock_error import CLOCKED, from_file, from_kernel, score
@@ -11,22 +9,22 @@ from earl_sim.spec.faults import Fault
 from earl_sim.spec.modules import MODULES, QUICK, USUAL
 from earl_sim.spec.natives import NATIVES
 from earl_sim.spec.values import INT_MAX, INT_MIN
-from earl_sim.vm.costs import PATH, Costs, costs_for, form_key
+from earl_sim.vm.costs import Costs, costs_for, form_key
 from earl_sim.vm.extras import extra_for, integer_source
+from earl_sim.vm.layers import layer_named
 from support.engines import link_text
 
 AGAIN = "run `python -m bench.calibrate`"
 INTEGERS = (0, 1, -1, 7, 8, 31, 32, 33, 255, 256, -1000, INT_MAX, INT_MIN)
-MEASURED = json.loads(PATH.read_bytes())
 
 
 def test_every_form_and_native_and_module_has_been_measured():
     """But for those that only `pc` runs, and those for machine code and for C++."""
     forms = [form for name in FORMS.keys() - {"wide", "enter_native"} for form in FORMS[name]]
     natives = {native.name for native in NATIVES} - {*MODULES["glue"].operations}
-    assert not {*map(form_key, forms)} - MEASURED["uno"].keys(), AGAIN
-    assert not natives - MEASURED["uno"]["native u8"].keys(), AGAIN
-    assert not MODULES.keys() - {"glue"} - MEASURED["flash"].keys(), AGAIN
+    assert not {*map(form_key, forms)} - layer_named("uno").keys(), AGAIN
+    assert not natives - layer_named("uno")["native u8"].keys(), AGAIN
+    assert not MODULES.keys() - {"glue", "uarts"} - layer_named("flash")["bytes"].keys(), AGAIN
 
 
 @pytest.mark.parametrize("modules", [USUAL, USUAL - {*QUICK}], ids=["usual", "no fast path"])

@@ -1,12 +1,13 @@
 """Which firmware an image would be flashed with, since that decides how fast it runs.
 
-This follows host/earl/toolchain/flash.py, but adds up measured sizes where that builds.
+This follows host/earl/toolchain/flash.py, but estimates sizes where that builds.
 """
 
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import count
 
+from earl_sim.spec.boards import Board
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import Image
@@ -14,23 +15,29 @@ from earl_sim.spec.modules import MODULES, QUICK, RESTS_ON, USUAL
 from earl_sim.spec.natives import NATIVE_NUMBERS
 from earl_sim.spec.tables import Tables
 from earl_sim.spec.values import NARROW_TAGS, Tag
+from earl_sim.vm.layers import layer_named
 
+# The one key of the sizes that names no modules.
+MORE_ON_A_MEGA = "(mega)"
 # An image begins on a boundary of this many bytes.
 _ALIGNMENT = 256
-_TABLE_ENTRY_BYTES = 6
+# For each native in the portable core's tables, and in the fast path's.
+_PORTABLE_ENTRY_BYTES, _QUICK_ENTRY_BYTES = 4, 6
+_LAST_NATIVE_OF_NO_MODULE = "pin_mode"
 # A guess, so it only decides between two firmwares of nearly one speed.
 _MACHINE_CODE_BYTES = 2048
 # The usual firmware leaves an image this much, with any modules that it is likely to need.
 _SURE_TO_FIT = 3072
 
 
-def modules_for(image: Image, sizes: Mapping[str, int]) -> frozenset[str]:
+def modules_for(image: Image) -> frozenset[str]:
     """For a small image it may leave out those that do not change the speed."""
     board = image.board
     if board.wide or image.is_native:
         return USUAL
     room = (board.end - len(image.data)) // _ALIGNMENT * _ALIGNMENT
-    is_small = len(image.data) <= _SURE_TO_FIT or flash_bytes(frozenset(MODULES), sizes) <= room
+    room -= _sizes()[MORE_ON_A_MEGA] * is_a_mega(board)
+    is_small = len(image.data) <= _SURE_TO_FIT or firmware_bytes(frozenset(MODULES)) <= room
     if is_small and not (image.has_native_verbs or _may_have_elements(image)):
         return USUAL
     # Following the code takes time, which most programs need not spend.
@@ -42,22 +49,32 @@ def modules_for(image: Image, sizes: Mapping[str, int]) -> frozenset[str]:
         # The image is damaged, and will say so when it runs.
         return USUAL
     needed = needed.union(*(RESTS_ON.get(name, ()) for name in needed))
-    if flash_bytes(USUAL | needed, sizes) + _MACHINE_CODE_BYTES * image.has_native_verbs <= room:
+    if firmware_bytes(USUAL | needed) + _MACHINE_CODE_BYTES * image.has_native_verbs <= room:
         return USUAL | needed
     choices = (needed.union(QUICK[:kept]) for kept in range(len(QUICK), 0, -1))
-    return next((each for each in choices if flash_bytes(each, sizes) <= room), needed)
+    return next((each for each in choices if firmware_bytes(each) <= room), needed)
 
 
-def flash_bytes(modules: frozenset[str], sizes: Mapping[str, int]) -> int:
-    """`sizes` is by the modules, between spaces, of which any one brings that much."""
-    own = sum(size for names, size in sizes.items() if not names or modules & {*names.split()})
-    return own + native_table_bytes(modules)
+def firmware_bytes(modules: frozenset[str]) -> int:
+    """An estimate for a Uno, with the stamp. It leaves out the user's C++ and a Mega's ports."""
+    brought = (size for names, size in _sizes().items() if not names or modules & {*names.split()})
+    return sum(brought) + native_table_bytes(modules)
+
+
+def _sizes() -> Mapping[str, int]:
+    """By the modules, between spaces, of which any one brings that much."""
+    return layer_named("flash")["bytes"]
 
 
 def native_table_bytes(modules: frozenset[str]) -> int:
-    """The fast path's table reaches to the last native that is linked."""
+    """The tables of natives reach to the last one that is linked."""
     linked = (NATIVE_NUMBERS.get(op, 0) for name in modules for op in MODULES[name].operations)
-    return _TABLE_ENTRY_BYTES * max(linked, default=0) * ("quick_natives" in modules)
+    count = 1 + max([NATIVE_NUMBERS[_LAST_NATIVE_OF_NO_MODULE], *linked])
+    return count * (_PORTABLE_ENTRY_BYTES + _QUICK_ENTRY_BYTES * ("quick_natives" in modules))
+
+
+def is_a_mega(board: Board) -> bool:
+    return board.mcu.flash_size > 0x1_0000
 
 
 def _may_have_elements(image: Image) -> bool:

@@ -21,23 +21,27 @@ def predicted(amounts, cycles):
     return sum(cycles.get(case, 0) * amount for case, amount in amounts)
 
 
-def fit(rows, known, is_free=lambda case: True):
-    """Whole cycles to add to the known ones. Rounding some first lets the others make up for it."""
+def fit(rows, known, is_free=lambda case: True, holds=None):
+    """Whole cycles to add to the known ones. Rounding some first lets the others make up for it.
+
+    `holds` says for some cases how firmly they are held to 0.
+    """
     groups, added = grouped(rows), {}
     cases = {case for amounts in groups for case, _ in amounts if is_free(case)}
     counted = {case for amounts in groups for case, amount in amounts if amount != 1}
     own = {case for case in cases if not case[1]}
     for chosen in (counted, own, cases):
         total = {case: known.get(case, 0) + added.get(case, 0) for case in known.keys() | added}
-        solution = _solved(groups, total, cases - added.keys(), known)
+        solution = _solved(groups, total, cases - added.keys(), known, holds or {})
         added |= {case: round(cycles) for case, cycles in solution.items() if case in chosen}
     return added
 
 
-def _solved(groups, given, free, known):
+def _solved(groups, given, free, known, holds):
     matrix, vector = {case: defaultdict(float) for case in free}, defaultdict(float)
     for case in free:
-        matrix[case][case] = HOLD_OWN if not case[1] else HOLD_KNOWN if case in known else HOLD_NEW
+        usual = HOLD_OWN if not case[1] else HOLD_KNOWN if case in known else HOLD_NEW
+        matrix[case][case] = holds.get(case, usual)
     for amounts, cycles in groups.items():
         mean = fmean(cycles)
         weight, rest = min(len(cycles), MOST_SAY) / max(mean, 20), mean - predicted(amounts, given)

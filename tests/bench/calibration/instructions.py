@@ -254,8 +254,16 @@ def printing(random, has_elements):
 
 
 @cache
-def probes(board, has_elements):
+def _snippets(has_elements):
     random = Random(1)
     snippets = [*computing(), *on_numbers(random), *moving(), *pointing(has_elements), *control()]
-    snippets += printing(random, has_elements)
+    return [*snippets, *printing(random, has_elements)]
+
+
+@cache
+def probes(board, has_elements, lacking):
+    """For a firmware that lacks those of the usual modules."""
+    snippets = _snippets(has_elements)
+    if lacking:
+        snippets = [each for each in snippets if not lacking & Probe(image_of(board, [each])).needs]
     return in_probes(board, snippets, SNIPPETS_EACH)

@@ -26,6 +26,8 @@ class Row(NamedTuple):
 
     amounts: frozenset
     cycles: int
+    # For a whole instruction, how often it entered the portable core.
+    entries: int | None = None
 
 
 class Term:
@@ -102,15 +104,18 @@ def rows_of(firmware, probe, known):
         amounts = Counter()
         for case, amount in met:
             amounts[case] += amount
-        waited = clock.cycles - start - sum(known.get(case, 0) * n for case, n in amounts.items())
+        charged = sum(known.get(case, 0) * amount for case, amount in amounts.items())
+        waited = clock.cycles - start - charged
         stolen = timing.stolen(max(start, clock.waited_until), end)
         cycles = end - start - waited - stolen
-        # While a native is held up time after time, the simulator lags by more and more.
+        # While a native is held up time after time, the simulator lags by more and more: by all
+        # that it has failed to charge. Each `pulse_in` starts afresh from an edge.
         native = next((name.split(":")[0] for table, name in amounts if table == ROUTINES), None)
         lag = lags.pop(native, 0)
         if any(map(is_held_up, amounts)):
-            lags[native], cycles = cycles * (native != "pulse_in"), cycles - lag
-        yield Row(frozenset(amounts.items()), cycles)
+            lags[native] = 0 if native == "pulse_in" else cycles - charged
+            cycles -= lag
+        yield Row(frozenset(amounts.items()), cycles, len(within(timing.entries, start, end)))
 
 
 def _parts(timing, met, start, end):

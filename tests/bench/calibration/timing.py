@@ -59,6 +59,8 @@ class Timing:
     # When the firmware read `micros`, and when it gave the UART a byte.
     looks: list = field(default_factory=list)
     writes: list = field(default_factory=list)
+    # When it entered the portable core, to run one part of an instruction.
+    entries: list = field(default_factory=list)
 
     def stolen(self, start, end):
         first, last = (bisect_left(self.interrupts, (cycle,)) for cycle in (start, end))
@@ -77,6 +79,7 @@ def _marks(firmware):
     """By address, what passing it means. Data may look like an instruction, but is never run."""
     symbols, flash = firmware.symbols(), firmware.flash
     marks = {symbols["micros"]: "look", symbols["earl_leave"]: "end"}
+    marks |= {at: "entry" for name, at in symbols.items() if "run_primitive" in name}
     for at in range(0, len(flash) - 4, 2):
         is_store = flash[at] & 0x0F == 0 and flash[at + 1] & 0xFE == 0x92
         if is_store and flash[at + 2 : at + 4] == bytes([UDR0, 0]):
@@ -120,6 +123,7 @@ def timing_of(chip, firmware, image):
     """Of what a marked chip has done since the last call."""
     marks, _, ip_bias = _marks(firmware)
     timing, entered, called, ended = Timing(), None, 0, []
+    moments = {"look": timing.looks, "write": timing.writes, "entry": timing.entries, "end": ended}
     reti_cycles = 5 if chip.board.mcu.flash_size > 0x2_0000 else 4
     for cycle, address, ip in chip.passages():
         kind = marks[address]
@@ -132,7 +136,7 @@ def timing_of(chip, firmware, image):
             called = called or (cycle - entered[0]) * (kind == "call")
         elif kind == "instruction" and ip - ip_bias < len(image.data):
             timing.instructions.append((cycle, ip - ip_bias))
-        elif kind in ("look", "write", "end"):
-            {"look": timing.looks, "write": timing.writes, "end": ended}[kind].append(cycle)
+        elif kind in moments:
+            moments[kind].append(cycle)
     timing.instructions += [(cycle, None) for cycle in ended[-1:]]
     return timing
