@@ -5,6 +5,11 @@ from playwright.sync_api import expect
 from support.labs import button, gutter, type_over
 
 READING = '"setup" means\n    "start" %\n    key % .\n'
+FAIL_SAVES = """() => {
+    const real = fetch;
+    window.fetch = (url, ...rest) =>
+        String(url).includes("call/save") ? Promise.reject(new TypeError()) : real(url, ...rest);
+}"""
 
 
 def test_a_file_that_is_not_on_disk(lab):
@@ -58,7 +63,8 @@ def test_the_boards_controls_and_a_reload(lab):
 
 def test_one_tab_does_not_lose_the_unsaved_text_of_another(lab):
     first = lab.open({"main.earl": READING})
-    first.route("**/call/save*", lambda route: route.abort())
+    # Not by a route, since closing the tab lets a request through that the route has not yet seen.
+    first.evaluate(FAIL_SAVES)
     second = lab.open()
     expect(second.locator("#serial")).to_have_text("start")
     type_over(first, "( first )")
