@@ -9,9 +9,7 @@ demo: setup
 	@PATH="$(CURDIR)/$(BIN):$$PATH" bash examples/demo.sh
 
 # The tests build the firmware, with warnings as errors.
-# They also start `earl` hundreds of times, which is slow where Python may keep no byte code.
 test: lint
-	$(BIN)/python -m compileall -q host simulator
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: setup
@@ -32,8 +30,10 @@ generated: setup
 extension: setup
 	$(BIN)/python -m earl.devtools.extension dist/earl.vsix
 
+# Without byte code `earl` takes a second to start, and Python may have been told to keep none.
 setup: $(INSTALLED)
 	@bash .ci/install-packages
+	@$(BIN)/python -m compileall -q host simulator
 
 $(INSTALLED): pyproject.toml
 	@bash .ci/install-packages
