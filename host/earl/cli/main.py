@@ -32,7 +32,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         # Imports and builds make many small objects and few cycles, so frequent collections only
         # cost time. So do those that Python makes as it exits.
-        gc.set_threshold(100_000)
+        gc.set_threshold(200_000)
         atexit.register(gc.freeze)
         if sys.stdout is None:
             sys.stdout = open(os.devnull, "w")  # noqa: SIM115

@@ -18,8 +18,10 @@ from earl_sim.spec.image import CALL_BYTES, CELL_BYTES
 _ROUNDS = 6
 
 Growths = dict[Verb, Growth]
+# For one instruction: the peak, the net change on going straight on, and that on jumping.
+_Step = tuple[int, float, float]
 # What `_growth` gives where the operands do not matter. The others are added as they are met.
-_SAME_GROWTH: dict[str, tuple[int, float, float]] = {
+_SAME_GROWTH: dict[str, _Step] = {
     "label": (0, 0, 0),
     "bind": (0, 0, 0),
     "execute": (CALL_BYTES, inf, 0),
@@ -63,21 +65,24 @@ def _guarded(
         recursive = is_recursive(group, routines)
         if recursive:
             _settle_recursion(group, routines, growths)
-            if measures and not all(_is_even(routines[verb], growths) for verb in group):
+            if measures and not all(
+                _is_even(routines[verb], _steps(routines[verb], growths)) for verb in group
+            ):
                 growths |= {verb: _opened(growths[verb]) for verb in group}
         for verb in group:
             code = _without_dead_ends(routines[verb], growths)
-            net, growing = _survey(code, growths)
             if recursive or verb in pointed_at:
                 code = [_entry_guard(verb, code[0]), *code]
-            is_even = _is_even(code, growths)
+            steps = _steps(code, growths)
+            (net, growing), is_even = _survey(code, steps), _is_even(code, steps)
             if measures and not is_even:
                 code, net = _with_guards_where_paths_meet(code), net if net == -inf else inf
-            guarded[verb], peak = _with_guards(code, growing, growths)
-            meets_guard = any(instr.op in ("guard", "execute") for instr in guarded[verb]) or any(
-                growths[callee].guarded for callee in callees(code)
-            )
-            is_even &= all(growths[callee].is_even for callee in callees(code))
+                steps = _steps(code, growths)
+            guarded[verb], peak = _with_guards(code, steps, growing)
+            called = [growths[callee] for callee in callees(code)]
+            ops = {instr.op for instr in guarded[verb]}
+            meets_guard = "guard" in ops or "execute" in ops or any(each.guarded for each in called)
+            is_even &= all(each.is_even for each in called)
             net = growths[verb].net if recursive else net
             growths[verb] = Growth(peak, net, meets_guard, is_even)
     return guarded, growths
@@ -88,7 +93,7 @@ def _settle_recursion(group: list[Verb], routines: LinkedRoutines, growths: Grow
     for _ in range(_ROUNDS):
         settled = True
         for verb in group:
-            net = _survey(routines[verb], growths)[0]
+            net = _survey(routines[verb], _steps(routines[verb], growths))[0]
             if net > growths[verb].net:
                 growths[verb], settled = Growth(0, net, True), False
         if settled:
@@ -120,10 +125,11 @@ def _data_growth(name: str) -> tuple[int, int]:
     return (CELL_BYTES if name == "delay" else peak), height
 
 
-def _growth(instr: LinkedInstr, growths: Growths) -> tuple[int, float, float]:
-    """The peak, the net change on going straight on, and the net change on jumping."""
-    if instr.op in _SAME_GROWTH:
-        return _SAME_GROWTH[instr.op]
+def _steps(code: list[LinkedInstr], growths: Growths) -> list[_Step]:
+    return [_SAME_GROWTH.get(instr.op) or _growth(instr, growths) for instr in code]
+
+
+def _growth(instr: LinkedInstr, growths: Growths) -> _Step:
     if isinstance(instr, Call):
         called = growths[instr.operand]
         return CALL_BYTES + called.peak, called.net, 0
@@ -136,7 +142,7 @@ def _growth(instr: LinkedInstr, growths: Growths) -> tuple[int, float, float]:
 
 
 def _survey(
-    code: list[LinkedInstr], growths: Growths, from_below: frozenset[Label | None] = frozenset()
+    code: list[LinkedInstr], steps: list[_Step], from_below: frozenset[Label | None] = frozenset()
 ) -> tuple[float, set[Label | None]]:
     """The routine's net growth, and the labels that start a loop which can grow the stacks."""
     heights: dict[Label | None, float] = {}
@@ -144,7 +150,7 @@ def _survey(
     growing: set[Label | None] = set()
     height: float = 0
     net, is_open = -inf, False
-    for instr in code:
+    for instr, (_, onward, jumping) in zip(code, steps, strict=True):
         if instr.op == "label":
             height = max(height, heights.get(instr.target, -inf))
             if instr.target in from_below:
@@ -154,7 +160,6 @@ def _survey(
             continue
         if height == -inf:
             continue
-        _, onward, jumping = _growth(instr, growths)
         if instr.op == "ret":
             net = max(net, height)
         elif instr.target in passed:
@@ -167,16 +172,15 @@ def _survey(
     skipped = {label for label in growing if heights[label] == -inf}
     if skipped:
         # A front end's jumps can enter code only from below, and this pass went by it as dead.
-        growing = _survey(code, growths, from_below | skipped)[1] | skipped
+        growing = _survey(code, steps, from_below | skipped)[1] | skipped
     return (inf if growing or is_open else net), growing
 
 
-def _is_even(code: list[LinkedInstr], growths: Growths) -> bool:
+def _is_even(code: list[LinkedInstr], steps: list[_Step]) -> bool:
     """Whether all the paths to each label, and to a return, leave the same depth."""
     heights: dict[Label | None, float] = {}
     height: float = 0
-    for instr in code:
-        _, onward, jumping = _growth(instr, growths)
+    for instr, (_, onward, jumping) in zip(code, steps, strict=True):
         if height == -inf:
             height = heights.get(instr.target, -inf) if instr.op == "label" else height
         elif instr.target or instr.op == "ret":
@@ -203,15 +207,18 @@ def _entry_guard(verb: Verb, first: LinkedInstr) -> Instr:
 
 
 def _with_guards(
-    unguarded: list[LinkedInstr], growing: set[Label | None], growths: Growths
+    unguarded: list[LinkedInstr], steps: list[_Step], growing: set[Label | None]
 ) -> tuple[list[LinkedInstr], int]:
     """Also gives the most that the code adds before it returns or meets a guard."""
-    code = []
-    for instr in unguarded:
+    code: list[LinkedInstr] = []
+    between_guards: list[_Step | None] = []
+    for instr, step in zip(unguarded, steps, strict=True):
         code.append(instr)
-        if instr.target in growing if instr.op == "label" else _growth(instr, growths)[1] == inf:
+        between_guards.append(None if instr.op == "guard" else step)
+        if instr.target in growing if instr.op == "label" else step[1] == inf:
             code.append(_guard_after(instr))
-    needs = _needs(code, growths)
+            between_guards.append(None)
+    needs = _needs(code, between_guards)
     return [
         instr.becomes("guard", needs[place + 1]) if instr.op == "guard" else instr
         for place, instr in enumerate(code)
@@ -229,13 +236,12 @@ def _guard_after(instr: LinkedInstr) -> Instr:
     return instr.becomes("guard")
 
 
-def _needs(code: list[LinkedInstr], growths: Growths) -> list[int]:
+def _needs(code: list[LinkedInstr], steps: list[_Step | None]) -> list[int]:
     """For each place, the most that the stacks can grow from there before a guard or the end."""
     places = label_places(code)
-    steps = [None if instr.op == "guard" else _growth(instr, growths) for instr in code]
     needs = [0] * (len(code) + 1)
     # One pass settles code that only jumps forward.
-    loops = any(places.get(instr.target, place) < place for place, instr in enumerate(code))
+    loops = any(places[each.target] < place for place, each in enumerate(code) if each.target)
     changed = True
     while changed:
         changed = False
@@ -244,7 +250,9 @@ def _needs(code: list[LinkedInstr], growths: Growths) -> list[int]:
             if growth is None:
                 continue
             peak, onward, jumping = growth
-            need = peak if onward == inf else max(peak, onward + needs[place + 1])
+            need = onward + needs[place + 1]
+            if onward == inf or need < peak:
+                need = peak
             if instr.target is not None and instr.op != "label":
                 need = max(need, jumping + needs[places[instr.target]])
             if need > needs[place]:

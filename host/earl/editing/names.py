@@ -150,7 +150,7 @@ class Names:
             found = stand_in(declaration, self._interpreter, scope)
             self._scopes[found] = scope
             if not scope.find(key):
-                scope.words[key] = found
+                scope.name(key, found)
         self.defined[place] = found
 
     def _own_verbs(self) -> list[Verb]:

@@ -15,6 +15,7 @@ SLOT_COUNTS = {
     "begin_try": (1, TRY_SLOTS),
     "end_try": (-1, TRY_SLOTS),
 }
+_ENDS_FLOW = {name for name, op in OPERATIONS.items() if op.ends_flow}
 
 
 def parts_of(instr: FinalInstr) -> list[FinalInstr]:
@@ -47,6 +48,9 @@ def label_places(code: Sequence[BaseInstr]) -> dict[Label | None, int]:
 def reachable_code(code: list[_I]) -> list[_I]:
     """The code without what control cannot reach, and without unused labels."""
     places = label_places(code)
+    if not places:
+        ends = (place for place, instr in enumerate(code, 1) if instr.op in _ENDS_FLOW)
+        return code[: next(ends, None)]
     reached = [False] * len(code)
     used = set()
     pending = [0]
@@ -58,7 +62,7 @@ def reachable_code(code: list[_I]) -> list[_I]:
             if instr.target is not None and instr.op != "label":
                 used.add(instr.target)
                 pending.append(places[instr.target])
-            if OPERATIONS[instr.op].ends_flow:
+            if instr.op in _ENDS_FLOW:
                 break
             place += 1
     return [

@@ -1,6 +1,7 @@
 """Find the files that a program mentions and the libraries that it adds."""
 
 import os
+from functools import cache
 from pathlib import Path
 
 from earl.outer.allowance import Allowance
@@ -56,6 +57,8 @@ class Files:
         return other if is_file(other) and not is_own else None
 
     def library(self, name: str, at: Position | None) -> Path:
+        if at and at.source.standard and (path := _standard_library(name)):
+            return path
         search = [Path(each) for each in os.environ.get("EARL_PATH", "").split(os.pathsep) if each]
         folders = (
             [STANDARD_FOLDER]
@@ -83,6 +86,13 @@ class Files:
 
 def standard_libraries() -> list[str]:
     return sorted(path.stem for path in STANDARD_FOLDER.glob("*.earl") if path.stem != "core")
+
+
+@cache
+def _standard_library(name: str) -> Path | None:
+    """A guest's run-time asks for the same few a hundred times."""
+    path = STANDARD_FOLDER / f"{name}.earl"
+    return path if path.is_file() else None
 
 
 def _named_in_manifest(name: str, at: Position | None) -> list[Path]:

@@ -93,7 +93,7 @@ class Interpreter:
             self.interpret(self.main)
         else:
             main = self._translate(front_end, self.main).main.verb
-            self.dictionary.program.words["setup"] = main
+            self.dictionary.program.name("setup", main)
 
     def interpret(
         self, source: Source, scope: Scope | None = None, workbench: Workbench | None = None
@@ -200,7 +200,7 @@ class Interpreter:
         text = glue.CHECKS
         for number, verb in enumerate(cpp.verbs, first):
             if stand_in := stand_ins.words.get(name_key(verb.name)):
-                inner.words[glue.stand_in_name(number)] = stand_in
+                inner.name(glue.stand_in_name(number), stand_in)
             text += glue.verb_text(verb, number, stand_in is not None)
         self.interpret(Source("C++ verb", text, standard=True), inner)
         for number, verb in enumerate(cpp.verbs, first):

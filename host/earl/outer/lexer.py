@@ -35,7 +35,8 @@ _INK = rf"[^\s{INVISIBLE}]"
 _TICK = f"['{SINGLE_QUOTES}]"
 # Between straight quotes, curly ones are text. Otherwise they do for straight ones.
 _ITEM = re.compile(
-    rf"""(?P<comment>\()
+    rf"""(?P<newline>\n)
+      | (?P<comment>\()
       | (?P<string>"(?:[^"\\\n]|\\.)*+"
                  | ["{DOUBLE_QUOTES}](?:[^"{DOUBLE_QUOTES}\\\n]|\\.)*+["{DOUBLE_QUOTES}])
       | (?P<character>{_TICK}(?:\\x[0-9a-fA-F]{{2}}|\\.|[^\n]){_TICK}(?=\.?(?!{_INK})))
@@ -53,6 +54,8 @@ _NUMBER = re.compile(
 _STARTS_A_NUMBER = "-+.0123456789"
 _ESCAPE = re.compile(r"(\\x[0-9a-fA-F]{2}|\\.)")
 _ESCAPES = {"\\n": b"\n", "\\t": b"\t", "\\r": b"\r", '\\"': b'"', "\\\\": b"\\", "\\'": b"'"}
+# Twice as quick as calling a named tuple's class.
+_new = tuple.__new__
 
 
 class Unfinished(EarlError):
@@ -126,25 +129,26 @@ def pieces_of(source: Source) -> Iterator[tuple[Position, str | None, str | None
     The third is a comment's text, None if it is open, or what clings to a closing quote.
     """
     text = source.text
-    line, line_start, counted, at = 1, 0, 0, 0
+    line, line_start, at = 1, 0, 0
     while match := _ITEM.search(text, at):
-        start, at = match.span()
-        if newlines := text.count("\n", counted, start):
-            line, line_start = line + newlines, text.rindex("\n", counted, start) + 1
-        counted = start
-        position = Position(source, line, start - line_start + 1, match[0])
-        if match.lastgroup == "word":
-            is_plain = match[0].isascii()
-            yield position if is_plain else position._replace(word=plain(match[0])), "word", ""
-        elif match.lastgroup == "comment":
+        (start, at), word, kind = match.span(), match[0], match.lastgroup
+        if kind == "newline":
+            line, line_start = line + 1, at
+            continue
+        position = _new(Position, (source, line, start - line_start + 1, word))
+        if kind == "word":
+            yield position if word.isascii() else position._replace(word=plain(word)), kind, ""
+        elif kind == "comment":
             end = comment_end(text, start)
             yield position, "comment", plain(text[start + 1 : end - 1]) if end else None
             at = end or len(text)
+            if newlines := text.count("\n", start, at):
+                line, line_start = line + newlines, text.rindex("\n", start, at) + 1
         else:
             glued = _REST_OF_ITEM.match(text, at)
             clinging = glued[0] if glued and not glued[0].startswith("(") else ""
             at += len(clinging)
-            yield position, match.lastgroup, clinging
+            yield position, kind, clinging
 
 
 def comment_end(text: str, start: int) -> int | None:
@@ -179,7 +183,7 @@ def _word(position: Position) -> Item:
         )
     if word[-1] == "." and word != "." and name_key(word) not in _WITH_A_PERIOD:
         raise _needs_space(position, word[:-1])
-    return Item(position)
+    return _new(Item, (position, None))
 
 
 def _number(position: Position, kind: str | None) -> int | float:

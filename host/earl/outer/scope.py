@@ -25,6 +25,8 @@ class Dictionary:
         # The built-in verbs that are written in EARL.
         self.core = Scope(self, standard=True)
         self.libraries: dict[Path, Scope] = {}
+        # The names that any scope defines, so that most words need no search.
+        self.defined_keys: set[str] = set()
         self.new_names = NewNames()
         self._moments = count()
         self._builtin_verbs: dict[str, Verb] = {}
@@ -76,10 +78,15 @@ class Scope:
             text = f"names ignore letter case, so `{definition.name}` replaces `{old.name}`"
             hint = f"`{old.name}` is defined at {old.position}; give one of them another name"
             self.dictionary.warn(warning(text, definition.position, hint))
-        self.words[key] = definition
+        self.name(key, definition)
         self.defined.append(definition)
         self._first_defined.setdefault(key, self.dictionary.now())
         self.dictionary.new_names.give_way(key)
+
+    def name(self, key: str, definition: Definition) -> None:
+        """For what the source did not define, such as a guest's `setup`."""
+        self.words[key] = definition
+        self.dictionary.defined_keys.add(key)
 
     def add_library(self, library: "Scope") -> None:
         self._added.setdefault(library, self.dictionary.now())
@@ -94,6 +101,8 @@ class Scope:
 
     def had(self, key: str, moment: int) -> bool:
         """Whether the name was a user verb by then, so that it hides a file or a built-in."""
+        if key not in self.dictionary.defined_keys:
+            return False
         if self._first_defined.get(key, moment) < moment:
             return True
         for library, added in self._added.items():

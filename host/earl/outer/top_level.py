@@ -89,18 +89,18 @@ class TopLevel:
             self._workbench.run(code)
 
     def _directive(self, item: Item, rest: Iterator[Item]) -> None:
-        at = item.position
+        at, key = item.position, item.key
         action: Callable[[], None]
-        if item.key == ".":
+        if key == ".":
             raise EarlError("this period ends no definition", at, "`%` prints the top value")
         check_opened(item)
-        if self._record and item.key not in DECLARERS:
+        if self._record and key not in DECLARERS:
             raise EarlError(f"`{at.word}` cannot stand inside a record", at, RECORD_HINT)
-        if item.key == "[":
+        if key == "[":
             action = partial(self._make_table, at, table_items(item, rest))
-        elif item.key == "record":
+        elif key == "record":
             action = partial(self._make_record, at, record_items(item, rest))
-        elif item.key == "means":
+        elif key == "means":
             action = partial(
                 self._define, at, *definition_items(item, rest), self._words.open_files
             )
@@ -113,7 +113,7 @@ class TopLevel:
                 "library": partial(self._add_library, at),
                 "taskroom": partial(self._set_task_room, at),
                 "native": partial(self._mark_native, at),
-            }[item.key]
+            }[key]
 
         def act() -> None:
             self._context.files.allowance.directive(at)

@@ -9,7 +9,7 @@ from earl.outer.body import Body
 from earl.outer.builtins import CONTROL_WORDS, PRIVATE_BUILTINS, PRIVATE_CONSTANTS, Builtin
 from earl.outer.files import Files
 from earl.outer.lexer import Comment, Item, Unfinished, doubt_about, name_key
-from earl.outer.new_names import Taken
+from earl.outer.new_names import FIRST_NAMES, Taken
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Message, warning
 from earl.source.position import Position, Source
@@ -77,7 +77,8 @@ class WordCompiler:
             self.open_files = outer_files
 
     def _word(self, item: Item, rest: Iterator[Item]) -> None:
-        at, key = item.position, item.key
+        at = item.position
+        key = name_key(at.word)
         slot = self.body.local_slot(key)
         if slot is not None:
             declared = self._local_names.get(key, at.word)
@@ -88,7 +89,7 @@ class WordCompiler:
         if self._scope.standard and key in PRIVATE_CONSTANTS and key not in self._scope.words:
             self.body.push(PRIVATE_CONSTANTS[key], at)
             return
-        meaning = self._meaning(item)
+        meaning = self._meaning(at, key)
         if key in _ABOUT_THE_FAULT:
             self.body.recall_fault(at)
         if isinstance(meaning, Path):
@@ -127,24 +128,21 @@ class WordCompiler:
             text = f"names ignore letter case, so this is your `{local}`, not `{own.name}`"
             self._context.warn(warning(text, at, f"give `{local}` another name"))
 
-    def _meaning(self, item: Item) -> Reference | Path | Builtin:
-        scope, dictionary, key = self._scope, self._scope.dictionary, item.key
-        mention = Mention(item.position.word, item.position, scope)
+    def _meaning(self, at: Position, key: str) -> Reference | Path | Builtin:
+        scope, dictionary = self._scope, self._scope.dictionary
         if scope.had(key, dictionary.now() if self._moment is None else self._moment):
-            return mention
+            return Mention(at.word, at, scope)
         if scope.standard and key in PRIVATE_BUILTINS:
             return PRIVATE_BUILTINS[key]
-        is_new = dictionary.is_new(key)
-        is_builtin = dictionary.is_builtin(key) and not is_new
-        path = self._context.files.mentioned(item.position)
-        if path and (is_builtin or not scope.find(key)):
+        is_first = key in FIRST_NAMES and dictionary.is_builtin(key)
+        path = self._context.files.mentioned(at)
+        if path and (is_first or not scope.find(key)):
             return path
-        if is_new:
-            return self._new_meaning(key, mention)
-        if not is_builtin:
-            return mention
+        if not is_first:
+            mention = Mention(at.word, at, scope)
+            return self._new_meaning(key, mention) if dictionary.is_new(key) else mention
         if not self.body.outside_definitions and key != name_key(self.body.name):
-            scope.builtins_mentioned.setdefault(key, item.position)
+            scope.builtins_mentioned.setdefault(key, at)
         return dictionary.builtins.get(key) or dictionary.core.words[key]
 
     def _new_meaning(self, key: str, mention: Mention) -> Reference | Builtin:
@@ -209,7 +207,7 @@ class WordCompiler:
         self.body.emit("set_local", name.position, slot)
 
     def _pointed_at(self, name: Item) -> Reference:
-        meaning = self._meaning(name)
+        meaning = self._meaning(name.position, name.key)
         if isinstance(meaning, Builtin) and self._scope.dictionary.is_new(name.key):
             # The pointer may be stored, and must then follow a later definition.
             meaning = Mention(name.position.word, name.position, self._scope)
@@ -241,7 +239,7 @@ def definition_items(opening: Item, rest: Iterator[Item]) -> tuple[list[Item], P
     for item in rest:
         if item.position.word == ".":
             return items, item.position
-        if item.key == "means" and items and items[-1].position.word.startswith('"'):
+        if items and items[-1].position.word[0] == '"' and item.key == "means":
             raise EarlError(
                 "this definition is still open where the next one begins",
                 opening.position,

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from math import prod
+from typing import Any, cast
 
 from earl.compiler.assembler import Assembly
 from earl.compiler.constants import constant_bytes, needs_of
@@ -54,6 +55,8 @@ from earl_sim.vm.machine import Machine
 # Runs the machine until it stops, and sends its output on. None: it gave up.
 Driver = Callable[[Machine], Outcome | None]
 _FIRST_STUB = 1 << 30
+# Used over and over, since fresh megabytes of zeros cost a page fault for every page.
+_ZEROS = bytes(1 << 16)
 
 
 class SimulatorWorkbench:
@@ -126,7 +129,11 @@ class SimulatorWorkbench:
             tag, start = Tag.SHORTS, Pointer(Tag.SHORTS, 0, base)
         memory.code += extent_entry(PC, tag, first, variable.length)
         self._starts[variable], self._variables[base] = start, variable
-        elements.extend(bytes(variable.size if variable.holds_bytes else variable.length))
+        if isinstance(elements, list):
+            elements += [0] * variable.length
+        else:
+            for done in range(0, variable.size, len(_ZEROS)):
+                elements += _ZEROS[: variable.size - done]
 
     def contents(self, variable: Variable) -> dict[int, Literal]:
         memory = self.machine.memory
@@ -135,10 +142,13 @@ class SimulatorWorkbench:
         # A guest's heap is megabytes of zeros, too many to look at one by one.
         if not variable.holds_bytes:
             elements = memory.cells[first : first + variable.length]
-            # The float 0.0 equals 0.
-            if elements.count(0) == len(elements) and float not in set(map(type, elements)):
+            # The float 0.0 equals 0, but shows in a sum.
+            if elements.count(0) == len(elements) and isinstance(sum(cast(Any, elements)), int):
                 return {}
-        elif memory.bytes.startswith(bytes(variable.size), first):
+        elif all(
+            memory.bytes.startswith(_ZEROS[: variable.size - done], first + done)
+            for done in range(0, variable.size, len(_ZEROS))
+        ):
             return {}
         else:
             data = memory.bytes[first : first + variable.size]

@@ -1,6 +1,5 @@
 """The Windows console, made to behave as other terminals do."""
 
-import ctypes
 import sys
 
 _STANDARD_ERROR = -12
@@ -14,6 +13,8 @@ def is_windows() -> bool:
 
 def enable_escape_codes() -> bool:
     """On standard error. The classic console prints them unless asked, and before 2016 always."""
+    import ctypes
+
     kernel = getattr(ctypes, "windll").kernel32  # noqa: B009
     handle, mode = ctypes.c_void_p(kernel.GetStdHandle(_STANDARD_ERROR)), ctypes.c_uint32()
     return bool(

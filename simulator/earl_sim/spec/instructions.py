@@ -23,7 +23,7 @@ from dataclasses import dataclass
 from enum import Flag, auto
 from functools import cached_property, reduce
 from operator import or_
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 _T = TypeVar("_T")
 
@@ -45,8 +45,7 @@ class Trait(Flag):
     COMPUTES = auto()
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     op: str
     # Each is a fixed number, or "$n" for an operand of the fused instruction.
     operands: tuple[int | str, ...]

@@ -5,7 +5,7 @@ the end. A module's code stands in firmware/modules/NAME.cpp, or under the macro
 """
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from earl_sim.spec.natives import ABOUT_FAULTS, OPERATIONS
 from earl_sim.spec.values import NARROW_TAGS, Tag
@@ -14,8 +14,7 @@ BITS_BYTES = 8
 RATE_MODULE = "serial_rate"
 
 
-@dataclass(frozen=True)
-class Module:
+class Module(NamedTuple):
     name: str
     purpose: str
     # The instructions and natives that fault without it, and the values that make no sense.
