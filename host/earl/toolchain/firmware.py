@@ -18,7 +18,7 @@ from earl_sim.spec.modules import MODULES, USUAL, to_bits
 from earl_sim.spec.state import RAM_CODE
 
 # The fast path tells code in RAM from code in flash by the carry from adding the image's address.
-_LOWEST_BASE = 0x10000 - RAM_CODE
+LOWEST_BASE = 0x10000 - RAM_CODE
 # The deepest calls, with the deepest interrupt on top. tests/board/test_firmware_stack.py holds it.
 STACK_BYTES = 176
 _SOURCE_FOLDERS = ("core", "generated", "protocol", "ports/avr")
@@ -51,7 +51,7 @@ class Firmware:
     def lowest_base(self) -> int:
         """Where the image could begin, if the firmware were built for that."""
         end = len(self.flash) + STAMP_BYTES
-        return max(end + -end % IMAGE_ALIGNMENT, _LOWEST_BASE)
+        return max(end + -end % IMAGE_ALIGNMENT, LOWEST_BASE)
 
     def symbols(self) -> dict[str, int]:
         """Byte addresses in flash or in RAM, by (mangled) name."""

@@ -1,6 +1,5 @@
 """All that goes into a board's flash for one image: firmware, byte code and machine code."""
 
-from bisect import bisect_left
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
@@ -8,14 +7,15 @@ from typing import TYPE_CHECKING
 
 from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
-from earl.toolchain.firmware import Firmware, GlueObject, build_firmware
+from earl.toolchain.firmware import LOWEST_BASE, Firmware, GlueObject, build_firmware
 from earl.toolchain.refusals import too_little_flash, too_little_ram, too_many_modules, verb_name
-from earl.toolchain.stamp import ERASED, Kind, with_signpost
+from earl.toolchain.stamp import ERASED, IMAGE_ALIGNMENT, STAMP_BYTES, Kind, with_signpost
 from earl_sim.analysis.needs import needs_of_image
-from earl_sim.spec.boards import Board
+from earl_sim.spec.boards import UNO, Board
 from earl_sim.spec.image import Image
 from earl_sim.spec.machine_code import CLOSED, Outside
-from earl_sim.spec.modules import MODULES, QUICK, RESTS_ON, USUAL
+from earl_sim.spec.modules import QUICK, RESTS_ON, USUAL
+from earl_sim.vm.firmware import firmware_bytes
 
 if TYPE_CHECKING:
     from earl.toolchain.machine_code import Compiled, MachineCode
@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 # Machine code reads its tables with `lpm`, and keeps the addresses of its functions in 16 bits.
 _TABLES_END, _CODE_END = 0x1_0000, 0x2_0000
 
-# Guesses at what a module adds to the firmware.
-_MODULE_BYTES, _MOST_GUESSED = 768, 7168
-_LARGE_MODULES = {"recovery": 2048, "handlers": 1536, "edge_log": 1280, "glue": 4096}
-_LARGE_MODULES |= {name: each.flash_bytes for name, each in MODULES.items() if each.flash_bytes}
+# Adding up the modules' sizes can give this much more than a build does, or this much less.
+_MOST_OVERESTIMATE, _USUAL_UNDERESTIMATE = 384, 128
+# Guesses: what the user's C++ takes, and how much more than a Uno's the modules of a Mega take.
+_GLUE_BYTES, _MEGA_BYTES = 4096, 1024
 
 _firmware = cache(build_firmware)
 
@@ -116,8 +116,13 @@ def flash_for(
 
 def _likely_base(board: Board, modules: frozenset[str]) -> int:
     """If the firmware proves to end above it, that takes a second build."""
-    more = sum(_LARGE_MODULES.get(name, _MODULE_BYTES) for name in modules - USUAL)
-    return board.image_base + min(more, _MOST_GUESSED)
+    if modules == USUAL:
+        return board.image_base
+    end = firmware_bytes(modules) + _USUAL_UNDERESTIMATE + STAMP_BYTES
+    end += _GLUE_BYTES * ("glue" in modules)
+    if board.mcu != UNO.mcu:
+        end += board.image_base - UNO.image_base + _MEGA_BYTES
+    return max(end + -end % IMAGE_ALIGNMENT, LOWEST_BASE)
 
 
 def _glue_of(
@@ -172,25 +177,29 @@ def _with_firmware(
         code = link_beside(compiled, firmware, len(below))
         return Flash(image, below + code.flash, firmware, code)
 
-    def lowered(modules: frozenset[str]) -> Flash:
-        return behind(modules, built(modules).lowest_base)
+    def least_excess(modules: frozenset[str]) -> int:
+        firmware = built(modules)
+        return behind(modules).excess(board) - (firmware.image_base - firmware.lowest_base)
 
     def could_fit(modules: frozenset[str]) -> bool:
-        firmware = built(modules)
-        if firmware.stack_shortfall > 0:
-            return False
-        return behind(modules).excess(board) <= firmware.image_base - firmware.lowest_base
+        return built(modules).stack_shortfall <= 0 and least_excess(modules) <= 0
 
     def placed(modules: frozenset[str]) -> Flash:
-        is_usual = modules >= usual and behind(modules).excess(board) <= 0
-        return behind(modules) if is_usual else lowered(modules)
+        fits = behind(modules).excess(board) <= 0
+        return behind(modules) if fits else behind(modules, built(modules).lowest_base)
 
     choices = [usual | needed, *(needed.union(QUICK[:n]) for n in range(len(QUICK), -1, -1))]
-    # Each try is a build, so the likeliest come first, and then the one that can end the search.
-    chosen = next(filter(could_fit, choices[:2]), None)
-    if chosen is None:
-        if not could_fit(choices[-1]):
-            return lowered(choices[-1])
-        chosen = choices[bisect_left(choices, True, 2, len(choices) - 1, key=could_fit)]
+    # Each try is a build, so those that are sure to be too large are passed over.
+    room = board.end - len(image.data)
+    for chosen in choices:
+        if chosen == choices[-1] or firmware_bytes(chosen) <= room + _MOST_OVERESTIMATE:
+            if could_fit(chosen):
+                break
+            if built(chosen).stack_shortfall <= 0:
+                # Now the machine code and the user's C++ are counted too.
+                room = min(room, firmware_bytes(chosen) - least_excess(chosen))
+            elif chosen != choices[0]:
+                # The rest differ only in their fast path, which takes no RAM.
+                room = -_MOST_OVERESTIMATE
     on_board = frozenset(held)
     return placed(on_board if on_board > chosen and could_fit(on_board) else chosen)

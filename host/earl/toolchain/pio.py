@@ -15,6 +15,14 @@ from earl.toolchain.cache import Files, write_files
 from earl.toolchain.system import INSTALL_ROSETTA, INSTALL_TOOLCHAIN, lacks_rosetta
 
 _SHOWN_LINES = 40
+# Collecting garbage would take a tenth of a build.
+_PLATFORMIO = "import gc, runpy; gc.disable(); runpy.run_module('platformio', run_name='__main__')"
+# Each build is in a new folder, so nothing needs to know which headers a source includes.
+_SCONS = b"""import gc; gc.disable()
+import SCons.Script, SCons.Tool
+SCons.Tool.SourceFileScanner.function.clear()
+SCons.Script.main()
+"""
 _PASSED_ON = ("PLATFORMIO_CORE_DIR", "PLATFORMIO_SYSTEM_TYPE")
 
 
@@ -41,8 +49,8 @@ def built(project: Files, environment: str, offline: bool, target: str = "") -> 
         result = subprocess.run(
             [
                 sys.executable,
-                "-m",
-                "platformio",
+                "-c",
+                _PLATFORMIO,
                 "run",
                 "--silent",
                 "-e",
@@ -69,7 +77,7 @@ def _scons_package() -> Files:
     return {
         "package.json": json.dumps(package).encode(),
         ".piopm": json.dumps({"type": "tool", **package, "spec": origin}).encode(),
-        "scons.py": b"import SCons.Script\nSCons.Script.main()\n",
+        "scons.py": _SCONS,
     }
 
 
