@@ -38,6 +38,10 @@ class Dictionary:
     def is_builtin(self, key: str) -> bool:
         return key in self.builtins or self.core.offers(key)
 
+    def is_first(self, key: str) -> bool:
+        """Whether it is a built-in that release 1.0.0 had."""
+        return key in FIRST_NAMES and self.is_builtin(key)
+
     def is_new(self, key: str) -> bool:
         return key not in FIRST_NAMES and self.is_builtin(key)
 

@@ -9,7 +9,7 @@ from earl.outer.body import Body
 from earl.outer.builtins import CONTROL_WORDS, PRIVATE_BUILTINS, PRIVATE_CONSTANTS, Builtin
 from earl.outer.files import Files
 from earl.outer.lexer import Comment, Item, Unfinished, doubt_about, name_key
-from earl.outer.new_names import FIRST_NAMES, Taken
+from earl.outer.new_names import Taken
 from earl.outer.scope import Scope
 from earl.source.messages import EarlError, Message, warning
 from earl.source.position import Position, Source
@@ -134,7 +134,7 @@ class WordCompiler:
             return Mention(at.word, at, scope)
         if scope.standard and key in PRIVATE_BUILTINS:
             return PRIVATE_BUILTINS[key]
-        is_first = key in FIRST_NAMES and dictionary.is_builtin(key)
+        is_first = dictionary.is_first(key)
         path = self._context.files.mentioned(at)
         if path and (is_first or not scope.find(key)):
             return path
@@ -158,7 +158,7 @@ class WordCompiler:
 
     def _file(self, path: Path, item: Item) -> None:
         at, dictionary = item.position, self._scope.dictionary
-        if dictionary.is_builtin(item.key) and not dictionary.is_new(item.key):
+        if dictionary.is_first(item.key):
             text = f"the file `{at.word}` hides the built-in verb of that name"
             self._context.warn(warning(text, at, "rename the file if you meant the verb"))
         guest = self._context.guest_verb(path, at)

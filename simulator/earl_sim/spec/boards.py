@@ -1,7 +1,6 @@
 """Each board, described once for the linker, the simulator, the flasher and the firmware."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from earl_sim.spec.chips import (
     ATMEGA328P,
@@ -19,7 +18,8 @@ LOWEST_BAUD, HIGHEST_BAUD = 300, 1_000_000
 FIRST_FREE_PIN = 2
 
 
-class Wiring(NamedTuple):
+@dataclass(frozen=True)
+class Wiring:
     """Where the pins lead on the chip, and which have a special job."""
 
     # Each digital pin's port and bit, such as "B5".

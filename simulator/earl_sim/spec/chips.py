@@ -1,10 +1,11 @@
 """The microcontrollers that boards carry, and the bootloaders that come on them."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 
-class Mcu(NamedTuple):
+@dataclass(frozen=True)
+class Mcu:
     # As avr-gcc and simavr spell it.
     name: str
     # In hex: its own, then those of the chips that can stand in for it.
@@ -30,7 +31,8 @@ class Mcu(NamedTuple):
         return 2 if self.flash_size <= 0x20000 else 3
 
 
-class Dialect(NamedTuple):
+@dataclass(frozen=True)
+class Dialect:
     """How a bootloader is spoken to."""
 
     name: str
