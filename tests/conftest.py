@@ -1,7 +1,24 @@
+"""What keeps the whole suite within its time."""
+
 import gc
+import os
+
+import pytest
+
+# Beyond this, the workers mostly wait for each other's firmwares.
+MOST_CORES = 8
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a board that keeps real time."""
+    return min(os.cpu_count() or 1, MOST_CORES) + 1
 
 
 def pytest_collection_finish():
-    """Left alone, the collector takes an eighth of the time, in going over the same objects."""
     gc.freeze()
-    gc.set_threshold(200_000)
+
+
+def pytest_runtest_setup():
+    """Left alone, or as `earl` sets it, the collector takes a tenth of the time."""
+    gc.set_threshold(10_000, 100, 50)

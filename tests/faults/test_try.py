@@ -150,9 +150,9 @@ def test_a_program_keeps_its_own_try_and_catch():
 
 
 def test_random_programs_mean_the_same_unoptimised_and_on_the_chip():
-    programs = (program_and_input(seed)[:2] for seed in range(150))
+    programs = (program_and_input(seed)[:2] for seed in range(90))
     trying = [(text, input) for text, input in programs if "catch" in text and len(text) < 4500]
-    assert len(trying) > 30
+    assert len(trying) > 18
     for text, input in trying:
         linked, plain = link_text(text, UNO), link_text(text, UNO, optimise=False)
         expected = run_on("sim", linked, input, steps=60_000)

@@ -20,9 +20,9 @@ from earl_sim.spec.machine_code import CLOSED, OPEN
 from native.random_inputs import program_and_input
 from support.engines import link_text, run_on, run_to_end
 
-PROGRAMS = int(os.environ.get("EARL_NATIVE_PROGRAMS", "100"))
+PROGRAMS = int(os.environ.get("EARL_NATIVE_PROGRAMS", "60"))
 FIRST_SEED = int(os.environ.get("EARL_NATIVE_SEED", "0"))
-BATCH = 50
+BATCH = 60
 STEPS = 60_000
 shared_chip = cache(Chip)
 

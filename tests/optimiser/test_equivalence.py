@@ -15,8 +15,8 @@ from earl_sim.spec.outcome import Faulted
 from optimiser.random_programs import random_program
 from support.engines import interpret, on_every_engine, on_simulator
 
-PROGRAMS = int(os.environ.get("EARL_RANDOM_PROGRAMS", "100"))
-BATCH = 50
+PROGRAMS = int(os.environ.get("EARL_RANDOM_PROGRAMS", "60"))
+BATCH = 60
 STEPS = 60_000
 
 

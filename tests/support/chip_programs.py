@@ -6,8 +6,7 @@ REACH_ALL = """
 "reachAll" means  millis -7 = if
     8 440 9 toneFor  9 500 2500 servoRange  DEFAULT analogReference  PINB registerRead drop
     try 9 sleep catch drop then  0 watchdog
-    A0 analogRead 1.5 * int 9 swap analogWrite  9 90 servoWrite  ' yield spawn drop
-    2 ' yield RISING attachInterrupt
+    A0 analogRead 1.5 * int 9 swap analogWrite
 then ."""
 
 

@@ -9,13 +9,13 @@ from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.firmware import LOWEST_BASE, Firmware, GlueObject, build_firmware
 from earl.toolchain.refusals import too_little_flash, too_little_ram, too_many_modules, verb_name
-from earl.toolchain.stamp import ERASED, IMAGE_ALIGNMENT, STAMP_BYTES, Kind, with_signpost
+from earl.toolchain.stamp import ERASED, IMAGE_ALIGNMENT, Kind, with_signpost
 from earl_sim.analysis.needs import needs_of_image
-from earl_sim.spec.boards import UNO, Board
+from earl_sim.spec.boards import Board
 from earl_sim.spec.image import Image
 from earl_sim.spec.machine_code import CLOSED, Outside
 from earl_sim.spec.modules import QUICK, RESTS_ON, USUAL
-from earl_sim.vm.firmware import firmware_bytes
+from earl_sim.vm.firmware import firmware_bytes, is_a_mega
 
 if TYPE_CHECKING:
     from earl.toolchain.machine_code import Compiled, MachineCode
@@ -23,10 +23,11 @@ if TYPE_CHECKING:
 # Machine code reads its tables with `lpm`, and keeps the addresses of its functions in 16 bits.
 _TABLES_END, _CODE_END = 0x1_0000, 0x2_0000
 
-# Adding up the modules' sizes can give this much more than a build does, or this much less.
-_MOST_OVERESTIMATE, _USUAL_UNDERESTIMATE = 384, 128
-# Guesses: what the user's C++ takes, and how much more than a Uno's the modules of a Mega take.
-_GLUE_BYTES, _MEGA_BYTES = 4096, 1024
+# The estimate of a firmware's size can be this much too high: at first, and once a firmware that
+# differs only in its fast path has been built.
+_FIRST_DOUBT, _LATER_DOUBT = 768, 128
+# Room for what the estimate misses: as a rule, for the user's C++, and for a Mega's own code.
+_SPARE_BYTES, _GLUE_BYTES, _MEGA_BYTES = 192, 8192, 3072
 
 _firmware = cache(build_firmware)
 
@@ -118,11 +119,10 @@ def _likely_base(board: Board, modules: frozenset[str]) -> int:
     """If the firmware proves to end above it, that takes a second build."""
     if modules == USUAL:
         return board.image_base
-    end = firmware_bytes(modules) + _USUAL_UNDERESTIMATE + STAMP_BYTES
-    end += _GLUE_BYTES * ("glue" in modules)
-    if board.mcu != UNO.mcu:
-        end += board.image_base - UNO.image_base + _MEGA_BYTES
-    return max(end + -end % IMAGE_ALIGNMENT, LOWEST_BASE)
+    end = firmware_bytes(modules) + _SPARE_BYTES
+    end += _GLUE_BYTES * ("glue" in modules) + _MEGA_BYTES * is_a_mega(board)
+    end = min(max(end, LOWEST_BASE), board.end - IMAGE_ALIGNMENT)
+    return end + -end % IMAGE_ALIGNMENT
 
 
 def _glue_of(
@@ -190,16 +190,19 @@ def _with_firmware(
 
     choices = [usual | needed, *(needed.union(QUICK[:n]) for n in range(len(QUICK), -1, -1))]
     # Each try is a build, so those that are sure to be too large are passed over.
-    room = board.end - len(image.data)
+    room = board.end - len(image.data) + _FIRST_DOUBT
     for chosen in choices:
-        if chosen == choices[-1] or firmware_bytes(chosen) <= room + _MOST_OVERESTIMATE:
-            if could_fit(chosen):
-                break
-            if built(chosen).stack_shortfall <= 0:
-                # Now the machine code and the user's C++ are counted too.
-                room = min(room, firmware_bytes(chosen) - least_excess(chosen))
-            elif chosen != choices[0]:
-                # The rest differ only in their fast path, which takes no RAM.
-                room = -_MOST_OVERESTIMATE
+        if firmware_bytes(chosen) > room and chosen != choices[-1]:
+            continue
+        if could_fit(chosen):
+            break
+        is_usual = chosen == choices[0]
+        if built(chosen).stack_shortfall <= 0:
+            # This counts the machine code and the user's C++ too.
+            room = firmware_bytes(chosen) - least_excess(chosen)
+            room += _FIRST_DOUBT if is_usual else _LATER_DOUBT
+        elif not is_usual and built(choices[-2]).stack_shortfall > 0:
+            # Even the least of the fast path takes too much RAM.
+            room = 0
     on_board = frozenset(held)
     return placed(on_board if on_board > chosen and could_fit(on_board) else chosen)
