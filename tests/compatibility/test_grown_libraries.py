@@ -1,5 +1,6 @@
 """Programs that only just fitted with the standard libraries of release 1.0.0."""
 
+from bisect import bisect_left
 from hashlib import sha256
 
 import pytest
@@ -62,3 +63,19 @@ def test_a_task_room_that_was_just_enough_still_is(built):
     grown = built(f"2 {enough} taskRoom {text}")
     assert on_simulator(grown) == (b"  5.0\n", Ended()) and not grown.warnings
     assert on_simulator(built(f"2 {enough - 1} taskRoom {text}")).outcome != Ended()
+
+
+def test_a_recursion_that_filled_the_stack_still_ends(built):
+    def text(depth):
+        down = f'"down" means dup if 1 - down 1 + else {WORK} then .'
+        return f'{LIBRARIES} {down} "setup" means {depth} down drop .'
+
+    def overflowed(depth):
+        return on_simulator(built(text(depth), as_first_release=True)).outcome != Ended()
+
+    deepest = bisect_left(range(1024), True, key=overflowed) - 1
+    assert 100 < deepest < 1023
+    full = built(text(deepest))
+    assert on_simulator(full) == (b"  5.0\n", Ended())
+    assert "its stack would otherwise overflow" in str(full.warnings[0])
+    assert not built(text(deepest // 2)).warnings and not built(text(deepest + 1)).warnings

@@ -14,7 +14,7 @@ from earl_sim.spec.boards import Board
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import FIRST_LEVEL, Image
 from earl_sim.spec.modules import FIRST_MODULES, MODULES, RESTS_ON
-from earl_sim.spec.outcome import Ended, Faulted
+from earl_sim.spec.outcome import Ended, Faulted, Outcome
 
 Reading = tuple[Interpreter, Program]
 # The smallest firmware is at least so many bytes shorter than that release's, before the modules
@@ -34,7 +34,7 @@ def link_to_fit(
         if is_too_large and (older := _as_first(first, board, optimise, refusal.message)):
             return older
         raise
-    if lack := _unseen_lack(reading, linked, first):
+    if lack := _unseen_lack(reading, linked, first) or _new_overflow(reading, linked, first):
         return _as_first(first, board, optimise, lack) or (interpreter, linked)
     return interpreter, linked
 
@@ -89,6 +89,28 @@ def _unseen_lack(reading: Reading, linked: Linked, first: Callable[[], Reading])
     return Message(text, neediest.main.verb.position, f"use a board with more {memory}")
 
 
+def _new_overflow(reading: Reading, linked: Linked, first: Callable[[], Reading]) -> Message | None:
+    """The older libraries give some wrong results, so only a sure overflow is worth them."""
+    (interpreter, program), board = reading, linked.image.board
+    has_libraries = any(each.standard for each in interpreter.dictionary.libraries.values())
+    if linked.stack_bytes is not None or not (has_libraries and board.is_real):
+        return None
+    from earl.building.stack_depths import has_open_depth
+    from earl.building.trial_run import certain_outcome
+
+    if not (has_open_depth(linked, interpreter.units) and _overflows(certain_outcome(linked))):
+        return None
+    then = _linked_as_first(first, board)
+    if not then or _overflows(certain_outcome(then)):
+        return None
+    at = (program.setup or program.loop or program).position
+    return Message("its stack would otherwise overflow", at, "use a board with more RAM")
+
+
+def _overflows(outcome: Outcome | None) -> bool:
+    return isinstance(outcome, Faulted) and outcome.code is FaultCode.STACK_OVERFLOW
+
+
 def _unchecked_room(program: Program, linked: Linked) -> float:
     """The least stack that a guest may find where the linker neither measured nor chose it."""
     spare = max(0, linked.image.stack_room - linked.task_bytes - linked.unchecked_peak)
@@ -130,9 +152,7 @@ def _loses_depth(interpreter: Interpreter, linked: Linked, first: Callable[[], R
     if not (then and can_overflow_sooner(linked, interpreter.units, then, first()[0].units)):
         return False
     outcome = certain_outcome(linked)
-    return not outcome or (
-        isinstance(outcome, Faulted) and outcome.code is FaultCode.STACK_OVERFLOW
-    )
+    return not outcome or _overflows(outcome)
 
 
 def _crowds_out_firmware(image: Image) -> bool:
