@@ -7,6 +7,7 @@ never run here, so they test the result fairly.
 import argparse
 import json
 from collections import Counter, defaultdict
+from itertools import combinations
 from statistics import median_low
 
 from bench.calibration import (
@@ -41,6 +42,7 @@ from earl_sim.vm.layers import (
     TRIMMED_PATH,
     layer_named,
     weights_for,
+    without,
 )
 from support.engines import link_text
 
@@ -97,10 +99,13 @@ def trimmed_firmwares():
     yield TRIMMED, trimmed(quick)
     yield "slow, mega", trimmed(KEPT, MEGA)
     yield "slow, elements", trimmed(KEPT | {"elements"})
-    for name in CHECKED:
-        needing = {name, *(each for each, bases in samples.BESIDE.items() if name in bases)}
-        yield f"slow, no {name}", trimmed(KEPT - needing)
-        yield f"quick, no {name}", trimmed(quick - needing)
+    for lacking in (*combinations(CHECKED, 1), CHECKED):
+        gone = {
+            *lacking,
+            *(name for name, bases in samples.BESIDE.items() if {*bases} & {*lacking}),
+        }
+        yield f"slow, {without(lacking)}", trimmed(KEPT - gone)
+        yield f"quick, {without(lacking)}", trimmed(quick - gone)
 
 
 def entry_cycles(firmware):

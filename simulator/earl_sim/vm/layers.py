@@ -6,7 +6,7 @@ of cases for each form, in which "" is the form's own cost.
 """
 
 import json
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from functools import cache
 from pathlib import Path
 
@@ -53,13 +53,19 @@ def weights_for(is_mega: bool, modules: Set[str], op: str, entry_cycles: int) ->
     else:
         # The second quick module changes `delay` and `key` too: with it they may sleep.
         names.append(LEAST_FAST_PATH if is_slow or QUICK[1] not in modules else TRIMMED)
-    differences = [f"no {name}" for name in CHECKED if name not in modules]
+    lacking = [name for name in CHECKED if name not in modules]
+    differences = [without(lacking)] if lacking else []
     if is_slow:
         # Their own layers are those of the fast path's handlers.
         differences += (name for name in ("mega", "elements") if name in names)
     names += (f"{'slow' if is_slow else 'quick'}, {each}" for each in differences)
     entries = SLOW_ENTRIES if is_slow else QUICK_ENTRIES
     return dict.fromkeys(names, 1) | {entries: entry_cycles / 100}
+
+
+def without(lacking: Sequence[str]) -> str:
+    """Lacking both saves less than the sum of the two, so that has layers of its own."""
+    return "no " + " or ".join(lacking)
 
 
 def kept_apart_by(modules: Set[str]) -> str:
