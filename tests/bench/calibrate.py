@@ -173,6 +173,9 @@ def completed(layer, has_quick_natives):
 def as_tables(cycles, is_whole):
     tables = defaultdict(dict)
     for (table, case), each in cycles.items():
+        # The `fetch` that nearly always follows reads the long count again. It is charged here,
+        # where the simulator mostly knows the constant beforehand, and so need not look each time.
+        each *= 2 if (table, case) == ("element", "long") else 1
         if each or (is_whole and (not case or table == NATIVE)):
             tables[table][case] = each
         if is_whole and table.split()[0] in NO_COST_OF_THEIR_OWN:

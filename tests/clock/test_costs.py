@@ -12,6 +12,8 @@ from earl_sim.spec.values import INT_MAX, INT_MIN
 from earl_sim.vm.costs import Costs, costs_for, form_key
 from earl_sim.vm.extras import extra_for, integer_source
 from earl_sim.vm.layers import layer_named
+from earl_sim.vm.machine import Machine
+from support.assembly import assemble, string
 from support.engines import link_text
 
 AGAIN = "run `python -m bench.calibrate`"
@@ -69,3 +71,18 @@ def test_the_score_shows_an_instruction_that_is_charged_wrongly(monkeypatch):
     cases = costs_for(program[0].image).of(FORMS["modulo"][0]).cases
     monkeypatch.setitem(cases, "quotient's one", 100)
     assert score(*program).worst > 0.03
+
+
+@pytest.mark.parametrize("table", ["string_lit text", "get 0"], ids=["known", "in a variable"])
+def test_a_long_table_takes_longer_whether_it_is_translated_or_not(table):
+    def cycles(count, translates):
+        looking = f"9000, loop_times end, 5, {table}, element, fetch, drop, next, end:, ret"
+        code = "main:, string_lit text, set 0", looking
+        image = assemble("text:", string(b"a" * count), *code, cells=1)
+        machine = Machine(image, translates=translates)
+        while machine.run() is None:
+            pass
+        assert machine.accelerator or not translates
+        return machine.hardware.clock.settle()
+
+    assert cycles(127, False) == cycles(127, True) < cycles(128, True) == cycles(128, False)

@@ -37,7 +37,7 @@ def test_a_trimmed_firmware_is_timed_and_sized_as_it_is(kept, monkeypatch):
     machine = Machine(image)
     machine.run(steps=2)
     began = machine.hardware.clock.settle()
-    machine.run()
+    assert machine.run()
     assert machine.hardware.clock.settle() - began == pytest.approx(end - start, rel=0.02)
     assert firmware_bytes(firmware.modules) == pytest.approx(size_of(firmware), abs=400)
 

@@ -14,6 +14,8 @@ from earl_sim.spec.values import (
     wrap,
 )
 
+# From this many elements on, the count takes two bytes.
+LONG_CONSTANT = 0x80
 LONGEST_CONSTANT = 0x7FFF
 # On `pc`, a table's tag for a bounded pointer whose index is beyond 16 bits. The cell's bits are
 # the address of two words: the address of the extent, and the index.
@@ -23,7 +25,7 @@ STRIDES = {Tag.STRING: 1, Tag.BYTE_TABLE: 1, Tag.SHORT_TABLE: SHORT_BYTES, Tag.T
 
 
 def constant_prefix(count: int) -> bytes:
-    return bytes([count]) if count < 0x80 else (count | 0x8000).to_bytes(2, "big")
+    return bytes([count]) if count < LONG_CONSTANT else (count | 0x8000).to_bytes(2, "big")
 
 
 def words(board: Board, *numbers: int) -> bytes:

@@ -10,6 +10,7 @@ from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.faults import Fault
 from earl_sim.spec.image import byte_array_flag
 from earl_sim.spec.instructions import OPS
+from earl_sim.spec.tables import LONG_CONSTANT
 from earl_sim.spec.values import Pointer, Tag, single, to_cell
 from support.assembly import assemble, bits_of, string, table
 
@@ -204,6 +205,8 @@ def pointing(has_elements):
     tables += [(Tag.BYTE_TABLE, "text"), (Tag.SHORT_TABLE, "numbers")] * has_elements
     yield from (["2", constant(*each), "element, fetch, drop"] for each in tables)
     yield ["string_lit short, add_lit 1, fetch, drop, 2, string_get text, drop"]
+    uses = "2, string_lit long@, element, drop, 2, string_get long@, drop"
+    yield ["jump past@, long@:", string(b"a" * LONG_CONSTANT), f"past@:, {uses}"]
     yield from (["1, 2", form, "drop"] for form in forms_with("flatten", (3, 4)))
     for text in texts(has_elements):
         yield [*text, "length, drop"]

@@ -4,6 +4,7 @@ from functools import cache, partial
 
 from earl_sim.spec.arithmetic import checked_index
 from earl_sim.spec.faults import Fault, FaultCode
+from earl_sim.spec.tables import LONG_CONSTANT
 from earl_sim.spec.values import CONSTANT_TAGS, Pointer, Tag, Value, as_int, bits_float, from_bits
 from earl_sim.vm.extras import CASE_OF_TAG, extra_for
 from earl_sim.vm.site import Makers, Site, Step
@@ -196,8 +197,10 @@ def _element(site: Site) -> Step:
         index, pointer = stack.pop(-2), stack.pop()
         if not isinstance(pointer, Pointer) or pointer.tag not in CONSTANT_TAGS:
             raise Fault(FaultCode.WRONG_TYPE)
-        offset = checked_index(index, memory.constant(pointer)[1])
-        stack.append(Pointer(pointer.tag, offset, pointer.base))
+        count = memory.constant(pointer)[1]
+        stack.append(Pointer(pointer.tag, checked_index(index, count), pointer.base))
+        if count >= LONG_CONSTANT:
+            site.charge("long")
 
     return site.plain(index_constant)
 

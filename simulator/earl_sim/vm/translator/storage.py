@@ -4,7 +4,7 @@ from functools import partial
 
 from earl_sim.analysis.facts import ALL, Range
 from earl_sim.analysis.tracing import Primitive
-from earl_sim.spec.tables import LONGEST_CONSTANT
+from earl_sim.spec.tables import LONG_CONSTANT, LONGEST_CONSTANT
 from earl_sim.spec.values import CONSTANT_TAGS, INT_MAX, SHORT_BYTES, Pointer, Tag
 from earl_sim.vm.extras import CASE_OF_TAG, Cases
 from earl_sim.vm.memory import Memory
@@ -246,10 +246,13 @@ def _element(out: Emitter, part: Primitive) -> None:
     if constant.tag is None or constant.tag not in CONSTANT_TAGS or constant.base is None:
         raise Leave
     if (base := constant.known_base) is not None:
-        index = out.within(index, 0, len(out.scope.constants[constant.tag][base]) - 1)
+        count = len(out.scope.constants[constant.tag][base])
+        index = out.within(index, 0, count - 1)
+        out.charge(out.cases["long"] * (count >= LONG_CONSTANT))
     else:
         index = out.within(out.simple(index), 0, INT_MAX)
         out.leave_if(f"{index.text} >= len({_elements(out, constant)})")
+        out.charge(f"{out.cases['long']} * (len({_elements(out, constant)}) >= {LONG_CONSTANT})")
     out.push(pointer(constant.tag, index, constant.base))
 
 
