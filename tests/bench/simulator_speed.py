@@ -25,6 +25,8 @@ FIRST_RELEASE = "db8a41d"
 BOARD_SECONDS = 10
 LANGUAGES = {".peli": "Pelister", ".purl": "Purl", ".premier": "Premier", ".auld": "Auld Lang"}
 SMALL_PROGRAMS = ("blink.earl", "primes.peli", "fibonacci.purl", "squares.premier", "alphabet.auld")
+# It rewrites itself, and so links nearly all of Premier's run-time.
+SMALL_PROGRAMS += ("mirror.premier",)
 POLLING = '"timers" library "t" varies. "loop" means t 1000 every? if millis % then .'
 
 
