@@ -131,11 +131,12 @@ def test_a_recording_replays_and_the_program_is_flashed(lab):
                 build(lab.folder / "main.earl", UNO).image.data
             )
         button(dialog, "Monitor and debug it").click()
-        expect(page.locator("#doing")).to_have_text("Running on board")
-        page.get_by_role("tab", name="main.earl").click()
+        # This is typed before the board has started, and must not be lost.
         page.get_by_label("Send to the board").fill("live")
         page.keyboard.press("Enter")
+        expect(page.locator("#doing")).to_have_text("Running on board")
         expect(page.locator("#serial")).to_have_text(re.compile(r"^live\n\d+\n"))
+        page.get_by_role("tab", name="main.earl").click()
         gutter(page, 1).click()
         page.get_by_label("Send to the board").press("Enter")
         expect(page.locator("#doing")).to_have_text("Paused at a breakpoint")

@@ -94,7 +94,9 @@ export class Program {
   }
 
   chooseEngine(engine: string, port = ""): void {
-    this.update({ engine, port });
+    // Or the old run would seem to be on the new engine, until that has started.
+    const isOther = engine !== this.engine || port !== this.port;
+    this.update({ engine, port, ...(isOther && { run: null, frame: null }) });
     this.restart();
   }
 
@@ -142,8 +144,11 @@ export class Program {
     this.input(() => this.worker.ask("play", { line }));
   }
 
+  /** It waits for a start that is under way. With no program, the refusal is shown. */
   send(text: string): void {
-    this.input(() => this.worker.ask("send", { text }));
+    const ask = () => this.worker.ask("send", { text });
+    if (this.run) this.input(ask);
+    else attempt(ask)();
   }
 
   endInput(): void {
