@@ -15,7 +15,7 @@ from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import Image, header_size
 from earl_sim.spec.native_settings import Math
 from earl_sim.spec.outcome import Ended
-from earl_sim.spec.values import Pointer, Tag
+from earl_sim.spec.values import Pointer, Tag, wrap
 from earl_sim.vm.machine import Machine
 from earl_sim.vm.stops import StopReason, Stops
 from support.assembly import assemble
@@ -106,7 +106,7 @@ def test_recursion_goes_deeper_than_pythons():
     text = f'"sum" means {{ n }} n if n 1 - sum n + else 0 then . "setup" means {depth} sum % .'
     both = Lockstep(link_text(text, PC).image, patience=1)
     assert both.run_to() == Ended()
-    assert int(both.output) == depth * (depth + 1) // 2
+    assert int(both.output) == wrap(depth * (depth + 1) // 2)
     assert both.translated_share > 0.9
 
 
