@@ -1,7 +1,7 @@
 """A save changes what was edited and nothing else, and never overwrites another's work."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from earl.lab.project import ChangedOnDisk, Project, project_for
@@ -51,7 +51,8 @@ def test_what_windows_cannot_hold_is_saved_as_utf_8(letters, tmp_path):
     assert (tmp_path / "a.earl").read_bytes() == f"( {letters} )\r\n".encode()
 
 
-@settings(max_examples=150, deadline=None)
+@settings(max_examples=150, deadline=None, derandomize=True)
+@example("\r\r\r\n", "")
 @given(st.text("ab\r\n\x1a\u00e9", max_size=14), st.text("ab\n\u00e9", max_size=14))
 def test_any_text_comes_back(old, new):
     saved = decode(old.encode())

@@ -78,7 +78,11 @@ def _ends(lines: list[str], like: SavedText) -> list[str]:
             ends[new : new + size] = like.ends[old : old + size]
         for number in reversed(range(len(ends) - 1)):
             # A lone CR would join the end of an empty line after it.
-            if ends[number] == "\r" and not lines[number + 1] and ends[number + 1] != "\r":
+            if (
+                ends[number] == "\r"
+                and not lines[number + 1]
+                and ends[number + 1] in ("\n", "\r\n")
+            ):
                 ends[number] = "\r\n"
     return ends
 
