@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from earl.testing import Device, EarlError, I2cDevice, SpiDevice, load
+from support.commands import earl as as_process
 from support.in_process import earl
 
 ECHO = """from earl.testing import Device
@@ -150,3 +151,11 @@ def test_a_kind_that_is_a_command_of_scripts_needs_a_name(kind):
     Path("bench/echo.py").write_text(ECHO.replace('"echo"', f'"{kind}"'))
     assert f"`{kind}` is a command of scripts" in run("attach echo.py 2 3").stderr
     assert run("attach echo.py 2 3 as other").stderr == "other: 500 us\n"
+
+
+def test_a_log_that_a_device_leaves_open_is_whole():
+    logging = "self.log = open('log.txt', 'w'); self.watch(2, lambda n: self.log.write(str(n)))"
+    Path("echo.py").write_text(ECHO.replace("self.watch(self.heard, self.note)", logging))
+    Path("inputs.txt").write_text("attach echo.py 2 3")
+    assert as_process("run", "ask.earl", "--inputs", "inputs.txt").returncode == 0
+    assert Path("log.txt").read_text() == "101010"

@@ -1,9 +1,12 @@
 """A user's device in a Python file. A mistake in it is shown at its line, without a traceback."""
 
+import atexit
+import gc
+import io
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from inspect import isabstract, isfunction
 from pathlib import Path
 from traceback import walk_tb
@@ -27,6 +30,8 @@ def kinds_in_file(path: Path) -> Kinds:
     module.__file__ = str(path)
     # A dataclass looks its module up.
     sys.modules[module.__name__] = module
+    atexit.unregister(_flush_open_files)
+    atexit.register(_flush_open_files)
     with _blaming(source):
         exec(compile(source.text, source.name, "exec", dont_inherit=True), vars(module))
     kinds = kinds_in(module)
@@ -39,6 +44,14 @@ def kinds_in_file(path: Path) -> Kinds:
             missing = " and ".join(f"`{name}`" for name in sorted(found.__abstractmethods__))
             raise ValueError(f"{found.__name__} in {source.name} needs {missing}")
     return {kind: _guarded(found, source) for kind, found in kinds.items()}
+
+
+def _flush_open_files() -> None:
+    """A device has no moment at which to close its log, and Python leaves that to chance."""
+    for each in gc.get_objects():
+        if issubclass(type(each), io.TextIOWrapper | io.BufferedWriter | io.BufferedRandom):
+            with suppress(OSError, ValueError):
+                each.flush()
 
 
 def _guarded(kind: type[ScriptedDevice], source: Source) -> type[ScriptedDevice]:
