@@ -2,6 +2,7 @@
 
 import time
 from functools import cache
+from statistics import median
 
 from earl.debugger.session import Debugger
 from earl.debugger.simulated import SimulatedTarget
@@ -74,7 +75,7 @@ def rows():
         what = f"Milliseconds for a step back after a simulated minute, in a program that {name}"
         yield what, step_back_milliseconds(name), "at most", MOST_MILLISECONDS
     what = "Time of a run that computes, with its history against without"
-    yield what, slowdown("computes"), "at most", MOST_SLOWDOWN
+    yield what, median(slowdown("computes") for _ in range(3)), "at most", MOST_SLOWDOWN
 
 
 if __name__ == "__main__":

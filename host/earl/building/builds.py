@@ -30,7 +30,7 @@ IMAGE_SUFFIX = ".eimg"
 GLUE_SUFFIX = ".eglue"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Build:
     image: Image
     map: ProgramMap

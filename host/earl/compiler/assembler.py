@@ -23,6 +23,9 @@ def _shortest(op: str, numbers: tuple[int, ...], wide: bool, at_least: int = 0) 
     return WIDE_FORMS.get(op) if wide else None
 
 
+_encoded = lru_cache(maxsize=4096)(Form.encode)
+
+
 def rough_size(instr: FinalInstr) -> int:
     """Its size before anything has an address, for the optimiser's decisions."""
     if instr.op in ("label", "never"):
@@ -55,7 +58,7 @@ class Assembly:
             if form and form.wide and not self._wide:
                 raise _too_far(instr, self._code[self._labels[instr.target]])
             if form:
-                data += form.encode(self._numbers(instr, number, place))
+                data += _encoded(form, self._numbers(instr, number, place))
         return bytes(data)
 
     def entries(self, address: int) -> Iterator[MapEntry]:

@@ -9,36 +9,37 @@ from earl.ir.routine import FinalInstr, LinkedInstr, Storage, Symbol, TableInstr
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.instructions import OPS, Op
 
-_BY_FIRST_PARTS: dict[tuple[str, str], list[Op]] = defaultdict(list)
+_BY_FIRST_PARTS: dict[tuple[str, ...], list[tuple[tuple[str, ...], Op]]] = defaultdict(list)
 for _op in sorted(OPS.values(), key=lambda op: -len(op.parts)):
-    if _op.parts:
-        _BY_FIRST_PARTS[_op.parts[0].op, _op.parts[1].op].append(_op)
+    if _parts := tuple(part.op for part in _op.parts):
+        _BY_FIRST_PARTS[_parts[:2]].append((_parts, _op))
 
 
 def fuse(
     code: Sequence[LinkedInstr], arrays: Mapping[Storage, int] | None = None
 ) -> list[FinalInstr]:
     """Choose, from the end backwards, the fusions that leave the fewest instructions."""
+    names = tuple([instr.op for instr in code])
     counts = [0] * (len(code) + 1)
-    choices: list[tuple[FinalInstr, int]] = [(instr, 1) for instr in code]
+    choices: dict[int, tuple[FinalInstr, int]] = {}
     for place in reversed(range(len(code) - 1)):
         counts[place] = counts[place + 1] + 1
-        for op in _BY_FIRST_PARTS.get((code[place].op, code[place + 1].op), ()):
-            span = len(op.parts)
+        for parts, op in _BY_FIRST_PARTS.get(names[place : place + 2], ()):
+            if names[place : place + (span := len(parts))] != parts:
+                continue
             fused = _match(op, code[place : place + span], arrays or {})
             after = counts[place + span] if place + span < len(code) else -1
             if fused and after + 1 < counts[place]:
                 counts[place], choices[place] = after + 1, (fused, span)
     result, place = [], 0
     while place < len(code):
-        result.append(choices[place][0])
-        place += choices[place][1]
+        instr, span = choices.get(place) or (code[place], 1)
+        result.append(instr)
+        place += span
     return result
 
 
 def _match(op: Op, run: Sequence[LinkedInstr], arrays: Mapping[Storage, int]) -> TableInstr | None:
-    if [instr.op for instr in run] != [part.op for part in op.parts]:
-        return None
     operands: dict[str, int | Symbol] = {}
     for part, instr in zip(op.parts, run, strict=True):
         # A branch's last operand is its target, which the instruction holds apart.

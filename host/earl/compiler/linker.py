@@ -61,7 +61,7 @@ class LinkedCode(NamedTuple):
     placement: Placement
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Linked:
     image: Image
     map: ProgramMap
@@ -239,7 +239,7 @@ def _link(
         storage.extent_at = packer.addresses.get(storage)
         storage.is_unbounded = is_plain
     program_map = ProgramMap(
-        packer.entries(),
+        packer.entries,
         {packer.addresses[verb]: verb.name for verb in packer.verbs},
         {at.first: each.name for each, at in placement.storage.items() if at.tag is Tag.CELL},
         program.loop is not None,

@@ -283,7 +283,7 @@ class Glue(NamedTuple):
     ram: int = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Program:
     """All that the linker needs. What `setup`, `loop` and the exports cannot reach is left out."""
 

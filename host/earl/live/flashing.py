@@ -18,6 +18,7 @@ from earl.live.annex import Annex
 from earl.live.program import FlashedProgram
 from earl.source.messages import BoardError, EarlError
 from earl.source.position import Position
+from earl.symbols.program_map import ProgramMap
 from earl.terminal.streams import notify
 from earl.toolchain.flash import Flash, flash_for
 from earl.toolchain.refusals import TooLarge, verb_name
@@ -220,9 +221,8 @@ class BoardFlash:
 
     def _too_large(self, update: Update) -> TooLarge:
         assert update.code
-        names = replace(
-            update.annex.map, routines=self._program.map.routines | update.annex.map.routines
-        )
+        annexed = update.annex.map
+        names = ProgramMap(annexed.entries, self._program.map.routines | annexed.routines)
         largest = update.code.verb_sizes.most_common(_MOST_NAMED)
         return TooLarge(
             f"the {self._board.name} has too little flash for this machine code",

@@ -299,7 +299,8 @@ class LineRunner:
     def program_map(self) -> ProgramMap:
         flashed, annex = self._program.map, self._flash.annex.map
         entries = flashed.entries + annex.entries + self.in_ram.heap.entries()
-        return replace(flashed, entries=entries)
+        routines, cells = flashed.routines, flashed.cells
+        return ProgramMap(entries, routines, cells, flashed.has_loop, flashed.variables)
 
     def _layout_for(
         self, in_ram: RamContents, line: Line | None = None, demands: Demands = _NOTHING_MORE

@@ -1,8 +1,7 @@
 """All that a front end needs to turn a guest file into EARL verbs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from earl.outer.interpreter import Interpreter
 from earl.outer.unit import Unit, Writer
@@ -19,8 +18,7 @@ class GuestPrompt(Protocol):
         """Those that were defined, and those that are built in."""
 
 
-@dataclass(frozen=True)
-class FrontEnd:
+class FrontEnd(NamedTuple):
     title: str
     # Writes `unit.main`, and raises EarlError for a syntax error.
     translate: Callable[[Unit], None]

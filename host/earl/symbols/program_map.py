@@ -3,8 +3,8 @@
 import json
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -45,14 +45,23 @@ class MapEntry(NamedTuple):
     names: tuple[Slot, ...] = ()
 
 
-@dataclass(frozen=True)
 class ProgramMap:
-    # In the order of their addresses.
-    entries: list[MapEntry] = field(default_factory=list)
-    routines: dict[int, str] = field(default_factory=dict)
-    cells: dict[int, str] = field(default_factory=dict)
-    has_loop: bool = True
-    variables: list[VariableEntry] = field(default_factory=list)
+    def __init__(
+        self,
+        entries: Iterable[MapEntry] | Callable[[], Iterable[MapEntry]] = (),
+        routines: dict[int, str] | None = None,
+        cells: dict[int, str] | None = None,
+        has_loop: bool = True,
+        variables: Iterable[VariableEntry] = (),
+    ) -> None:
+        """A function for `entries` is called on first need, which most runs never have."""
+        self._entries, self.has_loop, self.variables = entries, has_loop, list(variables)
+        self.routines, self.cells = routines or {}, cells or {}
+
+    @cached_property
+    def entries(self) -> list[MapEntry]:
+        """In the order of their addresses."""
+        return list(self._entries() if callable(self._entries) else self._entries)
 
     def entry_at(self, address: int) -> MapEntry | None:
         place = bisect_right(self.entries, address, key=lambda entry: entry.address) - 1

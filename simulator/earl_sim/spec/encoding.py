@@ -8,7 +8,7 @@ from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.instructions import OPS, Op
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Field:
     """How one operand is stored: `opcodes` values in the opcode, above `size` bytes."""
 
@@ -24,7 +24,7 @@ class Field:
         return self.low <= value >> self.shift <= self.high and not value % (1 << self.shift)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Form:
     op: Op
     opcode: int

@@ -55,7 +55,7 @@ class Part(NamedTuple):
         return tuple(given[int(own[1:])] if isinstance(own, str) else own for own in self.operands)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Op:
     name: str
     # "inputs -- outputs". Letters give types: n integer, r number, p pointer, s string, v verb;
