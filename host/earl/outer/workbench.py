@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from math import prod
-from typing import Any, cast
 
 from earl.compiler.assembler import Assembly
 from earl.compiler.constants import constant_bytes, needs_of
@@ -55,8 +54,7 @@ from earl_sim.vm.machine import Machine
 # Runs the machine until it stops, and sends its output on. None: it gave up.
 Driver = Callable[[Machine], Outcome | None]
 _FIRST_STUB = 1 << 30
-# Used over and over, since fresh megabytes of zeros cost a page fault for every page.
-_ZEROS = bytes(1 << 16)
+_LARGE_BYTES = 1 << 16
 
 
 class SimulatorWorkbench:
@@ -77,6 +75,7 @@ class SimulatorWorkbench:
         # By the address of their extents, which plain pointers too carry as their base.
         self._variables: dict[int, Variable] = {}
         self._starts: dict[Variable, Pointer] = {}
+        self._unallocated: set[Variable] = set()
 
     def run(self, code: list[SourceInstr]) -> None:
         machine, stacks = self.machine, self.machine.tasks.stacks
@@ -109,7 +108,6 @@ class SimulatorWorkbench:
         return self._literal(stack.pop()) if stack else None
 
     def declare(self, variable: Variable) -> None:
-        memory = self.machine.memory
         # The limit is the user's alone, so that the built-in verbs' variables take nothing from it.
         self._declared_bytes += variable.size * (not _is_built_in(variable))
         if self._declared_bytes > PC.ram:
@@ -118,6 +116,14 @@ class SimulatorWorkbench:
                 f"`{variable.name}` takes the variables past the limit of {PC.ram >> 20} MB",
                 variable.position,
             )
+        # A guest's heap is megabytes, and seldom needed before the program runs.
+        if variable.size < _LARGE_BYTES or variable.values or not variable.position.source.standard:
+            self._allocate(variable)
+        else:
+            self._unallocated.add(variable)
+
+    def _allocate(self, variable: Variable) -> None:
+        memory = self.machine.memory
         tag, elements = (
             (Tag.BYTE, memory.bytes) if variable.holds_bytes else (Tag.CELL, memory.cells)
         )
@@ -129,26 +135,21 @@ class SimulatorWorkbench:
             tag, start = Tag.SHORTS, Pointer(Tag.SHORTS, 0, base)
         memory.code += extent_entry(PC, tag, first, variable.length)
         self._starts[variable], self._variables[base] = start, variable
-        if isinstance(elements, list):
-            elements += [0] * variable.length
-        else:
-            for done in range(0, variable.size, len(_ZEROS)):
-                elements += _ZEROS[: variable.size - done]
+        elements.extend(bytes(variable.size if variable.holds_bytes else variable.length))
 
     def contents(self, variable: Variable) -> dict[int, Literal]:
+        if variable in self._unallocated:
+            return {}
         memory = self.machine.memory
         first = memory.extent(self._start_of(variable))[0]
         elements: Sequence[Value]
-        # A guest's heap is megabytes of zeros, too many to look at one by one.
+        # An array may be megabytes of zeros, too many to look at one by one.
         if not variable.holds_bytes:
             elements = memory.cells[first : first + variable.length]
-            # The float 0.0 equals 0, but shows in a sum.
-            if elements.count(0) == len(elements) and isinstance(sum(cast(Any, elements)), int):
+            # The float 0.0 equals 0.
+            if elements.count(0) == len(elements) and float not in set(map(type, elements)):
                 return {}
-        elif all(
-            memory.bytes.startswith(_ZEROS[: variable.size - done], first + done)
-            for done in range(0, variable.size, len(_ZEROS))
-        ):
+        elif memory.bytes.startswith(bytes(variable.size), first):
             return {}
         else:
             data = memory.bytes[first : first + variable.size]
@@ -173,7 +174,10 @@ class SimulatorWorkbench:
 
     def _start_of(self, variable: Variable) -> Pointer:
         """A table comes here when it is first needed, since the live prompt never needs it to."""
-        if variable not in self._starts:
+        if variable in self._unallocated:
+            self._unallocated.remove(variable)
+            self._allocate(variable)
+        elif variable not in self._starts:
             self.declare(variable)
             start, memory = self._starts[variable], self.machine.memory
             for offset, literal in enumerate(variable.values):
