@@ -10,7 +10,7 @@ from earl_sim.spec.image import CELL_BYTES
 from earl_sim.spec.values import Tag
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Placement:
     storage: dict[Variable, Storage] = field(default_factory=dict)
     # These also count the variables of a flashed program whose source is not at hand.
