@@ -5,10 +5,11 @@ from playwright.sync_api import expect
 from support.labs import button, gutter, type_over
 
 READING = '"setup" means\n    "start" %\n    key % .\n'
-FAIL_SAVES = """() => {
-    const real = fetch;
-    window.fetch = (url, ...rest) =>
-        String(url).includes("call/save") ? Promise.reject(new TypeError()) : real(url, ...rest);
+# Not by a route, since closing a tab lets a request through that its route has not yet seen.
+FAIL_CALLS = """(name) => {
+    window.realFetch = fetch;
+    window.fetch = (url, request) =>
+        `${url}`.includes(`/${name}?`) ? Promise.reject(new TypeError()) : realFetch(url, request);
 }"""
 
 
@@ -63,8 +64,7 @@ def test_the_boards_controls_and_a_reload(lab):
 
 def test_one_tab_does_not_lose_the_unsaved_text_of_another(lab):
     first = lab.open({"main.earl": READING})
-    # Not by a route, since closing the tab lets a request through that the route has not yet seen.
-    first.evaluate(FAIL_SAVES)
+    first.evaluate(FAIL_CALLS, "save")
     second = lab.open()
     expect(second.locator("#serial")).to_have_text("start")
     type_over(first, "( first )")
@@ -84,3 +84,13 @@ def test_a_first_start_that_never_ends_gives_way_to_another_program(lab):
     page = lab.open({"a.earl": "", "b.earl": READING})
     button(page, "b.earl").click()
     expect(page.locator("#serial")).to_have_text("start")
+
+
+def test_a_change_on_disk_before_the_first_look_at_it_is_followed(lab):
+    page = lab.open({"main.earl": "", "lib.earl": '"n" means 1 .'})
+    page.evaluate(FAIL_CALLS, "versions")
+    type_over(page, '"lib" library "setup" means n % .')
+    expect(page.locator("#serial")).to_have_text("1")
+    lab.write({"lib.earl": '"n" means 2 .'})
+    page.evaluate("() => { window.fetch = window.realFetch; }")
+    expect(page.locator("#serial")).to_have_text("2")

@@ -20,8 +20,8 @@ from earl.rig.drawing import drawing_of
 from earl.rig.rewriting import rewritten, same_circuit, with_recording
 from earl.rig.script_files import board_in, script_for
 from earl.source.messages import EarlError
-from earl.source.position import Source
-from earl.source.reading import read_source
+from earl.source.position import Position, Source
+from earl.source.reading import STANDARD_FOLDER, read_source
 from earl_sim.spec.boards import BOARDS, UNO
 
 _STEPS = {
@@ -31,6 +31,28 @@ _STEPS = {
     "out": (Stride.WORD, Depth.OUT),
 }
 _LONGEST_ANSWER = 20_000
+
+
+class _VersionedFiles(Files):
+    """Each version is taken before the file is read, so that the page misses no later change."""
+
+    def __init__(self, project: Project) -> None:
+        super().__init__()
+        self._project = project
+        self._versions: dict[str, str | None] = {}
+
+    def source(self, path: Path, mention: Position | None = None) -> Source:
+        if STANDARD_FOLDER not in path.parents:
+            self.note_version(path)
+        return super().source(path, mention)
+
+    def note_version(self, path: Path) -> None:
+        if (name := self._project.name_of(path)) and name not in self._versions:
+            self._versions[name] = self._project.version(name)
+
+    def report(self) -> Json:
+        names = filter(None, map(self._project.name_of, self.read))
+        return {"files": list(names), "versions": self._versions}
 
 
 class Requests:
@@ -62,14 +84,14 @@ class Requests:
         if (program, script, board, engine, port) != self._running_as:
             self.end()
         self._running_as = program, script, board, engine, port
-        files, printed = Files(), bytearray()
+        files, printed = _VersionedFiles(self._project), bytearray()
         before, self._running_script = self._running_script, None
         try:
-            self._open_circuit(program, script, board)
+            self._open_circuit(program, script, board, files)
             if not os.path.lexists(path := self._relative(program)):
                 # It can be wired before it is written.
                 self.end()
-                return {"findings": [], "files": []}
+                return {"findings": [], **files.report()}
             if only_if_rewired and before is not None and same_circuit(before, self._script.text):
                 self._running_script = before
                 return None
@@ -83,7 +105,7 @@ class Requests:
             target = self._open_target.enter_context(open_target(built, self._script, engine, port))
             self.run = run = Run(built, target, bytes(printed))
         except EarlError as error:
-            return {"findings": findings_of(error, self._project), "files": self._names(files)}
+            return {"findings": findings_of(error, self._project), **files.report()}
         self._running_script = self._script.text
         doubts = [*findings_for_run(built), *(run.wired.warnings if run.wired else ())]
         if run.waves and self._shows_waves:
@@ -98,7 +120,7 @@ class Requests:
             "watches": self.watches(watches),
         }
         findings = [finding_of(each, self._project) for each in doubts]
-        return {"findings": findings, "files": self._names(files), "started": started}
+        return {"findings": findings, **files.report(), "started": started}
 
     def end(self, error: EarlError | None = None) -> None:
         """Drop the program. A live board goes on alone."""
@@ -201,11 +223,11 @@ class Requests:
         """So that messages name it as the page does."""
         return self._project.path(name).relative_to(self._project.folder)
 
-    def _names(self, files: Files) -> list[str]:
-        return list(filter(None, map(self._project.name_of, files.read)))
-
-    def _open_circuit(self, program: str, script: str | None, board: str | None) -> None:
+    def _open_circuit(
+        self, program: str, script: str | None, board: str | None, files: _VersionedFiles
+    ) -> None:
         path = self._relative(script) if script else script_for(self._relative(program))
+        files.note_version(path)
         self._script = read_source(path) if os.path.lexists(path) else Source(str(path), "", path)
         self._board = BOARDS[board] if board else board_in(self._script.text) or UNO
         drawing = drawing_of(self._script, self._board)

@@ -4,7 +4,7 @@ import type { Doc, Documents } from "./documents";
 import type { Findings } from "./findings";
 import { attempt, notify } from "./notices";
 import { Signal } from "./signal";
-import type { Frame, Start, Started, Stride, Worker } from "./worker";
+import type { Frame, Start, Started, Stride, Versions, Worker } from "./worker";
 
 export const BUILD = "build:";
 
@@ -30,6 +30,8 @@ export class Program {
   speed: number | null = 1;
   /** All that the last build read. */
   files: string[] = [];
+  /** Of those and of the script, as they were read. */
+  versions: Versions = {};
   isBuilding = false;
   /** The last start failed, so what runs, if anything, is older than the text. */
   hasFailed = false;
@@ -209,7 +211,8 @@ export class Program {
     this.chooseSpeed(this.speed);
     const result = await this.worker.ask("start", start);
     if (!result || name !== this.name) return;
-    const { findings, files, started } = result;
+    const { findings, files, versions, started } = result;
+    this.versions = { ...this.versions, ...versions };
     this.findings.set(BUILD, findings);
     if (started) {
       this.update({ files, hasFailed: false, run: started, frame: started.frame });

@@ -10,18 +10,20 @@ import type { Sidebar } from "./sidebar";
 const GAP_MS = 1000;
 
 export async function watchDisk(documents: Documents, program: Program, sidebar: Sidebar) {
-  // Of the program's files that no document stands for.
-  let known: Record<string, string | null> = {};
-
   async function look(): Promise<void> {
     const parts = [...program.files, program.script ?? []].flat();
+    // Those that no document stands for.
     const others = parts.filter((name) => !documents.find(name));
     const names = [...others, ...documents.all.map((doc) => doc.name)];
+    const known = program.versions;
     const versions = await call("versions", { names });
     dismiss("server");
-    if (others.some((name) => name in known && known[name] !== versions[name]))
-      program.followEdit();
-    known = versions;
+    // A start that has ended meanwhile may have read later ones.
+    if (known === program.versions) {
+      program.versions = { ...known, ...versions };
+      if (others.some((name) => name in known && known[name] !== versions[name]))
+        program.followEdit();
+    }
     await documents.compare(versions);
     await sidebar.refresh();
   }

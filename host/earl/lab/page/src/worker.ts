@@ -87,7 +87,7 @@ export interface Lane {
 
 /** What each of requests.py's takes, and what it gives. */
 interface Requests {
-  start: [Start, { findings: Finding[]; files: string[]; started?: Started }];
+  start: [Start, { findings: Finding[]; files: string[]; versions: Versions; started?: Started }];
   end: [object, null];
   rewrite: [{ text: string; change: Change }, string];
   recording: [object, string];
@@ -110,6 +110,9 @@ interface Requests {
     { start: number; end: number; lanes: Lane[] },
   ];
 }
+
+/** By the files' names. Null where there is no file. */
+export type Versions = Record<string, string | null>;
 
 type Message =
   | { kind: "ready" }
