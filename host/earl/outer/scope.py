@@ -88,7 +88,7 @@ class Scope:
         self.dictionary.new_names.give_way(key)
 
     def name(self, key: str, definition: Definition) -> None:
-        """For what the source did not define, such as a guest's `setup`."""
+        """Alone, it suits what the source did not define, such as a guest's `setup`."""
         self.words[key] = definition
         self.dictionary.defined_keys.add(key)
 

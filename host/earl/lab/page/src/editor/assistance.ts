@@ -128,7 +128,13 @@ function completion(server: LanguageServer, doc: Doc): Extension {
   const keys = completionKeymap.map((each) =>
     each.key === "Enter" ? { ...each, key: "Tab" } : each,
   );
-  const completing = autocompletion({ override: [suggest], icons: false, defaultKeymap: false });
+  const completing = autocompletion({
+    override: [suggest],
+    icons: false,
+    defaultKeymap: false,
+    // Or a Tab just after the list has opened would not take its word.
+    interactionDelay: 0,
+  });
   return [completing, keymap.of(keys)];
 }
 
