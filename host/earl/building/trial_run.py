@@ -1,5 +1,7 @@
 """Find out how a program ends by running it, where that is quick and every run ends alike."""
 
+from functools import lru_cache
+
 from earl.compiler.linker import Linked
 from earl.engine.loop import discard, run_engine
 from earl.engine.simulated import SimulatedEngine
@@ -12,6 +14,8 @@ _MOST_STEPS = 300_000
 _UNFORESEEABLE = {"key_ready", "spawn"}
 
 
+# Several checks of one build ask.
+@lru_cache(maxsize=1)
 def certain_outcome(linked: Linked) -> Outcome | None:
     """None too if it comes to wait for input."""
     names = {instr.op for code in linked.code.routines.values() for instr in code}
