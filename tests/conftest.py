@@ -1,7 +1,8 @@
-"""What keeps the whole suite within its time."""
+"""What the whole suite needs of its processes, mostly to keep within its time."""
 
 import gc
 import os
+import signal
 
 import pytest
 
@@ -13,6 +14,11 @@ MOST_CORES = 8
 def pytest_xdist_auto_num_workers():
     """One more than the cores, since many tests wait for a board that keeps real time."""
     return min(os.cpu_count() or 1, MOST_CORES) + 1
+
+
+def pytest_configure():
+    """A run started in the background ignores Ctrl-C, and so would the commands that it tests."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_finish():

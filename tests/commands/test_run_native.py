@@ -79,11 +79,14 @@ def test_the_led_shows_and_ctrl_c_stops_a_loop_that_never_waits(engine):
     command = [*EARL, "run", "program.earl", "--native", "--engine", engine]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=slave) as process:
         os.close(slave)
-        shown = b""
-        while b"LED on" not in shown:
-            shown += os.read(master, 100)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 130
+        try:
+            shown = b""
+            while b"LED on" not in shown:
+                shown += os.read(master, 100)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 130
+        finally:
+            process.kill()
     os.close(master)
 
 

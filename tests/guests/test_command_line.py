@@ -89,8 +89,6 @@ def test_an_endless_program_streams_and_can_be_stopped(engine, interrupted, tmp_
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        # A test run started in the background would pass on that it ignores Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
             assert process.stdout.read(2000) == b"1\n" * 1000

@@ -10,6 +10,7 @@ import sys
 import click
 
 from earl.source.messages import EarlError, Halted
+from earl.terminal.ctrl_c import reliable_ctrl_c
 
 # Each is the attribute `command` of the module of that name in this package.
 COMMANDS = (
@@ -40,7 +41,8 @@ class _Commands(click.Group):
             # A name from a file may hold what the terminal's code page lacks.
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
-            return super().invoke(ctx)
+            with reliable_ctrl_c():
+                return super().invoke(ctx)
         except EarlError as error:
             click.echo(str(error), err=True)
             ctx.exit(error.exit_status)
