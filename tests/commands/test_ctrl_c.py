@@ -17,17 +17,27 @@ class Finalised:
 class Named:
     __set_name__ = press
 
+def import_with_a_press():
+    def at_call(frame, event, argument):
+        if frame.f_code.co_name == "cb":
+            press()
+
+    sys.settrace(at_call)
+    import colorsys
+
 def audit(event, arguments, pressed=[]):
     if event == "open" and str(arguments[0]).endswith("p.earl") and not pressed:
         pressed.append(True)
         {place}
 
+audit.__cantrace__ = True
 sys.addaudithook(audit)
 """
 PLACES = {
     "a plain line": "press()",
     "executed text": "exec('press()')",
     "a finaliser": "Finalised()",
+    "an import's own finaliser": "import_with_a_press()",
     "the making of a class": "type('Owner', (), {'member': Named()})",
 }
 

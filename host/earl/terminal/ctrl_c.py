@@ -1,14 +1,9 @@
 """Ctrl-C lands on whichever line Python is at. At some, Python loses or disguises it."""
 
-import _thread
-import signal
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-
-# Time for the main thread to leave the finaliser.
-_AGAIN_AFTER_SECONDS = 0.01
+from types import FrameType
 
 
 @contextmanager
@@ -16,16 +11,19 @@ def reliable_ctrl_c() -> Iterator[None]:
     """Within this, Ctrl-C always comes as KeyboardInterrupt."""
     report = sys.unraisablehook
 
-    def press_again(lost: "sys.UnraisableHookArgs") -> None:
+    def on_dropped(dropped: "sys.UnraisableHookArgs") -> None:
         # What a finaliser raises is dropped, and every import runs one.
-        if isinstance(lost.exc_value, KeyboardInterrupt):
-            timer = threading.Timer(_AGAIN_AFTER_SECONDS, _press)
-            timer.daemon = True
-            timer.start()
+        if isinstance(dropped.exc_value, KeyboardInterrupt):
+            sys.setprofile(raise_again)
         else:
-            report(lost)
+            report(dropped)
 
-    sys.unraisablehook = press_again
+    def raise_again(frame: FrameType, event: str, argument: object) -> None:
+        """At the next call or return outside the hook. Raising also ends the profiling."""
+        if frame.f_code is not on_dropped.__code__:
+            raise KeyboardInterrupt
+
+    sys.unraisablehook = on_dropped
     try:
         yield
     except RuntimeError as error:
@@ -38,12 +36,3 @@ def reliable_ctrl_c() -> Iterator[None]:
         # Ctrl-C within text that is executed, as for a dataclass, counts as unhandled until the
         # next such text, and `python -m` would then kill itself instead of giving our status.
         exec("")
-
-
-def _press() -> None:
-    main = threading.main_thread().ident
-    if main and hasattr(signal, "pthread_kill"):
-        # Only a real signal ends a wait.
-        signal.pthread_kill(main, signal.SIGINT)
-    else:
-        _thread.interrupt_main()
