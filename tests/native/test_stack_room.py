@@ -8,7 +8,7 @@ from earl.engine.loop import run_engine
 from earl.native.layout import INTERPRETER_BYTES
 from earl_sim.spec.boards import MEGA, UNO
 from earl_sim.spec.state import MACHINE
-from support.engines import link_text
+from support.engines import link_text, run_to_end
 
 PAINT = 0xA5
 NOISE = """
@@ -69,3 +69,14 @@ def test_the_interpreter_leaves_the_c_stack_that_is_planned(board):
     at = engine.symbols["earl_native"]
     base = int.from_bytes(engine.chip.ram[at : at + 2], "little")
     assert 0 < board.mcu.ram_end - base <= INTERPRETER_BYTES
+
+
+@pytest.mark.parametrize("whole", [False, True], ids=["marked", "whole"])
+def test_the_work_at_the_bottom_of_a_recursion_takes_no_room_in_its_levels(whole):
+    text = f""""format" library "input" library "maths" library
+        "show" means  "2.5" parseNumber drop 0 5 0 10 map 1 toFixed 5 padLeft % .
+        "down" means  dup if 1 - down 1 + else show then .
+        {'"down" native' * (not whole)} "setup" means 200 down % ."""
+    linked = link_text(text, UNO)
+    engine = ChipEngine(linked.image.as_native() if whole else linked.image, chip=Chip(UNO))
+    assert run_to_end(engine, b"").output == b"  5.0\n200\n"

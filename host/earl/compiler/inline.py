@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from earl.compiler.assembler import rough_size
 from earl.compiler.fuse import fuse
 from earl.compiler.simplify import simplify
-from earl.ir.call_graph import call_groups, callees
+from earl.ir.call_graph import call_groups, callees, is_recursive
 from earl.ir.code import Instr, Label, Verb
 from earl.ir.routine import Call, Growth, LinkedInstr, LinkedRoutines
 
@@ -15,20 +15,28 @@ _LONGEST_MOVED = 200
 _DEEPEST_TRAIL = 8
 # A constant this short is worth its bytes at every use: it can fold and fuse, and saves a call.
 _SHORT_LITERAL = 3
+# As machine code, each level of a recursion holds the frame of all that was moved into it.
+_LONGEST_IN_RECURSION = 24
 
 
 def inline_and_simplify(
-    routines: LinkedRoutines, growths: Mapping[Verb, Growth], entry: Verb
+    routines: LinkedRoutines, growths: Mapping[Verb, Growth], entry: Verb, smallest: bool = False
 ) -> LinkedRoutines:
+    """With `smallest`, long verbs move into a recursion too, as they did in release 1.0.0."""
     sites = Counter(callee for code in routines.values() for callee in callees(code))
     called_by_entry = set(callees(routines[entry]))
     result = dict(routines)
     chosen: set[Verb] = set()
     for group in call_groups(routines):
+        takes_any = smallest or not is_recursive(group, routines)
         for verb in group:
             code: list[LinkedInstr] = []
             for instr in routines[verb]:
-                if isinstance(instr, Call) and instr.operand in chosen:
+                if (
+                    isinstance(instr, Call)
+                    and instr.operand in chosen
+                    and (takes_any or len(result[instr.operand]) <= _LONGEST_IN_RECURSION)
+                ):
                     code += _copy(result[instr.operand], instr)
                 else:
                     code.append(instr)

@@ -205,8 +205,9 @@ def _link(
 
     marked = program.native_verbs & routines.keys()
     routines = routines | {verb: [enter_native(verb), *routines[verb]] for verb in marked}
+    is_plain = pointers is Pointers.PLAIN
     if optimise:
-        routines = inline_and_simplify(routines, growths, entry)
+        routines = inline_and_simplify(routines, growths, entry, smallest=is_plain)
     if marked:
         marked &= set(in_use([entry, *exports.values()], routines)[0])
     if marked or has_handlers:
@@ -215,7 +216,6 @@ def _link(
         marks = [HERE.becomes("lit", n) for n in (program.glue.ram, digest_of(program.glue.files))]
         routines = routines | {entry: [*marks, HERE.becomes("begin_glue"), *routines[entry]]}
     pack = partial(Packer, board, entry=entry, exports=exports, optimise=optimise)
-    is_plain = pointers is Pointers.PLAIN
     packer = pack(routines if is_plain else {verb: bound(code) for verb, code in routines.items()})
     if packer.has_bounded and not is_plain:
         _check_room_for_bounds(program, board, packer, partial(pack, routines))

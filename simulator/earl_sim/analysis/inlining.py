@@ -47,6 +47,8 @@ class Inliner:
         self._inlined: set[int] = set()
         self._bodies: dict[int, list[FlatBlock]] = {}
         sites = Counter([*kept, *(callee for verb in verbs.values() for callee in verb.callees)])
+        # Each level of a recursion would hold the frame of all that was inlined there.
+        in_recursion = {callee for address in self.recursive for callee in verbs[address].callees}
         sizes: dict[int, int] = {}
         depths: dict[int, int] = {}
         for address in self.callees_first:
@@ -54,8 +56,9 @@ class Inliner:
             inside = [callee for callee in verb.callees if callee in self._inlined]
             sizes[address] = sum(1 for _ in verb.primitives) + sum(map(sizes.__getitem__, inside))
             depths[address] = 1 + max(map(depths.__getitem__, inside), default=0)
+            may_be_long = sites[address] == 1 and address not in in_recursion
             if (
-                sizes[address] <= (_LONGEST if sites[address] == 1 else _SHORT)
+                sizes[address] <= (_LONGEST if may_be_long else _SHORT)
                 and depths[address] < _DEEPEST
                 and address not in self.recursive
                 and not verb.is_native
