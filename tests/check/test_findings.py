@@ -57,6 +57,7 @@ FAULTY = {
     "`pinMode` stands outside": "13 OUTPUT §pinMode",
     "`delay` stands outside": "2 times 5 §delay next",
     "`on` stands outside": '"set" means 13 swap digitalWrite . "on" means 1 set . §on',
+    "`%d` in this message shows a detail": '"f" means key §"stopped at %d" fail .',
     "still the built-in": '"f" means 1 2 §max . "max" means + .',
     "has no `setup`": '§"setpu" means . "loop" means .',
     "has no `loop`": '"setup" means . §"lop" means .',
@@ -65,6 +66,7 @@ FAULTY = {
 }
 
 SOUND = {
+    "messages": '"f" means key if "over 90% duty" fail then key "stopped at %d" failWith .',
     "recursion": '"fib" means ( n -- n ) dup 1 > if dup 1 - fib swap 2 - fib + then .',
     "mutual recursion": """"even" means ( n -- f ) dup if 1 - odd else drop 1 then .
         "odd" means ( n -- f ) dup if 1 - even else drop 0 then . "setup" means 9 odd % .""",

@@ -11,6 +11,7 @@ from earl.check.build_time import hardware_findings, verbs_run
 from earl.check.checked_graph import CheckedGraph
 from earl.check.effects import Effect
 from earl.check.entry_points import entry_findings
+from earl.check.failure_texts import marks_without_detail
 from earl.check.findings import is_catch
 from earl.check.inference import Inference
 from earl.check.memory_use import worst_case
@@ -73,6 +74,7 @@ class Check:
         return [
             *(each for verb in self._verbs for each in self._inference.findings_in(verb, entries)),
             *(replace(each, severity="warning") for each in self._errors_out_of_reach()),
+            *(each for verb in self._verbs for each in marks_without_detail(graph.routines[verb])),
             *entry_findings(self._program, graph, self._inference),
             *hardware_findings(interpreter.runs, graph, interpreter.guest_sources),
             *(each for scope in self._scopes for each in hidden_builtins(scope)),
