@@ -85,3 +85,13 @@ def test_a_hex_file_is_not_taken_for_source(folder):
 def test_an_empty_name_for_the_image_is_a_usage_error(folder):
     result = earl("build", "cake.earl", "-o", "", cwd=folder)
     assert result.returncode == 2 and b"the file's name is empty" in result.stderr
+
+
+@pytest.mark.parametrize("command", ["run", "build", "dis"])
+def test_an_image_says_which_options_it_cannot_follow(folder, monkeypatch, command):
+    monkeypatch.chdir(folder)
+    options = "--lang", "earl", "--no-optimise"
+    assert "changes nothing" not in in_process("build", "cake.earl", *options).stderr
+    assert "changes nothing" not in in_process(command, "cake.eimg").stderr
+    errors = in_process(command, "cake.eimg", *options).stderr
+    assert "--lang changes nothing" in errors and "--no-optimise changes nothing" in errors

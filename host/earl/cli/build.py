@@ -24,6 +24,7 @@ from earl.cli.options import (
     native_option,
     optimise_option,
     strict_option,
+    warn_of_source_options,
 )
 from earl.engine.simulated import BuildTimeDriver
 from earl.symbols.program_map import MAP_SUFFIX
@@ -60,6 +61,8 @@ def command(
     board = board or stored_board(file) or UNO
     if hex_path and not board.is_real:
         raise click.UsageError("--hex needs a real board; `pc` exists only in the simulator")
+    if is_image(file):
+        warn_of_source_options(lang, optimise)
     output = output or file.with_suffix(IMAGE_SUFFIX)
     built = build(
         file,

@@ -4,8 +4,15 @@ from pathlib import Path
 
 import click
 
-from earl.building.builds import build, stored_board
-from earl.cli.options import FILE, board_option, lang_option, library_option, optimise_option
+from earl.building.builds import build, is_image, stored_board
+from earl.cli.options import (
+    FILE,
+    board_option,
+    lang_option,
+    library_option,
+    optimise_option,
+    warn_of_source_options,
+)
 from earl.engine.simulated import BuildTimeDriver
 from earl.source.messages import EarlError
 from earl.symbols.disassembler import disassemble
@@ -24,6 +31,8 @@ def command(
     file: Path, board: Board | None, lang: str | None, libraries: tuple[str, ...], optimise: bool
 ) -> None:
     """List the instructions of a program or an image."""
+    if is_image(file):
+        warn_of_source_options(lang, optimise)
     board, driver = board or stored_board(file) or UNO, BuildTimeDriver(write=write_output)
     built = build(file, board, lang, libraries, optimise=optimise, driver=driver)
     try:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from earl.source.languages import LANGUAGES
-from earl.source.messages import Message
+from earl.source.messages import Message, warning
 from earl_sim.spec.boards import BOARDS, Board
 from earl_sim.spec.clock import NEVER, SECONDS_IN
 
@@ -73,6 +73,13 @@ def duration(text: str) -> float:
     if any(seconds * board.clock_hz >= NEVER for board in BOARDS.values()):
         raise click.BadParameter(f"`{text}` is longer than the clock counts")
     return seconds
+
+
+def warn_of_source_options(lang: str | None, optimise: bool) -> None:
+    """For a command that was given an image."""
+    for option in ["--lang"] * bool(lang) + ["--no-optimise"] * (not optimise):
+        text = f"the image is built already, so {option} changes nothing"
+        show_messages([warning(text, None, "give its source")])
 
 
 def show_messages(messages: Iterable[Message]) -> None:

@@ -19,6 +19,7 @@ from earl.cli.options import (
     native_option,
     optimise_option,
     show_messages,
+    warn_of_source_options,
 )
 from earl.engine.interface import WiredEngine
 from earl.engine.simulated import BuildTimeDriver
@@ -79,6 +80,8 @@ def command(
         raise click.UsageError(f"a plot is SVG; call it {plot.with_suffix('.svg')}")
     if stack and is_image(file):
         raise click.UsageError("--stack needs the program's source")
+    if is_image(file):
+        warn_of_source_options(lang, optimise)
     terminal = TerminalInput()
     if board is None and is_image(file):
         board = load_image(file).image.board
