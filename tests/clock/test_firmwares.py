@@ -9,7 +9,9 @@ from bench.calibration.instructions import image_of
 from bench.calibration.sizes import size_of
 from bench.calibration.timing import Probe, time_on_chip
 from bench.clock_error import CLOCKED, from_file, score
+from earl.toolchain.describing import describe_firmware
 from earl.toolchain.firmware import build_firmware
+from earl.toolchain.flash import Flash
 from earl_sim.spec.boards import MEGA, UNO
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.modules import FIRST_MODULES, QUICK, USUAL
@@ -40,6 +42,13 @@ def test_a_trimmed_firmware_is_timed_and_sized_as_it_is(kept, monkeypatch):
     assert machine.run()
     assert machine.hardware.clock.settle() - began == pytest.approx(end - start, rel=0.02)
     assert firmware_bytes(firmware.modules) == pytest.approx(size_of(firmware), abs=400)
+
+
+def test_a_build_says_if_the_simulator_expects_another_firmware():
+    image = image_of(UNO, [[SUMMING]])
+    for modules in (USUAL, FIRST_MODULES | {"bounded_pointers", *QUICK[:4]}):
+        *_, last = describe_firmware(image, Flash.of(build_firmware(UNO, modules), image))
+        assert ("--engine avr" in last) == (modules != USUAL)
 
 
 def test_an_inlined_native_slows_each_part_of_a_slow_instruction():

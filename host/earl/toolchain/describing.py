@@ -11,6 +11,7 @@ from earl.toolchain.refusals import byte_code_sizes, verb_name
 from earl_sim.analysis.needs import needs_of_image
 from earl_sim.spec.image import Image
 from earl_sim.spec.modules import MODULES, QUICK, USUAL
+from earl_sim.vm.firmware import modules_for
 
 if TYPE_CHECKING:
     from earl.toolchain.machine_code import MachineCode
@@ -53,6 +54,8 @@ def describe_firmware(image: Image, flash: Flash | None) -> Iterator[str]:
     yield from (f"  {name}, for {reason}" for name, reason in needs.items())
     if flash and (note := lost_speed(flash)):
         yield note
+    if firmware and (firmware.modules ^ modules_for(image)) & {*QUICK}:
+        yield "The simulator expects another firmware at this size, so time it with `--engine avr`."
 
 
 def lost_speed(flash: Flash) -> str:
