@@ -7,7 +7,6 @@ from earl.board.output import CheckedOutput
 from earl.board.watching import WatchingWire, seconds_per_byte
 from earl.board.wire import Wire
 from earl.source.messages import BoardError
-from earl.toolchain.stamp import IMAGE_ALIGNMENT
 from earl_sim.spec import frames
 from earl_sim.spec.boards import BAUD, board_of_family
 from earl_sim.spec.frames import (
@@ -20,7 +19,7 @@ from earl_sim.spec.frames import (
     parse_reply,
     unescape,
 )
-from earl_sim.spec.image import FIRST_LEVEL
+from earl_sim.spec.image import FIRST_LEVEL, IMAGE_ALIGNMENT
 from earl_sim.spec.modules import FIRST_MODULES, from_bits
 from earl_sim.spec.state import Status
 

@@ -13,7 +13,7 @@ from earl.source.messages import EarlError, Message, Topic, warning
 from earl_sim.spec.boards import Board
 from earl_sim.spec.faults import FaultCode
 from earl_sim.spec.image import FIRST_LEVEL, Image
-from earl_sim.spec.modules import FIRST_MODULES, MODULES, RESTS_ON
+from earl_sim.spec.modules import FIRST_MODULES, MODULES, with_bases
 from earl_sim.spec.outcome import Ended, Faulted, Outcome
 
 Reading = tuple[Interpreter, Program]
@@ -164,9 +164,8 @@ def _crowds_out_firmware(image: Image) -> bool:
 
     needs = needs_of_image(image)
     has_hardware = bool(needs.keys() & FIRST_MODULES - {"floats"})
-    modules = {*needs, *(base for name in needs for base in RESTS_ON.get(name, ()))}
     spare += _SAVED_WITH_HARDWARE if has_hardware else _SAVED_WITHOUT
-    return spare < sum(MODULES[name].flash_bytes for name in modules)
+    return spare < sum(MODULES[name].flash_bytes for name in with_bases(needs))
 
 
 def _with_grown_tasks(program: Program, first: Callable[[], Reading], board: Board) -> Program:

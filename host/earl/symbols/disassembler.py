@@ -66,15 +66,10 @@ def _callee(decoded: Decoded, memory: Memory) -> int | None:
 
 def _verbs_in(value: Value, memory: Memory, seen: set[int]) -> Iterator[int]:
     """Those that a table points at, through other tables too. `seen` has the tables' addresses."""
-    pending = [value]
-    while pending:
-        match pending.pop():
-            case Pointer(tag=Tag.VERB, offset=address):
-                yield address
-            case Pointer(tag=Tag.TABLE, base=base) as table if base not in seen:
-                seen.add(base)
-                with suppress(Fault):
-                    pending += memory.elements(table)
+    with suppress(Fault):
+        for each in memory.within([value], seen):
+            if isinstance(each, Pointer) and each.tag is Tag.VERB:
+                yield each.offset
 
 
 def _trace(

@@ -11,9 +11,10 @@ from earl.source.messages import BoardError
 from earl.source.position import Position
 from earl.toolchain.cache import Files, cached, read_files
 from earl.toolchain.fast_path import without_handlers
-from earl.toolchain.stamp import ERASED, IMAGE_ALIGNMENT, STAMP_BYTES, with_stamp
+from earl.toolchain.stamp import ERASED, STAMP_BYTES, with_stamp
 from earl.toolchain.system import system_toolchain
 from earl_sim.spec.boards import Board, board_of_family
+from earl_sim.spec.image import IMAGE_ALIGNMENT
 from earl_sim.spec.modules import MODULES, USUAL, to_bits
 from earl_sim.spec.state import RAM_CODE
 

@@ -9,12 +9,12 @@ from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
 from earl.toolchain.firmware import LOWEST_BASE, Firmware, GlueObject, build_firmware
 from earl.toolchain.refusals import too_little_flash, too_little_ram, too_many_modules, verb_name
-from earl.toolchain.stamp import ERASED, IMAGE_ALIGNMENT, Kind, with_signpost
+from earl.toolchain.stamp import ERASED, Kind, with_signpost
 from earl_sim.analysis.needs import needs_of_image
 from earl_sim.spec.boards import Board
-from earl_sim.spec.image import Image
+from earl_sim.spec.image import IMAGE_ALIGNMENT, Image
 from earl_sim.spec.machine_code import CLOSED, Outside
-from earl_sim.spec.modules import QUICK, RESTS_ON, USUAL
+from earl_sim.spec.modules import QUICK, USUAL, with_bases
 from earl_sim.vm.firmware import firmware_bytes, is_a_mega
 
 if TYPE_CHECKING:
@@ -136,12 +136,8 @@ def _glue_of(
 
     glue = build_glue(image, board)
     assert glue
-    needs = _with_their_bases(dict.fromkeys(wanted, "") | needs_of_image(image))
+    needs = with_bases(dict.fromkeys(wanted, "") | needs_of_image(image))
     return glue, modules_to_leave_out(glue, needs, board)
-
-
-def _with_their_bases(needs: dict[str, str]) -> dict[str, str]:
-    return {base: why for name, why in needs.items() for base in RESTS_ON.get(name, ())} | needs
 
 
 def _with_firmware(
@@ -154,7 +150,7 @@ def _with_firmware(
     left_out: set[str],
 ) -> Flash:
     """The fullest firmware that leaves the room, or failing that the smallest."""
-    needed = frozenset(_with_their_bases(dict.fromkeys(wanted, "") | needs_of_image(image)))
+    needed = frozenset(with_bases(dict.fromkeys(wanted, "") | needs_of_image(image)))
     usual = USUAL - left_out
 
     def built(modules: frozenset[str], base: int = 0) -> Firmware:

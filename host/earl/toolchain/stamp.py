@@ -10,12 +10,10 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from earl_sim.spec.boards import Board
-from earl_sim.spec.image import crc16
+from earl_sim.spec.image import IMAGE_ALIGNMENT, crc16
 from earl_sim.spec.modules import BITS_BYTES, FIRST_MODULES, from_bits, to_bits
 
 ERASED = b"\xff"
-# An image begins at a multiple of this, so that the fast path changes one byte of an address.
-IMAGE_ALIGNMENT = 256
 STAMP_BYTES = BITS_BYTES + 8
 _MARK = 0xE5
 # The stamp has a CRC of these first bytes, which tells one that another sketch has left behind.

@@ -33,13 +33,9 @@ def _reached(tables: Tables) -> list[Primitive]:
 
 def _tags_within(values: list[Value], tables: Tables) -> set[int]:
     tags: set[int] = set()
-    opened = set()
-    for value in values:
+    for value in tables.within(values, set()):
         if isinstance(value, float):
             tags.add(Tag.FLOAT)
         elif isinstance(value, Pointer):
             tags.add(value.tag)
-            if value.tag is Tag.TABLE and value.base not in opened:
-                opened.add(value.base)
-                values += tables.elements(value)
     return tags

@@ -177,18 +177,10 @@ class Tracer:
         return tuple(Primitive(*each, address, following) for each in _parts(op, operands))
 
     def _follow(self, literal: Value) -> None:
-        values = [literal]
-        for value in values:
+        for value in self._tables.within([literal], self._seen_tables):
             if isinstance(value, Pointer) and value.tag is Tag.VERB:
                 self.pointed_at.add(value.offset)
                 self._enter(value.offset)
-            elif (
-                isinstance(value, Pointer)
-                and value.tag is Tag.TABLE
-                and value.base not in self._seen_tables
-            ):
-                self._seen_tables.add(value.base)
-                values += self._tables.elements(value)
 
     def _cut(self, verb: int) -> VerbCode:
         steps = {address: self._instructions[verb, address] for address in self._slots[verb]}

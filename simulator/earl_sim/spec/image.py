@@ -14,6 +14,8 @@ MACHINE_LEVEL = 2
 FIRST_LEVEL = 1
 SECOND_LEVEL = 2
 
+# An image begins at a multiple of this, so that the fast path changes one byte of an address.
+IMAGE_ALIGNMENT = 256
 CELL_BYTES = 5
 CALL_BYTES = 2
 # What each task's region holds beside its stacks: its record, a floor cell and an end mark.

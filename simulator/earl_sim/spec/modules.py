@@ -4,7 +4,7 @@ A board says which it holds with one bit for each, in the order of this table, s
 the end. A module's code stands in firmware/modules/NAME.cpp, or under the macro `EARL_NAME`.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from earl_sim.spec.natives import ABOUT_FAULTS, OPERATIONS
@@ -182,6 +182,11 @@ def needs_of(operations: Collection[str], tags: Collection[int] = ()) -> dict[st
             shown = [f"`{verb}`" for verb in verbs if verb[:1].isalpha()]
             needs[module.name] = ", ".join(shown) or module.purpose
     return needs
+
+
+def with_bases(needs: Mapping[str, str]) -> dict[str, str]:
+    """And the modules that these rest on, for the same reasons."""
+    return {base: why for name, why in needs.items() for base in RESTS_ON.get(name, ())} | {**needs}
 
 
 def to_bits(names: Collection[str]) -> int:

@@ -1,5 +1,7 @@
 """What an image holds besides code: its call table, its array table and its constants."""
 
+from collections.abc import Iterable, Iterator
+
 from earl_sim.spec.boards import Board
 from earl_sim.spec.faults import Fault, FaultCode
 from earl_sim.spec.image import CELL_BYTES, Image, byte_array_flag, header_size
@@ -95,6 +97,18 @@ class Tables:
             return list(from_shorts(data) if constant.tag is Tag.SHORT_TABLE else data)
         places = range(start, start + CELL_BYTES * count, CELL_BYTES)
         return [self.cell_at(at) for at in places]
+
+    def within(self, values: Iterable[Value], opened: set[int]) -> Iterator[Value]:
+        """These, and all that the tables among them hold, through other tables too.
+
+        `opened` has the addresses of the tables to pass over, and gains those that it reads.
+        """
+        found = list(values)
+        for value in found:
+            yield value
+            if isinstance(value, Pointer) and value.tag is Tag.TABLE and value.base not in opened:
+                opened.add(value.base)
+                found += self.elements(value)
 
     def cell_at(self, address: int) -> Value:
         cell, board = self.code[address : address + CELL_BYTES], self.image.board

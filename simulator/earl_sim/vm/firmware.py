@@ -10,8 +10,8 @@ from itertools import count
 from earl_sim.spec.boards import Board
 from earl_sim.spec.encoding import FORMS
 from earl_sim.spec.faults import Fault
-from earl_sim.spec.image import Image
-from earl_sim.spec.modules import MODULES, QUICK, RESTS_ON, USUAL
+from earl_sim.spec.image import IMAGE_ALIGNMENT, Image
+from earl_sim.spec.modules import MODULES, QUICK, USUAL, with_bases
 from earl_sim.spec.natives import NATIVE_NUMBERS
 from earl_sim.spec.tables import Tables
 from earl_sim.spec.values import NARROW_TAGS, Tag
@@ -19,8 +19,6 @@ from earl_sim.vm.layers import layer_named
 
 # The one key of the sizes that names no modules.
 MORE_ON_A_MEGA = "(mega)"
-# An image begins on a boundary of this many bytes.
-_ALIGNMENT = 256
 # For each native in the portable core's tables, and in the fast path's.
 _PORTABLE_ENTRY_BYTES, _QUICK_ENTRY_BYTES = 4, 6
 _LAST_NATIVE_OF_NO_MODULE = "pin_mode"
@@ -35,7 +33,7 @@ def modules_for(image: Image) -> frozenset[str]:
     board = image.board
     if board.wide or image.is_native:
         return USUAL
-    room = (board.end - len(image.data)) // _ALIGNMENT * _ALIGNMENT
+    room = (board.end - len(image.data)) // IMAGE_ALIGNMENT * IMAGE_ALIGNMENT
     room -= _sizes()[MORE_ON_A_MEGA] * is_a_mega(board)
     is_small = len(image.data) <= _SURE_TO_FIT or firmware_bytes(frozenset(MODULES)) <= room
     if is_small and not (image.has_native_verbs or _may_have_elements(image)):
@@ -44,11 +42,10 @@ def modules_for(image: Image) -> frozenset[str]:
     from earl_sim.analysis.needs import needs_of_image
 
     try:
-        needed = frozenset(needs_of_image(image))
+        needed = frozenset(with_bases(needs_of_image(image)))
     except Fault:
         # The image is damaged, and will say so when it runs.
         return USUAL
-    needed = needed.union(*(RESTS_ON.get(name, ()) for name in needed))
     if firmware_bytes(USUAL | needed) + _MACHINE_CODE_BYTES * image.has_native_verbs <= room:
         return USUAL | needed
     choices = (needed.union(QUICK[:kept]) for kept in range(len(QUICK), 0, -1))
