@@ -57,6 +57,24 @@ class LimitedWire(ChipWire):
         return super().read(timeout)
 
 
+class HaltingWire(LimitedWire):
+    """As on a busy PC: nothing comes for a while after the first bytes of each notice."""
+
+    def __init__(self, chip, cut):
+        super().__init__(chip)
+        self.cut, self.held, self.due, self.breaks = cut, b"", 0, 0
+
+    def read(self, timeout):
+        self.held += super().read(min(timeout, 0.01))
+        if self.now() < self.due:
+            return b""
+        end = len(self.held)
+        if (start := self.held.find(notices.MARK)) >= 0:
+            end, self.due, self.breaks = start + self.cut, self.now() + 0.2, self.breaks + 1
+        data, self.held = self.held[:end], self.held[end:]
+        return data
+
+
 def flash_of(native, board=UNO, source=PROGRAM):
     with open("program.earl", "w", encoding="utf-8") as file:
         file.write(source)
@@ -93,6 +111,13 @@ def test_a_pipe_arrives_whole_through_changes_restarts_and_pauses(native):
     text = b"a5b2" + b"c" * 150 + b"3dr4z" + b"e" * 200 + b"r" + b"f" * 100 + b"."
     output = monitored(LimitedWire(chip_with(native)), Input(text))
     assert output == b"up " + text.replace(b"r", b"rup ")
+
+
+@pytest.mark.parametrize("cut", [1, 5])
+def test_a_notice_that_comes_in_two_pieces_is_followed(cut):
+    wire = HaltingWire(chip_with(True), cut)
+    assert monitored(wire, Input(b"a5b.")) == b"up a5b."
+    assert wire.breaks > 2
 
 
 @both_kinds

@@ -25,6 +25,8 @@ _SETTLING_SECONDS = 0.01
 _ANSWER_SECONDS = 0.3
 # Longer than an adapter keeps bytes back.
 _LATENCY = 0.05
+# A busy PC can get a notice in two pieces, and one that is missed leaves it at the wrong rate.
+_LONGEST_BREAK = 0.5
 
 
 def gives_notices(holding: Holding | None) -> bool:
@@ -160,7 +162,7 @@ class WatchingWire:
                 break  # The program is running already, so it has no answer to give.
 
     def _receive(self, timeout: float, noise_from: int | None = None) -> None:
-        patience = _LATENCY + 2 * seconds_per_byte(self)
+        patience = _LONGEST_BREAK + 2 * seconds_per_byte(self)
         data = self._wire.read(min(timeout, patience) if self._unfinished else timeout)
         if data:
             self._heard_at = self.now()
