@@ -8,10 +8,11 @@ import time
 
 import pytest
 
+from earl.board.programmer import Programmer
 from earl.board.wire import SerialWire
 from earl.emulator.server import EmulatedBoard
 from earl.source.messages import BoardError
-from earl_sim.spec.boards import UNO
+from earl_sim.spec.boards import NANO_OLD, UNO
 from support.bootloading import probe, read_until
 
 
@@ -42,6 +43,18 @@ def test_a_second_opening_does_not_reset(board):
             os.close(os.open(board.port, os.O_RDWR | os.O_NOCTTY))
         wire.write(b"eB")
         assert read_until(wire, b"B", 20) == b"B"
+
+
+def test_a_bootloader_leaves_in_time_though_the_pc_is_busy():
+    with EmulatedBoard(NANO_OLD) as board, SerialWire(board.port) as wire:
+        with board.paused() as chip:
+            chip.load(probe(NANO_OLD).flash)
+        Programmer(wire, NANO_OLD).identify()
+        with board.paused():
+            wire.sleep(NANO_OLD.bootloader.dialect.leaves_within)
+            wire.set_baud(115_200)
+            wire.write(b"eA")
+        assert read_until(wire, b"readyA", 20) == b"readyA"
 
 
 def test_the_chip_never_runs_ahead_of_the_wall_clock():

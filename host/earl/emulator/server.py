@@ -21,6 +21,9 @@ from earl_sim.spec.boards import Board
 _TICK = 0.001
 # A busy PC makes the board run late. Catching up on more than this would hurry its time-outs.
 _LONGEST_CATCH_UP = 0.02
+# But a host waits by its own clock for the bootloader to leave. So time that is lost there is made
+# up before the host's next bytes, if it is within these bounds.
+_LEAST_MADE_UP, _MOST_MADE_UP = 0.03, 1.5
 # Beyond this the host's writes wait in the terminal, as they would in a real driver.
 _MOST_UNSENT = 1024
 _OUTPUT_SPEED = 5
@@ -43,6 +46,7 @@ class EmulatedBoard:
         self._resets = resets
         self._lock = threading.Lock()
         self._stopping = False
+        self._last_tick = self._lost_seconds = 0.0
         self._thread = threading.Thread(target=self.serve, daemon=True)
         self._master, self._device = _open_terminal()
         self._openings = Openings(self._master, self._device)
@@ -72,34 +76,48 @@ class EmulatedBoard:
     def serve(self, show: Callable[[Chip], None] = lambda chip: None) -> None:
         """`show` is called about once a millisecond."""
         try:
-            last = time.monotonic()
+            self._last_tick = time.monotonic()
             while not self._stopping:
-                now = time.monotonic()
                 with self._lock:
-                    self._advance(min(now - last, _LONGEST_CATCH_UP))
+                    self._advance(self._read_input())
                     show(self._chip)
-                last = now
-                time.sleep(max(0, now + _TICK - time.monotonic()))
+                time.sleep(max(0, self._last_tick + _TICK - time.monotonic()))
         finally:
             self._close()
 
-    def _advance(self, seconds: float) -> None:
-        chip = self._chip
-        # Input is read before looking for an opening, so that the reset never swallows it.
-        data = b""
-        if chip.unsent < _MOST_UNSENT:
+    def _read_input(self) -> bytes:
+        if self._chip.unsent < _MOST_UNSENT:
             with contextlib.suppress(OSError):
-                data = os.read(self._master, _MOST_UNSENT)
+                return os.read(self._master, _MOST_UNSENT)
+        return b""
+
+    def _advance(self, data: bytes) -> None:
+        """`data` is read first, so that no reset or lost time from before it is seen after it."""
+        last, self._last_tick = self._last_tick, time.monotonic()
+        passed = self._last_tick - last
+        chip, seconds = self._chip, min(passed, _LONGEST_CATCH_UP)
+        is_in_bootloader = chip.pc >= chip.board.bootloader.start
+        self._lost_seconds = self._lost_seconds + passed - seconds if is_in_bootloader else 0
         if self._openings.opened_anew() and self._resets:
             chip.reset()
+            self._lost_seconds = 0
         if baud := _baud_of(self._master):
             chip.set_baud(baud)
+        if data:
+            self._make_up_time()
         chip.send(data)
         chip.run(round(seconds * chip.board.clock_hz))
         if (output := chip.receive()) and self._openings.still_open():
             # What a host does not read in time is lost, as with a real adapter.
             with contextlib.suppress(OSError):
                 os.write(self._master, output)
+
+    def _make_up_time(self) -> None:
+        chip, lost, self._lost_seconds = self._chip, self._lost_seconds, 0
+        if lost > _LEAST_MADE_UP and not chip.unsent:
+            chip.run(round(min(lost, _MOST_MADE_UP) * chip.board.clock_hz))
+            # On a slow PC, each making up would otherwise lose more than the last.
+            self._last_tick = time.monotonic()
 
     def _make_symlink(self, symlink: Path) -> None:
         try:
