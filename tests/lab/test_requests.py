@@ -51,6 +51,44 @@ def test_a_run_makes_up_for_a_short_stall_in_slices(requests, monkeypatch):
     assert run.now / run.hertz == pytest.approx(0.2, abs=0.002)
 
 
+COUNTS_CLICKS = """"debounce" library "state" varies.
+"setup" means 2 INPUT_PULLUP pinMode .  "loop" means state 2 pressed? if "click" % then ."""
+
+
+def clicked(requests, engine="sim"):
+    """The press and its release arrive together."""
+    Path("a.txt").write_text("attach button 2")
+    start(requests, COUNTS_CLICKS, engine)
+    assert printed(requests) == []
+    requests.play("button down")
+    requests.play("button up")
+    return requests.run
+
+
+@ENGINES
+def test_a_click_is_long_enough_for_a_debounced_program(requests, engine):
+    run = clicked(requests, engine)
+    while len(run.inputs) < 2 and run.now < run.hertz:
+        run.advance(None)
+    (down, _), (up, line) = run.inputs
+    assert (line, up - down) == ("button up", pytest.approx(0.08, abs=0.002))
+    assert printed(requests) == ["click"]
+
+
+def test_a_second_press_ends_the_first(requests):
+    run = clicked(requests)
+    requests.play("button down")
+    assert [line for _, line in run.inputs] == ["button down", "button up", "button down"]
+
+
+def test_a_pause_leaves_no_button_down(requests):
+    run = clicked(requests)
+    requests.pause()
+    while run.is_moving:
+        run.advance(1)
+    assert [line for _, line in run.inputs] == ["button down", "button up"]
+
+
 @ENGINES
 def test_the_input_ends_behind_what_was_sent_and_until_more_is(requests, engine):
     start(requests, '"loop" means key dup % 0 < if 150 delay then .', engine)

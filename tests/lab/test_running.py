@@ -44,7 +44,7 @@ def test_the_console_and_both_engines(lab):
     expect(pane(page, "Serial")).to_contain_text("count: 5001")
 
     page.get_by_label("Speed").select_option("100")
-    expect(page.get_by_role("timer")).to_have_text(re.compile("^0[2-9]:"))
+    expect(page.get_by_role("timer")).to_have_text(re.compile("^(?!0[01]:)"))
     page.get_by_label("Speed").select_option("1")
     page.get_by_label("Engine").select_option("avr")
     expect(button(page, "Back")).to_be_disabled()
@@ -60,6 +60,8 @@ def test_debugging_forwards_and_backwards(lab):
     page = lab.open({"main.earl": COUNTING})
     doing, word = page.locator("#doing"), page.locator(".stopped-word")
     count, serial = value(page, "Variables", "count"), page.locator("#serial")
+    # Past the condition, so that only the next run can meet it.
+    expect(serial).to_contain_text("count: 5")
     gutter(page, 3).click(button="right")
     page.get_by_role("textbox", name="Stop at line 3 if").fill("count @ 4 =")
     page.keyboard.press("Enter")

@@ -47,6 +47,7 @@ def test_the_boards_controls_and_a_reload(lab):
     for name in ("uno", "nano", "mega"):
         board.select_option(name)
         expect(page.locator("#status")).to_contain_text(f"on the {name.title()}")
+        expect(serial).to_have_text("start")
         drawn = page.locator(".board #reset-button").bounding_box()
         page.mouse.click(drawn["x"] + drawn["width"] / 2, drawn["y"] + drawn["height"] / 2)
         expect(serial).to_have_text("start start")

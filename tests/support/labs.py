@@ -27,6 +27,7 @@ class Lab:
     def __init__(self, folder, browser=None, command=(sys.executable, "-m", "earl"), env=None):
         self.folder, self._browser, self._command, self._env = folder, browser, command, env
         self.server = self.address = self.context = None
+        self._has_program = False
         # Uncaught errors in the page, and whatever it asked of another server.
         self.mishaps = []
 
@@ -37,6 +38,7 @@ class Lab:
             (self.folder / name).write_bytes(data)
 
     def start(self, *arguments):
+        self._has_program = bool(arguments)
         self.server = subprocess.Popen(
             [*self._command, "lab", "--no-browser", *arguments],
             cwd=self.folder,
@@ -59,6 +61,9 @@ class Lab:
         page.on("pageerror", lambda error: self.mishaps.append(error.stack))
         page.on("request", self._note_request)
         page.goto(self.address)
+        if self._has_program:
+            # Until then the editor is there, but takes no keys.
+            expect(page.locator(".cm-content")).to_be_visible()
         return page
 
     def stop(self):

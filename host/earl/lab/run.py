@@ -20,6 +20,9 @@ from earl_sim.spec.outcome import Ended
 _LONGEST_CATCH_UP_SECONDS = 0.25
 # It makes up in slices no longer than this, so that a press need not wait.
 _SLICE_SECONDS = 0.02
+# A debounced program would miss a shorter click. It is the board's time, since a busy PC can
+# deliver a press and its release together.
+_SHORTEST_PRESS_SECONDS = 0.08
 _MOST_INPUTS = 100_000
 # The nearest that a script has to the reset button.
 _RESET = "power off for 50ms"
@@ -42,6 +45,8 @@ class Run:
         self._transcript, self._printed_early = Transcript(), len(printed)
         self._transcript.add(printed)
         self._picture: Json | None = None
+        # The line that ends a click, and the cycle that it waits for.
+        self._release, self._release_at = "", NEVER
         self.set_off()
 
     @property
@@ -71,9 +76,13 @@ class Run:
         if speed and self.wired and not self._is_backwards:
             due = self._due(speed)
             until = min(due, self.now + round(_SLICE_SECONDS * speed * self.hertz))
+        if not (self._is_backwards or self._is_in_past):
+            until = min(until, self._release_at)
         if self.debugger.advance(until):
             self._stops += 1
             self.set_off()
+        if not self._is_in_past and (self.now >= self._release_at or not self.debugger.is_moving):
+            self._let_go()
         self._transcript.add(self.target.take_output())
         return self.debugger.is_moving and self.now < due
 
@@ -83,11 +92,15 @@ class Run:
         self.set_off()
 
     def play(self, line: str) -> None:
-        wired = self._to_work()
-        wired.play(line)
-        self.changes += 1
-        if len(self.inputs) < _MOST_INPUTS:
-            self.inputs.append((wired.circuit.now / self.hertz, line))
+        self._to_work()
+        self._let_go()
+        last_at, last = self.inputs[-1] if self.inputs else (0, "")
+        ends_press = line.endswith(" up") and last.startswith(line.removesuffix("up") + "down")
+        earliest = round((last_at + _SHORTEST_PRESS_SECONDS) * self.hertz)
+        if ends_press and self.debugger.is_moving and self.now < earliest:
+            self._release, self._release_at = line, earliest
+        else:
+            self._play_now(line)
 
     def send(self, data: bytes) -> None:
         """Where it can, as a line of a script, so that a recording has it too."""
@@ -149,6 +162,18 @@ class Run:
     def _lingers(self) -> bool:
         stop = self.debugger.stop
         return bool(self.wired and stop and stop.reason == "end" and not self._is_in_past)
+
+    def _let_go(self) -> None:
+        line, self._release, self._release_at = self._release, "", NEVER
+        if line:
+            self._play_now(line)
+
+    def _play_now(self, line: str) -> None:
+        wired = self._to_work()
+        wired.play(line)
+        self.changes += 1
+        if len(self.inputs) < _MOST_INPUTS:
+            self.inputs.append((wired.circuit.now / self.hertz, line))
 
     def _to_work(self) -> Wired:
         """The past cannot be changed, so this leaves it."""

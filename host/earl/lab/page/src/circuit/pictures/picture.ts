@@ -28,9 +28,6 @@ export interface Picture<V> extends Figure {
 export type Play = (words: string) => void;
 export type Painter<V = object> = (part: DrawnPart<V>, play: Play) => Picture<V>;
 
-/** A debounced program would miss a click that is any shorter. */
-const SHORTEST_PRESS_MS = 80;
-
 /** Its own handlers are shut off: a picture follows its device, and never the mouse. */
 export function scaled(element: HTMLElement, scale: number, x = 0, y = 0): HTMLElement {
   const holder = placed(el("div", { className: "figure", inert: true }, element), { x, y });
@@ -92,32 +89,18 @@ export function spot(
 }
 
 /** Plays one line when the spot goes down, and another when it comes up. */
-export function holdable(button: HTMLElement, play: Play, down = "down", up = "up"): HTMLElement {
-  let downAt: number | null = null;
-  let release: number | undefined;
-  const letGo = () => {
-    if (release === undefined) return;
-    clearTimeout(release);
-    release = undefined;
-    play(up);
-  };
-  const press = () => {
-    if (downAt !== null) return;
-    letGo();
-    downAt = performance.now();
-    play(down);
-  };
-  const lift = () => {
-    if (downAt === null) return;
-    release = setTimeout(letGo, downAt + SHORTEST_PRESS_MS - performance.now());
-    downAt = null;
+export function holdable(button: HTMLElement, play: Play, down = "down"): HTMLElement {
+  let isDown = false;
+  const hold = (wanted: boolean) => {
+    if (wanted !== isDown) play(wanted ? down : "up");
+    isDown = wanted;
   };
   const isPressKey = (event: KeyboardEvent) => event.key === " " || event.key === "Enter";
-  button.addEventListener("pointerdown", (event) => event.button === 0 && press());
-  button.addEventListener("keydown", (event) => isPressKey(event) && press());
-  button.addEventListener("keyup", (event) => isPressKey(event) && lift());
+  button.addEventListener("pointerdown", (event) => event.button === 0 && hold(true));
+  button.addEventListener("keydown", (event) => isPressKey(event) && hold(true));
+  button.addEventListener("keyup", (event) => isPressKey(event) && hold(false));
   for (const type of ["pointerup", "pointerleave", "pointercancel", "blur"]) {
-    button.addEventListener(type, lift);
+    button.addEventListener(type, () => hold(false));
   }
   return button;
 }
