@@ -123,12 +123,12 @@ def _loses_tasks(linked: Linked, first: Callable[[], Reading]) -> bool:
     if not linked.task_room or linked.task_room.tasks >= USUAL_TASKS:
         return False
     # The analysis is slow to import, and most programs do without it.
-    from earl_sim.analysis.program import Analysis
+    from earl_sim.analysis.program import analysis_of
     from earl_sim.analysis.spawning import most_spawns
 
     then = _linked_as_first(first, linked.image.board)
     before, tasks = then and then.task_room, linked.task_room.tasks
-    return bool(before and before.tasks > tasks and most_spawns(Analysis(linked.image)) > tasks)
+    return bool(before and before.tasks > tasks and most_spawns(analysis_of(linked.image)) > tasks)
 
 
 def _loses_heap(linked: Linked, first: Callable[[], Reading]) -> bool:

@@ -4,7 +4,7 @@ from earl.source.messages import EarlError
 from earl.symbols.program_map import ProgramMap
 from earl_sim.analysis.graph import Function, Node, Site
 from earl_sim.analysis.handlers import handlers_of
-from earl_sim.analysis.program import Analysis
+from earl_sim.analysis.program import analysis_of
 from earl_sim.spec.image import Image
 from earl_sim.spec.natives import NATIVES, OPERATIONS
 
@@ -63,7 +63,7 @@ def check_handlers(image: Image, program_map: ProgramMap) -> None:
             raise refusal("change the depth of the stack", moved.site, returns, hint)
         checked.add(function)
 
-    for handler in handlers_of(Analysis(image)):
+    for handler in handlers_of(analysis_of(image)):
         check(handler, (), ())
 
 

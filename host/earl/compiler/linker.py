@@ -297,10 +297,10 @@ def _first_attach(routines: AnyRoutines) -> BaseInstr | None:
 
 def _check_room_for_tasks(program: Program, image: Image, task_room: TaskRoom) -> None:
     """The records must not take the place of a task that the program can start."""
-    from earl_sim.analysis.program import Analysis
+    from earl_sim.analysis.program import analysis_of
     from earl_sim.analysis.spawning import most_spawns
 
-    if task_room.tasks < min(USUAL_TASKS, most_spawns(Analysis(image))):
+    if task_room.tasks < min(USUAL_TASKS, most_spawns(analysis_of(image))):
         at = (program.setup or program).position
         raise _NoRoomToRecord("", at, "say how many tasks run at once, as in `4 150 taskRoom`")
 

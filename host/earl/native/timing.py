@@ -13,7 +13,7 @@ from earl.native.translating import Translation, translate
 from earl.native.work import FunctionWork, InstructionWork
 from earl.source.messages import EarlError
 from earl_sim.analysis.graph import Function, Node, Site
-from earl_sim.analysis.program import Analysis
+from earl_sim.analysis.program import analysis_of
 from earl_sim.spec.image import Image, ImageError
 from earl_sim.spec.machine_code import CLOSED, Outside
 from earl_sim.vm.costs import Cost, NativeCosts, shared_routines
@@ -28,7 +28,7 @@ class ProgramWork:
 
     def __init__(self, image: Image, outside: Outside = CLOSED) -> None:
         try:
-            self.analysis = analysis = Analysis(image, outside)
+            self.analysis = analysis = analysis_of(image, outside)
         except ImageError as error:
             raise EarlError(str(error), hint="build it again from its source") from None
         self._functions = _count_functions(translate(analysis, image.is_native))

@@ -14,7 +14,7 @@ from earl.source.messages import EarlError
 from earl.toolchain.cache import cached, tool_identity
 from earl.toolchain.firmware import RAM_SPACE, Firmware, GlueObject
 from earl.toolchain.runtime import Runtime, ToolFailed, build_runtime
-from earl_sim.analysis.program import Analysis
+from earl_sim.analysis.program import analysis_of
 from earl_sim.spec.image import Image, ImageError
 from earl_sim.spec.machine_code import CLOSED, Outside
 from earl_sim.spec.state import MACHINE
@@ -62,7 +62,7 @@ class MachineCode:
 
 def compile_image(image: Image, outside: Outside = CLOSED) -> Compiled:
     try:
-        translation = translate(Analysis(image, outside), image.is_native)
+        translation = translate(analysis_of(image, outside), image.is_native)
     except ImageError as error:
         raise EarlError(str(error), hint="build it again from its source") from None
     runtime = build_runtime(image.board)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from earl_sim.analysis.facts import ANYTHING, INT, NOTHING, Fact, between
 from earl_sim.analysis.graph import STARTS_A_TASK, Function, Node
@@ -146,6 +146,14 @@ class Analysis:
     def _progress(self) -> object:
         functions = self._solver.functions
         return self.stack, [[each.fact for each in f.parameters] for f in functions]
+
+
+def analysis_of(image: Image, outside: Outside = CLOSED) -> Analysis:
+    """The last one is kept, since the linker, the clock and the compiler ask in turn."""
+    return _last_analysis(image, outside)
+
+
+_last_analysis = lru_cache(maxsize=1)(Analysis)
 
 
 def _set_before_any_use(start: Function) -> set[int]:
