@@ -113,10 +113,11 @@ def test_a_pipe_arrives_whole_through_changes_restarts_and_pauses(native):
     assert output == b"up " + text.replace(b"r", b"rup ")
 
 
+@both_kinds
 @pytest.mark.parametrize("cut", [1, 5])
-def test_a_notice_that_comes_in_two_pieces_is_followed(cut):
-    wire = HaltingWire(chip_with(True), cut)
-    assert monitored(wire, Input(b"a5b.")) == b"up a5b."
+def test_a_notice_that_comes_in_two_pieces_is_followed(cut, native):
+    wire = HaltingWire(chip_with(native), cut)
+    assert monitored(wire, Input(b"a2b3c5d.")) == b"up a2b3c5d."
     assert wire.breaks > 2
 
 

@@ -44,7 +44,7 @@ def test_the_console_and_both_engines(lab):
     expect(pane(page, "Serial")).to_contain_text("count: 5001")
 
     page.get_by_label("Speed").select_option("100")
-    expect(page.get_by_role("timer")).to_have_text(re.compile("^(?!0[01]:)"))
+    expect(page.get_by_role("timer")).to_have_text(re.compile(r"^(0[2-9]|[1-9]\d*):"))
     page.get_by_label("Speed").select_option("1")
     page.get_by_label("Engine").select_option("avr")
     expect(button(page, "Back")).to_be_disabled()
