@@ -1,5 +1,7 @@
 """The monitor and the prompt follow `serialBegin`, on a chip whose clock is the test's."""
 
+import re
+
 import pytest
 
 from earl.board.connecting import NoInterpreter, connect
@@ -12,6 +14,7 @@ from earl.emulator.chip import Chip
 from earl.toolchain.flash import flash_for
 from earl_sim.spec import notices
 from earl_sim.spec.boards import MEGA, NANO_OLD, UNO
+from earl_sim.spec.frames import FAULT_LINE
 from support.bootloading import read_until
 from support.chip_wire import ChipWire
 from support.live import own_pc, talk  # noqa: F401
@@ -58,19 +61,22 @@ class LimitedWire(ChipWire):
 
 
 class HaltingWire(LimitedWire):
-    """As on a busy PC: nothing comes for a while after the first bytes of each notice."""
+    """As on a busy PC: nothing comes for a while `cut` bytes into each `mark`."""
 
-    def __init__(self, chip, cut):
+    def __init__(self, chip, mark, cut, seconds):
         super().__init__(chip)
-        self.cut, self.held, self.due, self.breaks = cut, b"", 0, 0
+        self.mark, self.cut, self.seconds = mark, cut, seconds
+        self.held, self.due, self.breaks = b"", 0, 0
 
     def read(self, timeout):
-        self.held += super().read(min(timeout, 0.01))
+        self.sleep(min(timeout, 0.02))
+        self.held += super().read(0)
         if self.now() < self.due:
             return b""
         end = len(self.held)
-        if (start := self.held.find(notices.MARK)) >= 0:
-            end, self.due, self.breaks = start + self.cut, self.now() + 0.2, self.breaks + 1
+        if (start := self.held.find(self.mark)) >= 0:
+            end, self.due = start + self.cut, self.now() + self.seconds
+            self.breaks += 1
         data, self.held = self.held[:end], self.held[end:]
         return data
 
@@ -116,9 +122,33 @@ def test_a_pipe_arrives_whole_through_changes_restarts_and_pauses(native):
 @both_kinds
 @pytest.mark.parametrize("cut", [1, 5])
 def test_a_notice_that_comes_in_two_pieces_is_followed(cut, native):
-    wire = HaltingWire(chip_with(native), cut)
+    wire = HaltingWire(chip_with(native), notices.MARK, cut, 0.2)
     assert monitored(wire, Input(b"a2b3c5d.")) == b"up a2b3c5d."
     assert wire.breaks > 2
+
+
+def test_so_is_one_whose_start_has_been_taken_for_output():
+    wire = HaltingWire(chip_with(native=True), notices.MARK, 1, 0.2)
+
+    class Slowing(Input):
+        def read(self, timeout):
+            wire.seconds = 0.8
+            return super().read(timeout)
+
+    output = monitored(wire, Slowing(b"a3b."))
+    assert notices.MARK[:1] in output and output.replace(notices.MARK[:1], b"") == b"up a3b."
+
+
+@pytest.mark.parametrize(("native", "typed"), [(False, True), (True, True), (True, False)])
+@pytest.mark.parametrize(
+    ("cut", "seconds", "shown"), [(8, 0.4, False), (24, 0.8, False), (1, 0.4, True), (24, 2, True)]
+)
+def test_a_fault_that_comes_in_two_pieces_is_explained(native, typed, cut, seconds, shown):
+    source = "\n" * 6 + '"setup" means "up " print 900 delay "over" fail .'
+    wire = HaltingWire(chip_with(native, source=source), FAULT_LINE, cut, seconds)
+    output = monitored(wire, Input(interactive=typed))
+    assert wire.breaks == 1
+    assert re.fullmatch(rb"up EARL fault: [^\n]*: over\n(EARL .*\n)?" if shown else b"up ", output)
 
 
 @both_kinds

@@ -33,3 +33,25 @@ def test_it_is_passed_on(chunks):
 def test_a_long_second_line_is_waited_for():
     shown, held, (report,) = filtered(b"a" + FAULT, STACK, b"00" * 900, b"\nb")
     assert (shown, held, report.fault.address, len(report.stack)) == (b"ab", b"", 21, 900)
+
+
+def test_a_report_is_explained_wherever_a_pause_has_shown_its_start():
+    whole = FAULT + STACK + b"00\n"
+    for cut in range(len(whole)):
+        shown, reports = bytearray(), []
+        screen = FaultLineFilter(shown.extend, reports.append)
+        screen.write(b"a" + whole[:cut])
+        screen.flush()
+        screen.write(whole[cut:] + b"b")
+        assert (shown, len(reports)) == (b"a" + whole * (cut > 0) + b"b", 1)
+
+
+def test_a_look_alike_that_has_been_shown_holds_nothing_up():
+    shown, reports = bytearray(), []
+    screen = FaultLineFilter(shown.extend, reports.append)
+    screen.write(FAULT)
+    screen.flush()
+    screen.write(b"more")
+    assert shown == FAULT + b"more"
+    screen.write(FAULT + STACK + b"00\n")
+    assert (shown, len(reports)) == (FAULT + b"more", 1)

@@ -25,7 +25,8 @@ _SETTLING_SECONDS = 0.01
 _ANSWER_SECONDS = 0.3
 # Longer than an adapter keeps bytes back.
 _LATENCY = 0.05
-# A busy PC can get a notice in two pieces, and one that is missed leaves it at the wrong rate.
+# A busy PC can get a notice in two pieces. After this its start is passed on as output, but the
+# notice is still obeyed.
 _LONGEST_BREAK = 0.5
 
 
@@ -68,6 +69,8 @@ class WatchingWire:
         self.is_watching = self.is_standalone = False
         self._wire, self._expects_notices = wire, False
         self._unread = self._unfinished = b""
+        # How much of `_unfinished` has been passed on.
+        self._passed_on = 0
         self._heard_at = 0.0
         # They follow the word that lets the firmware begin, with no pause.
         self._first_words = b""
@@ -119,7 +122,7 @@ class WatchingWire:
 
     def reset(self) -> None:
         self.set_baud(BAUD)
-        self._unread = self._unfinished = b""
+        self._unread, self._unfinished, self._passed_on = b"", b"", 0
         self._wire.reset()
 
     def close(self) -> None:
@@ -143,7 +146,7 @@ class WatchingWire:
         self._summon(notices.WATCH)
         self._await_answer(in_noise=True)
         if not self.is_watching:
-            self._unread, self._unfinished = unread, b""
+            self._unread, self._unfinished, self._passed_on = unread, b"", 0
             self._change_baud(baud)
         return self.is_watching
 
@@ -163,19 +166,21 @@ class WatchingWire:
 
     def _receive(self, timeout: float, noise_from: int | None = None) -> None:
         patience = _LONGEST_BREAK + 2 * seconds_per_byte(self)
-        data = self._wire.read(min(timeout, patience) if self._unfinished else timeout)
+        is_holding = len(self._unfinished) > self._passed_on
+        data = self._wire.read(min(timeout, patience) if is_holding else timeout)
         if data:
             self._heard_at = self.now()
         data = self._unfinished + data
         while self._expects_notices and (found := notices.first_notice(data)):
             before, notice, data = found
-            self._unread += before
+            self._unread, self._passed_on = self._unread + before[self._passed_on :], 0
             if noise_from is not None:
                 self._unread, noise_from = self._unread[:noise_from], None
             self._obey(notice)
-        is_open = self._expects_notices and self.now() - self._heard_at < patience
-        cut = notices.unfinished_from(data) if is_open else len(data)
-        self._unread, self._unfinished = self._unread + data[:cut], data[cut:]
+        cut = notices.unfinished_from(data) if self._expects_notices else len(data)
+        end = cut if self.now() - self._heard_at < patience else len(data)
+        self._unread += data[self._passed_on : end]
+        self._unfinished, self._passed_on = data[cut:], max(self._passed_on, end) - cut
 
     def _obey(self, notice: Notice) -> None:
         if notice.kind is NoticeKind.WANTS_INPUT:

@@ -17,13 +17,14 @@ from earl.symbols.printed_reports import FaultLineFilter, PrintedReport
 from earl.symbols.program_map import ProgramMap
 from earl.terminal.streams import TerminalInput
 from earl_sim.spec.boards import BOARDS, UNO, Board
-from earl_sim.spec.frames import FAULT_LINE, fault_line_start
+from earl_sim.spec.frames import fault_line_start
 from earl_sim.spec.outcome import Faulted
 from earl_sim.spec.state import Status
 
 _LISTEN_SECONDS = 0.02
-# A fault's line has no pause this long in it.
-_QUIET_SECONDS = 0.1
+# A board makes no pause in a fault's lines, but a busy PC does. So what may be their start is held
+# back this long for each of its bytes, up to the most.
+_QUIET_SECONDS, _MOST_QUIET_SECONDS = 0.1, 1.0
 # Another sketch cannot ask for input, so it gets half of an Arduino's buffer at a time.
 _PLAIN_PIECE = 32
 _PLAIN_PAUSE = 0.01
@@ -107,15 +108,12 @@ class Monitor:
 
     def _listen(self, wire: Wire, stop: Callable[[], bool]) -> int:
         """With no protocol. Only a fault shows that the program has stopped."""
-        screen, paced, heard_at = self._screen, _PacedInput(wire, self._terminal), wire.now()
+        screen, paced = self._screen, _PacedInput(wire, self._terminal)
         try:
-            while not stop():
+            while not self._release_held(wire, stop):
                 if data := wire.read(_PLAIN_PAUSE):
                     screen.write(data)
                     paced.hold_back()
-                    heard_at = wire.now()
-                if wire.now() - heard_at > _quiet_seconds(wire):
-                    screen.flush()
                 if self._has_stopped and not self._terminal.interactive:
                     return 1
                 paced.send_if_due(_BUSY_PAUSE)
@@ -152,9 +150,11 @@ class Monitor:
 
     def _release_held(self, wire: Wire, stop: Callable[[], bool]) -> bool:
         """As `stop`. What was held back for a while is no report after all."""
-        if self._screen.held != self._held[0]:
-            self._held = self._screen.held, wire.now()
-        elif wire.now() - self._held[1] > _quiet_seconds(wire):
+        held = self._screen.held
+        patience = min(_QUIET_SECONDS * len(held), _MOST_QUIET_SECONDS) + 3 * seconds_per_byte(wire)
+        if held != self._held[0]:
+            self._held = held, wire.now()
+        elif wire.now() - self._held[1] > patience:
             self._screen.flush()
         return stop()
 
@@ -168,12 +168,11 @@ class Monitor:
         while not self._release_held(wire, stop):
             connection.release()
             connection.listen(_LISTEN_SECONDS)
-            if FAULT_LINE in screen.held and b"\n" in screen.held and screen.held != asked_about:
+            if screen.fault_line not in (b"", asked_about):
                 connection.greet()
-                asked_about = screen.held
                 if connection.reply.status == Status.FAULTED:
                     self._explain(connection)
-                    asked_about = b""
+            asked_about = screen.fault_line
             if typed := follower.unsent or self._terminal.read(0):
                 self._hand_over(connection, follower, typed, stop)
         return 0
@@ -233,10 +232,6 @@ class Monitor:
                 if is_named
                 else "  This PC did not flash the program. For its lines, use `earl monitor FILE`."
             )
-
-
-def _quiet_seconds(wire: Wire) -> float:
-    return _QUIET_SECONDS + 3 * seconds_per_byte(wire)
 
 
 def _first_map(builds: list[Build]) -> ProgramMap | None:

@@ -17,6 +17,7 @@ from earl_sim.spec.outcome import Faulted
 from earl_sim.spec.state import IN_NATIVE_VERB, STACK_LINE, open_calls
 
 _SECOND_LINE = re.compile(rb"\n(?:%b|%b)" % (CALLS_LINE.encode(), STACK_LINE.encode()))
+_WHOLE_LINE = re.compile(rb"%b.*\n" % FAULT_LINE)
 _FAULT = re.compile(rb"%b[a-z ]+? at (\d{1,5})(?:: (.*))?" % FAULT_LINE, re.DOTALL)
 _STACK = re.compile(rb"%b ([0-9a-f]{4}): ((?:[0-9a-f]{2})+)\r?" % STACK_LINE.encode())
 _LONGEST_FAULT_LINE = 1000
@@ -46,34 +47,53 @@ class FaultLineFilter:
         self, write: Callable[[bytes], None], explain: Callable[[PrintedReport], None]
     ) -> None:
         self.held = b""
+        # What may yet prove to be a report. It ends with `held`; the rest has been shown.
+        self._opening = b""
         self.mid_line = False
         self._write, self._explain = write, explain
 
+    @property
+    def fault_line(self) -> bytes:
+        """The last whole line that begins as a fault's does, while a report may yet come of it."""
+        return [b"", *_WHOLE_LINE.findall(self._opening)][-1]
+
     def write(self, data: bytes) -> None:
-        data, self.held = self.held + data, b""
-        while found := _first_report(data):
-            before, report, data = found
-            self.show(before)
+        shown, text = len(self._opening) - len(self.held), self._opening + data
+        self._opening = self.held = b""
+        while found := _first_report(text):
+            before, report, after = found
+            # A report that has begun to show is shown whole.
+            self.show(text[shown : len(before) if shown <= len(before) else len(text) - len(after)])
             self._explain(report)
-        # Further back than this, the program has printed those words itself, and gone on.
-        earliest = max(0, len(data) - _LONGEST_FAULT_LINE)
-        is_in_second_line = _SECOND_LINE.match(data, data.rfind(b"\n"))
-        cut = data.find(FAULT_LINE, 0 if is_in_second_line else earliest)
-        if cut < 0:
-            starts = (FAULT_LINE[:size] for size in range(len(FAULT_LINE), -1, -1))
-            cut = len(data) - len(next(start for start in starts if data.endswith(start)))
-        self.held = data[cut:]
-        self.show(data[:cut])
+            shown, text = 0, after
+        self._opening, self.held = _opening_of(text), _opening_of(text[shown:])
+        self.show(text[shown : len(text) - len(self.held)])
 
     def flush(self, without: bytes | None = None) -> None:
-        """Leave out the last line that starts with `without`."""
+        """Show what is held. If it does go on to be a report, that is still explained.
+
+        For a fault that is known already, leave out the last line that starts with `without`.
+        """
         held, self.held = self.held, b""
+        if without:
+            self._opening = b""
         self.show(held.rpartition(without)[0] if without and without in held else held)
 
     def show(self, data: bytes) -> None:
         if data:
             self.mid_line = not data.endswith(b"\n")
             self._write(data)
+
+
+def _opening_of(output: bytes) -> bytes:
+    """Its end, from where a report may have begun."""
+    # Further back than this, the program has printed those words itself, and gone on.
+    earliest = max(0, len(output) - _LONGEST_FAULT_LINE)
+    is_in_second_line = _SECOND_LINE.match(output, output.rfind(b"\n"))
+    if (start := output.find(FAULT_LINE, 0 if is_in_second_line else earliest)) >= 0:
+        return output[start:]
+    starts = (FAULT_LINE[:size] for size in range(len(FAULT_LINE), -1, -1))
+    return next(start for start in starts if output.endswith(start))
 
 
 def _first_report(output: bytes) -> tuple[bytes, PrintedReport, bytes] | None:
