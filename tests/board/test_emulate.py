@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from unittest.mock import Mock
 
 import pytest
 
@@ -55,6 +56,19 @@ def test_a_bootloader_leaves_in_time_though_the_pc_is_busy():
             wire.set_baud(115_200)
             wire.write(b"eA")
         assert read_until(wire, b"readyA", 20) == b"readyA"
+
+
+def test_a_wait_leaves_out_the_time_for_which_the_pc_was_held_up(board, monkeypatch):
+    with SerialWire(board.port) as wire, monkeypatch.context() as patched:
+        clock, slept = [0.0], []
+
+        def sleep(seconds):
+            slept.append(seconds)
+            clock[0] += 60 if len(slept) == 1 else seconds + 0.0001
+
+        patched.setattr("earl.board.wire.time", Mock(monotonic=lambda: clock[0], sleep=sleep))
+        wire.sleep(0.3)
+        assert 0.3 <= wire.now() < 0.31 and sum(slept[1:]) > 0.2
 
 
 def test_the_chip_never_runs_ahead_of_the_wall_clock():

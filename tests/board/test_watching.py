@@ -14,7 +14,7 @@ from earl.emulator.chip import Chip
 from earl.toolchain.flash import flash_for
 from earl_sim.spec import notices
 from earl_sim.spec.boards import MEGA, NANO_OLD, UNO
-from earl_sim.spec.frames import FAULT_LINE
+from earl_sim.spec.frames import FAULT_LINE, Command, RunFlag
 from support.bootloading import read_until
 from support.chip_wire import ChipWire
 from support.live import own_pc, talk  # noqa: F401
@@ -81,6 +81,11 @@ class HaltingWire(LimitedWire):
         return data
 
 
+def ending(body):
+    """A program that ends with the fault that `monitored` waits for."""
+    return "\n" * 6 + f'"setup" means {body} "over" fail .'
+
+
 def flash_of(native, board=UNO, source=PROGRAM):
     with open("program.earl", "w", encoding="utf-8") as file:
         file.write(source)
@@ -144,7 +149,7 @@ def test_so_is_one_whose_start_has_been_taken_for_output():
     ("cut", "seconds", "shown"), [(8, 0.4, False), (24, 0.8, False), (1, 0.4, True), (24, 2, True)]
 )
 def test_a_fault_that_comes_in_two_pieces_is_explained(native, typed, cut, seconds, shown):
-    source = "\n" * 6 + '"setup" means "up " print 900 delay "over" fail .'
+    source = ending('"up " print 900 delay')
     wire = HaltingWire(chip_with(native, source=source), FAULT_LINE, cut, seconds)
     output = monitored(wire, Input(interactive=typed))
     assert wire.breaks == 1
@@ -156,6 +161,36 @@ def test_typing_goes_on_at_each_rate(native):
     pieces = [(b"up ", b"a2"), (b"2", b"b5"), (b"5", b"cr"), (b"rup ", b"d"), (b"d", b".")]
     output = monitored(LimitedWire(chip_with(native)), Input(*pieces, interactive=True))
     assert output == b"up a2b5crup d."
+
+
+def test_a_knock_that_a_change_of_rate_cuts_short_is_no_input():
+    body = '19200 serialBegin 50 delay "a" print 9600 serialBegin key emit 50 delay available %'
+    typed = Input((b"a", b"b"), interactive=True)
+    assert monitored(LimitedWire(chip_with(False, source=ending(body))), typed) == b"ab0\n"
+
+
+def test_the_second_reply_to_a_repeated_release_is_no_output():
+    release = bytes([Command.RUN, RunFlag.RELEASE | RunFlag.ASK_AGAIN])
+
+    class Late(LimitedWire):
+        """The first release is delivered only with its repeat."""
+
+        kept, was_late = b"", False
+
+        def write(self, data):
+            if release in data and not self.was_late:
+                self.kept, self.was_late = data, True
+            else:
+                super().write(self.kept + data)
+                self.kept = b""
+
+    wire = Late(chip_with(False, source=ending('"a" print key emit 900 delay')))
+    assert monitored(wire, Input((b"a", b"b"), interactive=True)) == b"ab" and wire.was_late
+
+
+def test_input_waits_for_a_late_answer_to_the_summons():
+    wire = HaltingWire(chip_with(native=True), notices.MARK + b"\1\0\xc2", 1, 0.45)
+    assert monitored(wire, Input(b"ab.")) == b"up ab." and wire.breaks == 1
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,11 @@ void change_rate(uint32_t baud) {
   const uint16_t ticks = uart::ticks_for(baud);
   let_input_arrive();
   UCSR0B = _BV(TXEN0);
+  // The rest of a knock is lost now, and its start is no input. Only the firmware has knocks.
+  protocol::State* const state = line_state();
+  if (rate_notice == Notice::FIRMWARE_RATE && state->expected && !state->hosted) {
+    state->received = state->before_knock;
+  }
   rate = baud;
   rate_ticks = ticks;
   take_up_rate();

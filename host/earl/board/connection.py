@@ -28,6 +28,7 @@ _PATIENCE = 5.0
 # So long a run of START outlasts a board that is starting, and a program that masks interrupts.
 _PREAMBLE_SECONDS = 0.035
 _MOST_READ = 128
+_MOST_RELEASES = 3
 # With a greeting, escapes, and some output before it.
 _REPLY_BYTES = 64
 _USUAL_BYTE_SECONDS = 10 / BAUD
@@ -64,7 +65,7 @@ class Connection:
         self.stops: bytes | None = None
         self._inbox = b""
         self._sequence = 0
-        self._paused = self._hard_of_hearing = False
+        self._paused = self._hard_of_hearing = self._was_repeated = False
 
     @property
     def can_go_on(self) -> bool:
@@ -112,8 +113,14 @@ class Connection:
     def release(self) -> None:
         """Let the program go on, on plain serial. This may be a goodbye, so it cannot fail."""
         if self.hosted:
-            with contextlib.suppress(BoardError, Restarted):
-                self._ask(Command.RUN, RunFlag.RELEASE | RunFlag.ASK_AGAIN, patience=1.0)
+            with contextlib.suppress(BoardError):
+                for _ in range(_MOST_RELEASES):
+                    with contextlib.suppress(Restarted):
+                        self._ask(Command.RUN, RunFlag.RELEASE | RunFlag.ASK_AGAIN, patience=1.0)
+                    self.hosted = False
+                    # A second reply may be on its way, and would pass for output.
+                    if not self._was_repeated:
+                        break
             self.hosted = False
 
     def listen(self, timeout: float) -> None:
@@ -170,7 +177,7 @@ class Connection:
             self._hard_of_hearing |= self.hosted and not self._paused
         before, reply = answer
         was_hosted = self.hosted and reply.greeted != Greeted.NOT_SINCE_RESET
-        self.reply, self.answered_at = reply, self.wire.now()
+        self.reply, self.answered_at, self._was_repeated = reply, self.wire.now(), repeated
         self.hosted, self.called, self._paused = True, False, command is not Command.RUN
         if not was_hosted:
             self.output.start_from(reply)

@@ -92,6 +92,11 @@ class WatchingWire:
         return False
 
     @property
+    def awaits_answer(self) -> bool:
+        """Whether a board was summoned, and may yet answer. It drops input until then."""
+        return self._expects_notices and not self.is_watching
+
+    @property
     def input_room(self) -> int:
         """How many bytes a standalone program has room for."""
         if self._taken is None:

@@ -11,7 +11,8 @@ from earl.board.port_errors import PORT_ERRORS, RATE_ERRORS, cannot_open, refuse
 from earl_sim.spec.boards import BAUD
 
 _RESET_PULSE = 0.05
-_READ_STEP = 0.01
+_READ_STEP, _SLEEP_STEP = 0.01, 0.02
+_LONGEST_STEP = 0.05
 _WRITE_TIMEOUT = 3.0
 
 
@@ -39,10 +40,15 @@ class Wire(Protocol):
 
 
 class SerialWire:
-    """A serial port. Opening it resets most boards. One thread may read while another writes."""
+    """A serial port. Opening it resets most boards.
+
+    Its clock leaves out the time for which a busy PC has held up a wait. An emulated board may
+    have been held up as well, and would be given up on before it had had its turn.
+    """
 
     def __init__(self, port: str, baud: int = BAUD) -> None:
         self.name = port
+        self._held_up = 0.0
         # Changing pyserial's time-out reconfigures the port, so reads go in fixed steps.
         self._serial = serial.Serial(
             baudrate=baud, timeout=_READ_STEP, write_timeout=_WRITE_TIMEOUT, exclusive=True
@@ -65,14 +71,18 @@ class SerialWire:
         data = b""
         with self._plugged_in():
             while not data and self.now() < deadline:
-                data = self._serial.read(1)
+                with self._step():
+                    data = self._serial.read(1)
             return data + self._serial.read(self._serial.in_waiting)
 
     def now(self) -> float:
-        return time.monotonic()
+        return time.monotonic() - self._held_up
 
     def sleep(self, seconds: float) -> None:
-        time.sleep(max(0, seconds))
+        deadline = self.now() + seconds
+        while (left := deadline - self.now()) > 0:
+            with self._step():
+                time.sleep(min(left, _SLEEP_STEP))
 
     def set_baud(self, baud: int) -> None:
         if baud != self._serial.baudrate:
@@ -105,6 +115,12 @@ class SerialWire:
             raise cannot_open(self.name, error) from error
         except RATE_ERRORS as error:
             raise refuses_rate(self.name, self._serial.baudrate) from error
+
+    @contextlib.contextmanager
+    def _step(self) -> Iterator[None]:
+        began = time.monotonic()
+        yield
+        self._held_up += max(0, time.monotonic() - began - _LONGEST_STEP)
 
     @contextlib.contextmanager
     def _plugged_in(self) -> Iterator[None]:

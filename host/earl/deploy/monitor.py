@@ -29,6 +29,8 @@ _QUIET_SECONDS, _MOST_QUIET_SECONDS = 0.1, 1.0
 _PLAIN_PIECE = 32
 _PLAIN_PAUSE = 0.01
 _SKETCH_START_SECONDS = 0.1
+# As long as a board waits for the host that has summoned it.
+_LATE_ANSWER_SECONDS = 1.5
 # A program that is printing may be busy with the last piece, so the next waits for a pause: one
 # longer than a USB adapter's own. It may also print for ever.
 _BUSY_PAUSE = 0.025
@@ -41,6 +43,7 @@ class _PacedInput:
     def __init__(self, wire: Wire, terminal: TerminalInput) -> None:
         self._wire, self._terminal, self._unsent = wire, terminal, b""
         self._due = self._latest = wire.now() + _SKETCH_START_SECONDS
+        self._answer_due = wire.now() + _LATE_ANSWER_SECONDS
 
     def hold_back(self) -> None:
         self._due = min(self._wire.now() + _BUSY_PAUSE, self._latest)
@@ -48,6 +51,8 @@ class _PacedInput:
     def send_if_due(self, pause: float) -> None:
         wire, now = self._wire, self._wire.now()
         self._unsent = self._unsent or self._terminal.read(0) or b""
+        if isinstance(wire, WatchingWire) and wire.awaits_answer and now < self._answer_due:
+            return
         # The reset button ends the notices unseen, so what is typed does not wait for them.
         if isinstance(wire, WatchingWire) and wire.is_watching and not self._terminal.interactive:
             if piece := self._unsent[: wire.input_room]:
