@@ -10,6 +10,7 @@ from unittest.mock import Mock
 import pytest
 
 from earl.board.programmer import Programmer
+from earl.board.watching import WatchingWire, note_port
 from earl.board.wire import SerialWire
 from earl.emulator.server import EmulatedBoard
 from earl.source.messages import BoardError
@@ -44,6 +45,12 @@ def test_a_second_opening_does_not_reset(board):
             os.close(os.open(board.port, os.O_RDWR | os.O_NOCTTY))
         wire.write(b"eB")
         assert read_until(wire, b"B", 20) == b"B"
+
+
+def test_a_new_board_is_not_taken_for_the_last_on_its_port(tmp_path):
+    note_port(str(tmp_path / "uno"), gives_notices=True)
+    with EmulatedBoard(UNO, tmp_path / "uno") as board, SerialWire(board.port) as wire:
+        assert not WatchingWire(wire).is_noted
 
 
 def test_a_bootloader_leaves_in_time_though_the_pc_is_busy():

@@ -31,7 +31,8 @@ def port(tmp_path_factory):
 def heard_until(stream, wanted, heard):
     deadline = time.monotonic() + PATIENCE
     while wanted not in heard:
-        assert select.select([stream], [], [], max(0, deadline - time.monotonic()))[0], heard
+        # As text, since pytest would shorten bytes.
+        assert select.select([stream], [], [], max(0, deadline - time.monotonic()))[0], str(heard)
         more = os.read(stream.fileno(), 4096)
         assert more, heard
         heard += more

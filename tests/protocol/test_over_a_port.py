@@ -17,9 +17,12 @@ PROGRAM = """"lib" library  "seen" varies.
 
 def earl(*arguments, input=b"", **environment):
     command = [sys.executable, "-m", "earl", *arguments]
-    done = subprocess.run(
-        command, input=input, capture_output=True, timeout=90, env=os.environ | environment
-    )
+    try:
+        done = subprocess.run(
+            command, input=input, capture_output=True, timeout=90, env=os.environ | environment
+        )
+    except subprocess.TimeoutExpired as stuck:
+        pytest.fail(f"{arguments} is stuck after {stuck.output!r} and {stuck.stderr!r}", False)
     return done.stdout, done.stderr.decode(), done.returncode
 
 

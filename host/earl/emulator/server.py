@@ -13,6 +13,7 @@ import tty
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from earl.board.watching import note_port
 from earl.emulator.chip import Chip
 from earl.emulator.openings import Openings
 from earl.source.messages import BoardError
@@ -54,6 +55,8 @@ class EmulatedBoard:
         if symlink:
             self._make_symlink(symlink)
         self.port = str(symlink or self._device)
+        # Terminals' names are used again, and what is known of this one was of another board.
+        note_port(self.port, gives_notices=False)
 
     def __enter__(self) -> "EmulatedBoard":
         self._thread.start()
