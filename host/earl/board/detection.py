@@ -1,7 +1,6 @@
 """Gets a board into its bootloader, and works out which board it is."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from earl.board.bootloader import Bootloader, LineFault
 from earl.board.ports import SUPPORTED
@@ -21,7 +20,7 @@ _PROTOCOLS: dict[str, Callable[[Wire, Dialect], Bootloader]] = {
 _PAUSES = (0.15, 0.35)
 _PATIENCE = 8.0
 # Of boards that look like a Nano, but have an ATmega168 or an ATmega8.
-_OLDER_BOOTLOADER = replace(ATMEGABOOT, baud=19_200)
+_OLDER_BOOTLOADER = ATMEGABOOT._replace(baud=19_200)
 # Its bootloader begins here, and soon sets a register that no ATmega has.
 _LGT8F_BOOTLOADER = 0x7400
 _CLEAR_R1, _STORE_TO_PMCR = b"\x11\x24", b"\x93\xf2\x00"

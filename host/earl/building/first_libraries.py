@@ -175,7 +175,7 @@ def _with_grown_tasks(program: Program, first: Callable[[], Reading], board: Boa
         return program
 
     def need(each: Program, bounded: bool) -> int:
-        fitted = link(replace(each, task_room=None), board, bounded=bounded).task_room
+        fitted = link(each._replace(task_room=None), board, bounded=bounded).task_room
         return fitted.stack_bytes if fitted else 0
 
     try:
@@ -184,4 +184,4 @@ def _with_grown_tasks(program: Program, first: Callable[[], Reading], board: Boa
     except EarlError:
         return program
     grown = min(room.stack_bytes + growth, now) if growth > 0 else room.stack_bytes
-    return replace(program, task_room=room._replace(stack_bytes=grown))
+    return program._replace(task_room=room._replace(stack_bytes=grown))

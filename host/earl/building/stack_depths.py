@@ -8,9 +8,8 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 from math import inf
 
-from earl.compiler.guards import guard
+from earl.compiler.guards import guard, guard_sizes
 from earl.compiler.linker import Linked
-from earl.compiler.task_room import guard_sizes
 from earl.ir.call_graph import callees
 from earl.ir.code import Verb
 from earl.ir.routine import Growth

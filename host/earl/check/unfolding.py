@@ -66,7 +66,7 @@ class Unfolding:
     def of_program(self, program: Program, room: int) -> Program:
         """`room` is how many instructions the copies may add."""
         setup, loop = (each and self._shared(each) for each in (program.setup, program.loop))
-        return self._finished(replace(program, setup=setup, loop=loop), room)
+        return self._finished(program._replace(setup=setup, loop=loop), room)
 
     def of_verbs(self, program: Program, verbs: list[Verb], room: int) -> Program:
         """A program that runs each, with whatever the stack may hold."""
@@ -75,7 +75,7 @@ class Unfolding:
             code += [PushPointer(VerbPointer(self._shared(verb)), HERE.trail)]
             code += [HERE.becomes("execute")]
         setup = Verb("", START, lambda: [*code, HERE])
-        return self._finished(replace(program, setup=setup, loop=None, opening=()), room)
+        return self._finished(program._replace(setup=setup, loop=None, opening=()), room)
 
     def is_caught(self, trail: Trail) -> bool:
         return trail[-1].verb in self._sheltered or any(at in self._tried for _, at in trail)
@@ -89,8 +89,8 @@ class Unfolding:
         self._room = room
         opening = tuple(self._with_shared(each) for each in program.opening)
         self._fill()
-        return replace(
-            program, contents=contents, opening=opening, task_room=None, native_verbs=frozenset()
+        return program._replace(
+            contents=contents, opening=opening, task_room=None, native_verbs=frozenset()
         )
 
     def _copy(self, verb: Verb, calls: Trail = ()) -> Verb:

@@ -17,7 +17,7 @@ from earl_sim.spec.values import Tag
 
 @lru_cache(maxsize=4096)
 def _shortest(op: str, numbers: tuple[int, ...], wide: bool, at_least: int = 0) -> Form | None:
-    for form in FORMS[op]:
+    for form in FORMS.get(op, ()):
         if form.size >= at_least and form.holds(numbers):
             return form
     return WIDE_FORMS.get(op) if wide else None
@@ -44,7 +44,12 @@ class Assembly:
         self._code: list[FinalInstr] = []
         self._forms: list[Form | None] = []
         for instr in code:
-            self._add(instr)
+            # Most need no stand-in, and have a form as they are.
+            if type(instr) is Instr and (form := _shortest(instr.op, instr.operands, False)):
+                self._code.append(instr)
+                self._forms.append(form)
+            else:
+                self._add(instr)
         while not self._settle_branches():
             pass
 
@@ -55,9 +60,13 @@ class Assembly:
     def encode(self, number: Numbering) -> bytes:
         data = bytearray()
         for place, (instr, form) in enumerate(zip(self._code, self._forms, strict=True)):
-            if form and form.wide and not self._wide:
+            if not form:
+                continue
+            if form.wide and not self._wide:
                 raise _too_far(instr, self._code[self._labels[instr.target]])
-            if form:
+            if type(instr) is Instr and not instr.target:
+                data += _encoded(form, instr.operands)
+            else:
                 data += _encoded(form, self._numbers(instr, number, place))
         return bytes(data)
 
@@ -108,7 +117,9 @@ class Assembly:
     def _settle_branches(self) -> bool:
         """Lengthen the branches that do not reach. Forms only ever grow, so this ends."""
         self._labels = label_places(self._code)
-        self._offsets = [0, *accumulate(form.size if form else 0 for form in self._forms)]
+        self._offsets = [0, *accumulate([form.size if form else 0 for form in self._forms])]
+        if not self._labels:
+            return True
         settled, split = True, []
         for place, (instr, form) in enumerate(zip(self._code, self._forms, strict=True)):
             if form is None or not form.op.jumps:

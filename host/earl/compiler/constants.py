@@ -72,4 +72,4 @@ def has_narrow_elements(users: Iterable[Constant | Iterable[FinalInstr]]) -> boo
 def _symbols_in(user: Constant | Iterable[FinalInstr]) -> Iterable[object]:
     if isinstance(user, Constant):
         return () if isinstance(user.elements, bytes) else (bits for _, bits in user.elements)
-    return (each for instr in user if not isinstance(instr, Instr) for each in instr.operands)
+    return [each for instr in user if not isinstance(instr, Instr) for each in instr.operands]

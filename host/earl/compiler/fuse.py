@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from earl.compiler.simplify import same_line
 from earl.ir.code import OPERATIONS
@@ -22,21 +23,26 @@ def fuse(
     names = tuple([instr.op for instr in code])
     counts = [0] * (len(code) + 1)
     choices: dict[int, tuple[FinalInstr, int]] = {}
+    candidates = list(map(_BY_FIRST_PARTS.get, pairwise(names)))
+    if not any(candidates):
+        return list(code)
     for place in reversed(range(len(code) - 1)):
         counts[place] = counts[place + 1] + 1
-        for parts, op in _BY_FIRST_PARTS.get(names[place : place + 2], ()):
+        for parts, op in candidates[place] or ():
             if names[place : place + (span := len(parts))] != parts:
                 continue
-            fused = _match(op, code[place : place + span], arrays or {})
             after = counts[place + span] if place + span < len(code) else -1
-            if fused and after + 1 < counts[place]:
-                counts[place], choices[place] = after + 1, (fused, span)
-    result, place = [], 0
-    while place < len(code):
-        instr, span = choices.get(place) or (code[place], 1)
-        result.append(instr)
-        place += span
-    return result
+            if after + 1 >= counts[place]:
+                continue
+            if match := _match(op, code[place : place + span], arrays or {}):
+                counts[place], choices[place] = after + 1, (match, span)
+    result: list[FinalInstr] = []
+    done = 0
+    for place, (fused, span) in reversed(choices.items()):
+        if place >= done:
+            result += [*code[done:place], fused]
+            done = place + span
+    return [*result, *code[done:]]
 
 
 def _match(op: Op, run: Sequence[LinkedInstr], arrays: Mapping[Storage, int]) -> TableInstr | None:

@@ -4,12 +4,13 @@ This runs before the optimiser, which then leaves alone every call that can meet
 overflow strikes at the same place, after the same output, with or without optimising.
 """
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import cache
+from itertools import chain
 from math import inf
 
 from earl.ir.call_graph import call_groups, callees, is_recursive
-from earl.ir.code import OPERATIONS, Frame, Instr, Label, Verb
+from earl.ir.code import OPERATIONS, BaseInstr, Frame, Instr, Label, Verb
 from earl.ir.flow import SLOT_COUNTS, label_places, reachable_code, slot_change
 from earl.ir.routine import Call, Growth, LinkedInstr, LinkedRoutines
 from earl_sim.spec.image import CALL_BYTES, CELL_BYTES
@@ -40,14 +41,17 @@ def guard(
     the stacks are measured there at run time instead.
     """
     guarded, growths = _guarded(routines, pointed_at, resident, measures=False)
-    guards = (instr for code in guarded.values() for instr in code if isinstance(instr, Instr))
-    needs = [each.operands[0] for each in guards if each.op == "guard"]
+    needs = guard_sizes(chain.from_iterable(guarded.values()))
     if all(need <= room for need in (*needs, *(growths[verb].peak for verb in routines))):
         return guarded, growths
     resident = {
         verb: _opened(each) if not each.is_even else each for verb, each in resident.items()
     }
     return _guarded(routines, pointed_at, resident, measures=True)
+
+
+def guard_sizes(code: Iterable[BaseInstr]) -> list[int]:
+    return [each.operands[0] for each in code if each.op == "guard" and isinstance(each, Instr)]
 
 
 def _opened(growth: Growth) -> Growth:
@@ -103,13 +107,13 @@ def _settle_recursion(group: list[Verb], routines: LinkedRoutines, growths: Grow
 
 def _without_dead_ends(code: list[LinkedInstr], growths: Growths) -> list[LinkedInstr]:
     """Drop what follows a call that never returns: the survey passes over it unchecked."""
+    if all(growths[callee].net != -inf for callee in callees(code)):
+        return code
     result = []
     for instr in code:
         result.append(instr)
         if isinstance(instr, Call) and growths[instr.operand].net == -inf:
             result.append(instr.becomes("never"))
-    if len(result) == len(code):
-        return code
     return reachable_code(result)
 
 
@@ -219,6 +223,8 @@ def _with_guards(
             code.append(_guard_after(instr))
             between_guards.append(None)
     needs = _needs(code, between_guards)
+    if None not in between_guards:
+        return code, needs[0]
     return [
         instr.becomes("guard", needs[place + 1]) if instr.op == "guard" else instr
         for place, instr in enumerate(code)

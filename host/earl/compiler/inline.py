@@ -33,7 +33,7 @@ def inline_and_simplify(
             code: list[LinkedInstr] = []
             for instr in routines[verb]:
                 if (
-                    isinstance(instr, Call)
+                    type(instr) is Call
                     and instr.operand in chosen
                     and (takes_any or len(result[instr.operand]) <= _LONGEST_IN_RECURSION)
                 ):

@@ -6,12 +6,13 @@ An image is the case in which nothing is resident. `line_linker.py` has the live
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from math import inf
 from typing import NamedTuple
 
 from earl.compiler.bounds import CannotBound, bound
 from earl.compiler.constants import in_use
-from earl.compiler.guards import Growths, guard
+from earl.compiler.guards import Growths, guard, guard_sizes
 from earl.compiler.held_texts import stamp_held_texts
 from earl.compiler.inline import inline_and_simplify
 from earl.compiler.lowering import Lowering, Pointers
@@ -19,7 +20,7 @@ from earl.compiler.packer import Packer
 from earl.compiler.pin_events import record_edges, starving_loops
 from earl.compiler.placement import Placement, place
 from earl.compiler.residents import Resident
-from earl.compiler.task_room import USUAL_TASKS, guard_sizes, room_in_image, spawns
+from earl.compiler.task_room import USUAL_TASKS, room_in_image, spawns
 from earl.compiler.tries import with_sized_tries
 from earl.ir.call_graph import AnyRoutines
 from earl.ir.code import BaseInstr, Frame, Instr, Program, TaskRoom, Variable, Verb, resolve_verb
@@ -181,10 +182,10 @@ def _link(
         ram=ram,
         may_record_edges=may_record_edges,
     )
-    has_handlers = _first_attach(routines) is not None
+    ops = {instr.op for code in routines.values() for instr in code}
+    has_handlers, records = not ops.isdisjoint(ATTACHES), "log_edges" in ops
     if has_handlers:
         placement = replace(placement, byte_count=placement.byte_count + HANDLER_BYTES)
-    records = any(instr.op == "log_edges" for code in routines.values() for instr in code)
     check_ram = partial(
         _check_ram, program, board, placement, _NoRoomToRecord if records else EarlError
     )
@@ -251,7 +252,7 @@ def _link(
         if verb in packer.addresses
     }
     stack_bytes = None if is_open else peak
-    unchecked = max([peak, *guard_sizes(instr for code in routines.values() for instr in code)])
+    unchecked = max([peak, *guard_sizes(chain.from_iterable(routines.values()))])
     if records and task_room and not program.task_room and spawns(routines) > 1:
         _check_room_for_tasks(program, image, task_room)
     if has_handlers:

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Mapping
 from enum import Enum, auto
 from math import prod
 
-from earl.compiler.bounds import CannotBound, with_escapes
+from earl.compiler.bounds import CannotBound, escapes
 from earl.compiler.expanding import expanded
 from earl.compiler.placement import Placement
 from earl.ir.code import (
@@ -82,12 +82,14 @@ class Lowering:
 
     def lowered(self, code: Iterable[ResolvedInstr]) -> list[LinkedInstr]:
         result: list[LinkedInstr] = []
-        for instr, escapes in with_escapes(expanded(code)):
-            if isinstance(instr, UseVariable):
-                result += self._mention(instr, instr.operand, escapes)
+        for place, instr in enumerate(code := expanded(code)):
+            if type(instr) is Instr:
+                result.append(instr)
+            elif isinstance(instr, UseVariable):
+                result += self._mention(instr, instr.operand, escapes(code, place))
             elif isinstance(instr, PushPointer):
                 is_own = isinstance(instr, PushUnbounded)
-                result += self._push(instr, instr.operand, escapes and not is_own)
+                result += self._push(instr, instr.operand, escapes(code, place) and not is_own)
             else:
                 result.append(instr)
         return result

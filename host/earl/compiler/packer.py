@@ -15,7 +15,7 @@ from earl.compiler.constants import (
 from earl.compiler.fuse import fuse
 from earl.compiler.numbering import numbering
 from earl.ir.call_graph import callees
-from earl.ir.code import Verb
+from earl.ir.code import Instr, Verb
 from earl.ir.routine import (
     Addressed,
     Call,
@@ -59,16 +59,17 @@ class Packer:
         self.verbs, constants = in_use([entry, *exports.values()], routines)
         self.addresses: dict[Addressed, int] = {}
         code = [instr for verb in self.verbs for instr in routines[verb]]
-        arrays = Counter(instr.operand for instr in code if isinstance(instr, IndexArray))
+        symbolic = [instr for instr in code if not isinstance(instr, Instr)]
+        arrays = Counter(instr.operand for instr in symbolic if isinstance(instr, IndexArray))
         self._arrays = {storage: n for n, (storage, _) in enumerate(arrays.most_common())}
-        places = places_in([code, *constants])
+        places = places_in([symbolic, *constants])
         self.has_bounded = bool(places) or any(instr.op == "bounded" for instr in code)
-        self.has_bounded |= has_narrow_elements([code, *constants])
+        self.has_bounded |= has_narrow_elements([symbolic, *constants])
         # Those that only pointers lead to come last, since they need no number.
         self._extents = list(dict.fromkeys([*self._arrays, *(each.storage for each in places)]))
         self._far_places = {each: 0 for each in places if each.is_far}
         self._near_number = numbering(self.addresses.__getitem__, self._arrays)
-        calls = Counter(callees(code)).most_common(_MOST_LISTED_CALLS if optimise else 0)
+        calls = Counter(callees(symbolic)).most_common(_MOST_LISTED_CALLS if optimise else 0)
         often_called = (verb for verb, count in calls if count >= _WORTH_LISTING)
         self.listed_calls = {verb: number for number, verb in enumerate(often_called)}
         self._code: dict[Verb, Sequence[FinalInstr]] = {
@@ -118,7 +119,7 @@ class Packer:
     def _shortened(self, code: list[LinkedInstr]) -> list[FinalInstr]:
         return [
             instr.becomes("call_listed", self.listed_calls[instr.operand])
-            if isinstance(instr, Call) and instr.operand in self.listed_calls
+            if type(instr) is Call and instr.operand in self.listed_calls
             else instr
             for instr in fuse(code, self._arrays)
         ]

@@ -48,7 +48,7 @@ def attached_verbs(routines: Routines, pointed_at: Sequence[Verb]) -> dict[Call,
     found: dict[Call, Sequence[Verb]] = {}
     for code in routines.values():
         for place, instr in enumerate(code):
-            if isinstance(instr, Call) and _attaches(instr):
+            if type(instr) is Call and _attaches(instr):
                 # `' name MODE attachInterrupt`
                 written = _verb_pushed_by(code[place - 2]) if place > 1 else None
                 found[instr] = [written] if written else pointed_at
@@ -120,8 +120,9 @@ def starving_loops(reach: Reach) -> Iterator[Message]:
 
 def _attaches(call: Call) -> bool:
     verb = call.operand
-    is_inner = call.position.source is verb.position.source
-    return verb.name == "attachInterrupt" and verb.position.source.standard and not is_inner
+    if verb.name != "attachInterrupt":
+        return False
+    return verb.position.source.standard and call.position.source is not verb.position.source
 
 
 def _verb_pushed_by(instr: ResolvedInstr) -> Verb | None:

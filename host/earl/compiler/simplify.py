@@ -27,10 +27,9 @@ def simplify(code: list[LinkedInstr]) -> list[LinkedInstr]:
             result.append(instr)
             while result and result[-1].op in _RULES and _RULES[result[-1].op](result):
                 pass
-        if any(instr.op == "label" for instr in result):
-            result = reachable_code(_tidy_jumps(result))
-        else:
+        if not (places := label_places(result)):
             return result
+        result = reachable_code(_tidy_jumps(result, places))
         if len(result) >= len(code):
             return result
         code = result
@@ -67,6 +66,8 @@ def _is(code: list[LinkedInstr], place: int, op: str, *operands: int) -> bool:
 
 
 def _fold(code: list[LinkedInstr], count: int, compute: Callable[..., object]) -> bool:
+    if _number(code, -2) is None:
+        return False
     numbers = [_number(code, place) for place in range(-1 - count, -1)]
     if None in numbers:
         return False
@@ -209,9 +210,7 @@ _RULES: dict[str, Callable[[list[LinkedInstr]], bool]] = {
 }
 
 
-def _tidy_jumps(code: list[LinkedInstr]) -> list[LinkedInstr]:
-    places = label_places(code)
-
+def _tidy_jumps(code: list[LinkedInstr], places: dict[Label | None, int]) -> list[LinkedInstr]:
     def landing(place: int) -> int:
         while place < len(code) - 1 and code[place].op == "label":
             place += 1

@@ -4,11 +4,12 @@ A `taskRoom` directive overrides this on a board. Otherwise the rule is the same
 usual number of tasks if their share of the RAM holds them, and fewer if not, down to a floor.
 """
 
-from collections.abc import Container, Iterable
+from collections.abc import Container
 from itertools import pairwise
 
+from earl.compiler.guards import guard_sizes
 from earl.ir.call_graph import AnyRoutines, call_groups, callees
-from earl.ir.code import BaseInstr, Instr, TaskRoom, Verb
+from earl.ir.code import TaskRoom, Verb
 from earl.ir.routine import LinkedRoutines, PushVerb
 from earl_sim.spec.boards import Board
 from earl_sim.spec.image import REGION_OVERHEAD
@@ -26,7 +27,7 @@ ROOM_AT_BUILD_TIME = TaskRoom(USUAL_TASKS, _OPEN_ALLOWANCE_ON_PC - REGION_OVERHE
 
 
 def spawns(routines: AnyRoutines) -> int:
-    return sum(instr.op == "spawn" for code in routines.values() for instr in code)
+    return [instr.op for code in routines.values() for instr in code].count("spawn")
 
 
 def room_in_image(
@@ -71,7 +72,3 @@ def _task_need(task: Verb, routines: LinkedRoutines, allowance: int) -> int:
     # A verb that is pointed at starts with a guard.
     own = guard_sizes(routines[task])[0]
     return own + max(guards) + allowance if is_open else own
-
-
-def guard_sizes(code: Iterable[BaseInstr]) -> list[int]:
-    return [each.operands[0] for each in code if isinstance(each, Instr) and each.op == "guard"]

@@ -64,7 +64,7 @@ def sized_tries(code: list[LinkedInstr], uses: Mapping[Verb, _StackUse]) -> list
 
 
 def _has_try(code: list[LinkedInstr]) -> bool:
-    return any(instr.op == "begin_try" for instr in code)
+    return "begin_try" in [instr.op for instr in code]
 
 
 def _stack_use(code: list[LinkedInstr], start: int, known: Mapping[Verb, _StackUse]) -> _StackUse:

@@ -1,7 +1,7 @@
 """Which verbs call which, for the linker and the checker alike."""
 
 from collections import deque
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from earl.ir.code import (
     BaseInstr,
@@ -82,9 +82,10 @@ class CallGraph:
             self.add(resolve_verb(self._meaning(literal.reference)), pointed_at=True)
 
 
-def callees(code: Iterable[BaseInstr]) -> Iterator[Verb]:
+def callees(code: Iterable[BaseInstr]) -> list[Verb]:
     """One for each call."""
-    return (instr.operand for instr in code if isinstance(instr, Call))
+    # Much quicker than an `isinstance` that mostly fails.
+    return [instr.operand for instr in code if type(instr) is Call]
 
 
 def is_recursive(group: list[Verb], routines: AnyRoutines) -> bool:
@@ -98,5 +99,5 @@ def call_groups(routines: AnyRoutines, roots: Iterable[Verb] | None = None) -> l
     """
     return ordering.call_groups(
         routines if roots is None else roots,
-        lambda verb: (each for each in callees(routines[verb]) if each in routines),
+        lambda verb: [each for each in callees(routines[verb]) if each in routines],
     )

@@ -232,7 +232,7 @@ def push_number(number: int | float, trail: Trail) -> Instr:
 
 
 def push(literal: Literal, trail: Trail) -> Instr | PushPointer:
-    if isinstance(literal, int | float):
+    if isinstance(literal, (int, float)):
         return push_number(literal, trail)
     return PushPointer(literal, trail)
 
@@ -283,8 +283,7 @@ class Glue(NamedTuple):
     ram: int = 0
 
 
-@dataclass(frozen=True, eq=False)
-class Program:
+class Program(NamedTuple):
     """All that the linker needs. What `setup`, `loop` and the exports cannot reach is left out."""
 
     position: Position
@@ -300,4 +299,4 @@ class Program:
     native_verbs: frozenset[Verb] = frozenset()
     # Runs before `setup`: the `onFault` and `watchdog` that stood outside definitions.
     opening: tuple[SourceInstr, ...] = ()
-    glue: Glue = field(default_factory=Glue)
+    glue: Glue = Glue()

@@ -9,7 +9,7 @@ An `Instr` belongs to all four. Each pass takes routines and gives new ones.
 """
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, final
 
 from earl.ir.code import BaseInstr, Instr, Label, PushPointer, SymbolicInstr, Trail, Variable, Verb
 from earl.source.position import Position
@@ -54,8 +54,7 @@ class Constant:
         return Tag.STRING if isinstance(self.elements, bytes) else Tag.TABLE
 
 
-@dataclass(frozen=True)
-class Element:
+class Element(NamedTuple):
     constant: Constant
     offset: int = 0
     # Whether its bytes are to behave as those of an array in RAM, and not as a string.
@@ -90,8 +89,7 @@ class Storage:
         return extent_entry(board, tag, self.first, 0 if is_emptied else self.count)
 
 
-@dataclass(frozen=True)
-class Place:
+class Place(NamedTuple):
     """What a bounded pointer points at, which may lie outside the variable."""
 
     storage: Storage
@@ -113,6 +111,7 @@ Symbol = Verb | Constant | Element | Storage | Place
 Addressed = Verb | Constant | Storage
 
 
+@final
 class Call(SymbolicInstr[Verb]):
     op = "call"
 

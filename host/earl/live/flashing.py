@@ -125,7 +125,7 @@ class BoardFlash:
         if update.flash.excess(board) > 0:
             # On a board that ends sooner, the image gets a smaller firmware.
             end = board.bootloader.start - (len(update.flash.contents) - len(own.contents))
-            smaller = replace(board, bootloader=replace(board.bootloader, start=end))
+            smaller = replace(board, bootloader=board.bootloader._replace(start=end))
             try:
                 own = self._own(smaller, self._own_outside, modules)
             except TooLarge:

@@ -33,14 +33,17 @@ NAME_RULE = (
 
 _INK = rf"[^\s{INVISIBLE}]"
 _TICK = f"['{SINGLE_QUOTES}]"
+# The spaces and the `usual` word are only for speed.
 # Between straight quotes, curly ones are text. Otherwise they do for straight ones.
 _ITEM = re.compile(
-    rf"""(?P<newline>\n)
+    rf"""[ ]{{0,16}}+(?:
+        (?P<usual>[!#-&)-~]++(?!{_INK}))
+      | (?P<newline>\n)
       | (?P<comment>\()
       | (?P<string>"(?:[^"\\\n]|\\.)*+"
                  | ["{DOUBLE_QUOTES}](?:[^"{DOUBLE_QUOTES}\\\n]|\\.)*+["{DOUBLE_QUOTES}])
       | (?P<character>{_TICK}(?:\\x[0-9a-fA-F]{{2}}|\\.|[^\n]){_TICK}(?=\.?(?!{_INK})))
-      | (?P<word>{_INK}+)""",
+      | (?P<word>{_INK}+))""",
     re.VERBOSE,
 )
 _BRACKET = re.compile(r"[()]")
@@ -131,13 +134,17 @@ def pieces_of(source: Source) -> Iterator[tuple[Position, str | None, str | None
     text = source.text
     line, line_start, at = 1, 0, 0
     while match := _ITEM.search(text, at):
-        (start, at), word, kind = match.span(), match[0], match.lastgroup
+        kind = match.lastgroup
+        start, at = match.span(kind or 0)
         if kind == "newline":
             line, line_start = line + 1, at
             continue
+        word = text[start:at]
         position = _new(Position, (source, line, start - line_start + 1, word))
-        if kind == "word":
-            yield position if word.isascii() else position._replace(word=plain(word)), kind, ""
+        if kind == "usual":
+            yield position, "word", ""
+        elif kind == "word":
+            yield position._replace(word=plain(word)), kind, ""
         elif kind == "comment":
             end = comment_end(text, start)
             yield position, "comment", plain(text[start + 1 : end - 1]) if end else None

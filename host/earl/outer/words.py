@@ -236,16 +236,18 @@ class WordCompiler:
 def definition_items(opening: Item, rest: Iterator[Item]) -> tuple[list[Item], Position]:
     """The items from `means` to its period, and where that period is."""
     items: list[Item] = []
+    follows_a_string = False
     for item in rest:
-        if item.position.word == ".":
+        if (word := item.position.word) == ".":
             return items, item.position
-        if items and items[-1].position.word[0] == '"' and item.key == "means":
+        if follows_a_string and item.key == "means":
             raise EarlError(
                 "this definition is still open where the next one begins",
                 opening.position,
                 f"end it with a period before line {item.position.line}",
             )
         items.append(item)
+        follows_a_string = word[0] == '"'
     raise Unfinished(
         "this definition is never closed", opening.position, "end it with a space and a period"
     )

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -70,7 +69,7 @@ class Suite:
         steps = (self._library["_begin"], test, self._library["_finish"])
         code: list[SourceInstr] = [*(Use(step, HERE.trail) for step in steps), HERE]
         setup = Verb(test.name, test.position, lambda: code)
-        program = replace(self._interpreter.program(), setup=setup, loop=None)
+        program = self._interpreter.program()._replace(setup=setup, loop=None)
         linked = link(program, self._interpreter.board)
         mailbox = self._library["_mailbox"]
         assert isinstance(mailbox, Variable)

@@ -1,7 +1,7 @@
 """All that goes into a board's flash for one image: firmware, byte code and machine code."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -89,7 +89,7 @@ def flash_for(
 
         # The prompt can call an uploaded library's verbs with anything.
         compiled = compile_image(
-            image, replace(outside, is_open=outside.is_open or image.has_names)
+            image, outside._replace(is_open=outside.is_open or image.has_names)
         )
         try:
             check_handlers(compiled.translation, compiled.assembly)

@@ -1,6 +1,7 @@
 """Each board, described once for the linker, the simulator, the flasher and the firmware."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from earl_sim.spec.chips import (
     ATMEGA328P,
@@ -18,8 +19,7 @@ LOWEST_BAUD, HIGHEST_BAUD = 300, 1_000_000
 FIRST_FREE_PIN = 2
 
 
-@dataclass(frozen=True)
-class Wiring:
+class Wiring(NamedTuple):
     """Where the pins lead on the chip, and which have a special job."""
 
     # Each digital pin's port and bit, such as "B5".
@@ -143,7 +143,7 @@ NANO = replace(
     name="nano",
     family=2,
     # Its fuses keep the old 2 KB boot section: the chip runs through erased flash to Optiboot.
-    bootloader=replace(UNO.bootloader, start=0x7800),
+    bootloader=UNO.bootloader._replace(start=0x7800),
     image_limit=0x7800 - 0x2400,
     analog_pins=8,
 )

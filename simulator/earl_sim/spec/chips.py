@@ -1,11 +1,9 @@
 """The microcontrollers that boards carry, and the bootloaders that come on them."""
 
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 
-@dataclass(frozen=True)
-class Mcu:
+class Mcu(NamedTuple):
     # As avr-gcc and simavr spell it.
     name: str
     # In hex: its own, then those of the chips that can stand in for it.
@@ -31,8 +29,7 @@ class Mcu:
         return 2 if self.flash_size <= 0x20000 else 3
 
 
-@dataclass(frozen=True)
-class Dialect:
+class Dialect(NamedTuple):
     """How a bootloader is spoken to."""
 
     name: str
@@ -43,8 +40,7 @@ class Dialect:
     leaves_within: float
 
 
-@dataclass(frozen=True)
-class StockBootloader:
+class StockBootloader(NamedTuple):
     dialect: Dialect
     # Where the fuses start the chip after a reset.
     start: int

@@ -1,13 +1,12 @@
 """What the host and a program's machine code both read. The C++ declarations are generated."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from earl_sim.spec.layout import Layout, Member
 
 
-@dataclass(frozen=True)
-class Outside:
+class Outside(NamedTuple):
     """What can happen to a program besides its own code."""
 
     # Code that the image lacks may call its verbs and store anything anywhere, as the prompt does.

@@ -58,12 +58,11 @@ class Costs:
         self._entry_cycles = (
             0 if modules >= USUAL else entry_cycles_of(modules, layer_named(ENTRY_CYCLES))
         )
-        self._known: dict[str, Cost] = {}
+        self._known: dict[Form, Cost] = {}
         self.interrupts, self.events = self._table(INTERRUPTS), self._table(EVENTS)
 
     def of(self, form: Form) -> Cost:
-        key = form_key(form)
-        return self._known.get(key) or self._known.setdefault(key, self._cost(form))
+        return self._known.get(form) or self._known.setdefault(form, self._cost(form))
 
     def _cost(self, form: Form) -> Cost:
         op = form.op.name
