@@ -19,6 +19,7 @@ from earl_sim.vm.costs import Costs
 from earl_sim.vm.firmware import firmware_bytes
 from earl_sim.vm.layers import CHECKED, SLOWING
 from earl_sim.vm.machine import Machine
+from support.commands import earl
 
 # Bytes of an array, through plain pointers, and comparisons.
 SUMMING = """0, 60, loop_times end@, index 0, index_set 1, index 0, array 1, fetch,
@@ -49,6 +50,13 @@ def test_a_build_says_if_the_simulator_expects_another_firmware():
     for modules in (USUAL, FIRST_MODULES | {"bounded_pointers", *QUICK[:4]}):
         *_, last = describe_firmware(image, Flash.of(build_firmware(UNO, modules), image))
         assert ("--engine avr" in last) == (modules != USUAL)
+
+
+@pytest.mark.parametrize(("size", "is_said"), [(6000, False), (20_000, True)])
+def test_a_profile_says_if_the_firmware_is_in_doubt(tmp_path, size, is_said):
+    (tmp_path / "p.earl").write_text(f'"setup" means "{"x" * size}" length % .')
+    done = earl("run", tmp_path / "p.earl", "--board", "uno", "--profile")
+    assert done.returncode == 0 and ("another firmware" in str(done.stderr)) == is_said
 
 
 def test_an_inlined_native_slows_each_part_of_a_slow_instruction():

@@ -127,4 +127,4 @@ def _profiled(built: Build, circuit: Circuit) -> Iterator[WiredEngine]:
     try:
         yield simulator
     finally:
-        click.echo("\n".join(report(profile, built.map, circuit.board)), err=True)
+        click.echo("\n".join(report(profile, built.map, built.image)), err=True)

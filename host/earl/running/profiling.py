@@ -8,7 +8,8 @@ from typing import NamedTuple
 from earl.source.languages import language_of
 from earl.source.position import Source
 from earl.symbols.program_map import ProgramMap
-from earl_sim.spec.boards import Board
+from earl_sim.spec.image import Image
+from earl_sim.vm.firmware import is_in_doubt
 from earl_sim.vm.profile import Place, Profile
 
 # Of the whole run.
@@ -24,13 +25,16 @@ class _Verb(NamedTuple):
     source: Source
 
 
-def report(profile: Profile, program_map: ProgramMap, board: Board) -> Iterator[str]:
+def report(profile: Profile, program_map: ProgramMap, image: Image) -> Iterator[str]:
     cycles = program_map.cycles_per_verb(profile.cycles)
     total = cycles.total() or 1
     yield f"{'ms':>12} {'share':>6}  verb"
     for name, count in cycles.most_common():
-        yield f"{1000 * count / board.clock_hz:12.3f} {count / total:6.1%}  {name}"
-    least = max(_LEAST_SHARE * total, _LEAST_SECONDS * board.clock_hz)
+        yield f"{1000 * count / image.board.clock_hz:12.3f} {count / total:6.1%}  {name}"
+    if is_in_doubt(image):
+        yield "\nAt this size the board may get another firmware, with other times than these."
+        yield "`earl build --hex` says whether it does."
+    least = max(_LEAST_SHARE * total, _LEAST_SECONDS * image.board.clock_hz)
     callers = {place: _markable_verbs(program_map, place) for place in profile.computing}
     if worthy := _worth_marking(profile, callers, least):
         yield "\nThese would gain from machine code. Add, outside any definition:"

@@ -26,15 +26,26 @@ _LAST_NATIVE_OF_NO_MODULE = "pin_mode"
 _MACHINE_CODE_BYTES = 2048
 # The usual firmware leaves an image this much, with any modules that it is likely to need.
 _SURE_TO_FIT = 3072
+# The furthest that the estimate has been off.
+_MOST_ERROR = 460
 
 
-def modules_for(image: Image) -> frozenset[str]:
-    """For a small image it may leave out those that do not change the speed."""
+def is_in_doubt(image: Image) -> bool:
+    """Whether its firmware may have more or less of the fast path than `modules_for` gives."""
+    fewer, more = (modules_for(image, error) for error in (_MOST_ERROR, -_MOST_ERROR))
+    return not (fewer ^ more).isdisjoint(QUICK)
+
+
+def modules_for(image: Image, error: int = 0) -> frozenset[str]:
+    """For a small image it may leave out those that do not change the speed.
+
+    Each firmware is taken to be `error` bytes larger than its estimate.
+    """
     board = image.board
     if board.wide or image.is_native:
         return USUAL
     room = (board.end - len(image.data)) // IMAGE_ALIGNMENT * IMAGE_ALIGNMENT
-    room -= _sizes()[MORE_ON_A_MEGA] * is_a_mega(board)
+    room -= _sizes()[MORE_ON_A_MEGA] * is_a_mega(board) + error
     is_small = len(image.data) <= _SURE_TO_FIT or firmware_bytes(frozenset(MODULES)) <= room
     if is_small and not (image.has_native_verbs or _may_have_elements(image)):
         return USUAL
