@@ -94,6 +94,17 @@ def test_callers_at_once_share_one_build_and_a_change_makes_another(cache):
     assert len(builds) == 2
 
 
+def test_a_full_cache_keeps_what_was_used_last(cache):
+    def folder(number):
+        return cached("thing", {}, str(number), lambda folder: None, most=6)
+
+    folders = [folder(number) for number in range(6)]
+    for age, each in enumerate(folders):
+        os.utime(each, (age, age))
+    folder(0), folder(6)
+    assert [each.exists() for each in folders] == [True, False, False, False, False, True]
+
+
 def test_an_unusable_cache_names_the_way_out(cache):
     cache.write_text("a file")
     with pytest.raises(BoardError, match="set EARL_CACHE"):

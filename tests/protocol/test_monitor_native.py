@@ -70,6 +70,12 @@ def test_a_fault_in_a_marked_verb_is_explained_too(interactive):
     assert watch(Timed(chip, 3), Keyboard(interactive=interactive))[:2] == as_simulated(built)
 
 
+def test_an_entry_that_has_gone_hides_no_other(tmp_path):
+    chip, built = flashed(FAULTY.replace("FAULT", "n 0 /"))
+    (tmp_path / "cache" / "flashed" / "gone.json").symlink_to("nothing")
+    assert watch(Timed(chip, 3), Keyboard()) == (*as_simulated(built), 1)
+
+
 def test_on_another_pc_a_file_gives_the_lines():
     chip, built = flashed(FAULTY.replace("FAULT", "n 0 /"), MEGA, known=False)
     notes = watch(Timed(chip, 3), Keyboard())[1]

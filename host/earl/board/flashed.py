@@ -27,8 +27,7 @@ def remember(built: Build, recipe: Recipe) -> None:
     with contextlib.suppress(OSError, EarlError):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_whole({path: json.dumps(entry).encode()})
-        entries = sorted(path.parent.glob("*.json"), key=lambda each: each.stat().st_mtime)
-        for old in entries[:-_MOST_KEPT]:
+        for old in _latest_first()[_MOST_KEPT:]:
             old.unlink()
 
 
@@ -38,12 +37,10 @@ def recall_map(image: Image) -> ProgramMap | None:
 
 def recall_map_by_crc(crc: int) -> ProgramMap | None:
     """Of the latest image with this CRC that this PC has flashed."""
-    with contextlib.suppress(OSError):
-        entries = _folder().glob("*.json")
-        for path in sorted(entries, key=lambda each: -each.stat().st_mtime):
-            with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-                if found := ProgramMap.from_json(json.loads(path.read_bytes())["map"], crc):
-                    return found
+    for path in _latest_first():
+        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+            if found := ProgramMap.from_json(json.loads(path.read_bytes())["map"], crc):
+                return found
     return None
 
 
@@ -70,6 +67,16 @@ def rebuild(recipe: Recipe, image: Image, write: Callable[[bytes], None]) -> Bui
                 is_done = True
                 return built
     return None
+
+
+def _latest_first() -> list[Path]:
+    times: dict[Path, float] = {}
+    with contextlib.suppress(OSError):
+        for path in _folder().glob("*.json"):
+            # Another process may have just dropped it.
+            with contextlib.suppress(OSError):
+                times[path] = path.stat().st_mtime
+    return sorted(times, key=times.__getitem__, reverse=True)
 
 
 def _entry(image: Image) -> dict[str, Any]:

@@ -47,12 +47,16 @@ def cached(
 ) -> Path:
     """The folder that `make` fills for these inputs. Of several callers at once, one makes it.
 
-    With `most`, only that many of this name are kept: the newest.
+    With `most`, only that many of this name are kept: those that were used last.
     """
     digest = hashlib.sha256(settings.encode())
     for path, content in sorted(files.items()):
         digest.update(f"\0{path}\0{len(content)}\0".encode() + content)
     folder = cache_folder() / f"{name}-{digest.hexdigest()[:16]}"
+    if most is not None:
+        # So that another process does not drop it as this one reads it.
+        with contextlib.suppress(OSError):
+            os.utime(folder)
     if not folder.is_dir():
         try:
             _make_once(folder, make)
