@@ -28,7 +28,8 @@ def command_seconds(*arguments):
     times = []
     for _ in range(3):
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        subprocess.run([sys.executable, "-m", "earl", *arguments], check=True, capture_output=True)
+        command = [sys.executable, "-m", "earl", *arguments]
+        subprocess.run(command, input=b"\n", check=True, capture_output=True)
         times.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
     return min(times)
 

@@ -25,8 +25,9 @@ FIRST_RELEASE = "db8a41d"
 BOARD_SECONDS = 10
 LANGUAGES = {".peli": "Pelister", ".purl": "Purl", ".premier": "Premier", ".auld": "Auld Lang"}
 SMALL_PROGRAMS = ("blink.earl", "primes.peli", "fibonacci.purl", "squares.premier", "alphabet.auld")
-# It rewrites itself, and so links nearly all of Premier's run-time.
 SMALL_PROGRAMS += ("mirror.premier",)
+# It runs its input as code, and so links all of Premier's run-time.
+SLOWEST_START = "g#"
 POLLING = '"timers" library "t" varies. "loop" means t 1000 every? if millis % then .'
 
 
@@ -74,10 +75,10 @@ def guest_seconds():
             yield LANGUAGES[path.suffix], then, now
 
 
-def long_string_seconds():
+def premier_seconds(code):
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "long.premier")
-        path.write_text('"x"300000*', encoding="utf-8")
+        path = Path(folder, "program.premier")
+        path.write_text(code, encoding="utf-8")
         return command_seconds("run", str(path))
 
 
@@ -90,10 +91,12 @@ def rows():
     yield "A loop that polls `millis`", times_a_uno(POLLING, 100, skips_waits=True), "at least", 100
     for language, then, now in guest_seconds():
         yield f"A heavy program in {language}, times as fast as 1.0.0", then / now, "at least", 6
-    yield 'Seconds for Premier\'s `"x"300000*`', long_string_seconds(), "at most", 0.5
+    yield 'Seconds for Premier\'s `"x"300000*`', premier_seconds('"x"300000*'), "at most", 0.5
     paths = [str(ROOT / "examples" / name) for name in SMALL_PROGRAMS]
     slowest = max(command_seconds("run", path, "--for", "1s") for path in paths)
     yield "Seconds for `earl run` of a small program, slowest language", slowest, "at most", 0.3
+    worst = premier_seconds(SLOWEST_START)
+    yield "The same, for Premier that runs its input as code", worst, "at most", 0.3
 
 
 if __name__ == "__main__":

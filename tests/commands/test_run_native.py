@@ -91,7 +91,7 @@ def test_the_led_shows_and_ctrl_c_stops_a_loop_that_never_waits(engine):
 
 
 def test_a_program_that_outgrows_the_board_is_told_which_verbs_grew():
-    _, errors, status = run("", "--native", "--engine", "avr", file=EXAMPLES / "mirror.premier")
+    _, errors, status = run("g#", "--native", "--engine", "avr", file="any.premier")
     assert status == 1 and "once compiled" in errors and "verb_" not in errors
 
 

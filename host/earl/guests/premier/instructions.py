@@ -40,6 +40,8 @@ _INSTRUCTIONS = {
 _TOKEN = re.compile(r"['`]?.", re.DOTALL)
 _CLOSERS = {'"': '"', "[": "]", "|": "|"}
 _EDIT_THE_CODE = set("aT#v")
+# Literals within literals are read again at each level, but not without end.
+_MOST_READINGS = 8
 # These can put any character into a string, and so can `s` on a string.
 _MAKE_CHARACTERS = set("c^vgGS")
 # After one of these, the top value is no string.
@@ -90,23 +92,37 @@ def table_for(reach: Reach) -> str:
 
 
 def reach_of(code: str, data: str) -> Reach:
-    reach = _as_written(code)
-    reach.in_strings |= set(data) | _IN_NUMBERS
-    edits = bool(reach.runs & _EDIT_THE_CODE)
-    if edits or "P" in reach.runs:
+    reach = Reach(in_strings=set(data) | _IN_NUMBERS)
+    # The code, and then each literal that it makes into code.
+    texts, is_known, left = [code], True, _MOST_READINGS * len(code)
+    for text in texts:
+        literals, is_whole = _add_as_written(text, reach)
+        left -= len(text)
+        # Joined to other code, a text that ends within a token would change what that means.
+        is_known &= is_whole and None not in literals and left >= 0
+        if is_known:
+            texts += filter(None, literals)
+    runs_any_string = not is_known and bool(reach.runs & _EDIT_THE_CODE)
+    if runs_any_string or "P" in reach.runs:
         reach.in_strings |= set(code)
-    if edits:
-        # An edit can also change where the code's own strings begin and end.
+    if runs_any_string:
         reach.runs, reach.steps_text = reach.in_strings, "s" in reach.in_strings
     makes_letters = reach.formats and reach.in_strings & _FORMATS_WITH_LETTERS
     if reach.runs & _MAKE_CHARACTERS or reach.steps_text or makes_letters:
         anything = set(map(chr, range(128)))
-        return Reach(anything if edits else reach.runs, anything, edits or reach.steps_text)
+        if runs_any_string:
+            return Reach(anything, anything, True)
+        reach.in_strings = anything
     return reach
 
 
-def _as_written(code: str) -> Reach:
-    reach, opener, depth, may_be_text = Reach(), "", 0, True
+def _add_as_written(code: str, reach: Reach) -> tuple[list[str | None], bool]:
+    """Gives each edit's operand, or None if that is no literal; and whether all tokens end."""
+    operands: list[str | None] = []
+    opener, depth, may_be_text, token = "", 0, True, ""
+    inside: list[str] = []
+    # What is on top of the stack, if the last instruction was a literal.
+    literal: str | None = None
     for token in _TOKEN.findall(code):
         if not depth:
             reach.runs.add(token[0])
@@ -114,14 +130,20 @@ def _as_written(code: str) -> Reach:
             reach.steps_text |= token == "s" and may_be_text
             if token not in ("s", " ", ":"):
                 may_be_text = token[0] not in _GIVE_NO_STRING
-            opener, depth = token, token in _CLOSERS
+            if token in _EDIT_THE_CODE:
+                operands.append(None if token == "v" else literal)
+            if token != " ":
+                literal = token[1:] if token[0] == "'" else None
+            opener, depth, inside = token, token in _CLOSERS, []
         elif token == _CLOSERS[opener] and depth == 1:
-            depth = 0
+            depth, literal = 0, None if opener == "|" else "".join(inside)
         else:
             depth += (token == opener) - (token == _CLOSERS[opener])
+            inside.append(token)
             reach.in_strings.update(token)
             if opener == "|":
                 # Between bars each character is run.
                 reach.runs.update(token)
                 reach.steps_text |= "s" in token
-    return reach
+                operands += [None for sign in token if sign in _EDIT_THE_CODE]
+    return operands, not depth and token not in ("'", "`")
