@@ -47,9 +47,9 @@ struct State {
   uint8_t escape;
   uint8_t size;
   uint8_t request[48];           // With a byte to spare, to tell one too long.
-  bool has_stops;                // The last request's data says where the program is to stop.
+  uint8_t debugging;             // STOPS and DEBUGGED, as the last sound request had them.
 };
-static_assert(offsetof(State, has_stops) == 132, "it must have no padding");
+static_assert(offsetof(State, debugging) == 132, "it must have no padding");
 
 }  // namespace protocol
 }  // namespace earl

@@ -31,8 +31,9 @@ bool has_changed(const Watch* watch) {
 
 bool is_at_stop() {
   const protocol::State* const line = line_state();
+  if (!(line->debugging & protocol::STOPS)) return false;
   // A `delay` that has begun is no new place to be.
-  if (!line->has_stops || machine.ip >= EARL_IN_NATIVE || top()->tag == WAITING) return false;
+  if (machine.ip >= EARL_IN_NATIVE || top()->tag == WAITING) return false;
   const uint8_t* const data = line->request + protocol::REQUEST_HEAD;
   const CodeRange* range = reinterpret_cast<const CodeRange*>(data + 2);
   for (uint8_t left = data[0]; left; left--, range++) {
@@ -47,7 +48,7 @@ bool is_at_stop() {
 
 bool stops_for_fault_verb() {
   const bool is_next = main_task()->fault_verb == FaultVerb::BEGUN && machine.ip == main_task()->verb;
-  if (!is_next || !(line_state()->request[protocol::ARGUMENT_AT] & protocol::DEBUGGED)) return false;
+  if (!is_next || !(line_state()->debugging & protocol::DEBUGGED)) return false;
   machine.status = Status::AT_STOP;
   return true;
 }

@@ -81,7 +81,8 @@ EARL_OUTLINE void answer() {
   state.held = command != RUN;
   bool is_input = command == RUN;
 #ifdef EARL_DEBUGGING
-  state.has_stops = flags & STOPS;
+  // A copy, since the next request overwrites this one while the program still runs.
+  state.debugging = flags & (STOPS | DEBUGGED);
   if (flags & STOPS) is_input = false;
   if (flags & STAY_PAUSED) state.held = true;
 #endif

@@ -4,10 +4,12 @@ import random
 
 import pytest
 
+from earl.board.connection import Connection
 from earl.deploy.monitor import Monitor
 from earl.emulator.chip import Chip
 from earl_sim.spec import frames
 from earl_sim.spec.boards import MEGA, NANO, NANO_OLD, UNO
+from earl_sim.spec.state import Status
 from support.bootloading import TamperedWire, probe
 from support.chip_wire import ChipWire
 from support.live import built_from, flashed, own_pc, running, stamped  # noqa: F401
@@ -120,3 +122,20 @@ def test_another_sketch_gets_a_plain_console_and_no_stray_byte():
     output, notes, _ = watch(Timed(chip, 1.6), Keyboard(b"ex"))
     assert "plain console" in notes
     assert output == b"ready" + b"x"
+
+
+@pytest.mark.parametrize("is_debugged", [False, True])
+def test_a_request_that_arrives_with_a_fault_has_no_say_in_the_fault_verb(is_debugged):
+    source = '"safe" means begin yield again . "setup" means \' safe onFault  1 key / .'
+    chip = running(source)
+    for tenths in range(20, 70):
+        chip.start()
+        connection = Connection(ChipWire(chip), lambda data: None)
+        connection.greet()
+        connection.stops = b"" if is_debugged else None
+        connection.run(input=b"\0")
+        connection.wire.sleep(tenths / 10_000)
+        connection.run()
+        connection.wire.sleep(0.02)
+        connection.pause()
+        assert (connection.reply.status == Status.AT_STOP) == is_debugged, tenths

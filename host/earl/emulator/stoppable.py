@@ -5,8 +5,7 @@ from earl_sim.spec.clock import NEVER
 from earl_sim.spec.frames import PROTOCOL_OFFSETS, REQUEST_HEAD, RunFlag
 from earl_sim.spec.state import ATTENTION_BIT, ATTENTION_REGISTER, OFFSETS, Status
 
-_HELD, _HAS_STOPS = PROTOCOL_OFFSETS["held"], PROTOCOL_OFFSETS["has_stops"]
-_FLAGS = PROTOCOL_OFFSETS["request"] + REQUEST_HEAD.offsets["argument"]
+_HELD, _DEBUGGING = PROTOCOL_OFFSETS["held"], PROTOCOL_OFFSETS["debugging"]
 _STOPS = PROTOCOL_OFFSETS["request"] + REQUEST_HEAD.size
 # The chip's clock goes on for this long at most after the program has stopped.
 _CLOSE_LOOK = 1_000
@@ -36,9 +35,9 @@ class StoppableChipEngine(WiredChipEngine):
 
     def go(self, stops: bytes) -> None:
         self._stops, self._is_paused = stops, False
-        self._protocol[_FLAGS] = RunFlag.DEBUGGED
+        self._protocol[_DEBUGGING] = RunFlag.DEBUGGED | (RunFlag.STOPS if stops else 0)
         self._protocol[_STOPS : _STOPS + len(stops)] = stops
-        self._protocol[_HAS_STOPS], self._protocol[_HELD] = bool(stops), False
+        self._protocol[_HELD] = False
 
     def cut_power(self) -> None:
         super().cut_power()

@@ -59,7 +59,7 @@ PROTOCOL_STATE = Layout(
     Member("escape", "uint8_t"),
     Member("size", "uint8_t"),
     Member("request", "uint8_t", "With a byte to spare, to tell one too long.", _REQUEST_ROOM),
-    Member("has_stops", "bool", "The last request's data says where the program is to stop."),
+    Member("debugging", "uint8_t", "STOPS and DEBUGGED, as the last sound request had them."),
 )
 PROTOCOL_OFFSETS = PROTOCOL_STATE.offsets
 

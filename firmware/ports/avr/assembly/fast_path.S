@@ -282,8 +282,8 @@ native_verb:
 resume:
 #ifdef EARL_DEBUGGING
   ; Only the portable core looks at a debugger's stops.
-  lds B0, earl_protocol + EARL_HAS_STOPS_AT
-  cpse B0, ZERO
+  lds B0, earl_protocol + EARL_DEBUGGING_AT
+  sbrc B0, EARL_STOPS_BIT
   rjmp portable_step
 #endif
   ldi ZL, lo8(earl_machine)
