@@ -124,6 +124,23 @@ def test_a_pipe_arrives_whole_through_changes_restarts_and_pauses(native):
     assert output == b"up " + text.replace(b"r", b"rup ")
 
 
+@pytest.mark.parametrize(
+    ("rate", "delays"), [("", range(0, 60, 2)), ("19200 serialBegin", range(0, 600, 40))]
+)
+def test_piped_input_that_meets_a_restart_is_sent_again(rate, delays):
+    class Late(LimitedWire):
+        def write(self, data):
+            self.sleep(tenths / 10_000 * data.startswith(b"a"))
+            super().write(data)
+
+    body = f"{rate} begin key dup 'r' = if 13 delay restart then dup emit '.' = until"
+    flash = flash_of(True, source=ending(body))
+    for tenths in delays:
+        chip = Chip(UNO)
+        chip.load(flash.contents)
+        assert monitored(Late(chip), Input(b"r", b"abcdefgh", b"ij.")) == b"abcdefghij.", tenths
+
+
 @both_kinds
 @pytest.mark.parametrize("cut", [1, 5])
 def test_a_notice_that_comes_in_two_pieces_is_followed(cut, native):

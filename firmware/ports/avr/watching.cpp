@@ -54,6 +54,8 @@ EARL_OUTLINE void await_word() {
 }
 
 EARL_OUTLINE void take_up_rate() {
+  // The host has yet to hear that input is wanted, or how much of it has arrived.
+  line_state()->asked = false;
   if (line_state()->watched) send_notice(rate_notice, rate);
   listen_at(rate_ticks);
   if (line_state()->watched) await_word();
@@ -61,8 +63,6 @@ EARL_OUTLINE void take_up_rate() {
 
 EARL_ALWAYS_INLINE void meet() {
   await_word();
-  // This host has yet to hear that input is wanted.
-  line_state()->asked = false;
   take_up_rate();
 }
 
@@ -72,9 +72,14 @@ void begin(Notice kind_for_rates) {
   rate_notice = kind_for_rates;
   rate = EARL_BAUD;
   rate_ticks = uart::ticks_for(EARL_BAUD);
-  // Then this is a `restart`, and the host has had its notice.
-  if (line_state()->watched || !is_summoned()) return;
-  meet();
+  if (line_state()->watched) {
+    // This is a `restart`, during which input was lost. Only the protocol repeats that by itself.
+    if (kind_for_rates == Notice::FIRMWARE_RATE) return;
+    take_up_rate();
+  } else {
+    if (!is_summoned()) return;
+    meet();
+  }
   resume();
 }
 

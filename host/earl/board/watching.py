@@ -77,6 +77,7 @@ class WatchingWire:
         # Both count input as the board does, once it has asked for some.
         self._sent = 0
         self._taken: int | None = None
+        self._lost = 0
 
     def __enter__(self) -> "WatchingWire":
         return self
@@ -102,6 +103,11 @@ class WatchingWire:
         if self._taken is None:
             return 0
         return max(0, RING_SIZE - (self._sent - self._taken) % 256)
+
+    def take_lost(self) -> int:
+        """How many of the last bytes written a standalone program has dropped, at a rate notice."""
+        lost, self._lost = self._lost, 0
+        return lost
 
     def write(self, data: bytes) -> None:
         self._sent += len(data)
@@ -190,10 +196,12 @@ class WatchingWire:
     def _obey(self, notice: Notice) -> None:
         if notice.kind is NoticeKind.WANTS_INPUT:
             if self._taken is None:
-                self._sent = notice.value >> 8
+                received = notice.value >> 8
+                self._sent, self._lost = received, self._lost + (self._sent - received) % 256
             self._taken = notice.value % 256
         elif LOWEST_BAUD <= notice.value <= HIGHEST_BAUD:
             self.is_watching, self.is_standalone = True, notice.kind is NoticeKind.STANDALONE_RATE
+            self._taken = None
             self._change_baud(notice.value)
             self._say(notices.WATCH + self._first_words)
             self._first_words = b""

@@ -17,7 +17,7 @@ from earl.symbols.printed_reports import FaultLineFilter, PrintedReport
 from earl.symbols.program_map import ProgramMap
 from earl.terminal.streams import TerminalInput
 from earl_sim.spec.boards import BOARDS, UNO, Board
-from earl_sim.spec.frames import fault_line_start
+from earl_sim.spec.frames import RING_SIZE, fault_line_start
 from earl_sim.spec.outcome import Faulted
 from earl_sim.spec.state import Status
 
@@ -41,7 +41,8 @@ class _PacedInput:
     """For a program with no protocol, which may be unable to say how much room it has."""
 
     def __init__(self, wire: Wire, terminal: TerminalInput) -> None:
-        self._wire, self._terminal, self._unsent = wire, terminal, b""
+        self._wire, self._terminal = wire, terminal
+        self._unsent = self._last_sent = b""
         self._due = self._latest = wire.now() + _SKETCH_START_SECONDS
         self._answer_due = wire.now() + _LATE_ANSWER_SECONDS
 
@@ -55,14 +56,21 @@ class _PacedInput:
             return
         # The reset button ends the notices unseen, so what is typed does not wait for them.
         if isinstance(wire, WatchingWire) and wire.is_watching and not self._terminal.interactive:
-            if piece := self._unsent[: wire.input_room]:
-                wire.write(piece)
-                self._unsent = self._unsent[len(piece) :]
+            self._send_what_fits(wire)
         elif self._unsent and now >= self._due:
             pause += _PLAIN_PIECE * seconds_per_byte(wire)
             self._wire.write(self._unsent[:_PLAIN_PIECE])
             self._unsent = self._unsent[_PLAIN_PIECE:]
             self._due, self._latest = now + pause, now + _LONGEST_BUSY
+
+    def _send_what_fits(self, wire: WatchingWire) -> None:
+        if lost := wire.take_lost():
+            sent = self._last_sent
+            self._last_sent, self._unsent = sent[:-lost], sent[-lost:] + self._unsent
+        if piece := self._unsent[: wire.input_room]:
+            wire.write(piece)
+            self._last_sent = (self._last_sent + piece)[-RING_SIZE:]
+            self._unsent = self._unsent[len(piece) :]
 
 
 class Monitor:
