@@ -186,6 +186,20 @@ def test_a_knock_that_a_change_of_rate_cuts_short_is_no_input():
     assert monitored(LimitedWire(chip_with(False, source=ending(body))), typed) == b"ab0\n"
 
 
+def test_a_long_request_does_not_hold_up_the_change_to_a_slow_rate():
+    chip = chip_with(False, source=ending('key drop 20 delay 300 serialBegin "b" print key drop'))
+    wire, output = WatchingWire(LimitedWire(chip)), bytearray()
+    connection = connect(wire, output.extend)
+    connection.greet()
+    connection.run(input=b"a")
+    wire.sleep(0.015)
+    wire.write(b"\0" * 400)
+    began = wire.now()
+    while b"b" not in output:
+        connection.listen(0.01)
+    assert wire.now() - began < 1
+
+
 def test_the_second_reply_to_a_repeated_release_is_no_output():
     release = bytes([Command.RUN, RunFlag.RELEASE | RunFlag.ASK_AGAIN])
 

@@ -23,6 +23,8 @@ _SUMMONS_SECONDS = 0.25
 # For an adapter to take up a new rate.
 _SETTLING_SECONDS = 0.01
 _ANSWER_SECONDS = 0.3
+# More than a request takes at any rate that is fast enough to leave much of it unsent.
+_LONGEST_DRAIN = 0.1
 # Longer than an adapter keeps bytes back.
 _LATENCY = 0.05
 # A busy PC can get a notice in two pieces. After this its start is passed on as output, but the
@@ -71,7 +73,7 @@ class WatchingWire:
         self._unread = self._unfinished = b""
         # How much of `_unfinished` has been passed on.
         self._passed_on = 0
-        self._heard_at = 0.0
+        self._heard_at = self._busy_until = 0.0
         # They follow the word that lets the firmware begin, with no pause.
         self._first_words = b""
         # Both count input as the board does, once it has asked for some.
@@ -112,6 +114,7 @@ class WatchingWire:
     def write(self, data: bytes) -> None:
         self._sent += len(data)
         self._wire.write(data)
+        self._busy_until = max(self._busy_until, self.now()) + len(data) * seconds_per_byte(self)
 
     def read(self, timeout: float) -> bytes:
         deadline = self.now() + timeout
@@ -202,6 +205,8 @@ class WatchingWire:
         elif LOWEST_BAUD <= notice.value <= HIGHEST_BAUD:
             self.is_watching, self.is_standalone = True, notice.kind is NoticeKind.STANDALONE_RATE
             self._taken = None
+            # At a slower rate, what has yet to leave would hold up the answer for too long.
+            self.sleep(max(0, min(self._busy_until + _LATENCY - self.now(), _LONGEST_DRAIN)))
             self._change_baud(notice.value)
             self._say(notices.WATCH + self._first_words)
             self._first_words = b""
