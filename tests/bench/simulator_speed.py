@@ -24,8 +24,10 @@ ROOT = HERE.parents[1]
 FIRST_RELEASE = "db8a41d"
 BOARD_SECONDS = 10
 LANGUAGES = {".peli": "Pelister", ".purl": "Purl", ".premier": "Premier", ".auld": "Auld Lang"}
-SMALL_PROGRAMS = ("blink.earl", "primes.peli", "fibonacci.purl", "squares.premier", "alphabet.auld")
-SMALL_PROGRAMS += ("mirror.premier",)
+SMALL_PROGRAMS = (
+    "blink.earl", "primes.peli", "fibonacci.purl", "alphabet.auld", "squares.premier",
+    "mirror.premier",
+)  # fmt: skip
 # It runs its input as code, and so links all of Premier's run-time.
 SLOWEST_START = "g#"
 POLLING = '"timers" library "t" varies. "loop" means t 1000 every? if millis % then .'
